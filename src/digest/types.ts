@@ -1,0 +1,137 @@
+/** `terminal` is a pseudo-terminal, on which the two streams cannot be told apart. */
+export type Stream = 'stdout' | 'stderr' | 'terminal';
+
+/** Bytes as a source wrote them. A chunk may end in the middle of a line, a character or an escape. */
+export interface Chunk {
+  stream: Stream;
+  /** Milliseconds since the epoch, like every time in devtap. */
+  time: number;
+  data: Uint8Array;
+}
+
+/** One line as a person saw it. */
+export interface Line {
+  /** From 1, across all streams of the run. */
+  number: number;
+  text: string;
+  stream: Stream;
+  time: number;
+  /** The screen was cleared just before this line. */
+  afterClear?: boolean;
+}
+
+export type Level = 'error' | 'warning' | 'info' | 'debug';
+
+export type Mask = (text: string) => string;
+
+export interface Problem {
+  /** The same for repeats of this problem, also in another run. */
+  id: string;
+  severity: 'error' | 'warning';
+  message: string;
+  file?: string;
+  line?: number;
+  column?: number;
+  /** The lines that belong to it, as printed, with library frames folded. */
+  lines: string[];
+  count: number;
+  /** Where in the run it first and last appeared. */
+  firstLine: number;
+  lastLine: number;
+  firstTime: number;
+  lastTime: number;
+  /** A runtime error last seen before the latest hot reload. */
+  beforeReload?: boolean;
+}
+
+export interface TestCounts {
+  passed: number;
+  failed: number;
+  skipped: number;
+}
+
+/** One build of a watcher. */
+export interface Cycle {
+  state: 'building' | 'ok' | 'failed';
+  startLine: number;
+  startTime: number;
+  endTime?: number;
+  errors: number;
+  tests?: TestCounts;
+}
+
+/** What a run's output amounts to so far: bounded in size, masked, and plain JSON. */
+export interface Summary {
+  /** Every line so far, unsettled ones included. */
+  lineCount: number;
+  /** Lines that can no longer change. The rest are unfinished or may still be redrawn. */
+  settledCount: number;
+  /** The problems that hold now, in order of first appearance. */
+  problems: Problem[];
+  /** Distinct current problems, including any beyond the bound on `problems`. */
+  errorCount: number;
+  warningCount: number;
+  /** The newest lines, unsettled ones included. */
+  tail: Line[];
+  /** The newest cycles, oldest first. Empty unless the output is a watcher's. */
+  cycles: Cycle[];
+  /** The latest totals that a test runner printed. */
+  tests?: TestCounts;
+  /** Local http(s) URLs that the run announced as its own. */
+  urls: { url: string; time: number }[];
+}
+
+export type RunKind = 'command' | 'process' | 'log-file' | 'debug' | 'browser';
+
+export type RunState = 'running' | 'building' | 'ok' | 'failed' | 'stopped' | 'interrupted';
+
+/** How a run ended. `stopped` is Ctrl-C or a requested stop; `interrupted` is a writer that vanished. */
+export interface RunEnd {
+  reason: 'exited' | 'stopped' | 'interrupted';
+  time: number;
+  exitCode?: number;
+  signal?: string;
+}
+
+/** How far one reader has got with one tag. Stored between drains, so plain JSON. */
+export interface ReadMark {
+  runId: string;
+  /** Settled lines accounted for. */
+  lines: number;
+}
+
+/** The latest run of one tag, as a drain takes it. */
+export interface DrainRun {
+  id: string;
+  /** What headers show: `[devtap: LABEL]`. */
+  label: string;
+  kind: RunKind;
+  startedAt: number;
+  end?: RunEnd;
+  /** Output that retention removed from the middle of the run. */
+  droppedBytes: number;
+  summary: Summary;
+  /** This reader's mark for the tag. It may be from a run that this one superseded. */
+  mark?: ReadMark;
+  /** Lines up to this one are hidden from this reader. */
+  hiddenThrough: number;
+}
+
+export interface DrainOptions {
+  maxChars: number;
+  /** A further bound, in UTF-8 bytes. */
+  maxBytes?: number;
+  maxLines?: number;
+  /** Show the current state again, whatever the marks say. */
+  replay: boolean;
+  now: number;
+  /** Words the call that shows a run's lines, for the tool or the CLI. */
+  describeSearch(search: { run: string; fromLine?: number; level?: Level }): string;
+}
+
+export interface Drain {
+  /** Empty when there is nothing to report. */
+  text: string;
+  /** New marks by run id, only for runs that the text accounts for. */
+  marks: Map<string, ReadMark>;
+}

@@ -1,0 +1,68 @@
+import { closeSync, openSync, writevSync } from 'node:fs';
+import type { Stream } from '../../digest/types.ts';
+import { PRIVATE_FILE } from '../../support/files.ts';
+import { SECOND } from '../../support/time.ts';
+import type { StoreLimits } from '../limits.ts';
+import { encodeHeader, HEADER_BYTES } from './records.ts';
+import { segmentPath, trimMiddle } from './segments.ts';
+
+const RETRY_MS = SECOND;
+
+/** Appends records to a run's segments. What cannot be written becomes a gap, and writing resumes after it. */
+export class SegmentWriter {
+  /** The position of the next record. */
+  position = 0;
+  /** Bytes given up since the last write that worked. */
+  lostBytes = 0;
+  #file: number | undefined;
+  #segmentStart = 0;
+  #retryAt = 0;
+  readonly #folder: string;
+  readonly #limits: StoreLimits;
+  readonly #onError: (error: unknown) => void;
+
+  constructor(runFolder: string, limits: StoreLimits, onError: (error: unknown) => void) {
+    this.#folder = runFolder;
+    this.#limits = limits;
+    this.#onError = onError;
+  }
+
+  append(stream: Stream, time: number, data: Uint8Array): void {
+    const length = HEADER_BYTES + data.length;
+    const written = performance.now() >= this.#retryAt && this.#write(stream, time, data, length);
+    this.lostBytes = written ? 0 : this.lostBytes + data.length;
+    this.position += length;
+  }
+
+  close(): void {
+    const file = this.#file;
+    this.#file = undefined;
+    try {
+      if (file !== undefined) closeSync(file);
+    } catch (error) {
+      this.#onError(error);
+    }
+  }
+
+  #write(stream: Stream, time: number, data: Uint8Array, length: number): boolean {
+    try {
+      if (this.position + length - this.#segmentStart > this.#limits.segmentBytes) this.close();
+      this.#file ??= this.#openSegment();
+      const written = writevSync(this.#file, [encodeHeader(stream, data.length, time), data]);
+      if (written < length) throw new Error('no space left for the output');
+      return true;
+    } catch (error) {
+      this.close();
+      this.#retryAt = performance.now() + RETRY_MS;
+      this.#onError(error);
+      return false;
+    }
+  }
+
+  #openSegment(): number {
+    const { runBytes, segmentBytes } = this.#limits;
+    if (this.position > runBytes - segmentBytes) trimMiddle(this.#folder, runBytes - segmentBytes);
+    this.#segmentStart = this.position;
+    return openSync(segmentPath(this.#folder, this.position), 'ax', PRIVATE_FILE);
+  }
+}

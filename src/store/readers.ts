@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import type { ReadMark } from '../digest/types.ts';
+import { listFolder, remove, statIfPresent } from '../support/files.ts';
+import { shortHash } from '../support/hash.ts';
+import { projectDataFolder } from '../support/paths.ts';
+import { SharedValue } from '../support/shared-value.ts';
+import { isRecord } from '../support/values.ts';
+import { STORE_LIMITS } from './limits.ts';
+
+/** Everything of one key up to this line of this run. */
+export interface Clear {
+  runId: string;
+  line: number;
+  /** The run had ended, so nothing of it is left to show. */
+  whole: boolean;
+}
+
+/** One reader's place in one project. Both maps are by run key. */
+export interface ReaderState {
+  version: 1;
+  /** Runs that ended before this are not this reader's business. */
+  since: number;
+  marks: Record<string, ReadMark>;
+  clears: Record<string, Clear>;
+}
+
+/** What `devtap clear` retired for every reader, by run key. */
+export interface Retirements {
+  version: 1;
+  clears: Record<string, Clear>;
+}
+
+const readersFolder = (projectId: string) => join(projectDataFolder(projectId), 'readers');
+
+export function readerState(projectId: string, reader: string): SharedValue<ReaderState> {
+  return new SharedValue(
+    join(readersFolder(projectId), shortHash(reader, 16)),
+    (value): value is ReaderState => hasClears(value) && isRecord(value.marks),
+  );
+}
+
+export function retirements(projectId: string): SharedValue<Retirements> {
+  return new SharedValue(join(projectDataFolder(projectId), 'retired'), (value): value is Retirements =>
+    hasClears(value),
+  );
+}
+
+/** Every agent window is a reader, so readers that stay away longer than runs are kept must go. */
+export function sweepReaders(projectId: string, now = Date.now()): void {
+  for (const name of listFolder(readersFolder(projectId))) {
+    const folder = join(readersFolder(projectId), name);
+    if (now - (statIfPresent(folder)?.mtimeMs ?? now) > STORE_LIMITS.maxAgeMs) remove(folder);
+  }
+}
+
+function hasClears(value: unknown): value is Record<string, unknown> {
+  return isRecord(value) && value.version === 1 && isRecord(value.clears);
+}

@@ -1,0 +1,59 @@
+import type { Chunk, RunEnd, RunKind } from '../digest/types.ts';
+
+/** What is known about a run when it starts. */
+export interface RunStart {
+  kind: RunKind;
+  tag: string;
+  /** The tag was chosen by the user or a config, and not derived from the command. */
+  explicitTag: boolean;
+  command: string[];
+  folder: string;
+  /** The most output lines that one drain shows of it. */
+  maxLines?: number;
+  /** Where a running `devtap -- cmd` takes restart and stop requests. */
+  controlSocket?: string;
+}
+
+/** One execution of one source, as it stood when it was listed. */
+export interface Run extends RunStart {
+  id: string;
+  /** Runs with one key supersede each other. */
+  key: string;
+  host: string;
+  startedAt: number;
+  /** Absent while it runs. */
+  end?: RunEnd;
+  /** The position after its last chunk. */
+  size: number;
+  /** Output that retention removed, or that could not be written. */
+  droppedBytes: number;
+}
+
+export interface StoredChunk extends Chunk {
+  /** Where to go on reading. Positions only grow; what they count is the back end's own affair. */
+  next: number;
+  /** Output is missing just before this chunk. */
+  afterGap?: boolean;
+}
+
+export interface RunFilter {
+  /** Only runs that were running at or after this time. */
+  since?: number;
+  /** Only the newest run of each key. */
+  latest?: boolean;
+}
+
+export interface SweepReport {
+  runs: number;
+  bytes: number;
+}
+
+/** One project's runs, in any back end. */
+export interface RunStore {
+  /** Oldest first. */
+  listRuns(filter?: RunFilter): Promise<Run[]>;
+  /** The output from a position up to `run.size`. A chunk's data is valid until the next is asked for. */
+  readChunks(run: Run, from: number): AsyncIterable<StoredChunk>;
+  /** Applies retention, and says what that removed. */
+  sweep(): Promise<SweepReport>;
+}

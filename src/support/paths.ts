@@ -1,0 +1,37 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import envPaths from 'env-paths';
+
+const platformPaths = () => envPaths('devtap', { suffix: '' });
+
+// Data and config ignore XDG_*: some AI clients strip it, and the hub must look where the shell does.
+
+export function defaultDataFolder(): string {
+  return process.platform === 'win32' ? platformPaths().data : join(homedir(), '.local', 'share', 'devtap');
+}
+
+export function dataFolder(): string {
+  return process.env.DEVTAP_HOME ? resolve(process.env.DEVTAP_HOME) : defaultDataFolder();
+}
+
+export function configFolder(): string {
+  return process.platform === 'win32' ? platformPaths().config : join(homedir(), '.config', 'devtap');
+}
+
+export function cacheFolder(): string {
+  return platformPaths().cache;
+}
+
+/** The user's config file: `--config`, else `DEVTAP_CONFIG`, else the default. */
+export function configFile(flag?: string): string {
+  return resolve(flag || process.env.DEVTAP_CONFIG || join(configFolder(), 'config.jsonc'));
+}
+
+export function projectsFolder(): string {
+  return join(dataFolder(), 'projects');
+}
+
+/** Everything that devtap keeps about one project. */
+export function projectDataFolder(projectId: string): string {
+  return join(projectsFolder(), projectId);
+}

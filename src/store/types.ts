@@ -29,6 +29,11 @@ export interface Run extends RunStart {
   droppedBytes: number;
 }
 
+/** Nothing more can be written to it. `interrupted` is a guess about a writer that may yet come back. */
+export function isFinal({ end }: Run): boolean {
+  return end !== undefined && end.reason !== 'interrupted';
+}
+
 export interface StoredChunk extends Chunk {
   /** Where to go on reading. Positions only grow; what they count is the back end's own affair. */
   next: number;

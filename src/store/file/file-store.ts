@@ -1,7 +1,14 @@
 import { join } from 'node:path';
 import { listFolder, statIfPresent } from '../../support/files.ts';
 import { SECOND } from '../../support/time.ts';
-import type { Run, RunFilter, RunStore, StoredChunk, SweepReport } from '../types.ts';
+import {
+  isFinal,
+  type Run,
+  type RunFilter,
+  type RunStore,
+  type StoredChunk,
+  type SweepReport,
+} from '../types.ts';
 import { sweepRuns } from './retention.ts';
 import { keyOfFolder, readRun, runFolderName, runsFolder } from './run-file.ts';
 import { readSegments } from './segments.ts';
@@ -73,8 +80,7 @@ export class FileStore implements RunStore {
 
   #load(name: string): Run | undefined {
     const run = this.#ended.get(name) ?? readRun(join(this.#folder, name));
-    // `interrupted` is a guess about a writer that cannot be seen, and it may yet come back.
-    if (run?.end && run.end.reason !== 'interrupted') this.#ended.set(name, run);
+    if (run && isFinal(run)) this.#ended.set(name, run);
     return run;
   }
 }

@@ -29,6 +29,15 @@ export function runsFolder(projectId: string): string {
   return join(projectDataFolder(projectId), 'runs');
 }
 
+/** Ids sort by start: eight characters of time, then four of chance. */
+export function createRunId(startedAt: number): string {
+  return startedAt.toString(36).padStart(8, '0') + Math.random().toString(36).slice(2, 6).padEnd(4, '0');
+}
+
+export function startOfRunId(id: string): number {
+  return Number.parseInt(id.slice(0, 8), 36);
+}
+
 /** The name holds the key, so that the latest runs can be found without opening any file. */
 export function runFolderName({ id, key }: Pick<Run, 'id' | 'key'>): string {
   return `${id}-${key}`;

@@ -8,7 +8,15 @@ import { STORE_LIMITS, type StoreLimits } from '../limits.ts';
 import type { RunStart } from '../types.ts';
 import { MAX_DATA_BYTES } from './records.ts';
 import { isSweepDue, sweepRuns } from './retention.ts';
-import { HEARTBEAT_MS, keyOf, type RunFile, runFilePath, runFolderName, runsFolder } from './run-file.ts';
+import {
+  createRunId,
+  HEARTBEAT_MS,
+  keyOf,
+  type RunFile,
+  runFilePath,
+  runFolderName,
+  runsFolder,
+} from './run-file.ts';
 import { SegmentWriter } from './segment-writer.ts';
 
 export interface WriterOptions {
@@ -44,11 +52,11 @@ export class RunWriter {
   #failed = false;
 
   constructor(projectId: string, start: RunStart, options: WriterOptions) {
-    // Ids sort by start, also for two runs that one process starts within a millisecond.
+    // Two runs that one process starts within a millisecond must still sort in order.
     const startedAt = Math.max(Date.now(), lastStart + 1);
     lastStart = startedAt;
     const host = hostname();
-    this.id = startedAt.toString(36) + Math.random().toString(36).slice(2, 6).padEnd(4, '0');
+    this.id = createRunId(startedAt);
     this.#projectId = projectId;
     this.#options = options;
     this.#limits = options.limits ?? STORE_LIMITS;

@@ -1,0 +1,71 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { SECOND } from '../support/time.ts';
+import type { Project } from './project.ts';
+import { matcherFor } from './search.ts';
+import type { LineStream, StreamedLine } from './stream.ts';
+
+export const FOLLOW_POLL_MS = 50;
+const PROGRESS_EVERY_MS = SECOND;
+
+export interface Wait {
+  timeoutMs: number;
+  signal: AbortSignal;
+  progress(message: string): void;
+}
+
+/** The newest lines that a stream has passed, and how many it passed in all. */
+export class Tail {
+  lines: StreamedLine[] = [];
+  passed = 0;
+  readonly #limit: number;
+
+  constructor(limit: number) {
+    this.#limit = limit;
+  }
+
+  readonly take = (lines: StreamedLine[]): number => {
+    const [first] = lines;
+    // A line that has changed since it was passed comes again, and replaces itself.
+    const kept = this.lines.filter(({ run, number }) => run.id !== first?.run.id || number < first.number);
+    this.passed += lines.length - (this.lines.length - kept.length);
+    this.lines = [...kept, ...lines.slice(-this.#limit)].sort((a, b) => a.time - b.time).slice(-this.#limit);
+    return lines.length;
+  };
+}
+
+/** Reads into `tail` up to the first line that matches. Returns a step for `waitFor`. */
+export function readUntil(
+  project: Project,
+  stream: LineStream,
+  tail: Tail,
+  until: string,
+): () => Promise<boolean> {
+  const match = matcherFor(project, { query: until, regex: true });
+  let matched = false;
+  const take = (lines: StreamedLine[]) => {
+    const matches = match(lines);
+    const index = lines.findIndex((line) => matches.has(line));
+    matched = index >= 0;
+    return tail.take(matched ? lines.slice(0, index + 1) : lines);
+  };
+  return async () => {
+    await stream.read(take, () => matched);
+    return matched;
+  };
+}
+
+/** Repeats `step`, which reads from the stream, until it is content, the runs have ended, or time is up. */
+export async function waitFor(
+  stream: LineStream,
+  step: () => Promise<boolean>,
+  { timeoutMs, signal, progress }: Wait,
+): Promise<'done' | 'ended' | 'timeout'> {
+  const start = performance.now();
+  for (let reported = 0; ; await delay(FOLLOW_POLL_MS, undefined, { signal })) {
+    if (await step()) return 'done';
+    if (stream.hasEnded) return 'ended';
+    const waited = performance.now() - start;
+    if (waited >= timeoutMs) return 'timeout';
+    if (waited >= reported * PROGRESS_EVERY_MS) progress(`Waiting for output (${reported++} s)`);
+  }
+}

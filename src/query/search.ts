@@ -1,0 +1,88 @@
+import type { Level } from '../digest/index.ts';
+import type { Run } from '../store/types.ts';
+import { GuardedRegex } from '../support/guarded-regex.ts';
+import { hiddenThrough } from './clear.ts';
+import { type LevelledLine, reachesLevel } from './lines.ts';
+import type { Project } from './project.ts';
+import { requireRun, requireTagged } from './select.ts';
+import { readReader } from './views.ts';
+
+export interface Search {
+  reader: string;
+  /** Plain text in any letter case, unless `regex`. Without it every line matches. */
+  query?: string;
+  regex?: boolean;
+  level?: Level;
+  tag?: string;
+  run?: string;
+  since?: number;
+  fromLine?: number;
+  context?: number;
+  /** Asked before each batch of lines, with where that starts. */
+  shouldGoOn?(run: Run, line: number): boolean;
+}
+
+export interface FoundLine extends LevelledLine {
+  run: Run;
+  superseded: boolean;
+  /** False for a line of context. */
+  matched: boolean;
+}
+
+/** Masked lines: of each tag's latest run, newest first, then of superseded runs. Stop taking when you have enough. */
+export async function* searchLines(project: Project, search: Search): AsyncIterable<FoundLine> {
+  const { reader, since = 0, fromLine = 1, context = 0, level } = search;
+  const state = readReader(project, reader).value;
+  const match = matcherFor(project, search);
+
+  for (const [index, { run, superseded }] of (await runsToSearch(project, search)).entries()) {
+    const after = Math.max(hiddenThrough(run, state), index === 0 ? fromLine - 1 : 0);
+    if (after === Number.POSITIVE_INFINITY) continue;
+    const found = (line: LevelledLine, matched: boolean): FoundLine => {
+      return { ...line, text: project.mask(line.text), run, superseded, matched };
+    };
+    const before: LevelledLine[] = [];
+    let showThrough = 0;
+    for await (const batch of project.linesOf(run, { after, levels: level !== undefined })) {
+      if (search.shouldGoOn?.(run, batch[0]?.number ?? 1) === false) return;
+      const matches = match(batch.filter((line) => line.time >= since && reachesLevel(line, level)));
+      for (const line of batch) {
+        if (matches.has(line)) {
+          for (const earlier of before.splice(0)) yield found(earlier, false);
+          yield found(line, true);
+          showThrough = line.number + context;
+        } else if (line.number <= showThrough) yield found(line, false);
+        else if (context > 0 && before.push(line) > context) before.shift();
+      }
+    }
+  }
+}
+
+/** Only what a masked line shows can match. Otherwise a caller could guess a secret letter by letter. */
+export function matcherFor(project: Project, { query, regex }: Pick<Search, 'query' | 'regex'>) {
+  const pattern = query && regex ? new GuardedRegex(query, 'i') : undefined;
+  const text = query?.toLowerCase() ?? '';
+  const matching = (lines: LevelledLine[], textOf: (line: LevelledLine) => string) =>
+    pattern
+      ? pattern.matches(lines.map(textOf)).flatMap((index) => lines[index] ?? [])
+      : lines.filter((line) => textOf(line).toLowerCase().includes(text));
+  return (lines: LevelledLine[]): Set<LevelledLine> => {
+    if (!query) return new Set(lines);
+    // Masking every line would be slow, so only those that match unmasked are tried.
+    const candidates = matching(lines, (line) => line.text);
+    return new Set(matching(candidates, (line) => project.mask(line.text)));
+  };
+}
+
+async function runsToSearch(project: Project, { run: id, tag, since, query }: Search) {
+  const all = await project.store.listRuns();
+  const latest = new Map(all.map((run) => [run.key, run]));
+  const chosen = id === undefined ? requireTagged(project, all, tag) : [requireRun(all, id)];
+  const wantsHistory = id !== undefined || since !== undefined || Boolean(query);
+  return chosen
+    .filter((run) => (run.end?.time ?? Number.POSITIVE_INFINITY) >= (since ?? 0))
+    .map((run) => ({ run, superseded: latest.get(run.key) !== run }))
+    .filter(({ superseded }) => wantsHistory || !superseded)
+    .reverse()
+    .sort((a, b) => Number(a.superseded) - Number(b.superseded));
+}

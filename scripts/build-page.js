@@ -1,0 +1,2 @@
+/** Builds what runs in the browser. */
+export async function buildPage() {}

@@ -1,0 +1,76 @@
+import type {
+  CallToolRequestParams,
+  CallToolResult,
+  CompleteRequestParams,
+  CompleteResult,
+  GetPromptRequestParams,
+  GetPromptResult,
+  InputRequiredResult,
+  Prompt,
+  ProtocolEra,
+  ReadResourceRequestParams,
+  ReadResourceResult,
+  Resource,
+  ResourceTemplateType,
+  Server,
+  ServerContext,
+  Tool,
+} from '@modelcontextprotocol/server';
+
+/** One client's connection. Mounts key their per-client state by it. */
+export interface Session {
+  server: Server;
+  era: ProtocolEra;
+  /** False over stateless HTTP, where each request is a session of its own. */
+  stateful: boolean;
+}
+
+export interface McpCall {
+  session: Session;
+  context: ServerContext;
+}
+
+export type ListName = 'tools' | 'resources' | 'prompts';
+
+export type Unsubscribe = () => void;
+
+type Listed<T> = T[] | Promise<T[]>;
+
+/** Undefined means "not mine", and the next mount is asked. */
+type Answered<T> = Promise<T | undefined>;
+
+/** A part of what an MCP server offers. One mount serves any number of sessions, over any transport. */
+export interface Mount {
+  listTools?(call: McpCall): Listed<Tool>;
+  callTool?(params: CallToolRequestParams, call: McpCall): Answered<CallToolResult | InputRequiredResult>;
+  listResources?(call: McpCall): Listed<Resource>;
+  listResourceTemplates?(call: McpCall): Listed<ResourceTemplateType>;
+  readResource?(
+    params: ReadResourceRequestParams,
+    call: McpCall,
+  ): Answered<ReadResourceResult | InputRequiredResult>;
+  subscribe?(uri: string, onUpdated: () => void): Answered<Unsubscribe>;
+  listPrompts?(call: McpCall): Listed<Prompt>;
+  getPrompt?(params: GetPromptRequestParams, call: McpCall): Answered<GetPromptResult | InputRequiredResult>;
+  complete?(params: CompleteRequestParams, call: McpCall): Answered<CompleteResult>;
+  onListChanged?(listener: (list: ListName) => void): Unsubscribe;
+}
+
+/** All that one server offers. */
+export interface Offer {
+  instructions: string;
+  mounts: Mount[];
+  /** Announced in the handshake, as the experimental capability `devtap`. */
+  identity?: Record<string, string | number>;
+  /** Adds handlers of its own to each session's server. */
+  extend?(server: Server): void;
+}
+
+/** The answer of the first mount that has one. */
+export async function firstAnswer<T>(mounts: Mount[], ask: (mount: Mount) => Answered<T> | undefined) {
+  for (const mount of mounts) {
+    const answer = await ask(mount);
+    if (answer !== undefined) return answer;
+  }
+  return undefined;
+}

@@ -1,0 +1,111 @@
+import {
+  ProtocolError,
+  ProtocolErrorCode,
+  ResourceNotFoundError,
+  Server,
+  type ServerContext,
+} from '@modelcontextprotocol/server';
+import { errorMessage } from '../support/errors.ts';
+import { log } from '../support/log.ts';
+import { didYouMean } from '../support/suggest.ts';
+import { VERSION } from '../support/version.ts';
+import { firstAnswer, type McpCall, type Mount, type Offer, type Session } from './mount.ts';
+import { Subscriptions } from './subscriptions.ts';
+
+export interface ServedSession extends Session {
+  subscriptions: Subscriptions;
+}
+
+/** An MCP server for one client, which answers from the offer's mounts. */
+export function createSession(offer: Offer, kind: Omit<Session, 'server'>): ServedSession {
+  const { mounts, instructions, identity } = offer;
+  const server = new Server(
+    { name: 'devtap', version: VERSION },
+    {
+      instructions,
+      capabilities: {
+        tools: { listChanged: true },
+        resources: { listChanged: true, subscribe: true },
+        prompts: { listChanged: true },
+        completions: {},
+        logging: {},
+        ...(identity && { experimental: { devtap: identity } }),
+      },
+    },
+  );
+  const unsent = (error: unknown) => log.debug(`A notification was not sent: ${errorMessage(error)}`);
+  const subscriptions = new Subscriptions(mounts, (uri) => server.sendResourceUpdated({ uri }).catch(unsent));
+  const session = { ...kind, server, subscriptions };
+
+  answerRequests(session, mounts);
+  offer.extend?.(server);
+
+  const listeners = (kind.stateful ? mounts : []).map((mount) =>
+    mount.onListChanged?.((list) =>
+      server.notification({ method: `notifications/${list}/list_changed` }).catch(unsent),
+    ),
+  );
+  server.onclose = () => {
+    subscriptions.close();
+    for (const stop of listeners) stop?.();
+  };
+  return session;
+}
+
+function answerRequests(session: ServedSession, mounts: Mount[]): void {
+  const { server, subscriptions } = session;
+  const callOf = (context: ServerContext): McpCall => ({ session, context });
+  const gather = async <T>(list: (mount: Mount) => T[] | Promise<T[]> | undefined) =>
+    (await Promise.all(mounts.map(list))).flatMap((items) => items ?? []);
+
+  server.setRequestHandler('tools/list', async (_, context) => ({
+    tools: await gather((mount) => mount.listTools?.(callOf(context))),
+  }));
+  server.setRequestHandler('tools/call', async ({ params }, context) => {
+    const result = await firstAnswer(mounts, (mount) => mount.callTool?.(params, callOf(context)));
+    if (result) return result;
+    throw unknown('tool', params.name, await gather((mount) => mount.listTools?.(callOf(context))));
+  });
+
+  server.setRequestHandler('resources/list', async (_, context) => ({
+    resources: await gather((mount) => mount.listResources?.(callOf(context))),
+  }));
+  server.setRequestHandler('resources/templates/list', async (_, context) => ({
+    resourceTemplates: await gather((mount) => mount.listResourceTemplates?.(callOf(context))),
+  }));
+  server.setRequestHandler('resources/read', async ({ params }, context) => {
+    const result = await firstAnswer(mounts, (mount) => mount.readResource?.(params, callOf(context)));
+    if (result) return result;
+    throw new ResourceNotFoundError(params.uri);
+  });
+  server.setRequestHandler('resources/subscribe', async ({ params }) => {
+    await subscriptions.add(params.uri, params.uri);
+    return {};
+  });
+  server.setRequestHandler('resources/unsubscribe', ({ params }) => {
+    subscriptions.remove(params.uri);
+    return {};
+  });
+
+  server.setRequestHandler('prompts/list', async (_, context) => ({
+    prompts: await gather((mount) => mount.listPrompts?.(callOf(context))),
+  }));
+  server.setRequestHandler('prompts/get', async ({ params }, context) => {
+    const result = await firstAnswer(mounts, (mount) => mount.getPrompt?.(params, callOf(context)));
+    if (result) return result;
+    throw unknown('prompt', params.name, await gather((mount) => mount.listPrompts?.(callOf(context))));
+  });
+  server.setRequestHandler('completion/complete', async ({ params }, context) => {
+    const result = await firstAnswer(mounts, (mount) => mount.complete?.(params, callOf(context)));
+    return result ?? { completion: { values: [] } };
+  });
+}
+
+function unknown(kind: string, name: string, known: { name: string }[]): ProtocolError {
+  const hint =
+    didYouMean(
+      name,
+      known.map((item) => item.name),
+    ) || ` List the ${kind}s to see their names.`;
+  return new ProtocolError(ProtocolErrorCode.InvalidParams, `Unknown ${kind} "${name}".${hint}`);
+}

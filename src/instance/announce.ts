@@ -1,0 +1,45 @@
+import { type RunState, stateOf } from '../digest/index.ts';
+import { describeState } from '../query/status.ts';
+import { formatDuration, plural } from '../support/format.ts';
+import { paint, type Style, warn } from '../support/terminal.ts';
+import type { Host } from './instance.ts';
+
+export const STATE_STYLES: Record<RunState, Style> = {
+  running: 'cyan',
+  building: 'cyan',
+  ok: 'green',
+  failed: 'red',
+  stopped: 'dim',
+  interrupted: 'yellow',
+};
+
+/** Says what the instance is and what to do next, then shows each run as it starts and ends. */
+export function announce({ project, config, feed, http, console }: Host): void {
+  const { name, id, directory } = project.identity;
+  console.say(
+    [
+      `${paint('bold', 'devtap')} is serving ${paint('bold', name)} (${id}, pid ${process.pid}, port ${http.port})`,
+      `  ${directory}`,
+      '',
+      '  Capture a command, in another terminal:  devtap -- npm test',
+      '  Connect your AI client, once:            devtap install',
+      '  Stop:                                    Ctrl-C',
+      '',
+    ].join('\n'),
+  );
+
+  if (config.error) warn(`${config.error}\nThe file is ignored until it is fixed.`);
+  config.on('invalid', (error) => warn(`${error}\nThe last good version stays in force.`));
+  config.on('change', () => console.note('devtap.jsonc reloaded'));
+
+  feed.on('start', (run) => console.note(`${project.labelOf(run)}: ${paint('cyan', 'started')}`));
+  feed.on('end', (run, summary) => {
+    const state = stateOf(run.end, summary);
+    const took = formatDuration((run.end?.time ?? run.startedAt) - run.startedAt);
+    const errors =
+      state === 'failed' && summary.errorCount > 0 ? `, ${plural(summary.errorCount, 'error')}` : '';
+    console.note(
+      `${project.labelOf(run)}: ${paint(STATE_STYLES[state], describeState(state, run.end))} after ${took}${errors}`,
+    );
+  });
+}

@@ -1,0 +1,3 @@
+import type { Feature } from '../definitions.ts';
+
+export const debugFeature: Feature = { tools: [] };

@@ -1,0 +1,12 @@
+import { browserFeature } from './browser/feature.ts';
+import { debugFeature } from './debug/feature.ts';
+import type { Feature } from './definitions.ts';
+import { eventsFeature } from './events/feature.ts';
+import { processesFeature } from './processes/feature.ts';
+import { logsFeature } from './tools/feature.ts';
+
+const FEATURES: Feature[] = [logsFeature, processesFeature, eventsFeature, debugFeature, browserFeature];
+
+export const TOOLS = FEATURES.flatMap((feature) => feature.tools);
+export const RESOURCES = FEATURES.flatMap((feature) => feature.resources ?? []);
+export const PROMPTS = FEATURES.flatMap((feature) => feature.prompts ?? []);

@@ -1,0 +1,123 @@
+import {
+  createServer,
+  type IncomingMessage,
+  type Server,
+  type ServerResponse,
+  STATUS_CODES,
+} from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import type { Duplex } from 'node:stream';
+import { errorCode, errorMessage, UserError } from '../../support/errors.ts';
+import { readJson, writeFileAtomic } from '../../support/files.ts';
+import {
+  bearerToken,
+  createToken,
+  HttpError,
+  isSameToken,
+  requireLocalHost,
+  requireOwnOrigin,
+  sendJson,
+} from '../../support/http.ts';
+import { projectDataFolder } from '../../support/paths.ts';
+import { isRecord } from '../../support/values.ts';
+
+export interface Route {
+  /** The whole path, or with a closing slash everything below it. */
+  path: string;
+  /** `token` takes the instance's bearer token and refuses other origins. An `own` route guards itself. */
+  guard: 'token' | 'own';
+  handle?(request: IncomingMessage, response: ServerResponse, url: URL): void | Promise<void>;
+  upgrade?(request: IncomingMessage, socket: Duplex, head: Buffer, url: URL): void | Promise<void>;
+}
+
+/** The instance's HTTP server. Its port and token are remembered, so URLs outlive a restart. */
+export class LoopbackServer {
+  readonly port: number;
+  readonly token: string;
+  readonly #server: Server;
+  readonly #routes: Route[] = [];
+
+  static async listen(projectId: string, wantedPort: number | undefined): Promise<LoopbackServer> {
+    const path = join(projectDataFolder(projectId), 'http.json');
+    const saved = readJson(path);
+    const { port, token } = isRecord(saved) && saved.version === 1 ? saved : {};
+    const server = createServer();
+    await listenOn(server, wantedPort ?? (typeof port === 'number' ? port : 0)).catch((error) => {
+      if (wantedPort === undefined) return listenOn(server, 0);
+      const cause =
+        errorCode(error) === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${errorMessage(error)})`;
+      throw new UserError(`Port ${wantedPort} ${cause}. Choose another with --port, or leave it out.`);
+    });
+    const listening = new LoopbackServer(server, typeof token === 'string' ? token : createToken());
+    writeFileAtomic(path, JSON.stringify({ version: 1, port: listening.port, token: listening.token }));
+    return listening;
+  }
+
+  private constructor(server: Server, token: string) {
+    this.#server = server;
+    this.port = (server.address() as AddressInfo).port;
+    this.token = token;
+    server.on('request', (request, response) => this.#answer(request, response));
+    server.on('upgrade', (request, socket, head) => this.#upgrade(request, socket, head));
+  }
+
+  get origin(): string {
+    return `http://127.0.0.1:${this.port}`;
+  }
+
+  add(route: Route): void {
+    this.#routes.push(route);
+  }
+
+  close(): void {
+    this.#server.close();
+    this.#server.closeAllConnections();
+  }
+
+  async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    try {
+      const { route, url } = this.#admit(request);
+      if (!route.handle) throw new HttpError(426, 'This route takes only WebSocket connections.');
+      await route.handle(request, response, url);
+    } catch (error) {
+      if (response.headersSent) response.destroy();
+      else
+        sendJson(response, error instanceof HttpError ? error.status : 500, { error: errorMessage(error) });
+    }
+  }
+
+  async #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
+    socket.on('error', () => socket.destroy());
+    try {
+      const { route, url } = this.#admit(request);
+      if (!route.upgrade) throw new HttpError(400, 'This route takes no upgrade.');
+      await route.upgrade(request, socket, head, url);
+    } catch (error) {
+      const status = error instanceof HttpError ? error.status : 500;
+      socket.end(
+        `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n\r\n${errorMessage(error)}`,
+      );
+    }
+  }
+
+  #admit(request: IncomingMessage): { route: Route; url: URL } {
+    requireLocalHost(request);
+    const url = URL.parse(request.url ?? '', this.origin);
+    const route = this.#routes.find(({ path }) =>
+      path.endsWith('/') ? url?.pathname.startsWith(path) : url?.pathname === path,
+    );
+    if (!url || !route) throw new HttpError(404, 'This is a devtap instance, and it has no such route.');
+    if (route.guard === 'token') {
+      requireOwnOrigin(request);
+      if (!isSameToken(bearerToken(request), this.token)) {
+        throw new HttpError(401, "Send the instance's token as: Authorization: Bearer <token>");
+      }
+    }
+    return { route, url };
+  }
+}
+
+function listenOn(server: Server, port: number): Promise<void> {
+  return new Promise((resolve, reject) => server.once('error', reject).listen(port, '127.0.0.1', resolve));
+}

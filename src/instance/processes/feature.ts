@@ -1,0 +1,3 @@
+import type { Feature } from '../definitions.ts';
+
+export const processesFeature: Feature = { tools: [] };

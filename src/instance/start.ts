@@ -1,0 +1,116 @@
+import type { Socket } from 'node:net';
+import * as z from 'zod';
+import { watchProjectConfig } from '../config/project-config.ts';
+import type { Offer } from '../mcp/mount.ts';
+import { serveStream } from '../mcp/stream.ts';
+import { collectGarbageRegularly, forgetIfUnused } from '../query/gc.ts';
+import type { Project } from '../query/project.ts';
+import { defaultReader } from '../query/reader-name.ts';
+import { claimProject } from '../registry/claim.ts';
+import { keepRegistered } from '../registry/keep-registered.ts';
+import { listenOnSocket, ownSocketPath } from '../registry/socket.ts';
+import { errorMessage, UserError } from '../support/errors.ts';
+import { warn } from '../support/terminal.ts';
+import { announce } from './announce.ts';
+import { Browser } from './browser/browser.ts';
+import { InstanceConsole } from './console.ts';
+import { DebugSessions } from './debug/debug-sessions.ts';
+import { EventRecorder } from './events/event-recorder.ts';
+import { LoopbackServer } from './http/loopback-server.ts';
+import { serveMcpRoute } from './http/mcp-route.ts';
+import type { Host, Instance, Part } from './instance.ts';
+import { instructionsFor } from './listing.ts';
+import { localService } from './local-service.ts';
+import { Processes } from './processes/processes.ts';
+import { projectMount } from './project-mount.ts';
+import { RunFeed } from './run-feed.ts';
+import { OVERVIEW_METHOD } from './service.ts';
+
+export interface InstanceOptions {
+  port?: number;
+  quiet: boolean;
+}
+
+/** Starts a project's one instance. Call the result to shut it down. */
+export async function startInstance(
+  project: Project,
+  options: InstanceOptions,
+): Promise<() => Promise<void>> {
+  const { identity } = project;
+  const socketPath = ownSocketPath('instance');
+  const rival = await claimProject(identity.id, socketPath);
+  if (rival) {
+    throw new UserError(
+      `${identity.name} already has an instance (pid ${rival.holder.pid}, in ${identity.directory}). ` +
+        'To give a package of a monorepo its own, run this in its folder: devtap --dir .',
+    );
+  }
+
+  const host: Host = {
+    project,
+    http: await LoopbackServer.listen(identity.id, options.port),
+    config: watchProjectConfig(identity.directory),
+    feed: new RunFeed(project),
+    console: new InstanceConsole(options),
+  };
+  const events = new EventRecorder(host);
+  const browser = new Browser(host);
+  const debug = new DebugSessions(host);
+  const processes = new Processes(host);
+  const parts: Part[] = [processes, browser, debug, events];
+  const instance: Instance = {
+    ...host,
+    events,
+    processes,
+    debug,
+    browser,
+    gauges: () => parts.flatMap((part) => part.gauges()),
+  };
+
+  const offer = offerOf(instance);
+  serveMcpRoute(host, offer);
+  const connections = new Set<Socket>();
+  const server = await listenOnSocket(socketPath, async (socket) => {
+    connections.add(socket);
+    await serveStream(offer, socket, socket);
+    connections.delete(socket.destroy());
+  });
+  const withdraw = keepRegistered(identity, { port: host.http.port, socket: socketPath });
+
+  announce(host);
+  events.start(instance);
+  processes.start(instance);
+  collectGarbageRegularly();
+
+  return async () => {
+    const steps = [
+      withdraw,
+      () => server.close(),
+      host.config.close,
+      ...parts.map((part) => () => part.close()),
+      host.feed.close,
+      () => host.http.close(),
+      () => connections.forEach((socket) => void socket.destroy()),
+      () => forgetIfUnused(identity),
+    ];
+    for (const step of steps) {
+      try {
+        await step();
+      } catch (error) {
+        warn(`while shutting down: ${errorMessage(error)}`);
+      }
+    }
+  };
+}
+
+function offerOf(instance: Instance): Offer {
+  const service = localService(instance.project, instance);
+  return {
+    instructions: instructionsFor(''),
+    identity: { id: instance.project.identity.id, pid: process.pid },
+    // The window that the instance was started from says nothing about its clients.
+    mounts: [projectMount(service, (client) => defaultReader({ client }, {}))],
+    extend: (server) =>
+      server.setRequestHandler(OVERVIEW_METHOD, { params: z.looseObject({}) }, service.overview),
+  };
+}

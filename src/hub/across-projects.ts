@@ -1,0 +1,72 @@
+import type { CallToolResult } from '@modelcontextprotocol/server';
+import { EMPTY_META_KEY, type ProjectRequest, type ToolDefinition } from '../instance/catalogue.ts';
+import { RESULT_BYTES, textOf, toResult } from '../mcp/answer.ts';
+import { parseArguments } from '../mcp/arguments.ts';
+import { DEFAULT_DRAIN_CHARS } from '../query/drain.ts';
+import { listSome, plural } from '../support/format.ts';
+import { SECOND, within } from '../support/time.ts';
+import type { ProjectRoute } from './project-route.ts';
+
+/** A project is not asked with less room than this, so its output stays unread. */
+const LEAST_SHARE = 700;
+const CLOSING_ROOM = 200;
+const RANKING_TIMEOUT_MS = 3 * SECOND;
+const TIME_LIMIT_MS = 30 * SECOND;
+
+/** Runs a store tool on every project, failing ones first, within the budget of one answer. */
+export async function callAcrossProjects(
+  tool: ToolDefinition,
+  args: Record<string, unknown>,
+  routes: ProjectRoute[],
+  requestFor: (route: ProjectRoute) => ProjectRequest,
+): Promise<CallToolResult> {
+  const { max_chars: maxChars } = parseArguments(tool.input, args);
+  const countsChars = 'max_chars' in tool.input;
+  const total = typeof maxChars === 'number' ? maxChars : countsChars ? DEFAULT_DRAIN_CHARS : RESULT_BYTES;
+  const deadline = performance.now() + TIME_LIMIT_MS;
+  const waiting = await failingFirst(routes);
+  const sections: string[] = [];
+  let room = total - CLOSING_ROOM;
+  let refusal: CallToolResult | undefined;
+  let quiet = 0;
+
+  for (const { route } of [...waiting]) {
+    if ((room < LEAST_SHARE && sections.length > 0) || performance.now() > deadline) break;
+    waiting.shift();
+    const rivals = waiting.filter(({ failing }) => failing).length;
+    const share = Math.max(Math.floor(room / (rivals + 1)), Math.min(LEAST_SHARE, room), CLOSING_ROOM);
+    const request = requestFor(route);
+    const result = await route.callTool(tool, countsChars ? { ...args, max_chars: share } : args, {
+      ...request,
+      caller: { ...request.caller, budget: share },
+    });
+    if (result.isError) refusal ??= result;
+    else if (result._meta?.[EMPTY_META_KEY]) quiet++;
+    else {
+      // The project's name moves from the end of its answer to the top.
+      const section = `# ${request.caller.instanceId}\n${textOf(result).replace(/\n[^\n]*$/, '')}`;
+      sections.push(section);
+      room -= Buffer.byteLength(section) + 2;
+    }
+  }
+
+  // A tag or a run is usually unknown in all projects but one, so a refusal counts only when all refuse.
+  if (refusal && sections.length + quiet === 0) return refusal;
+  const unread = waiting.map(({ route }) => route.identity.name);
+  const closing = [
+    quiet > 0 && `Nothing to report in ${plural(quiet, sections.length > 0 ? 'other project' : 'project')}.`,
+    unread.length > 0 &&
+      `Not read, for lack of room: ${listSome(unread, 3)}. Call again, or pass instance_id.`,
+  ];
+  return toResult({ text: [...sections, closing.filter(Boolean).join(' ')].join('\n\n').trim() });
+}
+
+async function failingFirst(routes: ProjectRoute[]) {
+  const ranked = await Promise.all(
+    routes.map(async (route) => {
+      const overview = await within(RANKING_TIMEOUT_MS, route.overview()).catch(() => undefined);
+      return { route, failing: Boolean(overview?.failingTags.length) };
+    }),
+  );
+  return ranked.sort((a, b) => Number(b.failing) - Number(a.failing));
+}

@@ -1,0 +1,105 @@
+import type { ReadOptions } from '../query/project.ts';
+import type { ProjectIdentity } from '../registry/identity.ts';
+import { isFolderGone, type Registry, readRegistry, registryFolder } from '../registry/registrations.ts';
+import { runsFolder } from '../store/file/run-file.ts';
+import { errorMessage } from '../support/errors.ts';
+import { ensureFolder, statIfPresent } from '../support/files.ts';
+import { log } from '../support/log.ts';
+import { SECOND } from '../support/time.ts';
+import { watchFolder } from '../support/watch.ts';
+import { ProjectRoute } from './project-route.ts';
+
+const POLL_MS = 5 * SECOND;
+/** Loading the MCP client would otherwise delay the first tool list. */
+const FIRST_CONNECT_DELAY_MS = 100;
+
+/** Every project on this machine, kept current by watching the registry. */
+export class Discovery {
+  /** Most recently active first. */
+  routes: ProjectRoute[] = [];
+  skipped: Registry['skipped'] = [];
+  readonly #options: ReadOptions;
+  readonly #stopWatching: () => void;
+  readonly #firstConnect: NodeJS.Timeout;
+  readonly #comparisons = new Set<() => void>();
+  #connects = false;
+
+  constructor(options: ReadOptions) {
+    this.#options = options;
+    try {
+      ensureFolder(registryFolder());
+    } catch (error) {
+      log.warn(`The registry folder cannot be created: ${errorMessage(error)}`);
+    }
+    this.#stopWatching = watchFolder(registryFolder(), { settleMs: 10, pollMs: POLL_MS }, () =>
+      this.refresh(),
+    );
+    this.refresh();
+    this.#firstConnect = setTimeout(() => {
+      this.#connects = true;
+      for (const { link } of this.routes) link.open();
+    }, FIRST_CONNECT_DELAY_MS).unref();
+  }
+
+  refresh(): void {
+    try {
+      this.#apply(readRegistry());
+    } catch (error) {
+      this.#report([{ file: registryFolder(), reason: errorMessage(error) }]);
+    }
+    for (const compare of this.#comparisons) compare();
+  }
+
+  /** Reads the registry again before it gives up, as the project may be a moment old. */
+  byId(id: string): ProjectRoute | undefined {
+    const find = () => this.routes.find((route) => route.identity.id === id);
+    if (!find()) this.refresh();
+    return find();
+  }
+
+  /** Calls `listener` after each refresh that changes what `describe` returns. Call the result to stop. */
+  whenChanged(describe: () => unknown, listener: () => void): () => void {
+    let last = JSON.stringify(describe());
+    const compare = () => {
+      const before = last;
+      last = JSON.stringify(describe());
+      if (last !== before) listener();
+    };
+    this.#comparisons.add(compare);
+    return () => this.#comparisons.delete(compare);
+  }
+
+  close(): void {
+    clearTimeout(this.#firstConnect);
+    this.#stopWatching();
+    for (const { link } of this.routes) link.close();
+  }
+
+  #apply({ registrations, skipped }: Registry): void {
+    const known = new Map(this.routes.map((route) => [route.identity.id, route]));
+    const current: { route: ProjectRoute; activeAt: number }[] = [];
+    for (const registration of registrations) {
+      const { id, name, directory, session } = registration;
+      const route = known.get(id) ?? new ProjectRoute({ id, name, directory, session }, this.#options);
+      route.link.update(registration);
+      if (route.link.state === 'idle' && isFolderGone(registration)) continue;
+      if (this.#connects) route.link.open();
+      known.delete(id);
+      current.push({ route, activeAt: lastActivity(registration, route.link.target?.started_at) });
+    }
+    for (const gone of known.values()) gone.link.close();
+    this.routes = current.sort((a, b) => b.activeAt - a.activeAt).map(({ route }) => route);
+    this.#report(skipped);
+  }
+
+  #report(skipped: Registry['skipped']): void {
+    for (const { file, reason } of skipped) {
+      if (!this.skipped.some((before) => before.file === file)) log.warn(`Skipped ${file}: ${reason}`);
+    }
+    this.skipped = skipped;
+  }
+}
+
+function lastActivity({ id }: ProjectIdentity, instanceStart = ''): number {
+  return Math.max(statIfPresent(runsFolder(id))?.mtimeMs ?? 0, Date.parse(instanceStart) || 0);
+}

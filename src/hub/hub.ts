@@ -1,0 +1,44 @@
+import { watchSettings } from '../config/settings.ts';
+import { instructionsFor } from '../instance/catalogue.ts';
+import type { Offer } from '../mcp/mount.ts';
+import type { ProjectIdentity } from '../registry/identity.ts';
+import { log } from '../support/log.ts';
+import { projectMounts } from './project-mounts.ts';
+import { openProjects, type Projects } from './projects.ts';
+import { HUB_PREFIX } from './tool-prefixes.ts';
+
+export interface HubOptions {
+  own?: ProjectIdentity;
+  adapter?: string;
+  config?: string;
+  store?: string;
+  /** Offers the tools that let a model change which servers run. */
+  manage?: boolean;
+  /** Gives providers the hub's whole environment. */
+  envPass?: boolean;
+}
+
+export interface Hub extends Offer {
+  projects: Projects;
+  close(): Promise<void>;
+}
+
+const INSTRUCTIONS = `${instructionsFor(HUB_PREFIX)}
+Calls go to the project you are working in. For another pass instance_id; "all" covers every project.`;
+
+/** Everything that a hub offers, ready to be served over any transport. */
+export function createHub(options: HubOptions): Hub {
+  const settings = watchSettings(options.config);
+  if (settings.error) log.warn(settings.error);
+  settings.on('invalid', (error) => log.warn(error));
+  const projects = openProjects({ ...options, settings: () => settings.value });
+  return {
+    instructions: INSTRUCTIONS,
+    mounts: projectMounts(projects),
+    projects,
+    async close() {
+      settings.close();
+      projects.discovery.close();
+    },
+  };
+}

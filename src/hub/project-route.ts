@@ -1,0 +1,128 @@
+import type { Client, RequestOptions } from '@modelcontextprotocol/client';
+import type { CallToolResult } from '@modelcontextprotocol/server';
+import {
+  CALLER_META_KEY,
+  localService,
+  OVERVIEW_METHOD,
+  type Overview,
+  overviewSchema,
+  type ProjectRequest,
+  type ProjectService,
+  type PromptDefinition,
+  type ResourceDefinition,
+  type ToolDefinition,
+} from '../instance/catalogue.ts';
+import { toResult } from '../mcp/answer.ts';
+import { Project, type ReadOptions } from '../query/project.ts';
+import type { ProjectIdentity } from '../registry/identity.ts';
+import { readRegistration } from '../registry/registrations.ts';
+import { errorMessage } from '../support/errors.ts';
+import { SECOND } from '../support/time.ts';
+import { InstanceLink } from './instance-link.ts';
+
+/** Above any wait that a tool allows itself, and under the minute after which some clients give up. */
+const CALL_TIMEOUT_MS = 57 * SECOND;
+const CHECK_SLOW_CALL_MS = SECOND;
+
+type Send<T> = (client: Client, meta: Record<string, unknown>, options: RequestOptions) => Promise<T>;
+
+/** The way to one project: to its instance while that answers, else straight to its store. */
+export class ProjectRoute implements ProjectService {
+  readonly identity: ProjectIdentity;
+  readonly link: InstanceLink;
+  readonly #options: ReadOptions;
+  #ownService: ProjectService | undefined;
+
+  constructor(identity: ProjectIdentity, options: ReadOptions) {
+    this.identity = identity;
+    this.#options = options;
+    this.link = new InstanceLink(() => options.settings().hub.pingIntervalMs);
+  }
+
+  async callTool(tool: ToolDefinition, args: Record<string, unknown>, request: ProjectRequest) {
+    const send: Send<CallToolResult> = (client, _meta, options) =>
+      client.request({ method: 'tools/call', params: { name: tool.name, arguments: args, _meta } }, options);
+    const forwarded = await this.#forward(send, request, { patient: tool.live });
+    if (forwarded.result) return forwarded.result;
+
+    // A call that may have run must not run again.
+    if (
+      forwarded.fault &&
+      (tool.live || !(tool.annotations.readOnlyHint || tool.annotations.idempotentHint))
+    ) {
+      return this.#refuse(`did not finish the call (${forwarded.fault}), which may have taken effect`);
+    }
+    if (tool.live && this.link.state !== 'idle')
+      return this.#refuse(`is not answering (${this.link.reason ?? 'no handshake yet'})`);
+    return this.#store.callTool(tool, args, request);
+  }
+
+  async readResource(resource: ResourceDefinition, request: ProjectRequest) {
+    const { result } = await this.#forward(
+      (client, _meta, options) =>
+        client.request({ method: 'resources/read', params: { uri: resource.uri, _meta } }, options),
+      request,
+    );
+    return result ?? this.#store.readResource(resource, request);
+  }
+
+  async getPrompt(prompt: PromptDefinition, args: Record<string, string>, request: ProjectRequest) {
+    const { result } = await this.#forward(
+      (client, _meta, options) =>
+        client.request(
+          { method: 'prompts/get', params: { name: prompt.name, arguments: args, _meta } },
+          options,
+        ),
+      request,
+    );
+    return result ?? this.#store.getPrompt(prompt, args, request);
+  }
+
+  async overview(): Promise<Overview> {
+    const { result } = await this.#forward(
+      (client, _meta, options) =>
+        client.request({ method: OVERVIEW_METHOD, params: {} }, overviewSchema, options),
+      { caller: { reader: 'hub' }, signal: new AbortController().signal },
+    );
+    return result ?? this.#store.overview();
+  }
+
+  get #store(): ProjectService {
+    this.#ownService ??= localService(new Project(this.identity, this.#options));
+    return this.#ownService;
+  }
+
+  /** Neither a result nor a fault means that nothing was sent. A `patient` call outwaits missed pings. */
+  async #forward<T>(send: Send<T>, { caller, signal, progress }: ProjectRequest, { patient = false } = {}) {
+    // An instance that started a moment ago may not have been noticed yet.
+    if (this.link.state !== 'active') this.link.update(readRegistration(this.identity.id));
+    const client = await this.link.activeClient();
+    if (!client) return {};
+
+    signal.throwIfAborted();
+    const call = new AbortController();
+    const cancel = () => call.abort(signal.reason);
+    signal.addEventListener('abort', cancel);
+    const watchdog = setInterval(async () => {
+      if (!(await this.link.stillAnswers()) && (!patient || this.link.state === 'dead'))
+        call.abort('it stopped answering');
+    }, CHECK_SLOW_CALL_MS);
+    try {
+      const onprogress: RequestOptions['onprogress'] = progress && (({ message = '' }) => progress(message));
+      const options = { signal: call.signal, timeout: CALL_TIMEOUT_MS, onprogress };
+      return { result: await send(client, { [CALLER_META_KEY]: caller }, options) };
+    } catch (error) {
+      signal.throwIfAborted();
+      return { fault: errorMessage(error) };
+    } finally {
+      clearInterval(watchdog);
+      signal.removeEventListener('abort', cancel);
+    }
+  }
+
+  #refuse(fault: string): CallToolResult {
+    const { name, directory } = this.identity;
+    const next = `Its output is still readable. If this lasts, stop it and run \`devtap\` in ${directory}`;
+    return toResult({ text: `The instance of ${name} ${fault}. ${next}`, isError: true });
+  }
+}

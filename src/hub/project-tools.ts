@@ -1,0 +1,109 @@
+import type { CallToolResult, Tool } from '@modelcontextprotocol/server';
+import { TOOLS, type ToolDefinition } from '../instance/catalogue.ts';
+import { failure, toResult } from '../mcp/answer.ts';
+import type { McpCall, Mount } from '../mcp/mount.ts';
+import { listedTool } from '../mcp/own-tools.ts';
+import { UserError } from '../support/errors.ts';
+import { callAcrossProjects } from './across-projects.ts';
+import type { Projects } from './projects.ts';
+import { NothingCaptured } from './targets.ts';
+import { HUB_PREFIX, hashedPrefix, toolPrefixes } from './tool-prefixes.ts';
+
+const INSTANCE_ID = { type: 'string', description: 'Project id, name or folder.' };
+const INSTANCE_ID_OR_ALL = { type: 'string', description: 'Project id, name or folder, or "all".' };
+
+/** Every instance tool as `hub_<tool>` and as `hub_<project>_<tool>`. */
+export function projectToolsMount(projects: Projects): Mount {
+  return {
+    listTools: () => [...TOOLS.map(proxyOf), ...listedProjects(projects).flatMap(namespacedTools)],
+
+    async callTool({ name, arguments: args = {} }, call) {
+      if (!name.startsWith(HUB_PREFIX)) return undefined;
+      const proxied = TOOLS.find((tool) => name === HUB_PREFIX + tool.name);
+      const found = proxied ? { tool: proxied, id: undefined } : findNamespaced(name, projects);
+      if (!found) return undefined;
+      try {
+        return await callProxied(
+          projects,
+          found.tool,
+          found.id ? { ...args, instance_id: found.id } : args,
+          call,
+        );
+      } catch (error) {
+        const isAnswer = error instanceof NothingCaptured && found.tool.acrossProjects;
+        return toResult(isAnswer ? { text: error.message } : failure(error));
+      }
+    },
+
+    onListChanged: (listener) =>
+      projects.discovery.whenChanged(
+        () => listedProjects(projects),
+        () => listener('tools'),
+      ),
+  };
+}
+
+function callProxied(
+  { discovery, targets, requestFor }: Projects,
+  tool: ToolDefinition,
+  { instance_id: given, ...args }: Record<string, unknown>,
+  call: McpCall,
+): Promise<CallToolResult> {
+  if (given !== undefined && given !== null && typeof given !== 'string') {
+    throw new UserError("instance_id is text: a project's id, name or folder. See instances_list.");
+  }
+  const instanceId = given || undefined;
+  if (instanceId === 'all' && !tool.acrossProjects) {
+    throw new UserError(`${HUB_PREFIX}${tool.name} works on one project at a time: ${targets.choices()}`);
+  }
+  if (tool.acrossProjects && (instanceId === 'all' || (!instanceId && !targets.byDefault(call.session)))) {
+    discovery.refresh();
+    if (discovery.routes.length === 0) throw NothingCaptured.anywhere();
+    return callAcrossProjects(tool, args, discovery.routes, (route) =>
+      requestFor(call, route, { named: true }),
+    );
+  }
+  const route = targets.one(call.session, instanceId);
+  return route.callTool(tool, args, requestFor(call, route, { named: instanceId !== undefined }));
+}
+
+function proxyOf(tool: ToolDefinition): Tool {
+  const { inputSchema, ...listed } = listedTool(tool);
+  const properties = {
+    ...inputSchema.properties,
+    instance_id: tool.acrossProjects ? INSTANCE_ID_OR_ALL : INSTANCE_ID,
+  };
+  return { ...listed, name: HUB_PREFIX + tool.name, inputSchema: { ...inputSchema, properties } };
+}
+
+/** The most recently active projects, in an order that their activity does not change. */
+function listedProjects({ discovery, settings }: Projects) {
+  const all = discovery.routes.map(({ identity }) => identity);
+  const prefixes = toolPrefixes(all);
+  return all
+    .slice(0, settings().hub.listedProjects)
+    .map(({ id, name }) => ({ name, prefix: prefixes.get(id) ?? '' }))
+    .sort((a, b) => (a.prefix < b.prefix ? -1 : 1));
+}
+
+function namespacedTools({ name, prefix }: { name: string; prefix: string }): Tool[] {
+  return TOOLS.filter((tool) => tool.listedPerProject).map((tool) => ({
+    ...listedTool(tool),
+    name: prefix + tool.name,
+    description: `${HUB_PREFIX}${tool.name} for the project ${name}.`,
+  }));
+}
+
+function findNamespaced(name: string, { discovery }: Projects) {
+  const tool = TOOLS.find((candidate) => name.endsWith(`_${candidate.name}`));
+  if (!tool) return undefined;
+  const prefix = name.slice(0, -tool.name.length);
+  const find = () => {
+    const all = discovery.routes.map(({ identity }) => identity);
+    const prefixes = toolPrefixes(all);
+    return all.find((project) => prefixes.get(project.id) === prefix || hashedPrefix(project) === prefix)?.id;
+  };
+  if (!find()) discovery.refresh();
+  // If none has this prefix now, the lookup by name says which projects there are.
+  return { tool, id: find() ?? prefix.slice(HUB_PREFIX.length, -1) };
+}

@@ -1,0 +1,24 @@
+import type { ReadOptions } from '../query/project.ts';
+import type { ProjectIdentity } from '../registry/identity.ts';
+import { Discovery } from './discovery.ts';
+import { type RequestFor, requestMaker } from './requests.ts';
+import { Targets } from './targets.ts';
+
+export interface ProjectsOptions extends ReadOptions {
+  /** The project around the hub's working folder, if there is one. */
+  own?: ProjectIdentity;
+  adapter?: string;
+}
+
+/** What the hub knows of this machine's projects. */
+export interface Projects extends ReadOptions {
+  discovery: Discovery;
+  targets: Targets;
+  requestFor: RequestFor;
+}
+
+export function openProjects(options: ProjectsOptions): Projects {
+  const discovery = new Discovery(options);
+  const targets = new Targets(discovery, options.own);
+  return { ...options, discovery, targets, requestFor: requestMaker(targets, options.adapter) };
+}

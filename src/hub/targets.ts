@@ -1,0 +1,115 @@
+import { isAbsolute, resolve } from 'node:path';
+import type { Session } from '../mcp/mount.ts';
+import { HOW_TO_CAPTURE } from '../query/select.ts';
+import { findProject, type ProjectIdentity } from '../registry/identity.ts';
+import { UserError } from '../support/errors.ts';
+import { statIfPresent } from '../support/files.ts';
+import { listSome } from '../support/format.ts';
+import { didYouMean } from '../support/suggest.ts';
+import type { Discovery } from './discovery.ts';
+import type { ProjectRoute } from './project-route.ts';
+
+/** There is no project to ask. For a read that is an answer, not a failure. */
+export class NothingCaptured extends UserError {
+  static anywhere(): NothingCaptured {
+    return new NothingCaptured(`No project has captured anything yet. ${HOW_TO_CAPTURE}`);
+  }
+}
+
+/** Decides which project a call is for. */
+export class Targets {
+  /** The project around the hub's working folder. */
+  readonly own: ProjectIdentity | undefined;
+  readonly #discovery: Discovery;
+  readonly #connected = new WeakMap<Session, string>();
+
+  constructor(discovery: Discovery, own: ProjectIdentity | undefined) {
+    this.#discovery = discovery;
+    this.own = own;
+  }
+
+  connectedId(session: Session): string | undefined {
+    return this.#connected.get(session);
+  }
+
+  /** Sets or clears a client's default project, and returns the id of the one before. */
+  connect(session: Session, id: string | undefined): string | undefined {
+    const previous = this.#connected.get(session);
+    if (id === undefined) this.#connected.delete(session);
+    else this.#connected.set(session, id);
+    return previous;
+  }
+
+  /** The project for a call that names none, or undefined when there is no telling. */
+  byDefault(session: Session | undefined): ProjectRoute | undefined {
+    const connected = session && this.#connected.get(session);
+    if (connected) return this.named(connected);
+    if (this.own) {
+      const route = this.#discovery.byId(this.own.id);
+      if (route) return route;
+      const { name, directory } = this.own;
+      const others =
+        this.#discovery.routes.length > 0 ? `\nOther projects, for instance_id: ${this.choices()}` : '';
+      throw new NothingCaptured(
+        `Nothing is captured in ${name} (${directory}). ${HOW_TO_CAPTURE}\nRunning \`devtap\` there lets you start its scripts.${others}`,
+      );
+    }
+    this.#discovery.refresh();
+    const { routes } = this.#discovery;
+    if (routes.length === 0) throw NothingCaptured.anywhere();
+    const candidates = routes.length === 1 ? routes : routes.filter(({ link }) => link.state !== 'idle');
+    return candidates.length === 1 ? candidates[0] : undefined;
+  }
+
+  /** Like `byDefault`, for what cannot cover several projects. */
+  one(session: Session | undefined, instanceId: string | undefined): ProjectRoute {
+    const route = instanceId === undefined ? this.byDefault(session) : this.named(instanceId);
+    if (route) return route;
+    throw new UserError(`Say which project, with instance_id or instances_connect: ${this.choices()}`);
+  }
+
+  /** By id, name or folder. */
+  named(instanceId: string): ProjectRoute {
+    const byId = this.#discovery.byId(instanceId);
+    if (byId) return byId;
+    const { routes } = this.#discovery;
+    const idsOfFolder = projectIdsAt(instanceId);
+    const tests = [
+      ({ name }: ProjectIdentity) => name === instanceId,
+      ({ name }: ProjectIdentity) => name.toLowerCase() === instanceId.toLowerCase(),
+      ...idsOfFolder.map((wanted) => (project: ProjectIdentity) => project.id === wanted),
+    ];
+    for (const test of tests) {
+      const [first, ...others] = routes.filter(({ identity }) => test(identity));
+      if (first && others.length === 0) return first;
+      if (!first) continue;
+      const choices = [first, ...others].map(({ identity }) => `${identity.id} (${identity.directory})`);
+      throw new UserError(`Several projects are called "${instanceId}". Give an id: ${listSome(choices)}`);
+    }
+    const hint = didYouMean(
+      instanceId,
+      routes.map(({ identity }) => identity.name),
+    );
+    const known = routes.length > 0 ? `Projects: ${this.choices()}` : HOW_TO_CAPTURE;
+    throw new UserError(`There is no project "${instanceId}".${hint} ${known}`);
+  }
+
+  /** The shortest `instance_id` that means this project alone. */
+  shortName({ id, name }: ProjectIdentity): string {
+    const namesakes = this.#discovery.routes.filter(({ identity }) => identity.name === name);
+    return namesakes.length > 1 || name === 'all' ? id : name;
+  }
+
+  choices(): string {
+    return listSome(
+      this.#discovery.routes.map(({ identity, link }) => `${this.shortName(identity)} (${link.state})`),
+    );
+  }
+}
+
+/** The projects that a folder could mean: one of its own, else the one around it. */
+function projectIdsAt(path: string): string[] {
+  const looksLikePath = isAbsolute(path) || /^\.|[\\/]/.test(path);
+  if (!looksLikePath || path.includes('\0') || !statIfPresent(resolve(path))?.isDirectory()) return [];
+  return [findProject({ dir: path }), findProject({ cwd: path })].flatMap((project) => project?.id ?? []);
+}

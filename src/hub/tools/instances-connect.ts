@@ -1,0 +1,35 @@
+import * as z from 'zod';
+import { READ_ONLY } from '../../instance/catalogue.ts';
+import { defineOwnTool } from '../../mcp/own-tools.ts';
+import type { Projects } from '../projects.ts';
+
+// Both change only which project this client's own calls mean, so they count as read-only.
+
+export const instancesConnect = defineOwnTool({
+  name: 'instances_connect',
+  description: 'Makes a project the default for hub_ tools, in place of the one around the working folder.',
+  input: { instance_id: z.string().min(1).describe('Project id, name or folder.') },
+  annotations: READ_ONLY,
+  async run({ instance_id }, { targets }: Projects, { session }) {
+    const { identity, link } = targets.named(instance_id);
+    await link.activeClient();
+    const { id, name, directory } = identity;
+    const project = { instance_id: id, name, directory, state: link.state };
+    if (session.stateful)
+      return { json: { ...project, connected: true, previous: targets.connect(session, id) ?? null } };
+    return {
+      json: { ...project, connected: false, previous: null },
+      text: `This connection keeps no state, so it has no default project. Pass instance_id "${id}" with each call.`,
+    };
+  },
+});
+
+export const instancesDisconnect = defineOwnTool({
+  name: 'instances_disconnect',
+  description: 'Undoes instances_connect.',
+  input: {},
+  annotations: READ_ONLY,
+  run: (_args, { targets }: Projects, { session }) => ({
+    json: { connected: false, previous: targets.connect(session, undefined) ?? null },
+  }),
+});

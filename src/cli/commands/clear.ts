@@ -1,0 +1,13 @@
+import { retire } from '../../query/clear.ts';
+import { listSome } from '../../support/format.ts';
+import type { CommonFlags } from '../flags/common.ts';
+import { openProject } from '../open-project.ts';
+import { print, printJson } from '../output.ts';
+
+export async function run(flags: CommonFlags, [tag]: string[]): Promise<void> {
+  const project = await openProject(flags);
+  const cleared = (await retire(project, tag)).map((run) => project.labelOf(run)).reverse();
+  if (flags.json) printJson({ cleared });
+  else if (!flags.quiet)
+    print(cleared.length > 0 ? `Cleared: ${listSome(cleared, 10)}` : 'There was nothing to clear.');
+}

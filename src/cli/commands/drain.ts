@@ -1,0 +1,81 @@
+import { markAsRead, unreadLines } from '../../digest/index.ts';
+import { DEFAULT_DRAIN_CHARS, deliver, describeLogsCommand, drainProject } from '../../query/drain.ts';
+import type { Project } from '../../query/project.ts';
+import { describeState } from '../../query/status.ts';
+import type { RunView } from '../../query/views.ts';
+import type { CommonFlags } from '../flags/common.ts';
+import { openProject, readerOf } from '../open-project.ts';
+import { print, printed, printJson } from '../output.ts';
+
+export interface DrainFlags extends CommonFlags {
+  tag?: string;
+  maxChars?: number;
+  maxLines?: number;
+  replay?: boolean;
+  raw?: boolean;
+  reader?: string;
+  filterSql?: string;
+  event?: string;
+  autoLoop?: boolean;
+  maxRetries?: number;
+}
+
+export async function run(flags: DrainFlags): Promise<void> {
+  if (flags.event !== undefined || flags.autoLoop) return (await import('./drain-hook.ts')).run(flags);
+  if (flags.filterSql !== undefined) return (await import('./drain-sql.ts')).run(flags);
+
+  const project = await openProject(flags);
+  const scope = { reader: readerOf(flags), tag: flags.tag };
+  const { maxChars = DEFAULT_DRAIN_CHARS, maxLines, replay = false } = flags;
+  if (!flags.json && !flags.raw) {
+    // The closing newline is part of the budget.
+    const options = { maxChars: maxChars - 1, maxLines, replay, describeSearch: describeLogsCommand(flags) };
+    const { text, empty } = await drainProject(project, scope, options);
+    if (!(empty && flags.quiet)) print(text);
+    return;
+  }
+
+  const views = await deliver(project, scope, (runs) => {
+    const wanted = runs.filter((view) => replay || isNew(view) || (flags.json && view.failing));
+    const answer = wanted.sort((a, b) => Number(b.failing) - Number(a.failing));
+    return { answer, marks: new Map(wanted.map((view) => [view.id, markAsRead(view)])) };
+  });
+  if (flags.json) return printJson({ project: project.identity, runs: views.map(asData) });
+  for (const view of views) await printUncut(project, view, replay);
+}
+
+function isNew(view: RunView): boolean {
+  return view.mark?.runId !== view.id || unreadLines(view) > 0;
+}
+
+function asData(view: RunView) {
+  const { id, label, kind, state, end, summary } = view;
+  const problems = view.problems.map(({ severity, message, file, line, column, count, lines, firstLine }) => {
+    return { severity, message, file, line, column, count, lines, log_line: firstLine };
+  });
+  return {
+    run: id,
+    tag: label,
+    kind,
+    state,
+    exit_code: end?.exitCode,
+    signal: end?.signal,
+    new: isNew(view),
+    error_count: summary.errorCount,
+    warning_count: summary.warningCount,
+    problems,
+    tail: summary.tail
+      .filter(({ number }) => number > view.hiddenThrough)
+      .slice(-20)
+      .map(({ text }) => text),
+  };
+}
+
+async function printUncut(project: Project, view: RunView, replay: boolean): Promise<void> {
+  const after = replay ? view.hiddenThrough : view.summary.lineCount - unreadLines(view);
+  print(`[devtap: ${view.label}] ${describeState(view.state, view.end)}:`);
+  for await (const batch of project.linesOf(view.run, { after })) {
+    print(batch.map(({ text }) => project.mask(text)).join('\n'));
+    await printed();
+  }
+}

@@ -1,0 +1,19 @@
+import { ProjectRoute } from '../../hub/project-route.ts';
+import { instructionsFor, projectMount } from '../../instance/catalogue.ts';
+import { serveOwnClient, surviveStrayErrors } from '../../mcp/stdio.ts';
+import { defaultReader } from '../../query/reader-name.ts';
+import { chooseProject } from '../choose-project.ts';
+import type { CommonFlags } from '../flags/common.ts';
+import { readOptionsOf } from '../open-project.ts';
+import { untilSignal } from '../signals.ts';
+
+export async function run(flags: CommonFlags): Promise<void> {
+  const route = new ProjectRoute(await chooseProject(flags), readOptionsOf(flags));
+  const mount = projectMount(route, (client) => defaultReader({ adapter: flags.adapter, client }));
+  surviveStrayErrors();
+  await Promise.race([
+    serveOwnClient({ instructions: instructionsFor(''), mounts: [mount] }),
+    untilSignal('SIGINT', 'SIGTERM'),
+  ]);
+  process.exit(0);
+}

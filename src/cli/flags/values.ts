@@ -1,0 +1,35 @@
+import { type Command, InvalidArgumentError, type OptionValues } from 'commander';
+import { parseDuration } from '../../support/time.ts';
+
+export function integer(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`Give a whole number ${range}.`);
+  };
+}
+
+/** In milliseconds. A bare number is milliseconds too. */
+export function duration(text: string): number {
+  const ms = /^\d+$/.test(text) ? Number(text) : parseDuration(text);
+  if (ms === undefined || ms >= 2 ** 31)
+    throw new InvalidArgumentError('Give a duration such as 200ms or 2s.');
+  return ms;
+}
+
+export function nonEmpty(text: string): string {
+  if (text.trim() === '') throw new InvalidArgumentError('It must not be empty.');
+  return text;
+}
+
+/** What each file in `commands/` exports. */
+interface CommandModule<Flags> {
+  run(flags: Flags, operands: string[]): void | Promise<void>;
+}
+
+/** An action that loads its command only when it runs. Flags count before and after the command's name. */
+export function load<Flags extends OptionValues>(importCommand: () => Promise<CommandModule<Flags>>) {
+  return async function (this: Command): Promise<void> {
+    await (await importCommand()).run(this.optsWithGlobals<Flags>(), this.args);
+  };
+}

@@ -1,0 +1,35 @@
+import { Client, InMemoryTransport, type Tool } from '@modelcontextprotocol/client';
+import { createHub } from '../hub/hub.ts';
+import { HUB_PREFIX } from '../hub/tool-prefixes.ts';
+import { createSession } from '../mcp/server.ts';
+import { UsageError } from '../support/errors.ts';
+import { didYouMean } from '../support/suggest.ts';
+import { VERSION } from '../support/version.ts';
+import type { CommonFlags } from './flags/common.ts';
+import type { HubFlags } from './flags/hub.ts';
+import { ownProjectOf } from './open-project.ts';
+
+/** Runs a hub inside this process, for as long as `use` talks to it. */
+export async function withHubClient(flags: CommonFlags & HubFlags, use: (client: Client) => Promise<void>) {
+  const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
+  const [near, far] = InMemoryTransport.createLinkedPair();
+  const client = new Client({ name: 'cli', version: VERSION }, { versionNegotiation: { mode: 'legacy' } });
+  try {
+    await createSession(hub, { era: 'legacy', stateful: false }).server.connect(far);
+    await client.connect(near);
+    await use(client);
+  } finally {
+    await client.close();
+    await hub.close();
+  }
+}
+
+/** In a shell, `hub_` may be left out. */
+export function findTool(tools: Tool[], name: string): Tool | undefined {
+  return tools.find((tool) => tool.name === name) ?? tools.find((tool) => tool.name === HUB_PREFIX + name);
+}
+
+export function unknownTool(tools: Tool[], name: string): UsageError {
+  const names = tools.flatMap((tool) => [tool.name, tool.name.replace(HUB_PREFIX, '')]);
+  return new UsageError(`there is no tool "${name}".${didYouMean(name, names)} To list them: devtap tools`);
+}

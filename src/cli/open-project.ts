@@ -1,0 +1,26 @@
+import { watchSettings } from '../config/settings.ts';
+import { Project, type ReadOptions } from '../query/project.ts';
+import { defaultReader } from '../query/reader-name.ts';
+import { findProject, type ProjectIdentity } from '../registry/identity.ts';
+import { warn } from '../support/terminal.ts';
+import { chooseProject } from './choose-project.ts';
+import type { CommonFlags } from './flags/common.ts';
+
+export async function openProject(flags: CommonFlags): Promise<Project> {
+  return new Project(await chooseProject(flags), readOptionsOf(flags));
+}
+
+export function readOptionsOf({ config, store }: CommonFlags): ReadOptions {
+  const settings = watchSettings(config);
+  if (settings.error) warn(`${settings.error}\nGoing on with the default settings.`);
+  return { settings: () => settings.value, store };
+}
+
+/** A hub's own project. Unlike other commands, a hub may be outside any. */
+export async function ownProjectOf(flags: CommonFlags): Promise<ProjectIdentity | undefined> {
+  return flags.session === 'pick' ? chooseProject(flags) : findProject(flags);
+}
+
+export function readerOf({ reader, adapter }: CommonFlags & { reader?: string }): string {
+  return reader ?? defaultReader({ adapter, client: 'cli' });
+}

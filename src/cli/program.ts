@@ -1,0 +1,109 @@
+import { Command, CommanderError, Option } from 'commander';
+import { UsageError } from '../support/errors.ts';
+import { quoteCommand } from '../support/format.ts';
+import { didYouMean } from '../support/suggest.ts';
+import { VERSION } from '../support/version.ts';
+import { addCaptureFlags, type CaptureFlags } from './flags/capture.ts';
+import { addCommonFlags } from './flags/common.ts';
+import { addHubCommands, addHubFlags, type HubFlags } from './flags/hub.ts';
+import { addReadingCommands } from './flags/reading.ts';
+import { addSetupCommands } from './flags/setup.ts';
+import { integer } from './flags/values.ts';
+
+interface RootFlags extends CaptureFlags, HubFlags {
+  hub?: boolean;
+  port?: number;
+}
+
+const USAGE = `[options] -- <command…>   capture a command
+       devtap [options]                 run this project's instance
+       devtap --hub                     the one MCP server for your AI client
+       devtap <command> [options]`;
+
+const EXAMPLES = `
+Examples:
+  devtap install                     connect your AI client
+  devtap -- npm test                 run as usual; the agent can read the outcome
+  devtap --tag web -- npm run dev    the agent can also restart it
+  devtap drain                       see what the agent would see
+  devtap call logs_search query=ECONNREFUSED`;
+
+export async function runProgram(args: string[]): Promise<void> {
+  try {
+    const separator = args.indexOf('--');
+    const flags = separator < 0 ? undefined : captureFlagsIn(args.slice(0, separator));
+    if (flags) await (await import('./commands/capture.ts')).run(flags, args.slice(separator + 1));
+    else await createProgram().parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    // Commander has printed the help, the version or the usage error.
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  }
+}
+
+export function createProgram(): Command {
+  const program = createRoot()
+    .description('Tells your AI agent what is broken right now, in any project.')
+    .usage(USAGE)
+    .version(VERSION)
+    .addOption(new Option('--hub', 'run the hub on stdio').conflicts('port'))
+    .option(
+      '--port <n>',
+      "the instance's HTTP port (default: chosen once, then remembered)",
+      integer(0, 65_535),
+    )
+    .addHelpText('after', EXAMPLES)
+    .enablePositionalOptions()
+    .helpCommand(true);
+  addHubFlags(program);
+  addReadingCommands(program);
+  addHubCommands(program);
+  addSetupCommands(program);
+  addCommonFlags(program);
+  return program.allowExcessArguments().action(() => runRoot(program));
+}
+
+function createRoot(): Command {
+  const root = new Command('devtap')
+    .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'devtap:')) })
+    .showHelpAfterError('Add --help to see the usage.');
+  addCaptureFlags(root);
+  return root;
+}
+
+/** The flags of `devtap [flags] -- …`, or undefined when the words before `--` are anything else. */
+function captureFlagsIn(words: string[]): CaptureFlags | undefined {
+  if (words.length === 0) return {};
+  const root = createRoot();
+  addCommonFlags(root);
+  const { operands, unknown } = root.parseOptions(words);
+  return operands.length + unknown.length === 0 ? root.opts() : undefined;
+}
+
+async function runRoot(program: Command): Promise<void> {
+  const flags = program.opts<RootFlags>();
+  const [word] = program.args;
+  if (word !== undefined && (flags.hub || flags.port !== undefined)) {
+    throw new UsageError(
+      `${flags.hub ? '--hub' : '--port'} takes no command. Capture one with: devtap -- <command>`,
+    );
+  }
+  if (word !== undefined) {
+    const hint = didYouMean(
+      word,
+      program.commands.map((command) => command.name()),
+    );
+    throw new UsageError(
+      `there is no command "${word}".${hint} To capture it, run: devtap -- ${quoteCommand(program.args)}`,
+    );
+  }
+  const stray = program.options.find(
+    (option) => option.helpGroupHeading?.startsWith('Capture') && option.attributeName() in flags,
+  );
+  if (stray)
+    throw new UsageError(`${stray.long} needs a command to capture: devtap ${stray.long} … -- <command>`);
+  await (flags.hub ? await import('./commands/hub-serve.ts') : await import('./commands/instance.ts')).run(
+    flags,
+  );
+}

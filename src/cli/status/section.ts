@@ -1,0 +1,18 @@
+import { paint } from '../../support/terminal.ts';
+import { print } from '../output.ts';
+
+/** One part of `hub status`. */
+export interface Section {
+  /** Merged into the object that `--json` prints. */
+  json: Record<string, unknown>;
+  /** Empty when there is nothing to show. */
+  text: string;
+  warnings: string[];
+}
+
+export function printSections(sections: Section[]): void {
+  const warnings = sections
+    .flatMap((section) => section.warnings)
+    .map((text) => `${paint('yellow', 'warning:')} ${text}`);
+  print([...sections.map(({ text }) => text), warnings.join('\n')].filter(Boolean).join('\n\n'));
+}

@@ -1,0 +1,21 @@
+import { instancesConnect, instancesDisconnect } from '../../src/hub/tools/instances-connect.ts';
+import { instancesList } from '../../src/hub/tools/instances-list.ts';
+import { TOOLS } from '../../src/instance/catalogue.ts';
+
+export const TOOL_GROUPS = [
+  {
+    title: 'Store tools',
+    intro: 'These work with or without an instance.',
+    tools: TOOLS.filter((tool) => !tool.live),
+  },
+  {
+    title: 'Live tools',
+    intro: "These need the project's instance: run `devtap` in its folder.",
+    tools: TOOLS.filter((tool) => tool.live),
+  },
+  {
+    title: "The hub's own tools",
+    intro: 'These have no prefix and take no `instance_id` unless it is listed.',
+    tools: [instancesList, instancesConnect, instancesDisconnect],
+  },
+];

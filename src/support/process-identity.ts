@@ -66,7 +66,8 @@ export function readProcStat(pid: number): ProcStat | undefined {
     const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
     const field = (number: number) => Number(fields[number - 3]);
     return {
-      zombie: fields[0] === 'Z',
+      // The main thread shows as a zombie while the others still hold the process's files and ports.
+      zombie: fields[0] === 'Z' && field(20) <= 1,
       parent: field(4),
       group: field(5),
       terminalGroup: field(8),

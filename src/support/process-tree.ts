@@ -1,8 +1,17 @@
 import { execFile } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
-import { treeOf } from './process-table.ts';
+import { pidExists, readProcStat } from './process-identity.ts';
+import { bearersOf, listProcesses, treeOf } from './process-table.ts';
 
 const KILL_WAIT_MS = 2_000;
+const LONGEST_PAUSE_MS = 20;
+
+export interface EndOptions {
+  graceMs: number;
+  signal?: NodeJS.Signals;
+  /** The value of `MARK_VARIABLE` that the process was started with. */
+  mark?: string;
+}
 
 /**
  * Ends a process that devtap started and all that it started: `signal` first, SIGKILL after `graceMs`.
@@ -10,44 +19,72 @@ const KILL_WAIT_MS = 2_000;
  */
 export async function endProcessTree(
   pid: number,
-  { graceMs, signal = 'SIGTERM' }: { graceMs: number; signal?: NodeJS.Signals },
+  { graceMs, signal = 'SIGTERM', mark }: EndOptions,
 ): Promise<{ forced: boolean }> {
   if (process.platform === 'win32') {
     // Console programs cannot be asked to end from outside their console.
-    await new Promise((resolve) => execFile('taskkill', ['/pid', String(pid), '/T', '/F'], resolve));
+    const args = ['/pid', String(pid), '/T', '/F'];
+    await new Promise((resolve) => execFile('taskkill', args, { windowsHide: true }, resolve));
     return { forced: true };
   }
 
-  // Members are remembered, because a child loses its link to the tree when its parent exits.
-  let members = [pid];
-  const living = () => {
-    members = treeOf([pid, ...members]).map((row) => row.pid);
-    return members;
-  };
-  const goneWithin = async (ms: number, eachRound?: () => void) => {
-    const deadline = performance.now() + ms;
-    for (let pause = 2; living().length > 0; pause = Math.min(pause * 1.5, 50)) {
-      if (performance.now() >= deadline) return false;
-      eachRound?.();
-      await delay(pause);
-    }
-    return true;
-  };
-
-  signalAll(living(), signal);
+  const tree = new Tree(pid, mark);
+  if (!tree.survey()) return { forced: false };
+  tree.signal(signal);
   // A suspended process acts on its signal only once it runs again.
-  signalAll(members, 'SIGCONT');
-  if (await goneWithin(graceMs)) return { forced: false };
-  await goneWithin(KILL_WAIT_MS, () => signalAll(members, 'SIGKILL'));
+  tree.signal('SIGCONT');
+
+  // What a member starts while it shuts down is part of its clean-up, and shares the grace period.
+  for (const deadline = performance.now() + graceMs; await tree.waitForMembers(deadline); ) {
+    if (!tree.survey()) return { forced: false };
+  }
+  for (const deadline = performance.now() + KILL_WAIT_MS; tree.survey(); ) {
+    tree.signal('SIGKILL');
+    if (!(await tree.waitForMembers(deadline))) break;
+  }
   return { forced: true };
 }
 
-function signalAll(pids: number[], signal: NodeJS.Signals): void {
-  for (const pid of pids) {
-    try {
-      process.kill(pid, signal);
-    } catch {
-      // It has ended by itself in the meantime.
+/** Members are remembered, because a child loses its link to the tree when its parent exits. */
+class Tree {
+  readonly #root: number;
+  readonly #mark: string | undefined;
+  #members: number[] = [];
+
+  constructor(root: number, mark: string | undefined) {
+    this.#root = root;
+    this.#mark = mark;
+  }
+
+  /** Finds the members in the whole process table, which is slow. False when there are none. */
+  survey(): boolean {
+    const table = listProcesses();
+    const marked = this.#mark === undefined ? [] : bearersOf(this.#mark, table);
+    this.#members = treeOf([this.#root, ...this.#members, ...marked], table).map(({ pid }) => pid);
+    return this.#members.length > 0;
+  }
+
+  signal(signal: NodeJS.Signals): void {
+    for (const pid of this.#members) {
+      try {
+        process.kill(pid, signal);
+      } catch {
+        // It has ended by itself in the meantime.
+      }
     }
   }
+
+  /** True when the members of the last survey are gone before the deadline. */
+  async waitForMembers(deadline: number): Promise<boolean> {
+    for (let pause = 1; performance.now() < deadline; pause = Math.min(pause * 1.3, LONGEST_PAUSE_MS)) {
+      await delay(pause);
+      if (!this.#members.some(isRunning)) return true;
+    }
+    return false;
+  }
+}
+
+/** In a container with no init, orphans stay zombies for good. */
+function isRunning(pid: number): boolean {
+  return pidExists(pid) && !readProcStat(pid)?.zombie;
 }

@@ -56,7 +56,7 @@ export interface ResourceDefinition {
   uri: string;
   description: string;
   mimeType: 'text/plain' | 'application/json';
-  /** Subscribers are told whenever this changes, so keep ages and other ticking values out of it. */
+  /** Subscribers are told whenever this changes, so keep ticking values but `5s ago` out of it. */
   read(context: CallContext): Promise<Pick<Answer, 'json' | 'text'>>;
 }
 

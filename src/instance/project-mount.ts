@@ -14,6 +14,8 @@ import {
 } from './service.ts';
 
 const RESOURCE_POLL_MS = 500;
+/** The passing of time alone is no change. */
+const AGES = /\b\d+(ms|[smhd]) ago\b/g;
 
 /** One project's tools, resources and prompts under their own names. */
 export function projectMount(service: ProjectService, readerFor: (clientName: string) => string): Mount {
@@ -58,7 +60,7 @@ export async function watchResource(
   const stopped = new AbortController();
   const look = () =>
     read({ caller: { reader: 'subscription' }, signal: stopped.signal }).then(
-      ({ contents }) => JSON.stringify(contents),
+      ({ contents }) => JSON.stringify(contents).replace(AGES, ''),
       errorMessage,
     );
   let last = await look();

@@ -78,7 +78,6 @@ export async function startInstance(
   const withdraw = keepRegistered(identity, { port: host.http.port, socket: socketPath });
 
   announce(host);
-  events.start(instance);
   processes.start(instance);
   collectGarbageRegularly();
 

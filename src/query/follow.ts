@@ -58,14 +58,23 @@ export function readUntil(
 export async function waitFor(
   stream: LineStream,
   step: () => Promise<boolean>,
-  { timeoutMs, signal, progress }: Wait,
+  wait: Wait,
 ): Promise<'done' | 'ended' | 'timeout'> {
+  const look = async () => ((await step()) ? 'done' : stream.hasEnded ? 'ended' : undefined);
+  return (await poll('output', look, wait)) ?? 'timeout';
+}
+
+/** Looks at once, and then again until there is a result or time is up, and reports progress meanwhile. */
+export async function poll<T>(
+  awaited: string,
+  look: () => Promise<T | undefined>,
+  { timeoutMs, signal, progress }: Wait,
+): Promise<T | undefined> {
   const start = performance.now();
   for (let reported = 0; ; await delay(FOLLOW_POLL_MS, undefined, { signal })) {
-    if (await step()) return 'done';
-    if (stream.hasEnded) return 'ended';
+    const result = await look();
     const waited = performance.now() - start;
-    if (waited >= timeoutMs) return 'timeout';
-    if (waited >= reported * PROGRESS_EVERY_MS) progress(`Waiting for output (${reported++} s)`);
+    if (result !== undefined || waited >= timeoutMs) return result;
+    if (waited >= reported * PROGRESS_EVERY_MS) progress(`Waiting for ${awaited} (${reported++} s)`);
   }
 }

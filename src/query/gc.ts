@@ -8,6 +8,7 @@ import {
   unregister,
 } from '../registry/registrations.ts';
 import { sweepSockets } from '../registry/socket.ts';
+import { EventLog } from '../store/event-log.ts';
 import { isSweepDue, sweepRuns } from '../store/file/retention.ts';
 import { runsFolder } from '../store/file/run-file.ts';
 import { sweepReaders } from '../store/readers.ts';
@@ -32,6 +33,7 @@ export async function collectGarbage({ onlyDue = false } = {}): Promise<GcReport
     report.runs += runs;
     report.bytes += bytes;
     sweepReaders(id);
+    new EventLog(id).sweep();
     const registration = readRegistration(id);
     if (registration && instanceLiveness(registration) === 'gone' && forgetIfUnused(registration))
       report.projects++;

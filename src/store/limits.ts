@@ -9,6 +9,7 @@ export interface StoreLimits {
   segmentBytes: number;
   projectBytes: number;
   projectRuns: number;
+  projectEvents: number;
 }
 
 export const STORE_LIMITS: StoreLimits = {
@@ -17,4 +18,5 @@ export const STORE_LIMITS: StoreLimits = {
   segmentBytes: 16 * MB,
   projectBytes: 1024 * MB,
   projectRuns: 10_000,
+  projectEvents: 2_000,
 };

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { DrainOptions } from '../../digest/index.ts';
 import { DEFAULT_DRAIN_CHARS, drainProject } from '../../query/drain.ts';
 import { viewProject } from '../../query/views.ts';
 import { browserRemark } from '../browser/remark.ts';
@@ -50,9 +51,14 @@ export async function drainFor(context: CallContext, request: DrainRequest): Pro
       replay,
       maxChars: maxChars - remark.length - signatureOf(project).length - 1,
       maxBytes: request.maxChars === undefined ? budget - Buffer.byteLength(remark) : undefined,
-      describeSearch: ({ run, fromLine, level }) =>
-        describeCall('logs_search', { run, from_line: fromLine, level }),
+      describeSearch: describeSearchCall(describeCall),
     },
   );
   return { text: text + remark, empty, verbatim: true };
+}
+
+export function describeSearchCall(
+  describeCall: CallContext['describeCall'],
+): DrainOptions['describeSearch'] {
+  return ({ run, fromLine, level }) => describeCall('logs_search', { run, from_line: fromLine, level });
 }

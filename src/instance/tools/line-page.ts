@@ -19,9 +19,18 @@ export interface PagedLine {
 /** Numbered lines under a heading for each run, within a budget in bytes. */
 export class LinePage {
   readonly lines: string[] = [];
+  readonly shown: PagedLine[] = [];
   readonly #project: Project;
   #room: number;
   #lastRun: string | undefined;
+
+  /** A page of as many of the last lines as fit. */
+  static ofNewest(project: Project, budget: number, lines: PagedLine[]): LinePage {
+    const trial = new LinePage(project, budget);
+    const page = new LinePage(project, Number.POSITIVE_INFINITY);
+    for (const line of lines.slice(lines.findLastIndex((line) => !trial.add(line)) + 1)) page.add(line);
+    return page;
+  }
 
   constructor(project: Project, budget: number) {
     this.#project = project;
@@ -38,6 +47,7 @@ export class LinePage {
     this.#room -= bytes;
     this.#lastRun = run.id;
     this.lines.push(...added);
+    this.shown.push(line);
     return true;
   }
 

@@ -100,17 +100,13 @@ function readTail(
   return {
     step: until ? readUntil(project, stream, tail, until) : anyNewOutput,
     render() {
-      // Measured from the end, since the newest lines matter most.
-      const lines = tail.lines.map((line) => masked(project, line));
-      const trial = new LinePage(project, budget);
-      const shown = lines.slice(lines.findLastIndex((line) => !trial.add(line)) + 1);
-      const page = new LinePage(project, Number.POSITIVE_INFINITY);
-      for (const line of shown) page.add(line);
+      const newest = tail.lines.map((line) => masked(project, line));
+      const { lines, shown } = LinePage.ofNewest(project, budget, newest);
       const left = tail.passed - shown.length;
-      if (left === 0) return page.lines;
+      if (left === 0) return lines;
       return [
         `… ${plural(left, 'earlier line')}: ${describeCall('logs_search', { run: shown[0]?.run.id })}`,
-        ...page.lines,
+        ...lines,
       ];
     },
   };

@@ -3,6 +3,8 @@ import { instructionsFor } from '../instance/catalogue.ts';
 import type { Offer } from '../mcp/mount.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { log } from '../support/log.ts';
+import { type CallCount, CallCounts } from './call-counts.ts';
+import type { LinkState } from './instance-link.ts';
 import { projectMounts } from './project-mounts.ts';
 import { openProjects, type Projects } from './projects.ts';
 import { HUB_PREFIX } from './tool-prefixes.ts';
@@ -18,8 +20,16 @@ export interface HubOptions {
   envPass?: boolean;
 }
 
+export interface HubStats {
+  projects: { id: string; name: string; state: LinkState }[];
+  providers: { name: string; state: string; calls: number; errors: number; in_flight: number }[];
+  tools: CallCount[];
+}
+
 export interface Hub extends Offer {
   projects: Projects;
+  /** What the hub knows now, without asking anybody. */
+  stats(): HubStats;
   close(): Promise<void>;
 }
 
@@ -32,10 +42,21 @@ export function createHub(options: HubOptions): Hub {
   if (settings.error) log.warn(settings.error);
   settings.on('invalid', (error) => log.warn(error));
   const projects = openProjects({ ...options, settings: () => settings.value });
+  const counts = new CallCounts();
   return {
     instructions: INSTRUCTIONS,
     mounts: projectMounts(projects),
     projects,
+    onToolCall: (call) => counts.add(call),
+    stats: () => ({
+      projects: projects.discovery.routes.map(({ identity: { id, name }, link }) => ({
+        id,
+        name,
+        state: link.state,
+      })),
+      providers: [],
+      tools: counts.all,
+    }),
     async close() {
       settings.close();
       projects.discovery.close();

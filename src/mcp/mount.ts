@@ -54,6 +54,14 @@ export interface Mount {
   getPrompt?(params: GetPromptRequestParams, call: McpCall): Answered<GetPromptResult | InputRequiredResult>;
   complete?(params: CompleteRequestParams, call: McpCall): Answered<CompleteResult>;
   onListChanged?(listener: (list: ListName) => void): Unsubscribe;
+  /** Meets each stateful session before it connects. The result is called when that session ends. */
+  attach?(session: Session): Unsubscribe;
+}
+
+export interface FinishedCall {
+  tool: string;
+  failed: boolean;
+  ms: number;
 }
 
 /** All that one server offers. */
@@ -64,6 +72,8 @@ export interface Offer {
   identity?: Record<string, string | number>;
   /** Adds handlers of its own to each session's server. */
   extend?(server: Server): void;
+  /** Hears of each call to a tool that exists. */
+  onToolCall?(call: FinishedCall): void;
 }
 
 /** The answer of the first mount that has one. */

@@ -37,14 +37,15 @@ export function createSession(offer: Offer, kind: Omit<Session, 'server'>): Serv
   const subscriptions = new Subscriptions(mounts, (uri) => server.sendResourceUpdated({ uri }).catch(unsent));
   const session = { ...kind, server, subscriptions };
 
-  answerRequests(session, mounts);
+  answerRequests(session, offer);
   offer.extend?.(server);
 
-  const listeners = (kind.stateful ? mounts : []).map((mount) =>
+  const listeners = (kind.stateful ? mounts : []).flatMap((mount) => [
     mount.onListChanged?.((list) =>
       server.notification({ method: `notifications/${list}/list_changed` }).catch(unsent),
     ),
-  );
+    mount.attach?.(session),
+  ]);
   server.onclose = () => {
     subscriptions.close();
     for (const stop of listeners) stop?.();
@@ -52,7 +53,7 @@ export function createSession(offer: Offer, kind: Omit<Session, 'server'>): Serv
   return session;
 }
 
-function answerRequests(session: ServedSession, mounts: Mount[]): void {
+function answerRequests(session: ServedSession, { mounts, onToolCall }: Offer): void {
   const { server, subscriptions } = session;
   const callOf = (context: ServerContext): McpCall => ({ session, context });
   const gather = async <T>(list: (mount: Mount) => T[] | Promise<T[]> | undefined) =>
@@ -62,9 +63,19 @@ function answerRequests(session: ServedSession, mounts: Mount[]): void {
     tools: await gather((mount) => mount.listTools?.(callOf(context))),
   }));
   server.setRequestHandler('tools/call', async ({ params }, context) => {
-    const result = await firstAnswer(mounts, (mount) => mount.callTool?.(params, callOf(context)));
-    if (result) return result;
-    throw unknown('tool', params.name, await gather((mount) => mount.listTools?.(callOf(context))));
+    const start = performance.now();
+    const finished = (failed: boolean) =>
+      onToolCall?.({ tool: params.name, failed, ms: performance.now() - start });
+    const result = await firstAnswer(mounts, (mount) => mount.callTool?.(params, callOf(context))).catch(
+      (error) => {
+        finished(true);
+        throw error;
+      },
+    );
+    if (!result)
+      throw unknown('tool', params.name, await gather((mount) => mount.listTools?.(callOf(context))));
+    finished('isError' in result && result.isError === true);
+    return result;
   });
 
   server.setRequestHandler('resources/list', async (_, context) => ({

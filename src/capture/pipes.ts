@@ -7,10 +7,10 @@ export interface Pipe {
   write: number;
 }
 
-// The innermost shell holds two pipes, as descriptors 0 and 3, until its own input ends.
+// The innermost shell holds two pipes, as descriptors 3 and 4, until its own input ends.
 const HOLD_TWO_PIPES = `
-exec 4<&0
-: | { exec 3<&0; : | { read -r pid rest </proc/self/stat && echo "$pid" && read -r rest <&4; }; }`;
+exec 5<&0
+: | { : | { read -r pid rest </proc/self/stat && echo "$pid" && read -r rest <&5; } 4<&0; } 3<&0`;
 
 /**
  * Node gives a child sockets for pipes, and Linux cannot open a socket by name: `echo x >/dev/stderr` fails.
@@ -25,7 +25,7 @@ export async function openPipes(): Promise<[Pipe, Pipe] | undefined> {
       shell.on('error', reject).on('close', reject);
       shell.stdout.once('data', (line) => resolve(Number(line)));
     });
-    return [reopen(`/proc/${pid}/fd/0`), reopen(`/proc/${pid}/fd/3`)];
+    return [reopen(`/proc/${pid}/fd/3`), reopen(`/proc/${pid}/fd/4`)];
   } catch {
     return undefined;
   } finally {

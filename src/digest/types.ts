@@ -24,20 +24,33 @@ export type Level = 'error' | 'warning' | 'info' | 'debug';
 
 export type Mask = (text: string) => string;
 
+/** A compiler's or linter's finding, a failed test, or what a running program threw or logged. */
+export type ProblemKind = 'build' | 'test' | 'runtime';
+
 export interface Problem {
   /** The same for repeats of this problem, also in another run. */
   id: string;
+  /** Like `id`, but it also stays the same when an edit moves the problem to another line. */
+  gist: string;
   severity: 'error' | 'warning';
+  kind: ProblemKind;
   message: string;
+  /** The name of the test that failed. */
+  test?: string;
   file?: string;
   line?: number;
   column?: number;
   /** The lines that belong to it, as printed, with library frames folded. */
   lines: string[];
+  /** Indexes into `lines`: those that say what and where, and those that say why (values and causes). */
+  core: number[];
+  reasons: number[];
   count: number;
   /** Where in the run it first and last appeared. */
   firstLine: number;
   lastLine: number;
+  /** Where its first appearance ends. */
+  endLine: number;
   firstTime: number;
   lastTime: number;
   /** A runtime error last seen before the latest hot reload. */
@@ -60,6 +73,25 @@ export interface Cycle {
   tests?: TestCounts;
 }
 
+export interface TailLine extends Line {
+  /** It is a part of a problem, current or not. */
+  inProblem?: boolean;
+}
+
+/** A line that no rule knows but that stands out, with the lines around it. */
+export interface Oddity {
+  /** It also has a word of trouble. */
+  alarming: boolean;
+  lines: Pick<Line, 'number' | 'text'>[];
+}
+
+/** Where a watcher stands, over all the programs whose output the run holds. */
+export interface WatchState {
+  /** `starting` is a restarted program that has printed nothing yet. */
+  state: 'building' | 'starting' | 'running' | 'ok' | 'failed';
+  since: number;
+}
+
 /** What a run's output amounts to so far: bounded in size, masked, and plain JSON. */
 export interface Summary {
   /** Every line so far, unsettled ones included. */
@@ -72,7 +104,12 @@ export interface Summary {
   errorCount: number;
   warningCount: number;
   /** The newest lines, unsettled ones included. */
-  tail: Line[];
+  tail: TailLine[];
+  /** The most telling first. */
+  oddities: Oddity[];
+  /** Lines up to this one belong to a watcher's earlier cycles. */
+  historyThrough: number;
+  watch?: WatchState;
   /** The newest cycles, oldest first. Empty unless the output is a watcher's. */
   cycles: Cycle[];
   /** The latest totals that a test runner printed. */
@@ -98,6 +135,13 @@ export interface ReadMark {
   runId: string;
   /** Settled lines accounted for. */
   lines: number;
+  /** Fingerprints of the unsettled lines after those, as the reader saw them. */
+  unsettled?: string[];
+  /** The run's state then. */
+  state?: RunState;
+  ended?: RunEnd['reason'];
+  /** The errors that the reader knows of, perhaps from an earlier run: their number, and the first gists. */
+  errors?: { count: number; gists: string[] };
 }
 
 /** The latest run of one tag, as a drain takes it. */
@@ -115,6 +159,8 @@ export interface DrainRun {
   mark?: ReadMark;
   /** Lines up to this one are hidden from this reader. */
   hiddenThrough: number;
+  /** The most output lines that one drain shows of it. */
+  maxLines?: number;
 }
 
 export interface DrainOptions {

@@ -1,0 +1,107 @@
+import { MASKED } from '../mask.ts';
+import type { Chunk, Line, Stream } from '../types.ts';
+import { Decoder } from './decoder.ts';
+import { type Row, Screen } from './screen.ts';
+import { Terminal } from './terminal.ts';
+
+const BINARY_NOTE = '[binary output left out]';
+const KEY_START = /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?!.*-----END)/;
+const KEY_BODY = /(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{4,}={0,2}(?=(?:\\n)?["',+ ]{0,4}$)/;
+const MAX_KEY_LINES = 120;
+/** Text is decoded in pieces this large, so that a kept line never pins much memory. */
+const PIECE_BYTES = 65_536;
+
+/** What the lines so far mean for the next one. */
+interface Context {
+  count: number;
+  inBinary: boolean;
+  keyLinesLeft: number;
+}
+
+interface Source {
+  decoder: Decoder;
+  terminal: Terminal;
+  screen: Screen;
+}
+
+/** Bytes in, clean lines out. Not masked, except for the bodies of private keys, which span lines. */
+export class LineCleaner {
+  readonly #context: Context = { count: 0, inBinary: false, keyLinesLeft: 0 };
+  readonly #sources = new Map<Stream, Source>();
+  #latest: Source | undefined;
+  readonly #onLine: (line: Line) => void;
+
+  /** `onLine` gets each line once, when it has settled. */
+  constructor(onLine: (line: Line) => void) {
+    this.#onLine = onLine;
+  }
+
+  push({ data, stream, time }: Chunk): void {
+    if (data.length === 0) return;
+    const source = this.#sources.get(stream) ?? this.#open(stream);
+    // Rows held for a redraw would otherwise fall behind the other stream's later lines.
+    if (source !== this.#latest) this.#latest?.screen.settleAbove(0);
+    this.#latest = source;
+    source.screen.time = time;
+    for (let offset = 0; offset < data.length; offset += PIECE_BYTES) {
+      source.terminal.write(source.decoder.decode(data.subarray(offset, offset + PIECE_BYTES)));
+    }
+  }
+
+  /** The lines after the settled ones, as they look now. */
+  unsettled(): Line[] {
+    const context = { ...this.#context };
+    return [...this.#sources].flatMap(([stream, { screen }]) =>
+      screen.unsettled().flatMap((row) => toLine(row, stream, context) ?? []),
+    );
+  }
+
+  end(): void {
+    for (const { decoder, terminal, screen } of this.#sources.values()) {
+      terminal.write(decoder.end());
+      screen.end();
+    }
+  }
+
+  #open(stream: Stream): Source {
+    const screen = new Screen((row) => {
+      const line = toLine(row, stream, this.#context);
+      if (line) this.#onLine(line);
+    });
+    const source = { decoder: new Decoder(), terminal: new Terminal(screen), screen };
+    this.#sources.set(stream, source);
+    return source;
+  }
+}
+
+/** Gives nothing for a row that continues binary output. */
+function toLine(row: Row, stream: Stream, context: Context): Line | undefined {
+  const wasBinary = context.inBinary;
+  context.inBinary = isBinary(row, wasBinary);
+  if (context.inBinary && wasBinary) return undefined;
+  let text = context.inBinary ? BINARY_NOTE : hideKey(row.text.trimEnd(), context);
+  if (row.cut > 0 && !context.inBinary) text += ` … [${row.cut} more characters cut]`;
+  const line: Line = { number: ++context.count, text, stream, time: row.time };
+  if (row.afterClear) line.afterClear = true;
+  return line;
+}
+
+function isBinary({ text, cut, junk, nuls }: Row, afterBinary: boolean): boolean {
+  if (junk === 0) return afterBinary && (text.length < 4 || /[\x80-\xbf]/.test(text));
+  const length = text.length + cut;
+  // UTF-16 without a byte order mark has one NUL for each character.
+  if (junk === nuls && length > 0 && Math.abs(nuls - length) <= 3) return false;
+  return afterBinary || (junk >= 4 && junk * 16 > length);
+}
+
+function hideKey(text: string, context: Context): string {
+  if (context.keyLinesLeft === 0) {
+    if (text.includes('-----BEGIN') && KEY_START.test(text)) context.keyLinesLeft = MAX_KEY_LINES;
+    return text;
+  }
+  context.keyLinesLeft = text.includes('-----END') ? 0 : context.keyLinesLeft - 1;
+  // A message may name the first line of a key and go on in plain words, which stay.
+  return text.replace(KEY_BODY, (body) =>
+    body.length >= 20 || /[\d+/=]|[a-z][A-Z]/.test(body) ? MASKED : body,
+  );
+}

@@ -1,0 +1,174 @@
+export const MAX_LINE_CHARS = 32_768;
+/** How far up a program can redraw. */
+const REDRAW_ROWS = 64;
+/** After this many lines without a redraw, lines settle at once again. */
+const REDRAW_PATIENCE = 200;
+const MAX_COLUMN_JUMP = 500;
+
+export interface Row {
+  text: string;
+  time: number;
+  /** Characters past the bound on a line. */
+  cut: number;
+  /** Control characters that no text has, and how many of those were NUL. */
+  junk: number;
+  nuls: number;
+  afterClear: boolean;
+}
+
+const blankRow = (time: number): Row => ({ text: '', time, cut: 0, junk: 0, nuls: 0, afterClear: false });
+
+/**
+ * The rows of one stream that a program can still redraw. A finished row settles at once,
+ * unless the program has shown that it moves the cursor up.
+ */
+export class Screen {
+  /** When the text being written arrived. */
+  time = 0;
+  #above: Row[] = [];
+  #row = blankRow(0);
+  /** Nearest last. */
+  #below: Row[] = [];
+  #column = 0;
+  #patience = 0;
+  #hasMovedUp = false;
+  #rowsSinceSave = 0;
+  readonly #settle: (row: Row) => void;
+
+  constructor(settle: (row: Row) => void) {
+    this.#settle = settle;
+  }
+
+  write(text: string): void {
+    const row = this.#row;
+    const column = this.#column;
+    // A frame drawn from the margin replaces the one before, even a longer one.
+    if (column === 0) this.#erase(0);
+    const fitting = column + text.length > MAX_LINE_CHARS ? text.slice(0, MAX_LINE_CHARS - column) : text;
+    row.text =
+      column === row.text.length
+        ? row.text + fitting
+        : row.text.slice(0, column).padEnd(column) + fitting + row.text.slice(column + fitting.length);
+    row.cut += text.length - fitting.length;
+    row.time = this.time;
+    this.#column += fitting.length;
+  }
+
+  junk(code: number): void {
+    this.#row.junk++;
+    if (code === 0) this.#row.nuls++;
+  }
+
+  newline(): void {
+    const row = this.#row;
+    if (row.text === '') row.time = this.time;
+    this.#row = this.#below.pop() ?? blankRow(this.time);
+    this.#column = 0;
+    this.#rowsSinceSave++;
+    if (this.#patience === 0) {
+      this.#settle(row);
+      return;
+    }
+    this.#above.push(row);
+    this.#patience--;
+    this.settleAbove(this.#patience === 0 ? 0 : REDRAW_ROWS);
+  }
+
+  toColumn(column: number): void {
+    const furthest = Math.min(MAX_LINE_CHARS, Math.max(this.#row.text.length, MAX_COLUMN_JUMP));
+    this.#column = Math.max(0, Math.min(column, furthest));
+  }
+
+  moveBy(columns: number): void {
+    this.toColumn(this.#column + columns);
+  }
+
+  up(count: number): void {
+    this.expectRedraws();
+    this.#hasMovedUp = true;
+    for (let moved = 0; moved < count; moved++) {
+      const row = this.#above.pop();
+      if (!row) return;
+      this.#below.push(this.#row);
+      this.#row = row;
+      this.#rowsSinceSave--;
+    }
+  }
+
+  down(count: number): void {
+    const column = this.#column;
+    for (let left = Math.min(count, this.#below.length + 1); left > 0; left--) this.newline();
+    this.#column = column;
+  }
+
+  save(): void {
+    this.#rowsSinceSave = 0;
+  }
+
+  restore(): void {
+    if (this.#rowsSinceSave > 0) this.up(this.#rowsSinceSave);
+    this.#column = 0;
+  }
+
+  /** Absolute rows mean nothing without the terminal's size, so a jump to one starts a new line. */
+  freshLine(): void {
+    if (this.#row.text !== '') this.newline();
+  }
+
+  eraseToEnd(): void {
+    this.#erase(this.#column);
+  }
+
+  eraseLine(): void {
+    this.#erase(0);
+  }
+
+  eraseDown(): void {
+    this.eraseToEnd();
+    this.#below = [];
+  }
+
+  /** What was on the screen stays in the log: a person saw it before it went. */
+  clear(): void {
+    this.end();
+    this.#row.afterClear = true;
+  }
+
+  expectRedraws(): void {
+    this.#patience = REDRAW_PATIENCE;
+  }
+
+  /** A program that gives the cursor back without ever having moved up was only a spinner. */
+  showCursor(): void {
+    if (this.#hasMovedUp) return;
+    this.#patience = 0;
+    this.settleAbove(0);
+  }
+
+  settleAbove(keep: number): void {
+    while (this.#above.length > keep) {
+      const row = this.#above.shift();
+      if (row) this.#settle(row);
+    }
+  }
+
+  unsettled(): Row[] {
+    const rest = [this.#row, ...this.#below.toReversed()];
+    return [...this.#above, ...rest.slice(0, rest.findLastIndex((row) => row.text.trim() !== '') + 1)];
+  }
+
+  end(): void {
+    for (const row of this.unsettled()) this.#settle(row);
+    this.#above = [];
+    this.#below = [];
+    this.#row = blankRow(this.time);
+    this.#column = 0;
+  }
+
+  #erase(from: number): void {
+    const row = this.#row;
+    if (from >= row.text.length) return;
+    row.text = row.text.slice(0, from);
+    row.cut = 0;
+  }
+}

@@ -1,0 +1,48 @@
+import { indentOf, pattern } from '../text.ts';
+import type { Line } from '../types.ts';
+
+/** Rules look no further into a line than this, which keeps their time linear. */
+const MAX_PARSED_CHARS = 1_000;
+
+/** A line taken apart. */
+export interface Entry {
+  line: Line;
+  /** The label that concurrently, turbo, pnpm or docker put before each line of one program. */
+  lane: string;
+  indent: number;
+  /** It starts with a time, as a server's log lines do. */
+  stamped: boolean;
+  /** What follows the lane, the indent and the time. */
+  text: string;
+}
+
+/** Brackets that a program prints itself, around a level or its own name. */
+const NOT_A_LANE = pattern`
+  [A-Z][A-Z_ ]+\]|\d\d:|(?:error|err|warn|warning|info|debug|trace|log|fatal|critical|emerg|alert|crit|notice|success
+  |stacktrace|nodemon|vite|watch|webpack-[\w-]+|plugin[:\w-]*|Error|Warning)\]`;
+const LANE = pattern`^(?:
+  \[(?!${NOT_A_LANE})[\w@][\w@:/.-]{0,40} {0,12}\](?: |$)
+  |(?:\d\d:\d\d:\d\d )?[a-z][\w.-]{1,40} {1,24}\|(?: |$)
+  |[@a-z][\w@/-]{0,60}:(?:build|dev|test|lint|start|watch|check|type-?check|check-types)[\w-]{0,20}:(?: |$)
+  |(?:packages|apps|libs|services)/[\w/-]{1,60} [a-z][\w:-]{1,30}:(?: |$)
+  |#\d{1,3} (?=\d+\.\d+(?: |$))
+)`;
+const DOCKER_CLOCK = /^[\d.]+ ?/;
+
+const CLOCK = /\d\d?:\d\d:\d\d(?:[.,:]\d{1,9})?(?:[ \u202f]?[APap][Mm]\b)?(?:Z| ?[+-]\d\d:?\d\d| UTC| GMT)?/;
+const DATE = /\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/]\w{2,3}[-/]\d{4},?|(?:[A-Z][a-z]{2} ){1,2} ?\d\d?/;
+const STAMP = pattern`^\[?(?:${DATE}[T :])?${CLOCK}(?: \d{4})?\]?:?(?: -)? *`;
+
+export function toEntry(line: Line): Entry {
+  let text = line.text.length > MAX_PARSED_CHARS ? line.text.slice(0, MAX_PARSED_CHARS) : line.text;
+  let lane = LANE.exec(text)?.[0] ?? '';
+  if (lane) {
+    text = text.slice(lane.length);
+    if (lane.startsWith('#')) text = text.replace(DOCKER_CLOCK, '');
+    lane = (lane.charCodeAt(0) <= 0x39 ? lane.replace(STAMP, '') : lane).trimEnd();
+  }
+  const indent = indentOf(text);
+  if (indent > 0) text = text.slice(indent);
+  const stamp = STAMP.exec(text);
+  return { line, lane, indent, stamped: stamp !== null, text: stamp ? text.slice(stamp[0].length) : text };
+}

@@ -1,0 +1,117 @@
+// The shapes that most tools share, tried in order after the rules of single tools.
+import { pattern } from '../text.ts';
+import { FILE, POSITION } from './places.ts';
+import type { Rule } from './rule.ts';
+import { EXCEPTION, EXCEPTION_NAME, RULER, TRACEBACK } from './shapes.ts';
+
+const SEVERITY = pattern`
+  (?:[Ff]atal |[Ss]yntax |[Pp]arse |[Tt]ype |[Ii]nternal |[Rr]untime |[Cc]ompil(?:e|ation) |[Bb]uild )?[Ee]rror|ERROR
+  |[Ff]atal|FATAL|(?:Deprecation |DEPRECATION )?(?:[Ww]arning|WARNING)|warn|WARN`;
+/** Such as `[E0308]` or ` TS2322`. */
+const CODE = /\[[\w:/ -]{1,60}\]|\([\w/-]{1,60}\)| [A-Z]{1,8}-?\d{1,6}| \d{1,4}(?: \[[\w-]+\])?/;
+const AFTER_POSITION = /(?:[-,.:]\d+){0,3}[)\]]?/;
+const TAG = /\[(?:ERROR|WARN(?:ING)?|error|warn)\] +/;
+const CROSS = /[✖✗✘×✕⨯❌]\ufe0f?/;
+const TROUBLE =
+  /[Ee]rror|undefined|[Uu]nexpected|[Ee]xpected|[Ii]nvalid|[Cc]annot|[Cc]an't|[Uu]nknown|[Mm]issing|[Ff]ailed|not |multiple def|attempt to|Assertion/;
+
+/** `ERROR` or `[error]` among the fields that a logger puts before its message. */
+const LOG_FIELD = /\[[^\]]{0,80}\]:? {0,8}|\([^)]{0,60}\):? |[^\sa-z[(]\S{0,60} {1,8}|[a-z][\w-]{0,40}[.:/=\d]\S{0,60} {1,8}/;
+const LOUD_LEVEL = /ERROR|ERR|ERRO|FATAL|FTL|SEVERE|CRITICAL|CRIT|PANIC|EMERGENCY|ALERT|WARNING|WARN|WRN/;
+const QUIET_LEVEL = /INFO|INF|DEBUG|DBG|TRACE|NOTICE|LOG|VERBOSE/;
+const LOUD_WORD = /[Ee]rror|fatal|critical|crit|emerg|alert|[Ww]arning|warn/;
+const QUIET_FIELD = pattern`(?:\[ ?|\w{1,20}\.)?${QUIET_LEVEL}\b|\[(?:info|debug|trace|log|notice)\]|level=(?:info|debug)`;
+
+export const LOG_RULE: Rule = {
+  kind: 'runtime',
+  head: pattern`^(?:(?!${QUIET_FIELD})${LOG_FIELD}){0,6}?
+    (?:\[ ?|[a-z]{1,20}\.|\[\w{1,20}:|(?:level|lvl|severity)="?)?
+    (?<severity>${LOUD_LEVEL}|(?<=[[:="])${LOUD_WORD}(?=[\]" ])(?! [^\w]*[a-z]+ ))
+    (?: *\]:?|"|:|(?=\s|\[|$))[\s|:-]*(?<message>.*)`,
+};
+
+export const JSON_RULE: Rule = {
+  kind: 'runtime',
+  head: pattern`^\{.*?"(?:level|severity|levelname|lvl|log\.level|level_name|@l|LogLevel)": ?"?
+    (?<severity>[456]0\b|${LOUD_LEVEL}|${LOUD_WORD}|panic|Fatal|Critical)`,
+};
+
+export const TRACEBACK_RULE: Rule = { kind: 'runtime', head: TRACEBACK };
+
+export const EXCEPTION_RULE: Rule = {
+  kind: 'runtime',
+  head: pattern`^(?:${CROSS} |\[!\] (?:\(plugin \S+\) )?|Exception in thread "[^"]*" |[Uu]nhandled ?(?:[Pp]romise )?[Rr]ejection:? +|\[)?
+    (?<message>(?:${EXCEPTION}|Uncaught ).*)`,
+};
+
+export const GENERAL_RULES: Rule[] = [
+  {
+    kind: 'echo',
+    head: pattern`^(?:${CROSS} )?(?:
+      \d+ (?:problems?|errors?|warnings?|tests? failed)\b|[Ff]ailing tests:|Build failed in |FAIL(?:\s+\S+(?:\s+\S{1,12}(?: s\))?)?)?$
+      |Completed 5\d\d |Failed to compile\.?$|error during build:$|FAILURE: Build|BUILD FAILED|(?:ERROR: )?Found \d+ errors?
+    )`,
+  },
+  JSON_RULE,
+  TRACEBACK_RULE,
+  // src/a.c:3:9: error: message, and src/a.ts(3,9): error TS1: message
+  {
+    kind: 'build',
+    head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE}|(?:/|[A-Z]:\\)[^:(]{1,260}\.\w{1,8})(?:${POSITION}${AFTER_POSITION})?(?: ?:| -)? \[?
+      (?<severity>${SEVERITY}|[CRWEF](?=:)|\w{0,30}Warning(?=:))${CODE}?(?:[:\]]|$| (?=[A-Z]))\s*(?<message>.*)`,
+    takes: /^\d+ /,
+  },
+  { kind: 'chatter', head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required )` },
+  // [ERROR] src/A.java:[3,9] message
+  {
+    kind: 'build',
+    head: pattern`^\[?(?<severity>${SEVERITY})\]?:? +(?<file>${FILE})${POSITION}${AFTER_POSITION}:? (?<message>.*)`,
+  },
+  // A row under a file's heading: 3:9  error  message
+  {
+    kind: 'build',
+    head: pattern`^(?:Line )?(?<line>\d+):(?<column>\d+):? +(?:(?<severity>error|warning|[✖⚠×‼]) +|(?<=  ))(?<message>\S.*)`,
+    above: 'heading',
+  },
+  // src/a.go:3:9: message
+  {
+    kind: 'build',
+    head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE})${POSITION}(?<=\d[:,]\d+)${AFTER_POSITION}(?::| -)? (?<message>\S.*)`,
+    unindented: true,
+  },
+  {
+    kind: 'build',
+    head: pattern`^(?:\S{1,60}: ?)?(?<file>${FILE})${POSITION}\)?:? (?<message>(?:[A-Z]{1,4}\d{3,4}\b|.{0,200}?${TROUBLE}).*)`,
+    unindented: true,
+  },
+  { kind: 'test', head: /^not ok\b *\d* *(?:- )?(?<message>(?!.*# (?:TODO|SKIP)).*)/, takes: /^# (?!tests|pass|fail)/, drops: /^(?:---|\.\.\.|duration_ms: .*|type: .*)$/ },
+  { kind: 'test', head: /^\d{1,4}\) (?<message>\S.*)/, until: /^(?:Failed examples:|FAILURES!|ERRORS!|Finished in|--$)/, needsEvidence: true },
+  { kind: 'test', head: /^(?:Failed|FAILED|FAIL:?|\[FAIL(?:ED)?\]|\[ +FAILED +\]) (?<message>[\w.:]+[._:]\w+(?:\(.*\))?)(?: [[(].*[\])])?$/, until: RULER },
+  { kind: 'runtime', severity: 'warning', head: /^(?:\(node:\d+\) (?:\[\w+\] )?\w*|[A-Z]\w+)Warning: / },
+  EXCEPTION_RULE,
+  // error[E0308]: message, and cc1: fatal error: message
+  {
+    kind: 'build',
+    head: pattern`^(?:(?:${CROSS}|[▲⚠X│]|\[[\w:-]+\]|\S{1,80} ?:) +)?(?<severity>${SEVERITY})${CODE}?(?::(?!:)|!) *(?<message>.*)`,
+    takes: /^│/,
+  },
+  { kind: 'build', head: pattern`^(?:${CROSS}|[▲X]) \[(?<severity>ERROR|WARNING)\] (?<message>.*)` },
+  { kind: 'build', head: /^(?:npm |pnpm )?(?<severity>error|warning|warn) +(?<message>[^\s=:].*)/, unindented: true },
+  { kind: 'build', severity: 'warning', head: /^(?:⚠\ufe0f?|\(!\)) +(?<message>.*)/ },
+  { kind: 'test', head: pattern`^${CROSS} +(?:\d+ +)?(?:\[fail\]: )?(?<message>\S.*)` },
+  { kind: 'build', head: /^(?<severity>[x!]) (?<message>[\w@/-]+\([\w/-]+\): .*)/ },
+  LOG_RULE,
+  { kind: 'runtime', head: /^(?<severity>[EFW]|fail|crit)(?:\d{4} \d\d:[\d:.]+ +\d+|:(?= \S+\[\d+\]$)) (?<message>.*)/ },
+  // Could not save: TypeError: message
+  { kind: 'runtime', head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? ${EXCEPTION_NAME}: \S`, unindented: true },
+  {
+    kind: 'runtime',
+    head: /^(?:\S{1,80}: (?:line \d+: +\d+ )?)?(?:Segmentation fault|Bus error|Aborted \(core|Killed$|terminate called|Assertion failed|==\d+==ERROR|.{0,80}command not found)/,
+  },
+  { kind: 'echo', head: /^(?:\S{1,40} ){0,8}?"?(?:GET|POST|PUT|PATCH|DELETE) \S{1,300} (?:HTTP\/[\d.]+" )?5\d\d\b/ },
+];
+
+/** Maven and sbt tag every line, so the indent comes after the tag. */
+export const TAGGED_CONTINUATION = pattern`^${TAG}(?<=  )\S`;
+
+export const QUIET_LOG = pattern`^(?:${LOG_FIELD}){0,6}?${QUIET_FIELD}`;

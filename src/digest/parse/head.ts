@@ -1,0 +1,35 @@
+import { anyAtStart } from '../text.ts';
+import type { Problem } from '../types.ts';
+import type { Entry } from './entry.ts';
+import { GENERAL_RULES } from './general-rules.ts';
+import { type Place, toPlace } from './places.ts';
+import type { Rule } from './rule.ts';
+import { TOOL_RULES } from './tool-rules.ts';
+
+/** The first line of a problem, as its rule read it. */
+export interface Head {
+  rule: Rule;
+  severity: Problem['severity'];
+  message: string;
+  place: Place | undefined;
+  /** A position whose file stands in a heading. */
+  position?: { line: number; column: number };
+}
+
+const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
+const ANY_HEAD = anyAtStart(RULES.map((rule) => rule.head));
+const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
+
+export function readHead({ text, indent }: Entry): Head | undefined {
+  if (!ANY_HEAD.test(text)) return undefined;
+  for (const rule of RULES) {
+    const match = rule.unindented && indent > 0 ? null : rule.head.exec(text);
+    if (!match) continue;
+    const { severity, message = text, line, column } = match.groups ?? {};
+    const isWarning = severity ? WARNING.test(severity) : rule.severity === 'warning';
+    const head: Head = { rule, severity: isWarning ? 'warning' : 'error', message, place: toPlace(match.groups) };
+    if (rule.above === 'heading') head.position = { line: Number(line), column: Number(column) };
+    return head;
+  }
+  return undefined;
+}

@@ -1,0 +1,60 @@
+import { pattern } from '../text.ts';
+
+export interface Place {
+  file: string;
+  line?: number;
+  column?: number;
+}
+
+const NAME_CHAR = /[^\s:'"`‘’<>|*?,;=(){}[\]╭┌─]/;
+/** Route folders such as `(shop)` and `[id]` are part of a path; other brackets are not. */
+const PATH_PART = pattern`${NAME_CHAR}|(?<=[/\\])(?:\([\w.-]{1,40}\)|\[{1,2}[\w.-]{1,40}\]{1,2})`;
+const EXTENSION = /\.(?!(?:com|org|net|io|dev|local|internal|test)\b(?![./-]))[A-Za-z][A-Za-z\d+]{0,9}/;
+
+export const FILE = pattern`(?:[A-Za-z]:(?=[\\/]))?${PATH_PART}{0,260}(?:${EXTENSION}|(?:Make|Docker|Rake|Gem)file)`;
+
+/** The ways in which tools write a line, and perhaps a column, after a file's name. */
+export const POSITION = pattern`
+  (?::\[?(?=\d)|\((?=\d+(?:,\d+){0,3}\) ?:)| \((?=\d+:\d)|: \((?=\d+, )|["']?[,:]? ?(?:on |at )?line | (?=\d+:\d))
+  (?<line>\d{1,7})(?:(?::|,|\.|, (?=\d+\))|,? (?:col(?:umn)?|characters?) )(?<column>\d{1,6}))?`;
+
+const PLACE = pattern`
+  (?<!${NAME_CHAR})(?:file://|[a-z-]{3,20}://[^/\s]{0,100}/)?(?<file>${FILE})(?:\?[\w=&.]{1,60})?${POSITION}`;
+const QUOTED_PLACE = /File "(?<file>[^"]{1,300})", lines? (?<line>\d+)(?:, characters (?<column>\d+))?/;
+const SPACED_PLACE = /^\s*at [^(]{0,200}\((?<file>(?:\/|[A-Z]:\\)[^:]{1,260}):(?<line>\d+):(?<column>\d+)\)/;
+const MAY_HAVE_PLACE = /[:(]\d|line \d|:\[\d/;
+
+const LIBRARY = pattern`
+  node_modules[\\/]|\bnode:|\(internal/|[\\/]\.vite[\\/]deps|webpack/(?:runtime|bootstrap)|\((?:<anonymous>|native|index \d+)\)
+  |(?:site|dist)-packages|[\\/][Ll]ib[\\/]python\d|<frozen |/usr/(?:local/)?(?:lib|share|include)/
+  |[\\/](?:gems|vendor)[\\/]|<internal:|\[internal function\]|\{main\}|\[C\]: in
+  |/rustc/|\.cargo[\\/]registry|\.rustup|/go[\d.-]*/src/(?:runtime|testing|net|reflect)/|/pkg/mod/|_testmain\.go
+  |\bat (?:app//)?(?:java|javax|jdk|sun|jakarta|kotlin|kotlinx|scala|junit|reactor|System|Microsoft|Xunit|NUnit
+  |org\.(?:junit|opentest4j|assertj|springframework|apache|gradle|hibernate|eclipse)|io\.netty|com\.sun)\.
+  |\((?:elixir|stdlib|ex_unit|kernel|phoenix|plug|ecto) \d`;
+
+export function isLibrary(text: string): boolean {
+  return LIBRARY.test(text);
+}
+
+export function toPlace(groups: Partial<Record<string, string>> | undefined): Place | undefined {
+  if (!groups?.file) return undefined;
+  const place: Place = { file: groups.file };
+  if (groups.line) place.line = Number(groups.line);
+  if (groups.column) place.column = Number(groups.column);
+  return place;
+}
+
+/** The first file and line that the text names. */
+export function findPlace(text: string): Place | undefined {
+  if (!MAY_HAVE_PLACE.test(text)) return undefined;
+  return toPlace((QUOTED_PLACE.exec(text) ?? SPACED_PLACE.exec(text) ?? PLACE.exec(text))?.groups);
+}
+
+export function formatPlace({ file, line, column }: Partial<Place>): string {
+  return [file, line, column].filter((part) => part !== undefined).join(':');
+}
+
+export function baseName(file: string): string {
+  return file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
+}

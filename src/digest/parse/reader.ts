@@ -1,0 +1,137 @@
+import { pattern } from '../text.ts';
+import { type Block, copyBlock, extendBlock, openBlock } from './block.ts';
+import type { Entry } from './entry.ts';
+import { EXCEPTION_RULE } from './general-rules.ts';
+import { type Head, readHead } from './head.ts';
+import { FILE } from './places.ts';
+import { BARE_PLACE, CODE_FRAME, FRAME } from './shapes.ts';
+
+const MAX_RECENT_LINES = 32;
+const MAX_OPEN_BLOCKS = 16;
+/** How far above its message a place may stand, with quoted source in between. */
+const MAX_PREAMBLE_LINES = 8;
+const HEADING = pattern`^(?:${FILE}|[/.A-Z][^:]{0,260}\.\w{1,8}):?$`;
+
+const sourceOf = ({ line, lane }: Entry) => (lane ? line.stream + lane : line.stream);
+
+/** Groups a run's lines into blocks. Each stream and each lane has its own, as their lines interleave. */
+export class BlockReader {
+  #open = new Map<string, Block>();
+  /** The newest lines that belong to no block. */
+  #recent: Entry[] = [];
+  #lastSource = '';
+  readonly #onBlock: (block: Block) => void;
+
+  constructor(onBlock: (block: Block) => void) {
+    this.#onBlock = onBlock;
+  }
+
+  /** Returns the head of the block that the entry is now a part of. */
+  read(entry: Entry): Head | undefined {
+    const head = readHead(entry);
+    const source = this.#sourceFor(entry);
+    const open = this.#open.size > 0 ? this.#open.get(source) : undefined;
+    if (open) {
+      if (extendBlock(open, entry, head)) return open.doubtful.length === 0 ? open.head : undefined;
+      this.#close(source, open);
+    }
+    const block = head ? this.#start(head, entry) : this.#startFromFrame(entry);
+    if (!block) {
+      this.#remember(entry);
+      return head;
+    }
+    this.#open.set(source, block);
+    if (this.#open.size > MAX_OPEN_BLOCKS) {
+      const [oldest] = this.#open;
+      if (oldest) this.#close(...oldest);
+    }
+    return block.head;
+  }
+
+  /** Closes the open blocks of one lane, or all. */
+  flush(lane = ''): void {
+    for (const [source, block] of this.#open) {
+      if (!lane || block.first.lane === lane) this.#close(source, block);
+    }
+  }
+
+  fork(onBlock: (block: Block) => void): BlockReader {
+    const copy = new BlockReader(onBlock);
+    copy.#open = new Map([...this.#open].map(([source, block]) => [source, copyBlock(block)]));
+    copy.#recent = [...this.#recent];
+    copy.#lastSource = this.#lastSource;
+    return copy;
+  }
+
+  /** A program that labels its own message does not label the stack under it. */
+  #sourceFor(entry: Entry): string {
+    const continues = !entry.lane && entry.indent > 0 && this.#lastSource.startsWith(entry.line.stream);
+    if (!continues || !this.#open.has(this.#lastSource)) this.#lastSource = sourceOf(entry);
+    return this.#lastSource;
+  }
+
+  #close(source: string, block: Block): void {
+    this.#open.delete(source);
+    for (const entry of block.doubtful) this.#remember(entry);
+    this.#onBlock(block);
+  }
+
+  #remember(entry: Entry): void {
+    if (this.#recent.push(entry) > MAX_RECENT_LINES * 4) this.#recent = this.#recent.slice(-MAX_RECENT_LINES);
+  }
+
+  #start(head: Head, entry: Entry): Block | undefined {
+    const { above, kind } = head.rule;
+    if (kind === 'echo') return undefined;
+    if (above === 'heading') {
+      const source = sourceOf(entry);
+      const heading = this.#recent.findLast((line) => line.text !== '' && sourceOf(line) === source);
+      if (!heading || !HEADING.test(heading.text)) return undefined;
+      const place = { file: heading.text.replace(/:$/, ''), ...head.position };
+      return openBlock({ ...head, place }, entry, [heading]);
+    }
+    if (head.place || (kind === 'test' && !above)) return openBlock(head, entry, []);
+    const lines = this.#linesAbove(entry, above ? MAX_RECENT_LINES : MAX_PREAMBLE_LINES);
+    if (above) return openBlock(head, entry, detailsAfter(above, lines));
+    return openBlock(head, entry, preamble(lines));
+  }
+
+  /** A stack makes the line above it an error, whatever that says. */
+  #startFromFrame(entry: Entry): Block | undefined {
+    if (entry.indent === 0 || !entry.text.startsWith('at ') || !FRAME.test(entry.text)) return undefined;
+    const first = this.#recent.at(-1);
+    if (!first?.text || first.line.number !== entry.line.number - 1 || first.indent >= entry.indent) return undefined;
+    if (first.text.startsWith('Trace') || CODE_FRAME.test(first.text)) return undefined;
+    const head: Head = { rule: EXCEPTION_RULE, severity: 'error', message: first.text, place: undefined };
+    const block = openBlock(head, first, preamble(this.#linesAbove(first, MAX_PREAMBLE_LINES)));
+    extendBlock(block, entry, undefined);
+    return block;
+  }
+
+  /** The free lines directly above the entry, from its own source. */
+  #linesAbove(entry: Entry, limit: number): Entry[] {
+    const lines: Entry[] = [];
+    let next = entry.line.number;
+    for (let index = this.#recent.length - 1; lines.length < limit; index--) {
+      const line = this.#recent[index];
+      if (!line || line.line.number < next - 1) break;
+      if (line.line.number >= next) continue;
+      next = line.line.number;
+      if (line.lane === entry.lane && line.line.stream === entry.line.stream) lines.push(line);
+    }
+    return lines.reverse();
+  }
+}
+
+/** A place on a line of its own, with only quoted source between it and the message. */
+function preamble(lines: Entry[]): Entry[] {
+  const start = lines.findLastIndex((line) => !line.stamped && BARE_PLACE.test(line.text));
+  if (start < 0) return [];
+  const between = lines.slice(start + 1).filter((line) => line.text !== '');
+  return between.length === 0 || between.some((line) => CODE_FRAME.test(line.text)) ? lines.slice(start) : [];
+}
+
+function detailsAfter(start: RegExp, lines: Entry[]): Entry[] {
+  const index = lines.findLastIndex((line) => line.indent === 0 && !start.test(line.text));
+  return lines.slice(index + 1).filter((line) => line.indent > 0 && !line.text.startsWith('--- '));
+}

@@ -1,0 +1,29 @@
+import type { ProblemKind } from '../types.ts';
+
+/** How to recognise the first line of a problem, and how far the problem reaches. */
+export interface Rule {
+  /**
+   * Matched at the start of an entry's text, without flags. It may capture `severity`, `message`,
+   * `file`, `line` and `column`. What it leaves out is looked for in the problem's other lines.
+   */
+  head: RegExp;
+  /**
+   * `echo` only repeats that something failed, as `make: *** Error 1` does.
+   * `chatter` is output that looks like a problem and is none.
+   */
+  kind: ProblemKind | 'echo' | 'chatter';
+  /** Where `head` captures none. The default is `error`. */
+  severity?: 'warning';
+  /** Takes every line up to the next failed test, the totals or a match of this; else only related lines. */
+  until?: RegExp;
+  /** Further lines that belong to it although they are not indented. */
+  takes?: RegExp;
+  /** Lines that belong to it and tell nothing. */
+  drops?: RegExp;
+  /** Its file stands in a heading above; or its details follow the last line above that matches this. */
+  above?: 'heading' | RegExp;
+  /** The head is common in other text, so it counts only if a place or a failed assertion follows. */
+  needsEvidence?: true;
+  /** It counts only at the margin. */
+  unindented?: true;
+}

@@ -1,0 +1,64 @@
+// What the lines around a problem look like. Each is matched against an entry's text, without its indent.
+import { pattern } from '../text.ts';
+import { FILE, POSITION } from './places.ts';
+
+export const EXCEPTION_NAME = pattern`
+  (?:[\w$]{1,60}(?:\.|::|\\)){0,12}(?:[A-Z_][\w$]{0,60})?(?:Error|Exception|Failure|Fault|Rejection)`;
+
+/** A line that states an exception and its message. */
+export const EXCEPTION = pattern`^(?:Uncaught (?:\(in promise\) )?)?${EXCEPTION_NAME}(?: \[[\w-]+\]| \(\w+\))?(?::| \(|$)`;
+
+export const FRAME = pattern`^(?:
+  at (?:.*(?::\d+|:line \d+|\)|\])(?: \{)?$|async |new |\S+$)
+  |File ".*", line \d
+  |(?:from |# )?[^\s:]{1,300}:\d+:in[ \x60']
+  |#\d+ +(?:0x|\S+\(\d+\): |\{main\}|\[internal|\S.* \(\S+:\d+)
+  |[❯›] (?:\S+ ){0,3}\(?\S+:\d+:\d+\)?$
+  |\S+\.(?:go|s):\d+(?: \+0x[\da-f]+)?$
+  |(?:\S+:\d+|\[C\]): in [a-z]
+  |\(\w+ [\d.]+\) \S+:\d+:
+  |[\w$.<>/]*@\S+:\d+:\d+$
+  |\.\.\. \d+ (?:more|common frames omitted|lines matching)
+)`;
+
+/** Quoted source, with the gutters and carets around it. */
+export const CODE_FRAME = pattern`^(?:
+  (?:[>→❯] *)?\d+ *[|│┃▕┆](?: |$)|[|│┃·╭╰┌└├╷╵]|,-|\x60-|[\^~]+[-~^ ]*$|-+\^|\d+:(?: |$)|\d+ [+~-] |-->|:::|\.\.\.$
+)`;
+
+export const CAUSE = pattern`^(?:
+  Caused by\b|\[cause\]:|cause:|Suppressed:|---> |\[previous exception\]|Next ${EXCEPTION_NAME}|nested exception
+)`;
+
+export const PYTHON_CHAIN = /^(?:The above exception was the direct cause|During handling of the above exception)/;
+export const TRACEBACK = /^(?:\+ Exception Group )?Traceback \(most recent call last\)/;
+
+/** What a test wanted and what it got. */
+export const COMPARISON = pattern`^(?:
+  E {2,}\S|(?:# +)?(?:[Ee]xpected|[Rr]eceived|[Aa]ctual|[Gg]ot|[Ww]ant|left|right|Which is|but was)\b[\w ]{0,20}:
+  |[Ee]xpected |Failed asserting|[Aa]ssert(?:ion)?\b|Failure/Error|(?:error|message): +\S
+)`;
+
+/** Lines that add to the problem above them, however they are indented. */
+export const SUPPLEMENT = pattern`^(?:
+  (?:= )?(?:note|help|hint|Hint|HINT|DETAIL|Tip|file|File|Plugin|Require stack|Import trace[\w ]*|Call Stack[\w ()]*):
+  |${FILE}(?:${POSITION}\)?)?: (?:note|help|info):
+  |[Ss]tack ?(?:back)?trace:|stack traceback:|Backtrace:|\[stacktrace\]|"\}$|[}\]]$|goroutine \d+ \[|\[signal |created by
+  |Did you mean|--- End of |@ \S|thrown in
+)`;
+
+/** A line that is only a place, as some tools print above the message. */
+export const BARE_PLACE = pattern`^(?:
+  (?:[⨯>] )?(?:file://)?${FILE}${POSITION}\)?:?$|\./${FILE}$|File "[^"]+", lines? \d[^"]*$|.*: in function \x60.*:$
+)`;
+
+export const PASSED = /^(?:[✓✔√] |ok\b|PASS\b|--- (?:PASS|SKIP)|\[ +OK +\]|test \S+ \.\.\. ok|Passed )|\bPASSED\b/;
+
+/** A tool moving on to its next step, which ends the problem above however it is indented. */
+export const PROGRESS = pattern`^(?:
+  [✓✔√▶○ℹ] |ok \d|PASS\b|--- (?:PASS|SKIP)|=== (?:RUN|CONT|PAUSE)|# Subtest|1\.\.\d|\[ *\d+%\]|\[\d+/\d+\] |\[INFO\]
+  |(?:Compiling|Checking|Finished|Running|Downloading|Downloaded|Building|Doc-tests|Passed) \S
+  |(?:GET|POST|PUT|PATCH|DELETE|HEAD) /|❯ \S+ (?:\(\d+ test|\d+/\d|\[queued)
+)`;
+
+export const RULER = /^(?:[-=_⎯─━*]{10,}|={3,} .* ={3,}$|[⎯─]{3,}|─$)/;

@@ -1,0 +1,36 @@
+import { pattern } from '../text.ts';
+import type { TestCounts } from '../types.ts';
+
+/** The line on which a test runner adds up. */
+export const TOTALS = pattern`^(?:
+  Tests?:? +\d+ (?:passed|failed|skipped|todo)|Test (?:Files|Suites:) +\d|test result: |=* ?\d+ (?:passed|failed|errors?)\b.* in \d
+  |\d+ (?:passing|failing|pending)\b|\d+ (?:tests? )?(?:passed|failed|skipped)(?: \(.*\))?$|[#ℹ] (?:pass|fail|skipped) +\d+$
+  |\d+ (?:examples?|runs|specs?|tests?), \d+ |(?:\[\w+\] )?Tests(?: run)?: \d+, |(?:Passed|Failed)! +- Failed:|OK \(\d+ tests?
+)`;
+
+const count = (text: string, expression: RegExp): number | undefined => {
+  const match = expression.exec(text);
+  return match ? Number(match[1] ?? match[2]) : undefined;
+};
+
+/** The totals after this line. Some runners give each figure a line, and cargo one line for each binary. */
+export function readTotals(text: string, before: TestCounts | undefined, adjacent: boolean): TestCounts | undefined {
+  if (/^Test (?:Files|Suites)/.test(text)) return before;
+  const failures = count(text, /(\d+) (?:tests? )?fail|(?:^. fail|Failures:|Failed:) +(\d+)/);
+  const errors = count(text, /(\d+) errors?|Errors: (\d+)/);
+  const failed = errors === undefined ? failures : (failures ?? 0) + errors;
+  const skipped = count(text, /(\d+) (?:skip|pending|ignored)|(?:^. skipped|Skipped:) +(\d+)/);
+  const total = count(text, /(\d+) (?:examples?|runs|specs?|tests?),|Tests(?: run)?: (\d+),/);
+  const passed =
+    count(text, /(\d+) (?:tests? )?pass|(?:^. pass|Passed:) +(\d+)/) ??
+    (total === undefined ? undefined : Math.max(0, total - (failed ?? 0) - (skipped ?? 0)));
+  const base = before && (adjacent || text.startsWith('test result')) ? before : { passed: 0, failed: 0, skipped: 0 };
+  if (text.startsWith('test result')) {
+    return {
+      passed: base.passed + (passed ?? 0),
+      failed: base.failed + (failed ?? 0),
+      skipped: base.skipped + (skipped ?? 0),
+    };
+  }
+  return { passed: passed ?? base.passed, failed: failed ?? base.failed, skipped: skipped ?? base.skipped };
+}

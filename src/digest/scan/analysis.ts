@@ -1,0 +1,118 @@
+import type { Block } from '../parse/block.ts';
+import { type Entry, toEntry } from '../parse/entry.ts';
+import { toFinding } from '../parse/finding.ts';
+import { BlockReader } from '../parse/reader.ts';
+import { readTotals, TOTALS } from '../parse/totals.ts';
+import type { Line, RunEnd, Summary, TestCounts } from '../types.ts';
+import { Ledger } from './ledger.ts';
+import { Oddities } from './oddities.ts';
+import type { Quoter } from './quoter.ts';
+import { readSignal } from './signals.ts';
+import { Tail } from './tail.ts';
+import { announcedUrls, withUrls } from './urls.ts';
+import { Watch } from './watch.ts';
+
+/** Totals this close together are parts of one report. */
+const TOTALS_REACH = 4;
+
+/** All that is known of a run from its lines so far. */
+export class Analysis {
+  readonly #quoter: Quoter;
+  #blocks = new BlockReader((block) => this.#record(block));
+  #ledger: Ledger;
+  #watch = new Watch();
+  #tail = new Tail();
+  #oddities = new Oddities();
+  #urls: Summary['urls'] = [];
+  #totals: { counts: TestCounts; line: number } | undefined;
+
+  constructor(quoter: Quoter) {
+    this.#quoter = quoter;
+    this.#ledger = new Ledger(quoter);
+  }
+
+  read(line: Line): void {
+    const entry = toEntry(line);
+    if (this.#interpret(entry)) this.#oddities.read(entry);
+  }
+
+  end(end: RunEnd | undefined): void {
+    this.#blocks.flush();
+    this.#watch.end(end, this.#ledger);
+  }
+
+  /** Unsettled lines and open blocks may yet change, so they are read by a copy that is thrown away. */
+  summarize(unsettled: Line[]): Summary {
+    const draft = this.#fork();
+    for (const line of unsettled) draft.#interpret(toEntry(line));
+    draft.#blocks.flush();
+    const watch = draft.#watch.describe(draft.#ledger);
+    return {
+      lineCount: draft.#tail.lineCount,
+      settledCount: this.#tail.lineCount,
+      ...draft.#ledger.describe(),
+      ...watch,
+      tail: draft.#tail.describe(this.#quoter),
+      oddities: this.#oddities.describe(this.#quoter, watch.historyThrough),
+      tests: draft.#totals?.counts,
+      urls: draft.#urls,
+    };
+  }
+
+  /** False for a line that is accounted for, as a watcher's signal or a part of a problem. */
+  #interpret(entry: Entry): boolean {
+    const { line, text, lane } = entry;
+    this.#tail.add(line);
+    if (line.afterClear) {
+      this.#blocks.flush();
+      if (this.#urls.length === 0) this.#watch.clearScreen(entry, this.#ledger);
+    }
+    const signal = readSignal(text);
+    if (signal && this.#watch.heeds(signal, lane)) {
+      this.#blocks.flush(lane);
+      this.#watch.apply(signal, entry, this.#ledger);
+      this.#readUrls(entry);
+      return false;
+    }
+    this.#watch.noteOutput(entry);
+    if (TOTALS.test(text)) this.#readTotals(entry);
+    const head = this.#blocks.read(entry);
+    if (!head) this.#readUrls(entry);
+    return !head;
+  }
+
+  #record(block: Block): void {
+    const finding = toFinding(block);
+    if (!finding) return;
+    this.#ledger.add(finding, block);
+    this.#tail.claim(block.entries);
+  }
+
+  #readTotals({ text, line, lane }: Entry): void {
+    const isAdjacent = this.#totals !== undefined && line.number - this.#totals.line <= TOTALS_REACH;
+    const isCurrent = this.#totals !== undefined && this.#totals.line > this.#watch.historyThrough;
+    const counts = readTotals(text, isCurrent ? this.#totals?.counts : undefined, isAdjacent);
+    if (!counts) return;
+    this.#totals = { counts, line: line.number };
+    this.#watch.noteTests(counts, lane);
+  }
+
+  #readUrls(entry: Entry): void {
+    const urls = announcedUrls(entry.text);
+    if (urls.length === 0) return;
+    const quoted = urls.map((url) => this.#quoter.text(url));
+    this.#urls = withUrls(this.#urls, quoted, entry.line.time);
+    this.#watch.noteServing(entry, this.#ledger);
+  }
+
+  #fork(): Analysis {
+    const copy = new Analysis(this.#quoter);
+    copy.#blocks = this.#blocks.fork((block) => copy.#record(block));
+    copy.#ledger = this.#ledger.fork();
+    copy.#watch = this.#watch.fork();
+    copy.#tail = this.#tail.fork();
+    copy.#urls = this.#urls;
+    copy.#totals = this.#totals;
+    return copy;
+  }
+}

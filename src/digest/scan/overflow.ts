@@ -1,0 +1,26 @@
+import type { Problem } from '../types.ts';
+
+/** Past this many, a repeat can no longer be told from a new problem, and counts as one. */
+const MAX_REMEMBERED_IDS = 50_000;
+
+/** Counts the distinct problems for which the ledger has no room. */
+export class Overflow {
+  counts = { error: 0, warning: 0 };
+  #ids = new Set<string>();
+  #isFork = false;
+
+  add(id: string, severity: Problem['severity']): void {
+    if (this.#ids.has(id)) return;
+    if (!this.#isFork && this.#ids.size < MAX_REMEMBERED_IDS) this.#ids.add(id);
+    this.counts[severity]++;
+  }
+
+  /** The ids are too many to copy, so a fork only reads them. */
+  fork(): Overflow {
+    const copy = new Overflow();
+    copy.counts = { ...this.counts };
+    copy.#ids = this.#ids;
+    copy.#isFork = true;
+    return copy;
+  }
+}

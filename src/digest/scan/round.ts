@@ -1,0 +1,56 @@
+import { isError, isStandingError } from '../state.ts';
+import type { Cycle, Problem, WatchState } from '../types.ts';
+import type { Ledger } from './ledger.ts';
+
+/** A cycle, with what following it takes. Never changed, only replaced, so that a fork shares it. */
+export interface Round extends Cycle {
+  lane: string;
+  begunBy: 'rebuild' | 'rerun' | 'restart';
+  endLine?: number;
+  /** The restarted program has printed something. */
+  hasOutput?: boolean;
+}
+
+export function errorsIn({ lane, startLine }: Round, ledger: Ledger): Problem[] {
+  return ledger.inLane(lane).filter((problem) => isStandingError(problem) && problem.lastLine >= startLine);
+}
+
+/** What a program throws once it has been built and started does not fail its build. */
+function buildErrorsIn(round: Round, ledger: Ledger): Problem[] {
+  const isBuilding = round.state === 'building' && round.begunBy === 'rebuild';
+  return errorsIn(round, ledger).filter(({ kind }) => isBuilding || kind !== 'runtime');
+}
+
+/** Many watchers print errors and no verdict, or errors after their verdict. */
+export function stateOfRound(round: Round, ledger: Ledger): WatchState['state'] {
+  if (round.state === 'failed' || buildErrorsIn(round, ledger).length > 0) return 'failed';
+  if (round.state === 'ok') {
+    const isInDoubt = ledger.inLane(round.lane).some((problem) => isError(problem) && problem.kind !== 'runtime');
+    return isInDoubt ? 'running' : 'ok';
+  }
+  if (round.begunBy !== 'restart') return 'building';
+  return round.hasOutput ? 'running' : 'starting';
+}
+
+/** With the ledger, for a round whose errors it still holds. */
+export function toCycle(round: Round, ledger?: Ledger): Cycle {
+  const { startLine, startTime, endTime, tests } = round;
+  const late = ledger && round.state !== 'failed' ? buildErrorsIn(round, ledger) : [];
+  const [state, errors] = late.length > 0 ? (['failed', late.length] as const) : [round.state, round.errors];
+  const end = endTime ?? late.at(-1)?.lastTime;
+  return { state, startLine, startTime, errors, ...(end !== undefined && { endTime: end }), ...(tests && { tests }) };
+}
+
+/** Retires what a new round makes history. What a server threw before `reloadLine` stays, marked so. */
+export function retireBefore(round: Round, before: Round | undefined, ledger: Ledger, reloadLine = round.startLine): void {
+  const brokeTheBuild = ({ lastLine }: Problem) =>
+    before !== undefined &&
+    before.state !== 'ok' &&
+    lastLine >= before.startLine &&
+    lastLine <= (before.endLine ?? round.startLine);
+  ledger.review(round.lane, (problem) => {
+    const isServers = round.begunBy === 'rebuild' && problem.kind === 'runtime' && !brokeTheBuild(problem);
+    if (isServers) return problem.lastLine < reloadLine ? 'dated' : 'holds';
+    return problem.lastLine < round.startLine ? 'over' : 'holds';
+  });
+}

@@ -1,0 +1,81 @@
+// The lines with which watchers mark their cycles. The first that matches counts.
+import { anyAtStart, pattern } from '../text.ts';
+
+export interface Signal {
+  /**
+   * `rebuild` retires the build's errors, `rerun` all errors, and `restart` too, starting a program.
+   * `reload` swaps the modules that it names. `done` leaves the verdict to the errors that were printed.
+   */
+  means: 'rebuild' | 'rerun' | 'restart' | 'reload' | 'ok' | 'failed' | 'done';
+  line: RegExp;
+  /** Builds that run once print it too, so it is no proof of a watcher. */
+  ambiguous?: true;
+  /** It counts only where a cycle has begun. */
+  closesOnly?: true;
+}
+
+/** A tool's name, a level or a symbol before the words. */
+const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +){0,3}`;
+const CHANGE = pattern`
+  (?:(?:[Ff]ile|[Ss]ource) )?[Cc]hanges? (?:detected|in )|[Dd]etected (?:a )?(?:file )?changes?|[Ff]iles? (?:\S+ )?(?:changed|modified)`;
+const AGAIN = /[Rr]e-?(?:building|compiling|bundling|running)/;
+const TOOK = /(?:[.!]*$|,? \(?(?:in|after) [\d.]+ ?m?s| \([\d.]+ ?m?s| successfully)/;
+
+const SIGNALS: Signal[] = [
+  // tsc
+  { means: 'rebuild', line: /^Starting (?:compilation in watch mode|incremental compilation)/ },
+  { means: 'ok', line: /^Found 0 errors\. Watching/ },
+  { means: 'failed', line: /^Found \d+ errors?\. Watching/ },
+  // vite
+  { means: 'ok', line: /^VITE v\S+ +ready in/ },
+  { means: 'reload', line: /^(?:\[debug\] )?\[vite\] (?:\(\w+\) )?(?:hmr update|page reload|hot updated:) / },
+  { means: 'restart', line: /^\[vite\] .{0,200}restarting server/ },
+  { means: 'ok', line: /^\[vite\] server restarted/ },
+  // webpack and rspack
+  { means: 'failed', line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled with \d+ errors?/, ambiguous: true },
+  { means: 'ok', line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled (?:successfully|with \d+ warn)/, ambiguous: true },
+  // next
+  { means: 'rebuild', line: /^○ Compiling / },
+  { means: 'ok', line: /^✓ (?:Compiled (?:\S+ )?in|Ready in) \d/, ambiguous: true },
+  // vitest and jest
+  { means: 'rerun', line: /^(?:RERUN {2}|DEV {2}v\d)/ },
+  { means: 'ok', line: /^PASS {2}Waiting for file changes/ },
+  { means: 'failed', line: /^FAIL {2}Tests failed\. Watching/ },
+  { means: 'done', line: /^Ran all test suites/, ambiguous: true },
+  // cargo watch and watchexec
+  { means: 'rerun', line: /^\[Running[ :].*\]$/ },
+  { means: 'ok', line: /^\[(?:Finished running\. Exit status: 0|Command was successful)/ },
+  { means: 'failed', line: /^\[(?:Finished running\. Exit status: |Command (?:exited with|killed by))/ },
+  { means: 'done', line: /^\[Finished running/ },
+  // nodemon and node --watch
+  { means: 'restart', line: /^(?:\[nodemon\] (?:restarting|starting `)|Restarting ['"])/ },
+  { means: 'failed', line: /^(?:\[nodemon\] app crashed|Failed running ['"])/ },
+  { means: 'ok', line: /^(?:\[nodemon\] clean exit|Completed running ['"])/ },
+  // rollup, esbuild and sass
+  { means: 'rebuild', line: /^(?:bundles \S.* → |(?:\[watch\] )?build started)/ },
+  { means: 'ok', line: /^created \S.* in [\d.]+m?s$/, closesOnly: true },
+  { means: 'done', line: /^\[watch\] build finished/ },
+  { means: 'ok', line: /^(?:\[[\d :-]+\] )?Compiled \S+ to \S+\.css\.$/, ambiguous: true },
+  // Any other
+  { means: 'restart', line: pattern`^${LEAD}(?:\w+ )?${CHANGE}.{0,300}\b(?:[Rr]e(?:start|load|runn))` },
+  { means: 'restart', line: pattern`^${LEAD}(?:\S+ changed, reloading|[Rr]estarting(?::| due to| because).{0,200}(?:change|modified))` },
+  { means: 'rebuild', line: pattern`^${LEAD}(?:${CHANGE}(?:\.*$|.{0,300}(?:uild|ompil|undl|heck))|${AGAIN}(?:[.…]*$| \S+(?:\.\.\.|…)$| (?:due to|because|after)))` },
+  { means: 'rebuild', line: pattern`^${LEAD}(?:[Cc]ompiling|[Bb]uilding|[Bb]undling|[Bb]uild started) ?(?:\.\.\.|…)$`, ambiguous: true },
+  {
+    means: 'ok',
+    line: pattern`^(?:[✓✔] )?${LEAD}(?:
+      (?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)|Successfully compiled|No (?:issues|errors) found
+      |(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|bundle generation) (?:succeeded|successful|OK|ok)\b|Application bundle generation complete
+    )`,
+    ambiguous: true,
+  },
+  { means: 'done', line: pattern`^(?:[✓✔] )?${LEAD}(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation) (?:complete|finished|done)`, closesOnly: true },
+  { means: 'failed', line: pattern`^(?:[✖✗] )?${LEAD}(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|Application bundle generation) failed(?:${TOOK}|[. ]+(?:\[|with \d+ errors?\.?$|[Ww]a))`, closesOnly: true },
+  { means: 'done', line: pattern`^${LEAD}(?:[Ww]aiting|[Ww]atching) for (?:file )?changes`, closesOnly: true },
+];
+
+const ANY_SIGNAL = anyAtStart(SIGNALS.map(({ line }) => line));
+
+export function readSignal(text: string): Signal | undefined {
+  return ANY_SIGNAL.test(text) ? SIGNALS.find(({ line }) => line.test(text)) : undefined;
+}

@@ -1,0 +1,67 @@
+/** Builds one expression from a template, in which other expressions may stand. Line breaks are layout. */
+export function pattern(parts: TemplateStringsArray, ...pieces: RegExp[]): RegExp {
+  const raw = parts.raw.map((part) => part.replace(/\n */g, ''));
+  return new RegExp(String.raw({ raw }, ...pieces.map((piece) => `(?:${piece.source})`)));
+}
+
+/** Matches where any of the expressions matches at the start of the text, without capturing. */
+export function anyAtStart(expressions: readonly RegExp[]): RegExp {
+  const sources = expressions.map(({ source }) => source.replace(/^\^/, '').replace(/\(\?<\w+>/g, '(?:'));
+  return new RegExp(`^(?:${sources.join('|')})`);
+}
+
+/** A copy that does not keep alive the large string that `text` was sliced from. */
+export function detach(text: string): string {
+  return structuredClone(text);
+}
+
+/** A short, stable name for a text (FNV-1a, twice over). */
+export function fingerprint(text: string): string {
+  let low = 0x811c9dc5;
+  let high = text.length;
+  for (let index = 0; index < text.length; index++) {
+    low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
+    high = (Math.imul(high, 31) + (low >>> 16)) | 0;
+  }
+  return ((high & 0xfff) * 2 ** 32 + (low >>> 0)).toString(36);
+}
+
+/** Cuts from the middle, as a long message often ends in its cause or its place. */
+export function abridge(text: string, maxChars: number): string {
+  if (text.length <= maxChars) return text;
+  const note = maxChars < 80 ? '…' : ` … [${text.length - maxChars + 30} characters cut] … `;
+  const room = Math.max(0, maxChars - note.length);
+  const end = Math.floor(room / 4);
+  const start = text.slice(0, room - end).replace(/[\ud800-\udbff]$/, '');
+  return start + note + text.slice(text.length - end).replace(/^[\udc00-\udfff]/, '');
+}
+
+const VOLATILE = /\b(?![A-Z]{1,6}\d{3,5}\b)[A-Za-z_]*\d[\w.-]*|\b[a-f]{8,}\b/g;
+
+/** The text without its times, ids and durations. Codes such as `TS2322` stay. */
+export function withoutVolatile(text: string): string {
+  return text.replace(VOLATILE, '#');
+}
+
+export function indentOf(text: string): number {
+  let index = 0;
+  while (text.charCodeAt(index) === 32 || text.charCodeAt(index) === 9) index++;
+  return index;
+}
+
+const QUOTED = /(?<![A-Za-z])(?:'[^']{0,200}'|"[^"]{0,200}"|`[^`']{0,200}[`']|‘[^’]{0,200}’)| {2,}/g;
+
+/** What the messages of one rule have in common: their words, without names and numbers. */
+export function sortOf(message: string): string {
+  return withoutVolatile(message.replace(QUOTED, ' '));
+}
+
+/** In order of first appearance. */
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}

@@ -23,7 +23,9 @@ export interface Answer {
 }
 
 export function loadSamples(folder: string): Sample[] {
-  const names = readdirSync(folder).flatMap((file) => (file.endsWith('.json') ? [basename(file, '.json')] : []));
+  const names = readdirSync(folder).flatMap((file) =>
+    file.endsWith('.json') ? [basename(file, '.json')] : [],
+  );
   return names.map((name) => ({
     name,
     bytes: readFileSync(join(folder, `${name}.log`)),
@@ -37,7 +39,16 @@ export function digestOf({ bytes, command, exit_code, pty }: Sample) {
   scanner.push({ stream: pty ? 'terminal' : 'stdout', time: 0, data: bytes });
   if (end) scanner.end(end);
   const summary = scanner.summary();
-  const run = { id: 'mfxk2p9q4a7c', label: command, kind: 'command', startedAt: 0, end, droppedBytes: 0, summary, hiddenThrough: 0 } as const;
+  const run = {
+    id: 'mfxk2p9q4a7c',
+    label: command,
+    kind: 'command',
+    startedAt: 0,
+    end,
+    droppedBytes: 0,
+    summary,
+    hiddenThrough: 0,
+  } as const;
   const describeSearch = (search) => `logs_search ${JSON.stringify(search)}`;
   const { text } = drain([run], { maxChars: BUDGET, replay: false, now: 0, describeSearch });
   return { text, failing: isFailing(end, summary), summary };

@@ -79,9 +79,12 @@ function compile(source: string): RegExp {
   try {
     return new RegExp(source, 'g');
   } catch (cause) {
-    throw new Error(`The secret pattern ${JSON.stringify(source)} is not a regular expression. Fix or remove it.`, {
-      cause,
-    });
+    throw new Error(
+      `The secret pattern ${JSON.stringify(source)} is not a regular expression. Fix or remove it.`,
+      {
+        cause,
+      },
+    );
   }
 }
 

@@ -1,12 +1,11 @@
-import { type Problem, type RunState, unreadLines } from '../digest/index.ts';
+import { describeProblem, EARLIER_AFTER_MS, type RunState, unreadLines } from '../digest/index.ts';
 import type { Run } from '../store/types.ts';
-import { formatDuration, plural, shorten } from '../support/format.ts';
-import { DAY, HOUR } from '../support/time.ts';
+import { formatDuration, plural } from '../support/format.ts';
+import { DAY } from '../support/time.ts';
 import type { Project } from './project.ts';
 import { type RunView, viewProject } from './views.ts';
 
-const EARLIER_AFTER_MS = 2 * HOUR;
-const MAX_ERROR_CHARS = 200;
+export { describeProblem };
 
 export interface TagStatus {
   tag: string;
@@ -67,12 +66,6 @@ export function describeStatus(status: TagStatus): string {
   ];
   const line = `${status.tag}: ${facts.filter(Boolean).join(', ')}`;
   return status.first_error ? `${line}\n  ${status.first_error}` : line;
-}
-
-/** A problem on one line, with its place. */
-export function describeProblem({ message, file, line }: Problem): string {
-  const place = file && !message.includes(file) ? `${file}${line ? `:${line}` : ''}: ` : '';
-  return shorten(place + message, MAX_ERROR_CHARS);
 }
 
 function statusOfRun(view: RunView, now: number): TagStatus {

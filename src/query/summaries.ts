@@ -71,7 +71,7 @@ export class Summaries {
     }
     if (!isOver) return scan.scanner.summary();
 
-    scan.scanner.end();
+    scan.scanner.end(run.end);
     scan.final = scan.scanner.summary();
     scan.scanner = undefined;
     this.#save(run, scan.final);

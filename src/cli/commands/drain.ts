@@ -1,4 +1,4 @@
-import { markAsRead, unreadLines } from '../../digest/index.ts';
+import { hasNews, markAsRead, unreadLines } from '../../digest/index.ts';
 import { DEFAULT_DRAIN_CHARS, deliver, describeLogsCommand, drainProject } from '../../query/drain.ts';
 import type { Project } from '../../query/project.ts';
 import { describeState } from '../../query/status.ts';
@@ -36,16 +36,12 @@ export async function run(flags: DrainFlags): Promise<void> {
   }
 
   const views = await deliver(project, scope, (runs) => {
-    const wanted = runs.filter((view) => replay || isNew(view) || (flags.json && view.failing));
+    const wanted = runs.filter((view) => replay || hasNews(view) || (flags.json && view.failing));
     const answer = wanted.sort((a, b) => Number(b.failing) - Number(a.failing));
     return { answer, marks: new Map(wanted.map((view) => [view.id, markAsRead(view)])) };
   });
   if (flags.json) return printJson({ project: project.identity, runs: views.map(asData) });
   for (const view of views) await printUncut(project, view, replay);
-}
-
-function isNew(view: RunView): boolean {
-  return view.mark?.runId !== view.id || unreadLines(view) > 0;
 }
 
 function asData(view: RunView) {
@@ -60,7 +56,7 @@ function asData(view: RunView) {
     state,
     exit_code: end?.exitCode,
     signal: end?.signal,
-    new: isNew(view),
+    new: hasNews(view),
     error_count: summary.errorCount,
     warning_count: summary.warningCount,
     problems,

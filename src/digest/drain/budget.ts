@@ -6,7 +6,11 @@ export class Budget {
   #bytes: number;
   #lines: number;
 
-  constructor({ maxChars, maxBytes = Infinity, maxLines = Infinity }: Pick<DrainOptions, 'maxChars' | 'maxBytes' | 'maxLines'>) {
+  constructor({
+    maxChars,
+    maxBytes = Infinity,
+    maxLines = Infinity,
+  }: Pick<DrainOptions, 'maxChars' | 'maxBytes' | 'maxLines'>) {
     // The last line has no break.
     this.#chars = maxChars + 1;
     this.#bytes = maxBytes + 1;
@@ -55,4 +59,5 @@ export class Budget {
 
 export const charsOf = (lines: readonly string[]) => lines.reduce((sum, line) => sum + line.length + 1, 0);
 
-const bytesOf = (lines: readonly string[]) => lines.reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0);
+const bytesOf = (lines: readonly string[]) =>
+  lines.reduce((sum, line) => sum + Buffer.byteLength(line) + 1, 0);

@@ -15,7 +15,8 @@ export function describeProblem({ message, file, line }: Problem): string {
   return text.includes(place) ? text : `${place}: ${text}`;
 }
 
-const describeExit = ({ exitCode, signal }: RunEnd) => (signal ? `signal ${signal}` : `exit code ${exitCode ?? 'unknown'}`);
+const describeExit = ({ exitCode, signal }: RunEnd) =>
+  signal ? `signal ${signal}` : `exit code ${exitCode ?? 'unknown'}`;
 
 /** `hasVerdict` is false for a watcher whose last verdict the reader has already had. */
 export function describeHeader(run: DrainRun, hasVerdict: boolean): string {
@@ -36,11 +37,13 @@ export function describeCircumstances(run: DrainRun, now: number): string[] {
   return [
     fixed > 0 && `${plural(fixed, 'error')} fixed since you last looked.`,
     isRebuilding(run, now) && `${describeRebuild(run, now)}; the result is not in yet.`,
-    run.droppedBytes > 0 && `${formatBytes(run.droppedBytes)} of this run's output were dropped, and not read.`,
+    run.droppedBytes > 0 &&
+      `${formatBytes(run.droppedBytes)} of this run's output were dropped, and not read.`,
   ].filter((note) => note !== false);
 }
 
-export const isRebuilding = ({ end, summary }: DrainRun, now: number) => stateOf(end, summary, now) === 'building';
+export const isRebuilding = ({ end, summary }: DrainRun, now: number) =>
+  stateOf(end, summary, now) === 'building';
 
 function describeRebuild({ summary }: DrainRun, now: number): string {
   const what = summary.cycles.length > 1 ? 'rebuild' : 'build';
@@ -78,7 +81,9 @@ export function describeRepeats({ count, kind, lastTime, beforeReload }: Problem
 const listed = ({ label }: DrainRun) => shorten(label, MAX_LISTED_LABEL_CHARS);
 
 export function describeEarlier(runs: DrainRun[], now: number): string {
-  const failures = runs.map((run) => `${listed(run)} failed ${formatDuration(now - (run.end?.time ?? now))} ago`);
+  const failures = runs.map(
+    (run) => `${listed(run)} failed ${formatDuration(now - (run.end?.time ?? now))} ago`,
+  );
   return `earlier: ${listSome(failures, MAX_LISTED_RUNS)}; not rerun since.`;
 }
 

@@ -31,7 +31,9 @@ export class Draft {
   /** Takes room for the header and the closing line, if the run's essentials, or `share` of them, fit too. */
   open(share: number): boolean {
     const frame = ['', ...this.report.opening, this.#longestClosing()];
-    const essential = this.#offers.filter(({ stage }) => stage === 'core' || !this.report.isFailure || stage === 'clues');
+    const essential = this.#offers.filter(
+      ({ stage }) => stage === 'core' || !this.report.isFailure || stage === 'clues',
+    );
     const rows = [...new Set(essential.flatMap(({ rows }) => rows))];
     const needed = Math.min(charsOf(textsOf(rows)), share, this.report.maxChars);
     const hasLines = this.#budget.lines >= frame.length + Math.min(rows.length, 3);
@@ -70,7 +72,9 @@ export class Draft {
   render(): string {
     const rows = this.report.sections.flatMap((section) => section.rows);
     const closing = this.#closing();
-    const fitting = [closing, closing.replace(/\. See .*/, '.')].find((text) => text.length <= this.#closingRoom.length);
+    const fitting = [closing, closing.replace(/\. See .*/, '.')].find(
+      (text) => text.length <= this.#closingRoom.length,
+    );
     const lines = [...this.#opening, ...rows.flatMap((row) => this.#shown.get(row) ?? [])];
     return [...lines, ...(fitting ? [fitting] : [])].join('\n');
   }

@@ -2,7 +2,13 @@ import { HOUR } from '../../support/time.ts';
 import { isStandingError } from '../state.ts';
 import type { Drain, DrainOptions, DrainRun } from '../types.ts';
 import { Budget } from './budget.ts';
-import { describeEarlier, describeStillBuilding, describeStillFailing, describeUnread, isRebuilding } from './describe.ts';
+import {
+  describeEarlier,
+  describeStillBuilding,
+  describeStillFailing,
+  describeUnread,
+  isRebuilding,
+} from './describe.ts';
 import { Draft } from './draft.ts';
 import { forwardedErrors } from './forwarded.ts';
 import { hasNews, isBroken, markAsRead, visibleProblems } from './marks.ts';
@@ -19,9 +25,13 @@ const REMINDER_SHARE = 0.25;
 /** What is new for one reader in the latest run of each tag, failures first, within a budget. */
 export function drain(runs: readonly DrainRun[], options: DrainOptions): Drain {
   const { replay, now } = options;
-  const newestFirst = runs.toSorted((a, b) => (b.end?.time ?? now) - (a.end?.time ?? now) || b.startedAt - a.startedAt);
+  const newestFirst = runs.toSorted(
+    (a, b) => (b.end?.time ?? now) - (a.end?.time ?? now) || b.startedAt - a.startedAt,
+  );
   const isAskedFor = replay && runs.length === 1;
-  const earlier = newestFirst.filter((run) => !isAskedFor && run.end && isBroken(run) && now - run.end.time > EARLIER_AFTER_MS);
+  const earlier = newestFirst.filter(
+    (run) => !isAskedFor && run.end && isBroken(run) && now - run.end.time > EARLIER_AFTER_MS,
+  );
   const current = newestFirst.filter((run) => !earlier.includes(run));
   const fresh = current.filter((run) => replay || hasNews(run));
   const forwarded = forwardedErrors(fresh, (run) => newProblems(run, replay));
@@ -55,7 +65,11 @@ function remindersOf(runs: DrainRun[], reports: Report[], now: number): string[]
 
 function compose(reports: Report[], reminders: string[], options: DrainOptions) {
   const budget = new Budget(options);
-  const unreadNote = (runs: Report[], named: boolean) => describeUnread(runs.map(({ run }) => run), { named });
+  const unreadNote = (runs: Report[], named: boolean) =>
+    describeUnread(
+      runs.map(({ run }) => run),
+      { named },
+    );
   const reserved = reports.length > 1 ? ['', unreadNote(reports, false)] : [];
   const isReserved = budget.chars > 300 && budget.lines > 5 && budget.take(reserved);
   const early = takeReminders(reminders, budget, reports.length > 0 ? REMINDER_SHARE : 1);
@@ -95,7 +109,8 @@ function admit(reports: Report[], budget: Budget, options: DrainOptions): Draft[
     if (!(index === 0 ? draft.openAnyway() : draft.open(LEAST_SHARE_CHARS))) break;
     drafts.push(draft);
     const share = Math.max(LEAST_SHARE_CHARS, budget.chars / Math.max(1, rivals));
-    for (const stage of report.isFailure ? (['core', 'reasons', 'clues'] as const) : STAGES) draft.fill(stage, share);
+    for (const stage of report.isFailure ? (['core', 'reasons', 'clues'] as const) : STAGES)
+      draft.fill(stage, share);
   }
   return drafts;
 }

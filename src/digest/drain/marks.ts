@@ -29,7 +29,11 @@ export function hasNewVerdict(run: DrainRun): boolean {
   if (run.end) return ownMark(run)?.ended !== run.end.reason;
   const { cycles } = run.summary;
   const isNewCycle = (cycles.at(-1)?.startLine ?? 0) > seenThrough(run);
-  return (state === 'ok' || state === 'failed') && unreadLines(run) > 0 && (isNewCycle || ownMark(run)?.state !== state);
+  return (
+    (state === 'ok' || state === 'failed') &&
+    unreadLines(run) > 0 &&
+    (isNewCycle || ownMark(run)?.state !== state)
+  );
 }
 
 export function hasNews(run: DrainRun): boolean {

@@ -58,21 +58,28 @@ export function errorSection(errors: Problem[], isBrief: (error: Problem) => boo
 function rowsOf({ lines, core, message }: Problem, suffix: string): Row[] {
   const stating = core.findLast((index) => lines[index]?.includes(message.slice(0, 40))) ?? core[0];
   return lines.map((line, index) => ({
-    text: abridge(line, core.includes(index) ? MAX_CORE_CHARS : MAX_DETAIL_CHARS) + (index === stating ? suffix : ''),
+    text:
+      abridge(line, core.includes(index) ? MAX_CORE_CHARS : MAX_DETAIL_CHARS) +
+      (index === stating ? suffix : ''),
   }));
 }
 
 function offersOf(error: Problem, rows: Row[], gap: Row[]): [Offer, ...Offer[]] {
   const { core, reasons } = error;
   const pick = (indexes: number[]) => indexes.flatMap((index) => rows[index] ?? []);
-  const distance = (index: number) => Math.min(...core.map((at) => (index > at ? index - at : (at - index) * 1.5)));
+  const distance = (index: number) =>
+    Math.min(...core.map((at) => (index > at ? index - at : (at - index) * 1.5)));
   const details = [...rows.keys()]
     .filter((index) => !core.includes(index) && !reasons.includes(index))
     .sort((a, b) => distance(a) - distance(b));
   return [
     { stage: 'core', rows: pick(core), tells: [error] },
     { stage: 'reasons', rows: pick([...core, ...reasons]), tells: [error] },
-    { stage: 'near', rows: [...gap, ...pick([...core, ...details.slice(0, NEAR_DETAIL_LINES)])], tells: [error] },
+    {
+      stage: 'near',
+      rows: [...gap, ...pick([...core, ...details.slice(0, NEAR_DETAIL_LINES)])],
+      tells: [error],
+    },
     { stage: 'far', rows: pick([...core, ...details.slice(0, MAX_DETAIL_LINES)]), tells: [error] },
   ];
 }

@@ -30,10 +30,18 @@ export function outputSection({ tail, tailChars, tailIsClue, oddities, oddityCha
   };
   const isShort = tail.reduce((sum, { text }) => sum + text.length + 1, 0) <= tailChars;
   const last = (isShort ? tail : foldRepeats(tail)).toReversed();
-  const lastRows = last.map((line) => [rowOf(line, isShort ? tailChars : Math.max(MAX_LINE_CHARS, tailChars / last.length - 1))]);
+  const lastRows = last.map((line) => [
+    rowOf(line, isShort ? tailChars : Math.max(MAX_LINE_CHARS, tailChars / last.length - 1)),
+  ]);
   const tailOffers = within(tailChars, lastRows, 'tail');
-  const odd = within(oddityChars, oddities.map(({ lines }) => lines.map((line) => rowOf(line))), 'clues');
-  const closing = tailIsClue ? tailOffers.slice(0, 3).map((offer): Offer => ({ ...offer, stage: 'clues' })) : [];
+  const odd = within(
+    oddityChars,
+    oddities.map(({ lines }) => lines.map((line) => rowOf(line))),
+    'clues',
+  );
+  const closing = tailIsClue
+    ? tailOffers.slice(0, 3).map((offer): Offer => ({ ...offer, stage: 'clues' }))
+    : [];
   return {
     rows: [...rows].sort(([a], [b]) => a - b).map(([, row]) => row),
     offers: [...closing.slice(0, 1), ...odd, ...closing.slice(1), ...tailOffers],

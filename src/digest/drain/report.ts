@@ -85,7 +85,13 @@ function planForPass(run: DrainRun, after: number): OutputPlan {
   const tail = currentLines(run, after);
   const chars = tail.reduce((sum, { text }) => sum + text.length + 1, 0);
   const tailChars = chars <= QUIET_RUN_CHARS || tail.length <= 3 ? QUIET_RUN_CHARS : LONG_PASS_TAIL_CHARS;
-  return { tail, tailChars: Math.min(tailChars, tail.length <= 3 && chars > QUIET_RUN_CHARS ? 1_000 : Infinity), tailIsClue: true, oddities: [], oddityChars: 0 };
+  return {
+    tail,
+    tailChars: Math.min(tailChars, tail.length <= 3 && chars > QUIET_RUN_CHARS ? 1_000 : Infinity),
+    tailIsClue: true,
+    oddities: [],
+    oddityChars: 0,
+  };
 }
 
 function planBeside(errors: Problem[], run: DrainRun, after: number, hasFailed: boolean): OutputPlan {
@@ -93,7 +99,10 @@ function planBeside(errors: Problem[], run: DrainRun, after: number, hasFailed: 
   const claimed = new Set(run.summary.tail.filter(({ inProblem }) => inProblem).map(({ number }) => number));
   const isExplained = errors.some(({ kind, line }) => kind !== 'runtime' && line !== undefined);
   const oddities = run.summary.oddities
-    .map((oddity) => ({ ...oddity, lines: oddity.lines.filter(({ number }) => number > after && !claimed.has(number)) }))
+    .map((oddity) => ({
+      ...oddity,
+      lines: oddity.lines.filter(({ number }) => number > after && !claimed.has(number)),
+    }))
     .filter(({ alarming, lines }) => lines.length > 0 && (alarming || (hasFailed && !isExplained)));
   if (hasFailed && !isExplained) {
     const tailChars = errors.some(({ line }) => line) ? TAIL_BESIDE_ERRORS_CHARS : UNEXPLAINED_TAIL_CHARS;

@@ -66,7 +66,10 @@ function judge(block: Block, entry: Entry, head: Head | undefined): Verdict {
   const { rule } = block.head;
   const { text } = entry;
   if (entry.line.afterClear || rule === JSON_RULE) return 'ends';
-  if (text === '') return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + MAX_DOUBTFUL_LINES ? 'ends' : 'doubtful';
+  if (text === '')
+    return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + MAX_DOUBTFUL_LINES
+      ? 'ends'
+      : 'doubtful';
   if (head?.rule === rule && !(rule === EXCEPTION_RULE || rule === TRACEBACK_RULE)) return 'ends';
   if (rule.until) return endsSection(block, rule.until, entry, head) ? 'ends' : 'belongs';
   if (block.inTraceback && !entry.stamped) return 'belongs';

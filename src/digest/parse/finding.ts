@@ -31,7 +31,9 @@ export function toFinding(block: Block): Finding | undefined {
   if (rule.kind === 'echo' || rule.kind === 'chatter') return undefined;
   const json = rule === JSON_RULE ? readJsonLog(first.line.text) : undefined;
   const printed = json?.lines.map((text) => toEntry({ ...first.line, text })) ?? block.entries;
-  const entries = foldLibraryFrames(printed.filter((entry) => entry.text !== '' && !rule.drops?.test(entry.text)));
+  const entries = foldLibraryFrames(
+    printed.filter((entry) => entry.text !== '' && !rule.drops?.test(entry.text)),
+  );
   const headIndex = Math.max(0, entries.indexOf(first));
   const statement = findStatement(entries, headIndex, block);
   const located = head.place?.line ? undefined : findOwnPlace(entries, statement ?? headIndex);
@@ -66,8 +68,10 @@ function isOnlyIntroduction({ head, first }: Block): boolean {
 
 /** `Error: x` with neither stack nor time is a tool's verdict; `error: x` with either is a server's. */
 function kindOf({ head, first, hasStack, entries }: Block, kind: ProblemKind): ProblemKind {
-  if (head.rule === EXCEPTION_RULE && !hasStack && !first.stamped && /^Error\b/.test(first.text)) return 'build';
-  if (head.rule === EXCEPTION_RULE && /^SyntaxError/.test(head.message) && entries[0] !== first) return 'build';
+  if (head.rule === EXCEPTION_RULE && !hasStack && !first.stamped && /^Error\b/.test(first.text))
+    return 'build';
+  if (head.rule === EXCEPTION_RULE && /^SyntaxError/.test(head.message) && entries[0] !== first)
+    return 'build';
   const isPlain = kind === 'build' && !head.place && /^\w+: /.test(first.text);
   return isPlain && (first.stamped || hasStack) ? 'runtime' : kind;
 }
@@ -86,7 +90,8 @@ function findStatement(entries: Entry[], headIndex: number, block: Block): numbe
       ({ text }) => /\^[-^]* SC\d|^error: [^|]/.test(text),
       (_, index) => index > 0 && /panicked at .*:$|^error: \|/.test(entries[index - 1]?.text ?? ''),
       ({ text }) => COMPARISON.test(text) && !text.endsWith('|-'),
-      ({ text }) => !FRAME.test(text) && !CODE_FRAME.test(text) && !BARE_PLACE.test(text) && !isFoldNote(text),
+      ({ text }) =>
+        !FRAME.test(text) && !CODE_FRAME.test(text) && !BARE_PLACE.test(text) && !isFoldNote(text),
     );
   }
   for (const test of tests) {

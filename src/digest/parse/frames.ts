@@ -27,7 +27,8 @@ export function foldLibraryFrames(entries: Entry[]): Entry[] {
     const frame = folded.at(-1);
     if (index > 0 && isLibraryFrame(entry)) folded.push(entry);
     else if (frame?.text.startsWith('File ') && entry.indent > frame.indent) continue;
-    else if (index > 0 && FUNCTION_LINE.test(entry.text) && namesLibraryFrame(entry, entries[index + 1])) continue;
+    else if (index > 0 && FUNCTION_LINE.test(entry.text) && namesLibraryFrame(entry, entries[index + 1]))
+      continue;
     else {
       endStretch();
       kept.push(entry);

@@ -16,7 +16,8 @@ const TROUBLE =
   /[Ee]rror|undefined|[Uu]nexpected|[Ee]xpected|[Ii]nvalid|[Cc]annot|[Cc]an't|[Uu]nknown|[Mm]issing|[Ff]ailed|not |multiple def|attempt to|Assertion/;
 
 /** `ERROR` or `[error]` among the fields that a logger puts before its message. */
-const LOG_FIELD = /\[[^\]]{0,80}\]:? {0,8}|\([^)]{0,60}\):? |[^\sa-z[(]\S{0,60} {1,8}|[a-z][\w-]{0,40}[.:/=\d]\S{0,60} {1,8}/;
+const LOG_FIELD =
+  /\[[^\]]{0,80}\]:? {0,8}|\([^)]{0,60}\):? |[^\sa-z[(]\S{0,60} {1,8}|[a-z][\w-]{0,40}[.:/=\d]\S{0,60} {1,8}/;
 const LOUD_LEVEL = /ERROR|ERR|ERRO|FATAL|FTL|SEVERE|CRITICAL|CRIT|PANIC|EMERGENCY|ALERT|WARNING|WARN|WRN/;
 const QUIET_LEVEL = /INFO|INF|DEBUG|DBG|TRACE|NOTICE|LOG|VERBOSE/;
 const LOUD_WORD = /[Ee]rror|fatal|critical|crit|emerg|alert|[Ww]arning|warn/;
@@ -61,7 +62,10 @@ export const GENERAL_RULES: Rule[] = [
       (?<severity>${SEVERITY}|[CRWEF](?=:)|\w{0,30}Warning(?=:))${CODE}?(?:[:\]]|$| (?=[A-Z]))\s*(?<message>.*)`,
     takes: /^\d+ /,
   },
-  { kind: 'chatter', head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required )` },
+  {
+    kind: 'chatter',
+    head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required )`,
+  },
   // [ERROR] src/A.java:[3,9] message
   {
     kind: 'build',
@@ -84,9 +88,23 @@ export const GENERAL_RULES: Rule[] = [
     head: pattern`^(?:\S{1,60}: ?)?(?<file>${FILE})${POSITION}\)?:? (?<message>(?:[A-Z]{1,4}\d{3,4}\b|.{0,200}?${TROUBLE}).*)`,
     unindented: true,
   },
-  { kind: 'test', head: /^not ok\b *\d* *(?:- )?(?<message>(?!.*# (?:TODO|SKIP)).*)/, takes: /^# (?!tests|pass|fail)/, drops: /^(?:---|\.\.\.|duration_ms: .*|type: .*)$/ },
-  { kind: 'test', head: /^\d{1,4}\) (?<message>\S.*)/, until: /^(?:Failed examples:|FAILURES!|ERRORS!|Finished in|--$)/, needsEvidence: true },
-  { kind: 'test', head: /^(?:Failed|FAILED|FAIL:?|\[FAIL(?:ED)?\]|\[ +FAILED +\]) (?<message>[\w.:]+[._:]\w+(?:\(.*\))?)(?: [[(].*[\])])?$/, until: RULER },
+  {
+    kind: 'test',
+    head: /^not ok\b *\d* *(?:- )?(?<message>(?!.*# (?:TODO|SKIP)).*)/,
+    takes: /^# (?!tests|pass|fail)/,
+    drops: /^(?:---|\.\.\.|duration_ms: .*|type: .*)$/,
+  },
+  {
+    kind: 'test',
+    head: /^\d{1,4}\) (?<message>\S.*)/,
+    until: /^(?:Failed examples:|FAILURES!|ERRORS!|Finished in|--$)/,
+    needsEvidence: true,
+  },
+  {
+    kind: 'test',
+    head: /^(?:Failed|FAILED|FAIL:?|\[FAIL(?:ED)?\]|\[ +FAILED +\]) (?<message>[\w.:]+[._:]\w+(?:\(.*\))?)(?: [[(].*[\])])?$/,
+    until: RULER,
+  },
   { kind: 'runtime', severity: 'warning', head: /^(?:\(node:\d+\) (?:\[\w+\] )?\w*|[A-Z]\w+)Warning: / },
   EXCEPTION_RULE,
   // error[E0308]: message, and cc1: fatal error: message
@@ -96,19 +114,33 @@ export const GENERAL_RULES: Rule[] = [
     takes: /^│/,
   },
   { kind: 'build', head: pattern`^(?:${CROSS}|[▲X]) \[(?<severity>ERROR|WARNING)\] (?<message>.*)` },
-  { kind: 'build', head: /^(?:npm |pnpm )?(?<severity>error|warning|warn) +(?<message>[^\s=:].*)/, unindented: true },
+  {
+    kind: 'build',
+    head: /^(?:npm |pnpm )?(?<severity>error|warning|warn) +(?<message>[^\s=:].*)/,
+    unindented: true,
+  },
   { kind: 'build', severity: 'warning', head: /^(?:⚠\ufe0f?|\(!\)) +(?<message>.*)/ },
   { kind: 'test', head: pattern`^${CROSS} +(?:\d+ +)?(?:\[fail\]: )?(?<message>\S.*)` },
   { kind: 'build', head: /^(?<severity>[x!]) (?<message>[\w@/-]+\([\w/-]+\): .*)/ },
   LOG_RULE,
-  { kind: 'runtime', head: /^(?<severity>[EFW]|fail|crit)(?:\d{4} \d\d:[\d:.]+ +\d+|:(?= \S+\[\d+\]$)) (?<message>.*)/ },
+  {
+    kind: 'runtime',
+    head: /^(?<severity>[EFW]|fail|crit)(?:\d{4} \d\d:[\d:.]+ +\d+|:(?= \S+\[\d+\]$)) (?<message>.*)/,
+  },
   // Could not save: TypeError: message
-  { kind: 'runtime', head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? ${EXCEPTION_NAME}: \S`, unindented: true },
+  {
+    kind: 'runtime',
+    head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? ${EXCEPTION_NAME}: \S`,
+    unindented: true,
+  },
   {
     kind: 'runtime',
     head: /^(?:\S{1,80}: (?:line \d+: +\d+ )?)?(?:Segmentation fault|Bus error|Aborted \(core|Killed$|terminate called|Assertion failed|==\d+==ERROR|.{0,80}command not found)/,
   },
-  { kind: 'echo', head: /^(?:\S{1,40} ){0,8}?"?(?:GET|POST|PUT|PATCH|DELETE) \S{1,300} (?:HTTP\/[\d.]+" )?5\d\d\b/ },
+  {
+    kind: 'echo',
+    head: /^(?:\S{1,40} ){0,8}?"?(?:GET|POST|PUT|PATCH|DELETE) \S{1,300} (?:HTTP\/[\d.]+" )?5\d\d\b/,
+  },
 ];
 
 /** Maven and sbt tag every line, so the indent comes after the tag. */

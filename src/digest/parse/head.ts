@@ -27,7 +27,12 @@ export function readHead({ text, indent }: Entry): Head | undefined {
     if (!match) continue;
     const { severity, message = text, line, column } = match.groups ?? {};
     const isWarning = severity ? WARNING.test(severity) : rule.severity === 'warning';
-    const head: Head = { rule, severity: isWarning ? 'warning' : 'error', message, place: toPlace(match.groups) };
+    const head: Head = {
+      rule,
+      severity: isWarning ? 'warning' : 'error',
+      message,
+      place: toPlace(match.groups),
+    };
     if (rule.above === 'heading') head.position = { line: Number(line), column: Number(column) };
     return head;
   }

@@ -1,13 +1,24 @@
 const MESSAGE_KEYS = ['msg', 'message', 'event', '@m', '@mt', 'Message'];
 const ERROR_KEYS = ['err', 'error', 'exception', 'Exception'];
-const STACK_KEYS = ['stack', 'stacktrace', 'stack_trace', 'exc_info', 'traceback', 'exception', '@x', 'error'];
+const STACK_KEYS = [
+  'stack',
+  'stacktrace',
+  'stack_trace',
+  'exc_info',
+  'traceback',
+  'exception',
+  '@x',
+  'error',
+];
 
 type Fields = Record<string, unknown>;
 
 const isFields = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
 
 function firstText(fields: Fields, keys: string[], accepts = (_text: string) => true): string | undefined {
-  return keys.map((key) => fields[key]).find((value): value is string => typeof value === 'string' && accepts(value));
+  return keys
+    .map((key) => fields[key])
+    .find((value): value is string => typeof value === 'string' && accepts(value));
 }
 
 /** A JSON log line's message, and its lines: the record as printed, with its stack moved below it. */

@@ -2,7 +2,8 @@ import type { Level } from '../types.ts';
 import { toEntry } from './entry.ts';
 import { BlockReader } from './reader.ts';
 
-const DEBUG = /^.{0,80}?(?:\b(?:DEBUG|DBG|TRACE|VERBOSE)\b|\[(?:debug|trace)\]|level"?[=:] ?"?(?:debug|trace|[12]0\b))|^debug:/;
+const DEBUG =
+  /^.{0,80}?(?:\b(?:DEBUG|DBG|TRACE|VERBOSE)\b|\[(?:debug|trace)\]|level"?[=:] ?"?(?:debug|trace|[12]0\b))|^debug:/;
 
 /** Gives each line of a run its level, in order, so that a stack's frames share their error's level. */
 export function createLevelClassifier(): (text: string) => Level {

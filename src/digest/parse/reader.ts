@@ -100,7 +100,8 @@ export class BlockReader {
   #startFromFrame(entry: Entry): Block | undefined {
     if (entry.indent === 0 || !entry.text.startsWith('at ') || !FRAME.test(entry.text)) return undefined;
     const first = this.#recent.at(-1);
-    if (!first?.text || first.line.number !== entry.line.number - 1 || first.indent >= entry.indent) return undefined;
+    if (!first?.text || first.line.number !== entry.line.number - 1 || first.indent >= entry.indent)
+      return undefined;
     if (first.text.startsWith('Trace') || CODE_FRAME.test(first.text)) return undefined;
     const head: Head = { rule: EXCEPTION_RULE, severity: 'error', message: first.text, place: undefined };
     const block = openBlock(head, first, preamble(this.#linesAbove(first, MAX_PREAMBLE_LINES)));

@@ -30,7 +30,8 @@ export const CAUSE = pattern`^(?:
   Caused by\b|\[cause\]:|cause:|Suppressed:|---> |\[previous exception\]|Next ${EXCEPTION_NAME}|nested exception
 )`;
 
-export const PYTHON_CHAIN = /^(?:The above exception was the direct cause|During handling of the above exception)/;
+export const PYTHON_CHAIN =
+  /^(?:The above exception was the direct cause|During handling of the above exception)/;
 export const TRACEBACK = /^(?:\+ Exception Group )?Traceback \(most recent call last\)/;
 
 /** What a test wanted and what it got. */
@@ -52,7 +53,8 @@ export const BARE_PLACE = pattern`^(?:
   (?:[⨯>] )?(?:file://)?${FILE}${POSITION}\)?:?$|\./${FILE}$|File "[^"]+", lines? \d[^"]*$|.*: in function \x60.*:$
 )`;
 
-export const PASSED = /^(?:[✓✔√] |ok\b|PASS\b|--- (?:PASS|SKIP)|\[ +OK +\]|test \S+ \.\.\. ok|Passed )|\bPASSED\b/;
+export const PASSED =
+  /^(?:[✓✔√] |ok\b|PASS\b|--- (?:PASS|SKIP)|\[ +OK +\]|test \S+ \.\.\. ok|Passed )|\bPASSED\b/;
 
 /** A tool moving on to its next step, which ends the problem above however it is indented. */
 export const PROGRESS = pattern`^(?:

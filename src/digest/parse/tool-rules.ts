@@ -11,7 +11,12 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'echo',
     head: /^error: (?:could not compile|aborting due to|test failed, to rerun|\d+ targets? failed)|^warning: (?:`.*generated \d+ warn|build failed)/,
   },
-  cargoTest: { kind: 'test', head: /^---- (?<message>.+) stdout ----$/, until: /^failures:$/, drops: /^note: run with/ },
+  cargoTest: {
+    kind: 'test',
+    head: /^---- (?<message>.+) stdout ----$/,
+    until: /^failures:$/,
+    drops: /^note: run with/,
+  },
   cargoTestLine: { kind: 'test', head: /^test (?<message>\S+).* \.\.\. FAILED$/ },
   rustPanic: { kind: 'runtime', head: /^thread '.*panicked at /, until: /^note: |^$/ },
   cmake: {
@@ -19,15 +24,29 @@ export const TOOL_RULES: Record<string, Rule> = {
     head: /^CMake (?:Deprecation )?(?<severity>Error|Warning)(?: \(dev\))?(?: at (?<file>[^:]+):(?<line>\d+))?/,
   },
   elixir: { kind: 'runtime', head: /^\*\* \((?:[A-Z][\w.]+|exit)\) / },
-  goPanic: { kind: 'runtime', head: /^(?:panic: |fatal error: |http: panic serving )/, takes: /^[\w./*()[\]{}-]+\(.*\)$/ },
+  goPanic: {
+    kind: 'runtime',
+    head: /^(?:panic: |fatal error: |http: panic serving )/,
+    takes: /^[\w./*()[\]{}-]+\(.*\)$/,
+  },
   goTest: { kind: 'test', head: /^--- FAIL: (?<message>\S+)/, above: /^=== (?:RUN|CONT|NAME)/ },
-  googleTest: { kind: 'test', head: pattern`^(?<file>${FILE})${POSITION}\)?: (?:Failure|FAILED:)$`, until: /^\[ |^[-=]{20}/ },
+  googleTest: {
+    kind: 'test',
+    head: pattern`^(?<file>${FILE})${POSITION}\)?: (?:Failure|FAILED:)$`,
+    until: /^\[ |^[-=]{20}/,
+  },
   gradle: { kind: 'build', head: /^\* What went wrong:/, until: /^\* Try:/ },
   gradleTest: { kind: 'test', head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
   jestConsole: { kind: 'chatter', head: /^(?:● Console$|console\.(?:log|info|debug|warn|error)$)/ },
   jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
-  kotlin: { kind: 'build', head: pattern`^(?<severity>[ew]): (?:file://)?(?<file>${FILE})${POSITION}\)?:? (?<message>.*)` },
-  linker: { kind: 'build', head: /^(?:Undefined symbols for |\S{0,200}\b(?:ld|lld|\)): (?:cannot find|undefined reference|multiple definition))/ },
+  kotlin: {
+    kind: 'build',
+    head: pattern`^(?<severity>[ew]): (?:file://)?(?<file>${FILE})${POSITION}\)?:? (?<message>.*)`,
+  },
+  linker: {
+    kind: 'build',
+    head: /^(?:Undefined symbols for |\S{0,200}\b(?:ld|lld|\)): (?:cannot find|undefined reference|multiple definition))/,
+  },
   makeEcho: {
     kind: 'echo',
     head: /^(?:g?make(?:\[\d+\])?: (?:\*\*\* (?:\[|Waiting)|Target .* not remade)|collect2: error|ninja: build stopped|FAILED: \S+\.o\b|\S+: error: linker command failed)/,
@@ -37,20 +56,48 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'echo',
     head: /^\[ERROR\](?:$| +(?:COMPILATION ERROR|Tests run:|Failures:|Errors:|-> \[Help|\[Help|To see the full|Re-run Maven|For more information|Please refer to|See |After correcting|Failed to execute goal .*(?:Compilation failure|test failures)))/,
   },
-  mavenTest: { kind: 'test', head: /^\[ERROR\] (?<message>\S+).* <<< (?:FAILURE|ERROR)!/, until: /^\[(?:INFO|ERROR|WARNING)\]/ },
+  mavenTest: {
+    kind: 'test',
+    head: /^\[ERROR\] (?<message>\S+).* <<< (?:FAILURE|ERROR)!/,
+    until: /^\[(?:INFO|ERROR|WARNING)\]/,
+  },
   minitest: { kind: 'test', head: /^(?:\d+\) )?(?:Failure|Error):$/, until: BLANK },
-  nextDev: { kind: 'build', head: pattern`^⨯ (?<file>\./${FILE})(?:${POSITION})?$`, until: /^https:\/\/nextjs/ },
-  npmEcho: { kind: 'echo', head: /^(?:npm (?:error|ERR!)|ELIFECYCLE|ERR_PNPM_RECURSIVE|error Command failed with|error: script ".*" exited)/ },
-  perl: { kind: 'runtime', head: /^(?![#(]).{1,300} at (?<file>\S+) line (?<line>\d+)(?:\.$|, )/, unindented: true },
+  nextDev: {
+    kind: 'build',
+    head: pattern`^⨯ (?<file>\./${FILE})(?:${POSITION})?$`,
+    until: /^https:\/\/nextjs/,
+  },
+  npmEcho: {
+    kind: 'echo',
+    head: /^(?:npm (?:error|ERR!)|ELIFECYCLE|ERR_PNPM_RECURSIVE|error Command failed with|error: script ".*" exited)/,
+  },
+  perl: {
+    kind: 'runtime',
+    head: /^(?![#(]).{1,300} at (?<file>\S+) line (?<line>\d+)(?:\.$|, )/,
+    unindented: true,
+  },
   perlTest: { kind: 'test', head: /^# +Failed test\b ?(?<message>.*)/, takes: /^# (?!Looks like)/ },
   php: {
     kind: 'runtime',
     head: /^(?:PHP (?:Fatal |Parse )?|Fatal (?=error: +Uncaught)|Parse )(?<severity>error|Warning|Notice|Deprecated): +(?<message>.*)/,
   },
   playwrightTest: { kind: 'test', head: /^\d+\) (?:\[.+\] › )?\S+:\d+:\d+ › (?<message>[^─]+)/ },
-  pytest: { kind: 'test', head: /^_{3,} (?<message>.*[^_ ].*) _{3,}$/, until: /^={3,}|^-+ Captured /, drops: /^(?:_ )+_$/ },
-  pytestLine: { kind: 'test', head: /^(?:FAILED|ERROR) (?:\S+::(?=\S))?(?<message>(?<=::)\S+|\S+\.py(?= - |$))/ },
-  pythonUnittest: { kind: 'test', head: /^(?:FAIL|ERROR): (?<message>\w+ \([\w.]+\).*)/, until: /^={20}|^Ran \d+ test/, drops: RULER },
+  pytest: {
+    kind: 'test',
+    head: /^_{3,} (?<message>.*[^_ ].*) _{3,}$/,
+    until: /^={3,}|^-+ Captured /,
+    drops: /^(?:_ )+_$/,
+  },
+  pytestLine: {
+    kind: 'test',
+    head: /^(?:FAILED|ERROR) (?:\S+::(?=\S))?(?<message>(?<=::)\S+|\S+\.py(?= - |$))/,
+  },
+  pythonUnittest: {
+    kind: 'test',
+    head: /^(?:FAIL|ERROR): (?<message>\w+ \([\w.]+\).*)/,
+    until: /^={20}|^Ran \d+ test/,
+    drops: RULER,
+  },
   ruby: { kind: 'runtime', head: /^(?<file>[^\s:]{1,300}):(?<line>\d+):in [`'][^']*': (?<message>.*)/ },
   shell: {
     kind: 'build',
@@ -72,7 +119,11 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'build',
     head: /^(?<severity>ERROR|WARNING) in \S/,
     until: /^(?:ERROR|WARNING) in |^\d+ (?:errors?|warnings?) ha|^(?:webpack|[Rr]spack) .*compiled|^assets? /,
-    drops: /^(?:resolve |Parsed request|using description|Field '|looking for modules|single file|no extension|as directory|\.\w+$)|doesn't exist/,
+    drops:
+      /^(?:resolve |Parsed request|using description|Field '|looking for modules|single file|no extension|as directory|\.\w+$)|doesn't exist/,
   },
-  dotnetUnhandled: { kind: 'runtime', head: pattern`^Unhandled [Ee]xception[.:](?: (?<message>${EXCEPTION_NAME}.*)|$)` },
+  dotnetUnhandled: {
+    kind: 'runtime',
+    head: pattern`^Unhandled [Ee]xception[.:](?: (?<message>${EXCEPTION_NAME}.*)|$)`,
+  },
 };

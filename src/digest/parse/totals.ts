@@ -14,7 +14,11 @@ const count = (text: string, expression: RegExp): number | undefined => {
 };
 
 /** The totals after this line. Some runners give each figure a line, and cargo one line for each binary. */
-export function readTotals(text: string, before: TestCounts | undefined, adjacent: boolean): TestCounts | undefined {
+export function readTotals(
+  text: string,
+  before: TestCounts | undefined,
+  adjacent: boolean,
+): TestCounts | undefined {
   if (/^Test (?:Files|Suites)/.test(text)) return before;
   const failures = count(text, /(\d+) (?:tests? )?fail|(?:^. fail|Failures:|Failed:) +(\d+)/);
   const errors = count(text, /(\d+) errors?|Errors: (\d+)/);
@@ -24,7 +28,8 @@ export function readTotals(text: string, before: TestCounts | undefined, adjacen
   const passed =
     count(text, /(\d+) (?:tests? )?pass|(?:^. pass|Passed:) +(\d+)/) ??
     (total === undefined ? undefined : Math.max(0, total - (failed ?? 0) - (skipped ?? 0)));
-  const base = before && (adjacent || text.startsWith('test result')) ? before : { passed: 0, failed: 0, skipped: 0 };
+  const base =
+    before && (adjacent || text.startsWith('test result')) ? before : { passed: 0, failed: 0, skipped: 0 };
   if (text.startsWith('test result')) {
     return {
       passed: base.passed + (passed ?? 0),

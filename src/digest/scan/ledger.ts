@@ -51,7 +51,9 @@ export class Ledger {
   }
 
   inLane(lane: string): Problem[] {
-    return [...this.#items.values()].filter((item) => areRelated(item.lane, lane)).map((item) => item.problem);
+    return [...this.#items.values()]
+      .filter((item) => areRelated(item.lane, lane))
+      .map((item) => item.problem);
   }
 
   /** Judges each problem of a lane anew: it is over, it predates a reload, or it holds as before. */

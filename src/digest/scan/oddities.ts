@@ -61,7 +61,10 @@ export class Oddities {
       .slice(0, MAX_ODDITIES)
       .map(({ alarming, lines }) => ({
         alarming,
-        lines: lines.map((line) => ({ number: line.number, text: quoter.line(line).text.slice(0, MAX_ODDITY_CHARS) })),
+        lines: lines.map((line) => ({
+          number: line.number,
+          text: quoter.line(line).text.slice(0, MAX_ODDITY_CHARS),
+        })),
       }));
   }
 
@@ -79,7 +82,8 @@ export class Oddities {
     const signs = [line.stream === 'stderr', !this.#previousWasRare, findPlace(text) !== undefined, !isQuiet];
     const score = (alarming ? 3 : 0) + signs.filter(Boolean).length / 2;
     if (score <= this.#leastScore) return;
-    const before = this.#previousWasRare && this.#previous?.number === line.number - 1 ? [this.#previous] : [];
+    const before =
+      this.#previousWasRare && this.#previous?.number === line.number - 1 ? [this.#previous] : [];
     const lines = [...before, line].map(keep);
     this.#collecting = { shape, score, alarming: alarming && !isQuiet, line: keep(line), lines };
     if (this.#candidates.push(this.#collecting) < MAX_CANDIDATES) return;
@@ -90,10 +94,13 @@ export class Oddities {
   /** Trouble that turned out to be common keeps one example, behind the rare. */
   #ranked(): Candidate[] {
     const countOf = ({ shape }: Candidate) => this.#counts.get(shape) ?? 1;
-    const isFirst = (candidate: Candidate) => this.#candidates.find(({ shape }) => shape === candidate.shape) === candidate;
+    const isFirst = (candidate: Candidate) =>
+      this.#candidates.find(({ shape }) => shape === candidate.shape) === candidate;
     const worth = (candidate: Candidate) => candidate.score - Math.min(2, Math.log10(countOf(candidate)));
     return this.#candidates
-      .filter((candidate) => countOf(candidate) <= MAX_RARE_COUNT || (candidate.alarming && isFirst(candidate)))
+      .filter(
+        (candidate) => countOf(candidate) <= MAX_RARE_COUNT || (candidate.alarming && isFirst(candidate)),
+      )
       .sort((a, b) => worth(b) - worth(a) || a.line.number - b.line.number);
   }
 }

@@ -34,7 +34,9 @@ export function toProblem(finding: Finding, block: Block, { id, gist }: Identity
     message: quoter.text(message, MAX_MESSAGE_CHARS),
     ...(test !== undefined && { test: quoter.text(test, MAX_DETAIL_CHARS) }),
     ...(place && { ...place, file: quoter.text(place.file) }),
-    lines: kept.map((index) => quoter.text(lines[index] ?? '', core.includes(index) ? undefined : MAX_DETAIL_CHARS)),
+    lines: kept.map((index) =>
+      quoter.text(lines[index] ?? '', core.includes(index) ? undefined : MAX_DETAIL_CHARS),
+    ),
     core: renumber(core),
     reasons: renumber(reasons),
     count: 1,

@@ -27,7 +27,8 @@ export function withoutRetellings(problems: Problem[]): Problem[] {
   }
   const detailed = tests.filter(({ lines }) => lines.length > 1);
   for (const test of tests) {
-    if (test.lines.length === 1 && !test.line && !retold.has(test) && isPartOf(test, detailed)) retold.add(test);
+    if (test.lines.length === 1 && !test.line && !retold.has(test) && isPartOf(test, detailed))
+      retold.add(test);
   }
   const located = problems.filter(({ line, test }) => line !== undefined && test === undefined);
   for (const [first, ...others] of groupBy(located, spotOf)) {

@@ -25,7 +25,9 @@ function buildErrorsIn(round: Round, ledger: Ledger): Problem[] {
 export function stateOfRound(round: Round, ledger: Ledger): WatchState['state'] {
   if (round.state === 'failed' || buildErrorsIn(round, ledger).length > 0) return 'failed';
   if (round.state === 'ok') {
-    const isInDoubt = ledger.inLane(round.lane).some((problem) => isError(problem) && problem.kind !== 'runtime');
+    const isInDoubt = ledger
+      .inLane(round.lane)
+      .some((problem) => isError(problem) && problem.kind !== 'runtime');
     return isInDoubt ? 'running' : 'ok';
   }
   if (round.begunBy !== 'restart') return 'building';
@@ -38,11 +40,23 @@ export function toCycle(round: Round, ledger?: Ledger): Cycle {
   const late = ledger && round.state !== 'failed' ? buildErrorsIn(round, ledger) : [];
   const [state, errors] = late.length > 0 ? (['failed', late.length] as const) : [round.state, round.errors];
   const end = endTime ?? late.at(-1)?.lastTime;
-  return { state, startLine, startTime, errors, ...(end !== undefined && { endTime: end }), ...(tests && { tests }) };
+  return {
+    state,
+    startLine,
+    startTime,
+    errors,
+    ...(end !== undefined && { endTime: end }),
+    ...(tests && { tests }),
+  };
 }
 
 /** Retires what a new round makes history. What a server threw before `reloadLine` stays, marked so. */
-export function retireBefore(round: Round, before: Round | undefined, ledger: Ledger, reloadLine = round.startLine): void {
+export function retireBefore(
+  round: Round,
+  before: Round | undefined,
+  ledger: Ledger,
+  reloadLine = round.startLine,
+): void {
   const brokeTheBuild = ({ lastLine }: Problem) =>
     before !== undefined &&
     before.state !== 'ok' &&

@@ -32,8 +32,16 @@ const SIGNALS: Signal[] = [
   { means: 'restart', line: /^\[vite\] .{0,200}restarting server/ },
   { means: 'ok', line: /^\[vite\] server restarted/ },
   // webpack and rspack
-  { means: 'failed', line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled with \d+ errors?/, ambiguous: true },
-  { means: 'ok', line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled (?:successfully|with \d+ warn)/, ambiguous: true },
+  {
+    means: 'failed',
+    line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled with \d+ errors?/,
+    ambiguous: true,
+  },
+  {
+    means: 'ok',
+    line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled (?:successfully|with \d+ warn)/,
+    ambiguous: true,
+  },
   // next
   { means: 'rebuild', line: /^○ Compiling / },
   { means: 'ok', line: /^✓ (?:Compiled (?:\S+ )?in|Ready in) \d/, ambiguous: true },
@@ -58,9 +66,19 @@ const SIGNALS: Signal[] = [
   { means: 'ok', line: /^(?:\[[\d :-]+\] )?Compiled \S+ to \S+\.css\.$/, ambiguous: true },
   // Any other
   { means: 'restart', line: pattern`^${LEAD}(?:\w+ )?${CHANGE}.{0,300}\b(?:[Rr]e(?:start|load|runn))` },
-  { means: 'restart', line: pattern`^${LEAD}(?:\S+ changed, reloading|[Rr]estarting(?::| due to| because).{0,200}(?:change|modified))` },
-  { means: 'rebuild', line: pattern`^${LEAD}(?:${CHANGE}(?:\.*$|.{0,300}(?:uild|ompil|undl|heck))|${AGAIN}(?:[.…]*$| \S+(?:\.\.\.|…)$| (?:due to|because|after)))` },
-  { means: 'rebuild', line: pattern`^${LEAD}(?:[Cc]ompiling|[Bb]uilding|[Bb]undling|[Bb]uild started) ?(?:\.\.\.|…)$`, ambiguous: true },
+  {
+    means: 'restart',
+    line: pattern`^${LEAD}(?:\S+ changed, reloading|[Rr]estarting(?::| due to| because).{0,200}(?:change|modified))`,
+  },
+  {
+    means: 'rebuild',
+    line: pattern`^${LEAD}(?:${CHANGE}(?:\.*$|.{0,300}(?:uild|ompil|undl|heck))|${AGAIN}(?:[.…]*$| \S+(?:\.\.\.|…)$| (?:due to|because|after)))`,
+  },
+  {
+    means: 'rebuild',
+    line: pattern`^${LEAD}(?:[Cc]ompiling|[Bb]uilding|[Bb]undling|[Bb]uild started) ?(?:\.\.\.|…)$`,
+    ambiguous: true,
+  },
   {
     means: 'ok',
     line: pattern`^(?:[✓✔] )?${LEAD}(?:
@@ -69,9 +87,21 @@ const SIGNALS: Signal[] = [
     )`,
     ambiguous: true,
   },
-  { means: 'done', line: pattern`^(?:[✓✔] )?${LEAD}(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation) (?:complete|finished|done)`, closesOnly: true },
-  { means: 'failed', line: pattern`^(?:[✖✗] )?${LEAD}(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|Application bundle generation) failed(?:${TOOK}|[. ]+(?:\[|with \d+ errors?\.?$|[Ww]a))`, closesOnly: true },
-  { means: 'done', line: pattern`^${LEAD}(?:[Ww]aiting|[Ww]atching) for (?:file )?changes`, closesOnly: true },
+  {
+    means: 'done',
+    line: pattern`^(?:[✓✔] )?${LEAD}(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation) (?:complete|finished|done)`,
+    closesOnly: true,
+  },
+  {
+    means: 'failed',
+    line: pattern`^(?:[✖✗] )?${LEAD}(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|Application bundle generation) failed(?:${TOOK}|[. ]+(?:\[|with \d+ errors?\.?$|[Ww]a))`,
+    closesOnly: true,
+  },
+  {
+    means: 'done',
+    line: pattern`^${LEAD}(?:[Ww]aiting|[Ww]atching) for (?:file )?changes`,
+    closesOnly: true,
+  },
 ];
 
 const ANY_SIGNAL = anyAtStart(SIGNALS.map(({ line }) => line));

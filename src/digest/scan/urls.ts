@@ -5,7 +5,10 @@ const MAX_URLS = 16;
 
 const HOST = pattern`
   (?:[\w-]{1,63}\.){0,3}localhost|127(?:\.\d{1,3}){3}|0\.0\.0\.0|\[::1?\]|(?:192\.168|10\.\d{1,3}|172\.(?:1[6-9]|2\d|3[01]))(?:\.\d{1,3}){2}`;
-const LOCAL_URL = new RegExp(pattern`https?://${HOST}(?![\w.-]*\w)(?::\d{2,5})?(?:/[^\s"'<>()[\],]{0,200})?`, 'g');
+const LOCAL_URL = new RegExp(
+  pattern`https?://${HOST}(?![\w.-]*\w)(?::\d{2,5})?(?:/[^\s"'<>()[\],]{0,200})?`,
+  'g',
+);
 const MAY_ANNOUNCE = /:\/\/[\w.-]*(?:localhost|1\d\d?\.|0\.0|\[)|[Ll]isten| port|[Ss]erver |[Ss]erving/;
 const ANNOUNCES =
   /\b(?:listen|running|serving|served|server|started|starting|ready|available|local|loopback|network|open|visit|live|url|app|address|preview)/i;

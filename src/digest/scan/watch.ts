@@ -103,7 +103,14 @@ export class Watch {
 
   #begin(begunBy: Round['begunBy'], { lane, line }: Entry, ledger: Ledger): void {
     const latest = this.#latest(lane);
-    const round: Round = { lane, begunBy, state: 'building', startLine: line.number, startTime: line.time, errors: 0 };
+    const round: Round = {
+      lane,
+      begunBy,
+      state: 'building',
+      startLine: line.number,
+      startTime: line.time,
+      errors: 0,
+    };
     // Watchers announce one rebuild in several lines.
     if (latest?.state === 'building' && errorsIn(latest, ledger).length === 0) {
       this.#replace(latest, { ...round, startLine: latest.startLine, startTime: latest.startTime });
@@ -131,7 +138,14 @@ export class Watch {
   /** Some watchers print only the end of each cycle, which so began after the end of the one before. */
   #beginUnannounced(latest: Round | undefined, { lane, line }: Entry, ledger: Ledger): Round {
     const startLine = (latest?.endLine ?? 0) + 1;
-    const round: Round = { lane, begunBy: 'rebuild', state: 'building', startLine, startTime: line.time, errors: 0 };
+    const round: Round = {
+      lane,
+      begunBy: 'rebuild',
+      state: 'building',
+      startLine,
+      startTime: line.time,
+      errors: 0,
+    };
     this.#rounds = [...this.#rounds.slice(1 - MAX_CYCLES), round];
     if (latest) retireBefore(round, latest, ledger, line.number);
     this.historyThrough = Math.max(this.historyThrough, startLine - 1);

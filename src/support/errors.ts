@@ -9,7 +9,8 @@ export class UsageError extends UserError {
 }
 
 export function errorCode(error: unknown): string | undefined {
-  return error instanceof Object && 'code' in error && typeof error.code === 'string'
+  // Not `instanceof`, which fails for errors from another vm context.
+  return typeof error === 'object' && error !== null && 'code' in error && typeof error.code === 'string'
     ? error.code
     : undefined;
 }

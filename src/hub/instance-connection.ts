@@ -1,5 +1,5 @@
 import { Client } from '@modelcontextprotocol/client';
-import { StdioServerTransport } from '@modelcontextprotocol/server/stdio';
+import { LineTransport } from '../mcp/line-transport.ts';
 import type { LiveRegistration } from '../registry/registrations.ts';
 import { connectToSocket } from '../registry/socket.ts';
 import { VERSION } from '../support/version.ts';
@@ -20,8 +20,7 @@ export async function connectToInstance({ id, socket: path }: LiveRegistration, 
   );
   client.onclose = () => socket.destroy();
   try {
-    // This transport is no more than stdio's framing over two streams, so it serves a client as well.
-    await client.connect(new StdioServerTransport(socket, socket), { timeout: timeoutMs });
+    await client.connect(new LineTransport(socket, socket), { timeout: timeoutMs });
     if (client.getServerCapabilities()?.experimental?.devtap?.id !== id) {
       throw new Error('its socket belongs to something else');
     }

@@ -4,11 +4,13 @@ import { SECOND } from '../support/time.ts';
 import type { Offer } from './mount.ts';
 import { serveStream } from './stream.ts';
 
+const LAST_ANSWERS_MS = 2 * SECOND;
+
 /** Serves the client that started this process. Resolves when that client closes stdin, or dies. */
 export function serveOwnClient(offer: Offer): Promise<void> {
   // Anything else on stdout would corrupt the protocol, whichever library prints it.
   console.log = console.info = console.debug = console.error;
-  return Promise.race([serveStream(offer, process.stdin, process.stdout), parentExit()]);
+  return Promise.race([serveStream(offer, process.stdin, process.stdout, LAST_ANSWERS_MS), parentExit()]);
 }
 
 /** A fault in one call must not take the server from its client. */

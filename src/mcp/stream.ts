@@ -1,15 +1,16 @@
 import type { Readable, Writable } from 'node:stream';
 import type { JSONRPCMessage } from '@modelcontextprotocol/server';
-import { StdioServerTransport, serveStdio } from '@modelcontextprotocol/server/stdio';
+import { serveStdio } from '@modelcontextprotocol/server/stdio';
 import { errorMessage } from '../support/errors.ts';
 import { log } from '../support/log.ts';
 import { isRecord } from '../support/values.ts';
+import { LineTransport } from './line-transport.ts';
 import type { Offer } from './mount.ts';
 import { createSession, type ServedSession } from './server.ts';
 
 /** Serves one client, of either protocol generation, over stdio or a socket. Resolves when it has gone. */
-export function serveStream(offer: Offer, input: Readable, output: Writable): Promise<void> {
-  const transport = new StdioServerTransport(input, output);
+export function serveStream(offer: Offer, input: Readable, output: Writable, graceMs = 0): Promise<void> {
+  const transport = new LineTransport(input, output, { graceMs });
   let session: ServedSession | undefined;
   serveStdio(
     ({ era }) => {

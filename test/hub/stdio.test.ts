@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { livenessOf } from '../../src/support/process-identity.ts';
+import { livenessOf, readProcStat } from '../../src/support/process-identity.ts';
 import { sandbox, useStoreOf } from '../support/fixtures.ts';
 import { storeRun } from '../support/runs.ts';
 import { DEVTAP } from '../support/sandbox.ts';
@@ -38,7 +38,7 @@ test('requests piped in from a script are answered before the hub ends', async (
   expect((await box.run(['--hub'], { input })).stdout).toContain('unknown type');
 });
 
-test.skipIf(process.platform === 'win32')(
+test.runIf(process.platform === 'linux')(
   'the hub ends with a killed client, though its stdin stays open',
   async () => {
     const box = sandbox();
@@ -56,7 +56,7 @@ test.skipIf(process.platform === 'win32')(
     client.child.stdin.write(HELLO);
     await until('the handshake', () => client.stdout.includes('"id":1'));
     const pid = Number.parseInt(client.stderr, 10);
-    const { parent } = (await import('../../src/support/process-identity.ts')).readProcStat(pid);
+    const { parent } = readProcStat(pid);
     process.kill(parent, 'SIGKILL');
     await expect.poll(() => livenessOf({ pid })).toBe('gone');
   },

@@ -1,10 +1,9 @@
-import { Client, InMemoryTransport, type Tool } from '@modelcontextprotocol/client';
+import type { Client, Tool } from '@modelcontextprotocol/client';
 import { createHub } from '../hub/hub.ts';
 import { HUB_PREFIX } from '../hub/tool-prefixes.ts';
-import { createSession } from '../mcp/server.ts';
+import { withOwnClient } from '../mcp/own-client.ts';
 import { UsageError } from '../support/errors.ts';
 import { didYouMean } from '../support/suggest.ts';
-import { VERSION } from '../support/version.ts';
 import type { CommonFlags } from './flags/common.ts';
 import type { HubFlags } from './flags/hub.ts';
 import { ownProjectOf } from './open-project.ts';
@@ -12,14 +11,9 @@ import { ownProjectOf } from './open-project.ts';
 /** Runs a hub inside this process, for as long as `use` talks to it. */
 export async function withHubClient(flags: CommonFlags & HubFlags, use: (client: Client) => Promise<void>) {
   const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
-  const [near, far] = InMemoryTransport.createLinkedPair();
-  const client = new Client({ name: 'cli', version: VERSION }, { versionNegotiation: { mode: 'legacy' } });
   try {
-    await createSession(hub, { era: 'legacy', stateful: false }).server.connect(far);
-    await client.connect(near);
-    await use(client);
+    await withOwnClient(hub, 'cli', use);
   } finally {
-    await client.close();
     await hub.close();
   }
 }

@@ -1,15 +1,35 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { once } from 'node:events';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { errorCode, errorMessage, UserError } from './errors.ts';
 import { formatBytes } from './format.ts';
+import { decodeTextFile } from './text-file.ts';
 
 /** A refusal that the caller should see, with its status. */
 export class HttpError extends Error {
   readonly status: number;
+  readonly headers: Record<string, string>;
 
-  constructor(status: number, message: string) {
+  constructor(status: number, message: string, headers: Record<string, string> = {}) {
     super(message);
     this.status = status;
+    this.headers = headers;
   }
+}
+
+/** Resolves with the address that was bound. */
+export async function listen(server: Server, host: string, port: number): Promise<AddressInfo> {
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    throw new UserError(
+      errorCode(error) === 'EADDRINUSE'
+        ? `Port ${port} is in use. Choose another with --port.`
+        : `Port ${port} cannot be opened on ${host} (${errorMessage(error)}). Choose another address or port.`,
+    );
+  }
+  return server.address() as AddressInfo;
 }
 
 /** Takes a URL's `hostname`, so IPv6 comes in brackets. */
@@ -30,6 +50,11 @@ export function requireOwnOrigin({ headers }: IncomingMessage): void {
   if (headers.origin !== undefined && headers.origin !== `http://${headers.host}`) {
     throw new HttpError(403, 'Pages from another origin may not call this route.');
   }
+}
+
+export function requireMethod({ method = '' }: IncomingMessage, ...allowed: string[]): void {
+  if (allowed.includes(method)) return;
+  throw new HttpError(405, `This route takes ${allowed.join(' or ')}.`, { allow: allowed.join(', ') });
 }
 
 export function bearerToken({ headers }: IncomingMessage): string | undefined {
@@ -57,6 +82,36 @@ export function readBody(request: IncomingMessage, maxBytes: number): Promise<Bu
     });
     request.on('end', () => resolve(Buffer.concat(parts))).on('error', reject);
   });
+}
+
+/** Whatever the Content-Type says, since `curl -d` and `sendBeacon` mislabel JSON. */
+export async function readText(request: IncomingMessage, maxBytes: number): Promise<string> {
+  const body = await readBody(request, maxBytes);
+  try {
+    return decodeTextFile(body, 'body').text;
+  } catch {
+    throw new HttpError(400, 'The body is neither UTF-8 nor UTF-16. Send it as UTF-8, uncompressed.');
+  }
+}
+
+export function parseJsonBody(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new HttpError(400, `The body is not JSON: ${errorMessage(error)}`);
+  }
+}
+
+/** Answers with the error's status. An answer that has begun can only be cut off. */
+export function sendError(
+  response: ServerResponse,
+  error: unknown,
+  bodyOf = (refusal: HttpError): unknown => ({ error: refusal.message }),
+): void {
+  if (response.headersSent) return void response.destroy();
+  const refusal = error instanceof HttpError ? error : new HttpError(500, errorMessage(error));
+  for (const [name, value] of Object.entries(refusal.headers)) response.setHeader(name, value);
+  sendJson(response, refusal.status, bodyOf(refusal));
 }
 
 export function sendJson(response: ServerResponse, status: number, body: unknown): void {

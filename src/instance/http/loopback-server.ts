@@ -1,31 +1,28 @@
-import {
-  createServer,
-  type IncomingMessage,
-  type Server,
-  type ServerResponse,
-  STATUS_CODES,
-} from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { createServer, IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from 'node:http';
 import { join } from 'node:path';
-import type { Duplex } from 'node:stream';
-import { errorCode, errorMessage, UserError } from '../../support/errors.ts';
+import type { Duplex, Writable } from 'node:stream';
+import { TokenGuard } from '../../mcp/http/token-guard.ts';
+import { errorMessage } from '../../support/errors.ts';
 import { readJson, writeFileAtomic } from '../../support/files.ts';
 import {
   bearerToken,
   createToken,
   HttpError,
   isSameToken,
+  listen,
   requireLocalHost,
   requireOwnOrigin,
-  sendJson,
+  sendError,
 } from '../../support/http.ts';
 import { projectDataFolder } from '../../support/paths.ts';
 import { isRecord } from '../../support/values.ts';
 
+const HOST = '127.0.0.1';
+
 export interface Route {
   /** The whole path, or with a closing slash everything below it. */
   path: string;
-  /** `token` takes the instance's bearer token and refuses other origins. An `own` route guards itself. */
+  /** `token` takes a bearer token and refuses other origins. An `own` route guards itself. */
   guard: 'token' | 'own';
   handle?(request: IncomingMessage, response: ServerResponse, url: URL): void | Promise<void>;
   upgrade?(request: IncomingMessage, socket: Duplex, head: Buffer, url: URL): void | Promise<void>;
@@ -37,33 +34,35 @@ export class LoopbackServer {
   readonly token: string;
   readonly #server: Server;
   readonly #routes: Route[] = [];
+  readonly #guard = new TokenGuard();
 
   static async listen(projectId: string, wantedPort: number | undefined): Promise<LoopbackServer> {
     const path = join(projectDataFolder(projectId), 'http.json');
     const saved = readJson(path);
     const { port, token } = isRecord(saved) && saved.version === 1 ? saved : {};
-    const server = createServer();
-    await listenOn(server, wantedPort ?? (typeof port === 'number' ? port : 0)).catch((error) => {
-      if (wantedPort === undefined) return listenOn(server, 0);
-      const cause =
-        errorCode(error) === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${errorMessage(error)})`;
-      throw new UserError(`Port ${wantedPort} ${cause}. Choose another with --port, or leave it out.`);
-    });
-    const listening = new LoopbackServer(server, typeof token === 'string' ? token : createToken());
+    const server = createServer({ IncomingMessage: UpgradesOnlyToWebSocket });
+    const address = await listen(server, HOST, wantedPort ?? (typeof port === 'number' ? port : 0)).catch(
+      (error) => (wantedPort === undefined ? listen(server, HOST, 0) : Promise.reject(error)),
+    );
+    const listening = new LoopbackServer(
+      server,
+      address.port,
+      typeof token === 'string' ? token : createToken(),
+    );
     writeFileAtomic(path, JSON.stringify({ version: 1, port: listening.port, token: listening.token }));
     return listening;
   }
 
-  private constructor(server: Server, token: string) {
+  private constructor(server: Server, port: number, token: string) {
     this.#server = server;
-    this.port = (server.address() as AddressInfo).port;
+    this.port = port;
     this.token = token;
     server.on('request', (request, response) => this.#answer(request, response));
     server.on('upgrade', (request, socket, head) => this.#upgrade(request, socket, head));
   }
 
   get origin(): string {
-    return `http://127.0.0.1:${this.port}`;
+    return `http://${HOST}:${this.port}`;
   }
 
   add(route: Route): void {
@@ -77,20 +76,18 @@ export class LoopbackServer {
 
   async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     try {
-      const { route, url } = this.#admit(request);
+      const { route, url } = this.#admit(request, response);
       if (!route.handle) throw new HttpError(426, 'This route takes only WebSocket connections.');
       await route.handle(request, response, url);
     } catch (error) {
-      if (response.headersSent) response.destroy();
-      else
-        sendJson(response, error instanceof HttpError ? error.status : 500, { error: errorMessage(error) });
+      sendError(response, error);
     }
   }
 
   async #upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     socket.on('error', () => socket.destroy());
     try {
-      const { route, url } = this.#admit(request);
+      const { route, url } = this.#admit(request, socket);
       if (!route.upgrade) throw new HttpError(400, 'This route takes no upgrade.');
       await route.upgrade(request, socket, head, url);
     } catch (error) {
@@ -101,7 +98,7 @@ export class LoopbackServer {
     }
   }
 
-  #admit(request: IncomingMessage): { route: Route; url: URL } {
+  #admit(request: IncomingMessage, answer: Writable): { route: Route; url: URL } {
     requireLocalHost(request);
     const url = URL.parse(request.url ?? '', this.origin);
     const route = this.#routes.find(({ path }) =>
@@ -110,14 +107,19 @@ export class LoopbackServer {
     if (!url || !route) throw new HttpError(404, 'This is a devtap instance, and it has no such route.');
     if (route.guard === 'token') {
       requireOwnOrigin(request);
-      if (!isSameToken(bearerToken(request), this.token)) {
-        throw new HttpError(401, "Send the instance's token as: Authorization: Bearer <token>");
-      }
+      if (!isSameToken(bearerToken(request), this.token)) this.#guard.admit(request, answer);
     }
     return { route, url };
   }
 }
 
-function listenOn(server: Server, port: number): Promise<void> {
-  return new Promise((resolve, reject) => server.once('error', reject).listen(port, '127.0.0.1', resolve));
+/** Java's HttpClient offers `Upgrade: h2c` with every request, and Node would take each for an upgrade. */
+class UpgradesOnlyToWebSocket extends IncomingMessage {
+  get upgrade(): boolean {
+    return (
+      /\bupgrade\b/i.test(this.headers.connection ?? '') && /^websocket$/i.test(this.headers.upgrade ?? '')
+    );
+  }
+
+  set upgrade(_offered: boolean) {}
 }

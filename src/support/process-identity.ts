@@ -50,6 +50,7 @@ export interface ProcStat {
   zombie: boolean;
   parent: number;
   group: number;
+  session: number;
   /** The foreground process group of its terminal, or -1. */
   terminalGroup: number;
   cpuTicks: number;
@@ -70,6 +71,7 @@ export function readProcStat(pid: number): ProcStat | undefined {
       zombie: fields[0] === 'Z' && field(20) <= 1,
       parent: field(4),
       group: field(5),
+      session: field(6),
       terminalGroup: field(8),
       cpuTicks: field(14) + field(15),
       start: field(22),

@@ -1,29 +1,64 @@
-import { spawn } from 'node:child_process';
-import { ensureRegistered } from '../../registry/registrations.ts';
-import { RunWriter } from '../../store/file/run-writer.ts';
-import { quoteCommand } from '../../support/format.ts';
+import { realpathSync } from 'node:fs';
+import { serveControl } from '../../capture/control-server.ts';
+import { inheritedDescriptors } from '../../capture/descriptors.ts';
+import { defaultTag } from '../../capture/label.ts';
+import { leave } from '../../capture/leave.ts';
+import { notify } from '../../capture/notify.ts';
+import { Recorder } from '../../capture/recorder.ts';
+import type { Recording } from '../../capture/recording.ts';
+import { Wrapper } from '../../capture/wrapper.ts';
+import { ownSocketPath } from '../../registry/socket.ts';
+import type { RunStart } from '../../store/types.ts';
+import { UsageError } from '../../support/errors.ts';
+import { unlessMissing } from '../../support/files.ts';
 import { chooseProject } from '../choose-project.ts';
 import type { CaptureFlags } from '../flags/capture.ts';
 
+const NOWHERE: Recording = { id: '', write() {}, end() {} };
+
 export async function run(flags: CaptureFlags, command: string[]): Promise<void> {
+  if (!command[0]) throw new UsageError('-- needs a command to capture, such as: devtap -- npm test');
+  const launch = { command, extraDescriptors: inheritedDescriptors(), quiet: flags.quiet === true };
+  const filtered = await filterOf(flags);
+
+  const folder = unlessMissing(() => realpathSync.native('.'));
+  if (folder === undefined) {
+    notify('The working folder no longer exists, so this run is not recorded.');
+    leave(await new Wrapper({ ...launch, startRecording: () => NOWHERE }).run());
+  }
+
   const project = await chooseProject(flags);
-  const writer = new RunWriter(
-    project.id,
-    {
-      kind: 'command',
-      tag: flags.tag ?? quoteCommand(command),
-      explicitTag: flags.tag !== undefined,
-      command,
-      folder: process.cwd(),
-    },
-    { onError: console.error },
+  const recorder = new Recorder(project, flags.debounce);
+  const controlSocket = ownSocketPath('control');
+  const wrapper = new Wrapper({ ...launch, startRecording: () => filtered(recorder.start(start)) });
+  const closeControl = await serveControl(controlSocket, (request) => wrapper.answer(request)).catch(
+    recorder.onError,
   );
-  ensureRegistered(project);
-  const child = spawn(command[0] ?? '', command.slice(1), { stdio: ['inherit', 'pipe', 'pipe'] });
-  for (const stream of ['stdout', 'stderr'] as const)
-    child[stream].on('data', (data) => writer.write(stream, data)).pipe(process[stream]);
-  child.on('close', (code) => {
-    process.exitCode = code ?? 1;
-    writer.end({ reason: 'exited', exitCode: code ?? 1 });
-  });
+  const start: RunStart = {
+    kind: 'command',
+    tag: flags.tag ?? defaultTag(command, folder, project),
+    explicitTag: flags.tag !== undefined,
+    command,
+    folder,
+    maxLines: flags.maxLines,
+    controlSocket: closeControl ? controlSocket : undefined,
+  };
+
+  const outcome = await wrapper.run();
+  await closeControl?.();
+  leave(outcome);
+}
+
+async function filterOf({ filterRegex, filterInvert = false }: CaptureFlags) {
+  if (filterRegex === undefined) {
+    if (filterInvert) throw new UsageError('--filter-invert needs --filter-regex <regex>.');
+    return (recording: Recording) => recording;
+  }
+  const { compileFilter, FilteredRecording } = await import('../../capture/line-filter.ts');
+  const rule = {
+    regex: compileFilter(filterRegex),
+    invert: filterInvert,
+    onGiveUp: (reason: string) => notify(`${reason} Every line is kept from here on.`),
+  };
+  return (recording: Recording) => new FilteredRecording(recording, rule);
 }

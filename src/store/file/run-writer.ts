@@ -25,6 +25,8 @@ export interface WriterOptions {
   /** Called once, for the first failure to write. */
   onError(error: unknown): void;
   limits?: StoreLimits;
+  /** Applies retention when that is due. By default it is done on the spot. */
+  sweep?(projectId: string, limits: StoreLimits): void;
 }
 
 const DEFAULT_DEBOUNCE_MS = 50;
@@ -140,7 +142,7 @@ export class RunWriter {
     this.#attempt(() => {
       if (this.#segments.position - this.#sweptAtPosition < bytes && !isSweepDue(this.#projectId)) return;
       this.#sweptAtPosition = this.#segments.position;
-      sweepRuns(this.#projectId, this.#limits);
+      (this.#options.sweep ?? sweepRuns)(this.#projectId, this.#limits);
     });
   }
 

@@ -1,0 +1,32 @@
+import { readlinkSync } from 'node:fs';
+
+const FIRST = 3;
+const LAST = 15;
+
+/**
+ * The `stdio` entries that hand a child what the shell opened beyond the standard three, as in `3>trace`.
+ * Node hides descriptors up to 15 from its children. Call this before opening anything.
+ */
+export function inheritedDescriptors(): (number | 'ignore')[] {
+  if (process.platform !== 'linux') return [];
+  // Node's own reach past the last, and both ends of its pipes must be seen.
+  const targets = Array.from({ length: 2 * LAST }, (_, fd) => (fd < FIRST ? undefined : targetOf(fd)));
+  const standard = [0, 1, 2].map((fd) => targetOf(fd));
+  const isNodesOwn = (target: string) =>
+    target.startsWith('anon_inode:') ||
+    (target.startsWith('pipe:') &&
+      !standard.includes(target) &&
+      targets.indexOf(target) !== targets.lastIndexOf(target));
+  return targets
+    .slice(FIRST, LAST + 1)
+    .map((target, index) => (target && !isNodesOwn(target) ? FIRST + index : 'ignore'));
+}
+
+/** What a descriptor is open on, such as `pipe:[123]`. Only Linux tells. */
+export function targetOf(fd: number, pid = process.pid): string | undefined {
+  try {
+    return readlinkSync(`/proc/${pid}/fd/${fd}`);
+  } catch {
+    return undefined;
+  }
+}

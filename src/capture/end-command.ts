@@ -1,0 +1,35 @@
+import { listProcesses, type ProcessRow, treeOf } from '../support/process-table.ts';
+import { endProcessTree } from '../support/process-tree.ts';
+import { targetOf } from './descriptors.ts';
+
+interface EndCommandOptions {
+  graceMs: number;
+  /** The wrapper's copies of the descriptors that the command writes to. */
+  outputs: number[];
+}
+
+/** Ends a command with all that it started, also processes that have lost their parent. */
+export async function endCommand(pid: number, { graceMs, outputs }: EndCommandOptions): Promise<void> {
+  const roots = process.platform === 'win32' ? [pid] : [pid, ...straysOf(pid, outputs)];
+  await Promise.all(roots.map((root) => endProcessTree(root, { graceMs })));
+}
+
+/** The command gets no mark in its environment, so its orphans are known by their output or their group. */
+function straysOf(pid: number, outputs: number[]): number[] {
+  const table = listProcesses();
+  const accounted = new Set(treeOf([pid], table));
+  const job = new Set(table.filter(({ group }) => group === process.pid).map((row) => row.pid));
+  const channels = new Set(outputs.flatMap((fd) => targetOf(fd) ?? []));
+
+  const writesToWrapper = (row: ProcessRow) => [1, 2].some((fd) => channels.has(targetOf(fd, row.pid) ?? ''));
+  // The other commands of the wrapper's pipeline are in its group too, but their parent is the shell.
+  const isOrphanOfJob = (row: ProcessRow) =>
+    job.has(row.pid) && !job.has(row.parent) && row.parent !== process.ppid;
+  const isHelper = (row: ProcessRow) => row.pid === process.pid || row.parent === process.pid;
+
+  const strays = table.filter(
+    (row) => !accounted.has(row) && !isHelper(row) && (isOrphanOfJob(row) || writesToWrapper(row)),
+  );
+  const pids = strays.map((row) => row.pid);
+  return strays.filter(({ parent }) => !pids.includes(parent)).map((row) => row.pid);
+}

@@ -1,0 +1,45 @@
+import type { ProjectIdentity } from '../registry/identity.ts';
+import { ensureRegistered } from '../registry/registrations.ts';
+import { RunWriter } from '../store/file/run-writer.ts';
+import type { RunStart } from '../store/types.ts';
+import { errorMessage } from '../support/errors.ts';
+import { dataFolder } from '../support/paths.ts';
+import { notify } from './notify.ts';
+import type { Recording } from './recording.ts';
+import { sweepUnnoticed } from './retention.ts';
+
+/** Stores a wrapper's runs. However much goes wrong, the user gets one warning and the command runs on. */
+export class Recorder {
+  readonly #project: ProjectIdentity;
+  readonly #debounceMs: number | undefined;
+  #warned = false;
+
+  constructor(project: ProjectIdentity, debounceMs: number | undefined) {
+    this.#project = project;
+    this.#debounceMs = debounceMs;
+  }
+
+  start(run: RunStart): Recording {
+    const writer = new RunWriter(this.#project.id, run, {
+      debounceMs: this.#debounceMs,
+      onError: this.onError,
+      sweep: sweepUnnoticed,
+    });
+    // After the run exists: a project with no runs may be unregistered at any time.
+    try {
+      ensureRegistered(this.#project);
+    } catch (error) {
+      this.onError(error);
+    }
+    return writer;
+  }
+
+  readonly onError = (error: unknown): void => {
+    if (this.#warned) return;
+    this.#warned = true;
+    notify(
+      `The command runs on, but its output may not reach your agent (${errorMessage(error)}). ` +
+        `Make ${dataFolder()} writable, or set DEVTAP_HOME.`,
+    );
+  };
+}

@@ -1,0 +1,9 @@
+import type { RunEnd, Stream } from '../digest/types.ts';
+
+/** Where one run's output goes to be kept. It never throws. */
+export interface Recording {
+  id: string;
+  /** The caller may reuse `data` as soon as this returns. */
+  write(stream: Stream, data: Uint8Array): void;
+  end(end: Omit<RunEnd, 'time'>): void;
+}

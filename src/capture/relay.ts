@@ -1,0 +1,76 @@
+import { spawn } from 'node:child_process';
+import { FdWriter } from './fd-writer.ts';
+import type { OnChunk, OutputSource } from './output-source.ts';
+
+/** How long the output of a process that outlives the command still counts as the command's. */
+const STRAGGLER_MS = 100;
+const POLL_MS = 2;
+/** More than a pipe can hold, so anything beyond was written after the command ended. */
+const MAX_DRAIN_BYTES = 2 * 1024 * 1024;
+
+export interface RelayOptions {
+  open(onChunk: OnChunk): OutputSource;
+  /** The descriptor that the command would have written to without the wrapper. */
+  target: number;
+  record(data: Uint8Array): void;
+  onWriteError(error: unknown): void;
+}
+
+/** Passes one output stream on and records it. A slow reader slows the command down, as it always would. */
+export class Relay {
+  readonly #options: RelayOptions;
+  readonly #writer: FdWriter;
+  readonly #source: OutputSource;
+  #ended = false;
+
+  constructor(options: RelayOptions) {
+    this.#options = options;
+    this.#writer = new FdWriter(options.target, options.onWriteError);
+    this.#source = options.open((data) => this.#pass(data));
+  }
+
+  /** Records what the command left unread when it ended, without waiting for a slow reader. */
+  async drain(): Promise<void> {
+    this.#source.stopFlow();
+    const deadline = performance.now() + STRAGGLER_MS;
+    for (let bytes = 0; bytes < MAX_DRAIN_BYTES && !this.#ended; ) {
+      const read = this.#source.readNow();
+      if (read === 'ended') {
+        this.#ended = true;
+      } else if (read !== 'empty') {
+        bytes += read.length;
+        this.#pass(read);
+      } else {
+        if (performance.now() >= deadline) return;
+        await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      }
+    }
+  }
+
+  /** Resolves once all that was recorded has been passed on. */
+  flushed(): Promise<void> {
+    return this.#writer.flushed();
+  }
+
+  /** After `drain`. What the command left in the background keeps its way to the user, through `cat`. */
+  async finish(): Promise<void> {
+    await this.flushed();
+    const { stream } = this.#source;
+    if (!this.#ended && !stream.destroyed && process.platform !== 'win32') {
+      spawn('cat', { cwd: '/', detached: true, stdio: [stream, this.#options.target, 'ignore'] })
+        .on('error', () => {})
+        .unref();
+    }
+    this.close();
+  }
+
+  /** The command's next write fails, as when its reader has gone. */
+  close(): void {
+    this.#source.stream.destroy();
+  }
+
+  #pass(data: Uint8Array): Promise<void> {
+    this.#options.record(data);
+    return this.#writer.write(data);
+  }
+}

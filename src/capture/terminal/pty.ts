@@ -1,0 +1,71 @@
+import { closeSync, constants, openSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { ReadStream, WriteStream } from 'node:tty';
+import { descriptorSource, type OnChunk, type OutputSource } from '../output-source.ts';
+
+/**
+ * node-pty's native part. Its JavaScript drops output at the command's end, cannot pass a stdin through and
+ * edits the environment, so only these two calls are used.
+ */
+interface NativePty {
+  open(columns: number, rows: number): { master: number; slave: number; pty: string };
+  resize(master: number, columns: number, rows: number): void;
+}
+
+/** A pseudo-terminal of the same size as the user's. */
+export class Pty {
+  readonly path: string;
+  readonly master: number;
+  /** While this is open the master sees no hang-up, on which Node would stop reading with output left. */
+  readonly slave: number;
+  readonly #native: NativePty;
+
+  /** Undefined when node-pty is not installed, or the system has no terminal to spare. */
+  static open(): Pty | undefined {
+    try {
+      const nodePty = createRequire(import.meta.url).resolve('@lydell/node-pty');
+      return new Pty(createRequire(nodePty)(`@lydell/node-pty-${process.platform}-${process.arch}/pty.node`));
+    } catch {
+      return undefined;
+    }
+  }
+
+  private constructor(native: NativePty) {
+    const { master, slave, pty } = native.open(...userSize());
+    this.#native = native;
+    this.path = pty;
+    this.master = master;
+    // The one from node-pty does not block, and would leak into children.
+    this.slave = openSync(pty, constants.O_RDWR | constants.O_NOCTTY);
+    closeSync(slave);
+  }
+
+  read(onChunk: OnChunk): OutputSource {
+    return descriptorSource(this.master, onChunk, (options) => new ReadStream(this.master, options));
+  }
+
+  followUserSize(): void {
+    try {
+      this.#native.resize(this.master, ...userSize());
+    } catch {
+      // One of the two terminals has been closed.
+    }
+  }
+
+  /**
+   * Extends a child's `stdio` so that it does not inherit the master, which would keep the terminal from ever
+   * hanging up. Node cannot close a descriptor in a child, only put another in its place.
+   */
+  hideMaster<Entry>(stdio: Entry[], placeholder: number): (Entry | number | 'ignore')[] {
+    const length = Math.max(stdio.length, this.master + 1);
+    return Array.from({ length }, (_, fd) => (fd === this.master ? placeholder : (stdio[fd] ?? 'ignore')));
+  }
+}
+
+/** From a new stream, as `process.stdout` misses changes that happen while the job is suspended. */
+function userSize(): [columns: number, rows: number] {
+  const screen = new WriteStream(1);
+  const size = screen.getWindowSize();
+  screen.destroy();
+  return size;
+}

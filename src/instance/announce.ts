@@ -32,8 +32,15 @@ export function announce({ project, config, feed, http, console }: Host): void {
   config.on('invalid', (error) => warn(`${error}\nThe last good version stays in force.`));
   config.on('change', () => console.note('devtap.jsonc reloaded'));
 
-  feed.on('start', (run) => console.note(`${project.labelOf(run)}: ${paint('cyan', 'started')}`));
+  // Every page load is a run, and the browser's part tells of its tabs itself.
+  feed.on('start', (run) => {
+    if (run.kind === 'browser') return;
+    console.note(
+      `${project.labelOf(run)}: ${paint('cyan', run.kind === 'log-file' ? 'following' : 'started')}`,
+    );
+  });
   feed.on('end', (run, summary) => {
+    if (run.kind === 'browser') return;
     const state = stateOf(run.end, summary);
     const took = formatDuration((run.end?.time ?? run.startedAt) - run.startedAt);
     const errors =

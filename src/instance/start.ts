@@ -21,6 +21,7 @@ import { serveMcpRoute } from './http/mcp-route.ts';
 import type { Host, Instance, Part } from './instance.ts';
 import { instructionsFor } from './listing.ts';
 import { localService } from './local-service.ts';
+import { LogFiles } from './log-files/log-files.ts';
 import { Processes } from './processes/processes.ts';
 import { projectMount } from './project-mount.ts';
 import { RunFeed } from './run-feed.ts';
@@ -56,8 +57,10 @@ export async function startInstance(
   const events = new EventRecorder(host);
   const browser = new Browser(host);
   const debug = new DebugSessions(host);
-  const processes = new Processes(host);
-  const parts: Part[] = [processes, browser, debug, events];
+  const processes = new Processes();
+  const logFiles = new LogFiles(host);
+  await logFiles.start();
+  const parts: Part[] = [processes, logFiles, browser, debug, events, host.console];
   const instance: Instance = {
     ...host,
     events,

@@ -8,9 +8,11 @@ import { log } from './log.ts';
 const WATCHDOG = `
 trap '' HUP INT TERM
 while read -r line; do trees=$line; done
-[ -z "$trees" ] || "$@" $trees || for tree in $trees; do kill -s KILL -- "-\${tree%:*}"; done`;
+[ -z "$trees" ] || "$@" $trees || for tree in $trees; do
+  [ "\${tree%:*}" -le 1 ] || kill -s KILL -- "-\${tree%:*}"
+done`;
 
-const trees = new Set<string>();
+const trees = new Set<{ pid: number; mark: string }>();
 let watchdog: Socket | undefined;
 
 /**
@@ -19,7 +21,7 @@ let watchdog: Socket | undefined;
  */
 export function guardAgainstOrphans(pid: number, mark = ''): () => void {
   if (process.platform === 'win32') return () => {};
-  const tree = `${pid}:${mark}`;
+  const tree = { pid, mark };
   trees.add(tree);
   publish();
   return () => {
@@ -29,7 +31,7 @@ export function guardAgainstOrphans(pid: number, mark = ''): () => void {
 
 function publish(): void {
   watchdog ??= startWatchdog();
-  watchdog?.write(`${[...trees].join(' ')}\n`);
+  watchdog?.write(`${[...trees].map(({ pid, mark }) => `${pid}:${mark}`).join(' ')}\n`);
 }
 
 function startWatchdog(): Socket | undefined {

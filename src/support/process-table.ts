@@ -1,14 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { listFolder } from './files.ts';
-import { ownIdentity, readProcStat } from './process-identity.ts';
+import { ownIdentity, type ProcStat, readProcStat } from './process-identity.ts';
 
-export interface ProcessRow {
+/** Linux tells more than these three. */
+export interface ProcessRow extends Partial<ProcStat> {
   pid: number;
   parent: number;
   group: number;
-  /** Clock ticks since boot. Only on Linux. */
-  start?: number;
 }
 
 /** Children inherit this variable, so it finds even those that have left their group and lost their parent. */
@@ -30,7 +29,7 @@ export function listProcesses(): ProcessRow[] {
     });
 }
 
-export function ps(...args: string[]): string {
+function ps(...args: string[]): string {
   return execFileSync('/bin/ps', args, { encoding: 'utf8', env: { LC_ALL: 'C' }, maxBuffer: 2 ** 27 });
 }
 
@@ -43,6 +42,8 @@ export function parsePs(output: string): ProcessRow[] {
 }
 
 /** The roots, the members of the groups that they lead, and the descendants of both. */
+export function treeOf(roots: Iterable<number>): ProcessRow[];
+export function treeOf<Row extends ProcessRow>(roots: Iterable<number>, table: Row[]): Row[];
 export function treeOf(roots: Iterable<number>, table = listProcesses()): ProcessRow[] {
   // 0 and 1 are the ancestors of everything.
   const known = new Set([...roots].filter((pid) => pid > 1));

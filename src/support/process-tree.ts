@@ -6,6 +6,9 @@ import { bearersOf, listProcesses, treeOf } from './process-table.ts';
 const KILL_WAIT_MS = 2_000;
 const LONGEST_PAUSE_MS = 20;
 
+/** In place of a pid, for what is left of a tree whose root ended long ago: its pid may be another's by now. */
+export const NO_ROOT = 0;
+
 export interface EndOptions {
   graceMs: number;
   signal?: NodeJS.Signals;
@@ -22,6 +25,7 @@ export async function endProcessTree(
   { graceMs, signal = 'SIGTERM', mark }: EndOptions,
 ): Promise<{ forced: boolean }> {
   if (process.platform === 'win32') {
+    if (pid === NO_ROOT) return { forced: false };
     // Console programs cannot be asked to end from outside their console.
     const args = ['/pid', String(pid), '/T', '/F'];
     await new Promise((resolve) => execFile('taskkill', args, { windowsHide: true }, resolve));

@@ -1,0 +1,141 @@
+import { isDeepStrictEqual } from 'node:util';
+import { DEFAULT_DRAIN_CHARS } from '../../query/drain.ts';
+import { errorMessage } from '../../support/errors.ts';
+import { quoteCommand } from '../../support/format.ts';
+import { within } from '../../support/time.ts';
+import { type CallContext, MAX_WAIT_MS, requireInstance, type ToolAnswer } from '../definitions.ts';
+import { drainFor } from '../tools/get-build-errors.ts';
+import { observe } from './observation.ts';
+import { describeOutcome, isBroken } from './outcome.ts';
+import { awaitOutcome, checkReadiness, type Readiness } from './readiness.ts';
+import { ALL, Roster } from './roster.ts';
+import { inStopOrder, type Target } from './target.ts';
+
+/** Below this a digest says too little to be worth its place, and stays unread. */
+const MIN_DIGEST_BYTES = 300;
+
+/** What came of acting on one target. */
+interface Report {
+  line: string;
+  digest?: string;
+  isError?: boolean;
+}
+
+export async function runScripts(context: CallContext, name: string, args: string[], timeoutMs: number) {
+  const call = await Call.begin(context, timeoutMs, (roster) => roster.find(name));
+  return call.answer(async (target) => {
+    const { isActive } = target;
+    const { args: earlier = [] } = target.facts();
+    target.start(args);
+    if (!isActive) return call.report(target, await call.outcomeOf(target));
+    const report = await call.report(target, await call.outcomeOf(target), 'already running; ');
+    if (args.length === 0 || isDeepStrictEqual(args, earlier)) return report;
+    const has = earlier.length > 0 ? `args ${quoteCommand(earlier)}` : 'no args';
+    return { ...report, line: `${report.line} It was started with ${has}: stop it first to change them.` };
+  });
+}
+
+export async function restartScripts(context: CallContext, name: string, timeoutMs: number) {
+  const choose = (roster: Roster) => (name === ALL ? runningOrCrashed(context, roster) : roster.find(name));
+  const call = await Call.begin(context, timeoutMs, choose);
+  const restarts = call.inStopOrder((target, after) => target.restart(after));
+  return call.answer(async (target) => {
+    await restarts.get(target);
+    return call.report(target, await call.outcomeOf(target));
+  });
+}
+
+export async function stopScripts(context: CallContext, name: string) {
+  const choose = (roster: Roster) => (name === ALL ? roster.known : roster.findToStop(name));
+  const call = await Call.begin(context, MAX_WAIT_MS, choose);
+  const active = call.targets.filter(({ isActive }) => isActive);
+  const stops = call.inStopOrder((target, after) => target.stop(after));
+  return call.answer(async (target) => {
+    await stops.get(target);
+    const wasActive = active.includes(target);
+    if (!wasActive && name === ALL) return undefined;
+    const seen = await checkReadiness(context.project, target);
+    if (seen.state === 'running') return { line: `${target.name}: still stopping.` };
+    return call.report(target, seen, wasActive ? '' : 'was not running; ');
+  });
+}
+
+/** A crashed server comes back too, but a script that failed at its one job is not run again unasked. */
+async function runningOrCrashed(context: CallContext, roster: Roster): Promise<Target[]> {
+  const targets: Target[] = [...roster.wrapped];
+  for (const script of roster.scripts) {
+    const managed = context.instance?.processes.named(script.name);
+    if (!managed?.isWanted) continue;
+    const { state, summary } = await observe(context.project, managed.facts());
+    const isService = script.body === undefined || Boolean(summary?.urls.length);
+    if (managed.isActive || (state === 'failed' && isService)) {
+      targets.push(requireInstance(context).processes.manage(script));
+    }
+  }
+  return targets;
+}
+
+/** One call that acts on some targets, with the time and the room that they share. */
+class Call {
+  readonly targets: Target[];
+  readonly #context: CallContext;
+  readonly #faults: string[];
+  readonly #deadline: number;
+
+  static async begin(
+    context: CallContext,
+    timeoutMs: number,
+    choose: (roster: Roster) => Target[] | Promise<Target[]>,
+  ): Promise<Call> {
+    const deadline = performance.now() + timeoutMs;
+    const roster = await Roster.load(context);
+    return new Call(context, [...new Set(await choose(roster))], roster.faults, deadline);
+  }
+
+  private constructor(context: CallContext, targets: Target[], faults: string[], deadline: number) {
+    this.#context = context;
+    this.targets = targets;
+    this.#faults = faults;
+    this.#deadline = deadline;
+  }
+
+  inStopOrder(act: (target: Target, after: Promise<unknown>) => Promise<void>) {
+    const acting = [...inStopOrder(this.targets, act)];
+    return new Map(acting.map(([target, done]) => [target, within(MAX_WAIT_MS - 5_000, done)]));
+  }
+
+  outcomeOf(target: Target): Promise<Readiness> {
+    const { project, signal, progress } = this.#context;
+    return awaitOutcome(project, target, { timeoutMs: this.#deadline - performance.now(), signal, progress });
+  }
+
+  async report(target: Target, seen: Readiness, preface = ''): Promise<Report> {
+    // First, because a process that restarts by itself is about to supersede its run.
+    const digest = await this.#digestOf(target, seen);
+    const line = `${target.name}: ${preface}${await describeOutcome(target.name, seen, this.#context)}`;
+    return { line, digest, isError: seen.phase === 'failed' };
+  }
+
+  /** States come first, then digests. One target's fault does not hide the others. */
+  async answer(act: (target: Target) => Promise<Report | undefined>): Promise<ToolAnswer> {
+    const attempt = (target: Target) =>
+      act(target).catch((error): Report => {
+        this.#context.signal.throwIfAborted();
+        return { line: `${target.name}: ${errorMessage(error)}`, isError: true };
+      });
+    const reports = (await Promise.all(this.targets.map(attempt))).filter((report) => report !== undefined);
+    const lines = reports.length > 0 ? reports.map(({ line }) => line) : ['Nothing is running.'];
+    const parts = [[...lines, ...this.#faults].join('\n'), ...reports.map(({ digest }) => digest)];
+    return { text: parts.filter(Boolean).join('\n\n'), isError: reports.some(({ isError }) => isError) };
+  }
+
+  async #digestOf(target: Target, seen: Readiness): Promise<string | undefined> {
+    const tag = seen.run?.tag ?? seen.failedDependency;
+    const room = Math.min(this.#context.budget - 500, DEFAULT_DRAIN_CHARS);
+    const budget = Math.floor(room / this.targets.length) - 200;
+    if (tag === undefined || budget < MIN_DIGEST_BYTES) return undefined;
+    const replay = isBroken(seen) || tag !== target.name;
+    const { text, empty } = await drainFor({ ...this.#context, budget }, { tag, replay });
+    return empty ? undefined : text;
+  }
+}

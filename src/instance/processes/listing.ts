@@ -1,0 +1,32 @@
+import { shorten } from '../../support/format.ts';
+import type { CallContext } from '../definitions.ts';
+import { Roster } from './roster.ts';
+import { describeCommand } from './scripts/command-line.ts';
+import type { Script } from './scripts/script.ts';
+
+const MAX_COMMAND_CHARS = 120;
+
+/** What may be run, for `scripts_list` and `scripts://available`. */
+export async function listScripts(context: CallContext, query = '') {
+  const { scripts, faults } = await Roster.load(context);
+  const json = scripts
+    .filter(({ name }) => name.toLowerCase().includes(query.toLowerCase()))
+    .map((script) => listed(script, context));
+  const hint =
+    scripts.length === 0 ? ['Nothing is declared in package.json, a Procfile or devtap.jsonc.'] : [];
+  return { json, text: [...faults, ...hint].join('\n') };
+}
+
+function listed(script: Script, { project }: CallContext) {
+  const { name, source, body, group, dependsOn } = script;
+  // Masked before it is cut, as half a secret would not be recognised.
+  const brief = (text: string) => shorten(project.mask(text), MAX_COMMAND_CHARS);
+  return {
+    name,
+    source,
+    command: brief(describeCommand(script)),
+    script: body && brief(body),
+    group,
+    depends_on: dependsOn.length > 0 ? dependsOn : undefined,
+  };
+}

@@ -1,0 +1,33 @@
+import { type RunState, type Summary, stateOf } from '../../digest/index.ts';
+import type { Project } from '../../query/project.ts';
+import type { Run } from '../../store/types.ts';
+import type { TargetFacts } from './target.ts';
+
+/** A target's facts together with what the store holds of its run. */
+export interface Observation extends TargetFacts {
+  /** `running` for as long as the process lives, whatever it prints. */
+  state: RunState | NonNullable<TargetFacts['phase']>;
+  run?: Run;
+  summary?: Summary;
+}
+
+export async function observe(project: Project, facts: TargetFacts): Promise<Observation> {
+  const run = facts.runId === undefined ? undefined : await findRun(project, facts.runId);
+  const summary = run && (await project.summaryOf(run));
+  const state = facts.phase ?? (run?.end && summary ? stateOf(run.end, summary) : 'running');
+  return { ...facts, state, run, summary };
+}
+
+async function findRun({ files }: Project, id: string): Promise<Run | undefined> {
+  const among = (runs: Run[]) => runs.find((run) => run.id === id);
+  return among(await files.listRuns({ latest: true })) ?? among(await files.listRuns());
+}
+
+export function urlsOf({ summary }: Observation): string[] {
+  return summary?.urls.map(({ url }) => url).filter((url) => URL.canParse(url)) ?? [];
+}
+
+/** For how long it has printed nothing. */
+export function silenceOf({ run, summary }: Observation): number {
+  return run ? Date.now() - (summary?.tail.at(-1)?.time ?? run.startedAt) : 0;
+}

@@ -1,0 +1,130 @@
+import { join } from 'node:path';
+import { JsoncDocument } from '../../config/jsonc.ts';
+import { type ProjectConfig, projectConfigSchema } from '../../config/project-config.ts';
+import { runsTagged } from '../../query/select.ts';
+import type { Run } from '../../store/types.ts';
+import { errorMessage, UserError } from '../../support/errors.ts';
+import { listSome } from '../../support/format.ts';
+import { didYouMean } from '../../support/suggest.ts';
+import { type CallContext, requireInstance } from '../definitions.ts';
+import { isCommandOf } from './scripts/command-line.ts';
+import { CONFIG_FILE, type Declared, declaredScripts } from './scripts/declared.ts';
+import type { Script } from './scripts/script.ts';
+import type { Target } from './target.ts';
+import { WrappedCommand } from './wrapped-command.ts';
+
+type Scope = Pick<CallContext, 'project' | 'instance'>;
+
+/** The name that stands for everything that runs. */
+export const ALL = 'all';
+
+/** What a name can mean at this moment: declared scripts, managed processes and wrapped commands. */
+export class Roster {
+  readonly scripts: Script[];
+  /** Files that could not be read, in sentences. */
+  readonly faults: string[];
+  readonly wrapped: WrappedCommand[];
+  readonly #scope: Scope;
+  readonly #runs: Run[];
+
+  static async load(scope: Scope): Promise<Roster> {
+    const { config, fault } = currentConfig(scope);
+    const { scripts, faults } = await declaredScripts(scope.project.identity.directory, config);
+    const runs = await scope.project.files.listRuns({ latest: true });
+    return new Roster(scope, { scripts, faults: fault ? [fault, ...faults] : faults }, runs);
+  }
+
+  private constructor(scope: Scope, { scripts, faults }: Declared, runs: Run[]) {
+    this.#scope = scope;
+    this.#runs = runs;
+    this.scripts = scripts;
+    this.faults = faults;
+    this.wrapped = WrappedCommand.among(scope.project, runs);
+  }
+
+  /** Every managed process that was ever asked for, and every wrapped command that runs. */
+  get known(): Target[] {
+    return [...(this.#scope.instance?.processes.all ?? []), ...this.wrapped];
+  }
+
+  /** What a name or group stands for. */
+  find(name: string): Target[] {
+    const script = this.#scriptNamed(name);
+    const group = this.scripts.filter((member) => member.group === name);
+    if (group.length > 0 && script?.source !== CONFIG_FILE)
+      return group.map((member) => this.targetOf(member));
+    if (script) return [this.targetOf(script)];
+
+    const tagged = runsTagged(this.#scope.project, this.#runs, name);
+    const wrapped = this.wrapped.filter(({ run }) => tagged.includes(run));
+    if (wrapped.length > 0) return wrapped;
+    throw this.#unknown(name, tagged);
+  }
+
+  /** Like `find`, but it takes in a process that is no longer declared, which may be stopped but not started. */
+  findToStop(name: string): Target[] {
+    const running = this.known.filter((target) => target.isActive && target.name === name);
+    return running.length > 0 && !this.#scriptNamed(name) ? running : this.find(name);
+  }
+
+  dependency(name: string): Target {
+    const script = this.#scriptNamed(name);
+    if (script) return this.targetOf(script);
+    const hint = didYouMean(name, this.#names());
+    throw new UserError(`It depends on "${name}", which is not declared.${hint} Correct ${CONFIG_FILE}.`);
+  }
+
+  /** A script that the user already runs in a terminal is that command, so that no second copy starts. */
+  targetOf(script: Script): Target {
+    const { instance } = this.#scope;
+    const wrapped = this.wrapped.find(({ run }) => run.tag === script.name || isCommandOf(script, run));
+    if (wrapped && !instance?.processes.named(script.name)?.isActive) return wrapped;
+    return requireInstance(this.#scope).processes.manage(script);
+  }
+
+  #scriptNamed(name: string): Script | undefined {
+    const aliased = this.scripts.filter(({ aliases }) => aliases.includes(name));
+    return (
+      this.scripts.find((script) => script.name === name) ?? (aliased.length === 1 ? aliased[0] : undefined)
+    );
+  }
+
+  #names(): string[] {
+    const groups = this.scripts.flatMap(({ group }) => group ?? []);
+    return [
+      ...new Set([
+        ...this.wrapped.map(({ name }) => name),
+        ...groups,
+        ...this.scripts.map(({ name }) => name),
+      ]),
+    ];
+  }
+
+  #unknown(name: string, tagged: Run[]): UserError {
+    const names = this.#names();
+    const finished = tagged.find((run) => run.kind === 'command' && run.tag === name);
+    const cause = finished
+      ? `"${name}" has finished, and only a command that still runs can be reached. Ask the user to run it again.`
+      : `Nothing is called "${name}".${didYouMean(name, names)}`;
+    const choices =
+      names.length > 0
+        ? `Known names: ${listSome(names, 40)}.`
+        : `Declare it in package.json, a Procfile or ${CONFIG_FILE}.`;
+    return new UserError([`${cause} ${choices}`, ...this.faults].join('\n'));
+  }
+}
+
+/** Read afresh, because an agent calls right after its edit. */
+function currentConfig({ project, instance }: Scope): { config: ProjectConfig; fault?: string } {
+  if (instance) {
+    instance.config.reload();
+    const { value, error } = instance.config;
+    return { config: value, fault: error && `${error} The last good version stays in force.` };
+  }
+  try {
+    const document = JsoncDocument.read(join(project.identity.directory, CONFIG_FILE));
+    return { config: document.parse(projectConfigSchema) };
+  } catch (error) {
+    return { config: projectConfigSchema.parse({}), fault: errorMessage(error) };
+  }
+}

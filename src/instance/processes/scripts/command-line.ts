@@ -1,0 +1,71 @@
+import { delimiter, join } from 'node:path';
+import { UserError } from '../../../support/errors.ts';
+import { quoteCommand } from '../../../support/format.ts';
+import { PACKAGE_MANAGERS } from './package-manager.ts';
+import type { Script } from './script.ts';
+
+/** After such a line, a word would be a command, a redirection's target, or part of a comment. */
+const TAKES_NO_ARGUMENTS = /(^|[;&|(<>\n])\s*(\w+=\S*\s*)*$|\\$|(^|\s)#[^'"]*$/;
+/** cmd.exe reads a batch file's arguments a second time, and no quoting gets these through that. */
+const UNSAFE_ON_WINDOWS = /["%\r\n]/;
+
+export interface CommandLine {
+  words: string[];
+  /** The words are already quoted for cmd.exe. */
+  verbatim?: boolean;
+}
+
+/** What to start for a script, such that the caller's `args` can only ever be arguments. */
+export function commandLineOf(script: Script, args: string[], platform = process.platform): CommandLine {
+  const { name, command, body = command } = script;
+  if (args.length > 0 && typeof body === 'string' && TAKES_NO_ARGUMENTS.test(body.trimEnd())) {
+    throw new UserError(`${name} takes no args, because its line does not end in a command. Leave them out.`);
+  }
+  if (platform === 'win32' && args.some((arg) => UNSAFE_ON_WINDOWS.test(arg))) {
+    throw new UserError('On Windows, args cannot hold quotes, % or line breaks. Leave those out.');
+  }
+  if (typeof command !== 'string') return { words: [...command, ...forwarded(command, args)] };
+
+  const extra = forwarded(command.trim().split(/\s+/), args);
+  if (platform === 'win32') {
+    const line = [command, ...extra.map((arg) => `"${arg.replace(/\\+$/, '$&$&')}"`)].join(' ');
+    return { words: [process.env.ComSpec ?? 'cmd.exe', '/d', '/s', '/c', `"${line}"`], verbatim: true };
+  }
+  return {
+    words: ['/bin/sh', '-c', extra.length > 0 ? `${command.trimEnd()} "$@"` : command, 'sh', ...extra],
+  };
+}
+
+/** Without `--`, npm would take them as its own flags, and some of those run code. */
+function forwarded([program = '', ...words]: string[], args: string[]): string[] {
+  const needsDashes = args.length > 0 && /(^|[\\/])npm(\.cmd)?$/i.test(program) && !words.includes('--');
+  return needsDashes ? ['--', ...args] : args;
+}
+
+/** The command as a person would type it. */
+export function describeCommand({ command }: Script): string {
+  return typeof command === 'string' ? command : quoteCommand(command);
+}
+
+/** Whether someone who typed `words` in `folder` started this script. `npm start` is `npm run start`. */
+export function isCommandOf(script: Script, typed: { command: string[]; folder: string }): boolean {
+  const essence = (words: string[]) => {
+    const [program = '', ...rest] = words;
+    if (!PACKAGE_MANAGERS.includes(program)) return words.join(' ');
+    return `run ${(rest[0] === 'run' ? rest.slice(1) : rest).join(' ')}`;
+  };
+  const own = essence(typeof script.command === 'string' ? script.command.split(/\s+/) : script.command);
+  return script.folder === typed.folder && [own, script.body].includes(essence(typed.command));
+}
+
+export function environmentOf({ folder, env }: Script, base = process.env): NodeJS.ProcessEnv {
+  // Windows spells it Path, and must not be given both.
+  const path = Object.keys(base).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
+  return {
+    // Python holds output back when it goes to a pipe.
+    PYTHONUNBUFFERED: '1',
+    ...base,
+    [path]: [join(folder, 'node_modules', '.bin'), base[path]].filter(Boolean).join(delimiter),
+    ...env,
+  };
+}

@@ -1,0 +1,68 @@
+import { describeProblem } from '../../query/status.ts';
+import type { CallContext } from '../definitions.ts';
+import { observe, urlsOf } from './observation.ts';
+import { isBroken } from './outcome.ts';
+import { checkReadiness } from './readiness.ts';
+import { ALL, Roster } from './roster.ts';
+import { listUsage, type UsageRow } from './system/usage.ts';
+import type { Target } from './target.ts';
+import { WrappedCommand } from './wrapped-command.ts';
+
+/** The answer of `scripts_status`: what runs comes first. */
+export async function statusOfScripts(context: CallContext, name = ALL) {
+  const roster = await Roster.load(context);
+  const targets = name === ALL ? roster.known : roster.findToStop(name);
+  await askWrappers(targets);
+  const table = targets.some(({ isActive }) => isActive) ? await listUsage() : [];
+  const ordered = targets.toSorted((a, b) => Number(b.isActive) - Number(a.isActive));
+  const json = await Promise.all(ordered.map((target) => statusOf(context, target, table)));
+  return { json, text: roster.faults.join('\n') };
+}
+
+async function statusOf({ project, instance }: CallContext, target: Target, table: UsageRow[]) {
+  const seen = await checkReadiness(project, target);
+  const { state, run, summary } = seen;
+  const isRunning = state === 'running';
+  const usage = isRunning ? seen.meter?.read(table) : undefined;
+  const error = isBroken(seen) ? summary?.problems.find(({ severity }) => severity === 'error') : undefined;
+  return {
+    name: target.name,
+    state,
+    ready: seen.ready,
+    pid: (isRunning && seen.pid) || null,
+    exit_code: run?.end?.exitCode ?? null,
+    signal: run?.end?.signal,
+    uptime_ms: isRunning && run ? Date.now() - run.startedAt : null,
+    cpu_percent: usage?.cpuPercent ?? null,
+    memory_bytes: usage?.memoryBytes ?? null,
+    urls: (isRunning ? urlsOf(seen) : []).map((url) => ({
+      url,
+      proxy_url: instance?.browser.proxyUrlFor(url) ?? null,
+    })),
+    first_error: error && describeProblem(error),
+    note: seen.note,
+  };
+}
+
+/** What runs now, with no value that ticks. */
+export async function activeProcesses({ project, instance }: CallContext) {
+  const wrapped = WrappedCommand.among(project, await project.files.listRuns({ latest: true }));
+  const targets = [...(instance?.processes.all ?? []), ...wrapped].filter(({ isActive }) => isActive);
+  await askWrappers(targets);
+  return Promise.all(
+    targets.map(async (target) => {
+      const seen = await observe(project, target.facts());
+      return {
+        name: target.name,
+        state: seen.state,
+        pid: seen.pid ?? null,
+        run: seen.runId,
+        urls: urlsOf(seen),
+      };
+    }),
+  );
+}
+
+async function askWrappers(targets: Target[]): Promise<void> {
+  await Promise.all(targets.map((target) => target instanceof WrappedCommand && target.askStatus()));
+}

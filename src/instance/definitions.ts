@@ -98,7 +98,7 @@ export function defineLiveTool<Shape extends z.ZodRawShape>(
   return { ...tool, live: true };
 }
 
-export function requireInstance({ instance, project }: CallContext): Instance {
+export function requireInstance({ instance, project }: Pick<CallContext, 'instance' | 'project'>): Instance {
   if (instance) return instance;
   const { directory, session } = project.identity;
   const command = session === undefined ? 'devtap' : `devtap --session ${session}`;

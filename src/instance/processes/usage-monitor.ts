@@ -1,6 +1,6 @@
+import type { NewEvent } from '../../query/events/history.ts';
 import { formatBytes } from '../../support/format.ts';
 import { SECOND } from '../../support/time.ts';
-import type { NewEvent } from '../events/event-recorder.ts';
 import type { Instance } from '../instance.ts';
 import type { Script } from './scripts/script.ts';
 import { listUsage, type Usage, type UsageMeter } from './system/usage.ts';

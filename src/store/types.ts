@@ -1,4 +1,5 @@
 import type { Chunk, RunEnd, RunKind } from '../digest/types.ts';
+import { UserError } from '../support/errors.ts';
 
 /** What is known about a run when it starts. */
 export interface RunStart {
@@ -27,6 +28,8 @@ export interface Run extends RunStart {
   size: number;
   /** Output that retention removed, or that could not be written. */
   droppedBytes: number;
+  /** Only for a run that is read from a database: when it arrived there, by the database's clock. */
+  storedAt?: number;
 }
 
 /** Nothing more can be written to it. `interrupted` is a guess about a writer that may yet come back. */
@@ -62,3 +65,6 @@ export interface RunStore {
   /** Applies retention, and says what that removed. */
   sweep(): Promise<SweepReport>;
 }
+
+/** A store on another machine cannot be used just now. The message says why, and holds no password. */
+export class SourceUnreachable extends UserError {}

@@ -1,0 +1,62 @@
+import type { Mask } from '../../digest/index.ts';
+import { FileStore } from '../file/file-store.ts';
+import { isFinal, type Run } from '../types.ts';
+import type { Database } from './database.ts';
+import { type Parcel, removeParcel } from './outbox.ts';
+import { Shipment } from './shipment.ts';
+
+/** Ships local runs to one database. Its methods fail when that does, and can then be called again. */
+export class Shipper {
+  readonly #database: Database;
+  readonly #mask: Mask;
+  readonly #stores = new Map<string, FileStore>();
+  readonly #followed = new Map<Parcel, Shipment>();
+
+  constructor(database: Database, mask: Mask) {
+    this.#database = database;
+    this.#mask = mask;
+  }
+
+  get isIdle(): boolean {
+    return this.#followed.size === 0;
+  }
+
+  /** Takes on a run that this process writes. */
+  follow(parcel: Parcel): void {
+    this.#followed.set(parcel, this.#shipmentOf(parcel));
+  }
+
+  /** Ships what the followed runs have printed so far, and lets go of those that are over. */
+  async shipFollowed(): Promise<void> {
+    for (const [parcel, shipment] of this.#followed) {
+      const run = this.#runOf(parcel);
+      if (run) await shipment.advance(run);
+      if (run && !isFinal(run)) continue;
+      this.#followed.delete(parcel);
+      removeParcel(parcel);
+    }
+  }
+
+  /** Ships a run that an earlier process left. False when it is gone, or still has a writer to ship it. */
+  async shipLeftover(parcel: Parcel): Promise<boolean> {
+    const run = this.#runOf(parcel);
+    if (run && !run.end) return false;
+    if (run) await this.#shipmentOf(parcel).advance(run);
+    removeParcel(parcel);
+    return run !== undefined;
+  }
+
+  #shipmentOf({ projectId, session }: Parcel): Shipment {
+    return new Shipment({ from: this.#storeOf(projectId), to: this.#database, session, mask: this.#mask });
+  }
+
+  #runOf({ projectId, runId }: Parcel): Run | undefined {
+    return this.#storeOf(projectId).runById(runId);
+  }
+
+  #storeOf(projectId: string): FileStore {
+    const store = this.#stores.get(projectId) ?? new FileStore(projectId);
+    this.#stores.set(projectId, store);
+    return store;
+  }
+}

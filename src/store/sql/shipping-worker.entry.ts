@@ -1,0 +1,65 @@
+// The thread in which a command's output is cleaned, masked and shipped. See ship.ts.
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { parentPort, workerData } from 'node:worker_threads';
+import { createMask } from '../../digest/index.ts';
+import { errorMessage } from '../../support/errors.ts';
+import { statIfPresent, writeFileAtomic } from '../../support/files.ts';
+import { shortHash } from '../../support/hash.ts';
+import { dataFolder } from '../../support/paths.ts';
+import { HOUR, SECOND, within } from '../../support/time.ts';
+import { Database } from './database.ts';
+import { listParcels } from './outbox.ts';
+import { sweepDatabase } from './retention.ts';
+import type { ShippingJob, ShippingOrder, ShippingReport } from './ship.ts';
+import { Shipper } from './shipper.ts';
+
+const ROUND_MS = 200;
+const MAX_RETRY_MS = 3 * SECOND;
+const STATEMENT_TIMEOUT_MS = 20 * SECOND;
+const SWEEP_EVERY_MS = HOUR;
+/** PostgreSQL completes a statement whose client has gone, so a long sweep need not be waited for. */
+const SWEEP_WAIT_MS = 300;
+
+const { target, session, patterns }: ShippingJob = workerData;
+const database = new Database(target, STATEMENT_TIMEOUT_MS);
+const shipper = new Shipper(database, createMask(patterns));
+const report = (message: ShippingReport) => parentPort?.postMessage(message);
+
+// A session's runs follow it to another URL, since the first may have been mistyped.
+let leftovers = listParcels().filter((parcel) => parcel.database === target.name || parcel.session === session);
+const finishing = new AbortController();
+
+parentPort?.on('message', (order: ShippingOrder) => {
+  if (order === 'finish') return finishing.abort();
+  leftovers = leftovers.filter(({ runId }) => runId !== order.runId);
+  shipper.follow(order);
+});
+
+async function shipAll(): Promise<void> {
+  await shipper.shipFollowed();
+  for (let parcel = leftovers[0]; parcel; parcel = leftovers[0]) {
+    await shipper.shipLeftover(parcel);
+    leftovers = leftovers.filter((other) => other !== parcel);
+    await shipper.shipFollowed();
+  }
+}
+
+async function sweepIfDue(): Promise<void> {
+  const stamp = join(dataFolder(), 'outbox', `${shortHash(target.name)}.swept`);
+  if (Math.abs(Date.now() - (statIfPresent(stamp)?.mtimeMs ?? 0)) < SWEEP_EVERY_MS) return;
+  writeFileAtomic(stamp, '');
+  await within(SWEEP_WAIT_MS, sweepDatabase(database));
+}
+
+for (let failures = 0; ; ) {
+  const isLastRound = finishing.signal.aborted;
+  const fault = await shipAll().then(() => undefined, errorMessage);
+  // A user that may write but not delete still ships.
+  if (!fault) await sweepIfDue().catch(() => {});
+  failures = fault ? failures + 1 : 0;
+  report({ fault, finished: isLastRound });
+  if (isLastRound) break;
+  const pause = Math.min(ROUND_MS * 2 ** failures, MAX_RETRY_MS);
+  await delay(pause, undefined, { signal: finishing.signal }).catch(() => {});
+}

@@ -6,8 +6,8 @@ import { warn } from '../support/terminal.ts';
 import { chooseProject } from './choose-project.ts';
 import type { CommonFlags } from './flags/common.ts';
 
-export async function openProject(flags: CommonFlags): Promise<Project> {
-  return new Project(await chooseProject(flags), readOptionsOf(flags));
+export async function openProject(flags: CommonFlags, onUnreachable = warn): Promise<Project> {
+  return new Project(await chooseProject(flags), { ...readOptionsOf(flags), onUnreachable });
 }
 
 export function readOptionsOf({ config, store }: CommonFlags): ReadOptions {

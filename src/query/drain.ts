@@ -3,11 +3,11 @@ import { startOfRunId } from '../store/file/run-file.ts';
 import { STORE_LIMITS } from '../store/limits.ts';
 import { readerState } from '../store/readers.ts';
 import { errorMessage } from '../support/errors.ts';
-import { plural, quoteCommand } from '../support/format.ts';
+import { plural, quoteCommand, shorten } from '../support/format.ts';
 import { log } from '../support/log.ts';
 import type { Project } from './project.ts';
 import { HOW_TO_CAPTURE } from './select.ts';
-import { type ProjectView, type RunView, viewProject } from './views.ts';
+import { newReader, type ProjectView, type RunView, viewProject } from './views.ts';
 
 export const DEFAULT_DRAIN_CHARS = 6_000;
 
@@ -31,21 +31,52 @@ export function drainProject(
   options: Omit<DrainOptions, 'now'>,
 ): Promise<DrainAnswer> {
   return deliver(project, scope, (runs) => {
-    const { text, marks } = drain(runs, { ...options, now: Date.now() });
-    return { answer: { text: text || describeQuiet(runs), empty: !text, runs }, marks };
+    const header = describeSources(project, options.maxChars);
+    const { text, marks } = drain(runs, { ...lessRoom(options, header), now: Date.now() });
+    return { answer: { text: header + (text || describeQuiet(runs)), empty: !text, runs }, marks };
   });
+}
+
+/** The lines that open a drain of a shared store. Empty for files alone. */
+function describeSources({ shared }: Project, maxChars: number): string {
+  if (!shared) return '';
+  const header = `Draining from 2 sources (${shared.isReachable ? 2 : 1} reachable)\n`;
+  return shared.warning
+    ? `${header}${shorten(`warning: ${shared.warning}`, Math.floor(maxChars / 4))}\n`
+    : header;
+}
+
+function lessRoom(options: Omit<DrainOptions, 'now'>, header: string): Omit<DrainOptions, 'now'> {
+  const { maxChars, maxBytes, maxLines } = options;
+  return {
+    ...options,
+    maxChars: maxChars - header.length,
+    maxBytes: maxBytes && maxBytes - Buffer.byteLength(header),
+    maxLines: maxLines && Math.max(1, maxLines - (header.split('\n').length - 1)),
+  };
+}
+
+/** Takes back a delivery that broke off: the lines of the run after `lastLine` are unread again. */
+export function markUnreadAfter(project: Project, reader: string, view: RunView, lastLine: number): void {
+  const mark = { ...(view.mark?.runId === view.id && view.mark), runId: view.id, lines: lastLine };
+  readerState(project.identity.id, reader).update((state = newReader()) => ({
+    ...state,
+    marks: { ...state.marks, [view.run.key]: mark },
+  }));
 }
 
 /** Words "to see the rest" as a command line, for drains that are read in a shell. */
 export function describeLogsCommand({
   dir,
   session,
+  store,
 }: {
   dir?: string;
   session?: string;
+  store?: string;
 }): DrainOptions['describeSearch'] {
   return ({ run, fromLine, level }) => {
-    const flags = Object.entries({ dir, session, run, level, 'from-line': fromLine });
+    const flags = Object.entries({ dir, session, store, run, level, 'from-line': fromLine });
     return quoteCommand([
       'devtap',
       'logs',
@@ -81,8 +112,9 @@ function saveMarks(
 ): boolean {
   const before = view.reader.value;
   const listed = new Set(view.runs.map(({ run }) => run.key));
+  const isPartial = project.shared?.warning !== undefined;
   const isNeeded = ([key, { runId }]: [string, ReadMark]) =>
-    listed.has(key) || Date.now() - startOfRunId(runId) < 4 * STORE_LIMITS.maxAgeMs;
+    isPartial || listed.has(key) || Date.now() - startOfRunId(runId) < 4 * STORE_LIMITS.maxAgeMs;
   const marks = Object.fromEntries(Object.entries(before.marks).filter(isNeeded));
   for (const { run } of view.runs) {
     const mark = byRunId.get(run.id);

@@ -10,6 +10,8 @@ export interface LevelledLine extends Line {
 
 export const LEVELS = ['error', 'warning', 'info', 'debug'] as const satisfies Level[];
 
+type ChunkSource = Pick<RunStore, 'readChunks'>;
+
 const MAX_PAUSED_READERS = 16;
 const LINES_PER_BATCH = 2_000;
 
@@ -20,10 +22,10 @@ export function reachesLevel(line: LevelledLine, least: Level | undefined): bool
 
 /** Cleans runs into lines. It keeps readers where they stopped, so paging and following do not start over. */
 export class LineReaders {
-  readonly #store: RunStore;
+  readonly #store: ChunkSource;
   readonly #paused = new Map<string, LineReader>();
 
-  constructor(store: RunStore) {
+  constructor(store: ChunkSource) {
     this.#store = store;
   }
 
@@ -67,7 +69,7 @@ class LineReader {
     return line >= this.#settledCount - this.#batch.length;
   }
 
-  async *read(store: RunStore, run: Run): AsyncIterable<LevelledLine[]> {
+  async *read(store: ChunkSource, run: Run): AsyncIterable<LevelledLine[]> {
     for await (const chunk of store.readChunks(run, this.#position)) {
       if (this.#batch.length >= LINES_PER_BATCH) {
         yield this.#batch;

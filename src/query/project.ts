@@ -1,11 +1,13 @@
 import { hostname } from 'node:os';
 import type { Settings } from '../config/settings.ts';
+import { sharedBackend } from '../config/store-settings.ts';
 import { createMask, type Mask, type Summary } from '../digest/index.ts';
-import type { ProjectIdentity } from '../registry/identity.ts';
+import { type ProjectIdentity, projectAt } from '../registry/identity.ts';
 import { FileStore } from '../store/file/file-store.ts';
-import type { Run, RunStore } from '../store/types.ts';
+import { type Run, type RunStore, SourceUnreachable } from '../store/types.ts';
 import { shorten } from '../support/format.ts';
 import { type LevelledLine, LineReaders } from './lines.ts';
+import { MergedStore } from './merged-store.ts';
 import { Summaries } from './summaries.ts';
 
 /** What the command line and the user's config say about reading runs. */
@@ -14,6 +16,8 @@ export interface ReadOptions {
   settings(): Settings;
   /** The `--store` flag. */
   store?: string;
+  /** Told when a database stops answering. */
+  onUnreachable?(warning: string): void;
 }
 
 const MAX_LABEL_CHARS = 120;
@@ -23,18 +27,46 @@ export class Project {
   readonly identity: ProjectIdentity;
   /** The runs on this machine. */
   readonly files: FileStore;
-  /** Every run that the project's readers see. */
-  readonly store: RunStore;
   readonly #options: ReadOptions;
   readonly #lines: LineReaders;
+  #sharing: { recipe: string; store: MergedStore } | undefined;
   #masking: { patterns: string; mask: Mask; summaries: Summaries } | undefined;
 
   constructor(identity: ProjectIdentity, options: ReadOptions) {
     this.identity = identity;
     this.files = new FileStore(identity.id);
-    this.store = this.files;
     this.#options = options;
-    this.#lines = new LineReaders(this.store);
+    this.#lines = new LineReaders({ readChunks: (run, from) => this.store.readChunks(run, from) });
+  }
+
+  /** Every run that the project's readers see. */
+  get store(): RunStore {
+    return this.shared ?? this.files;
+  }
+
+  /** The same as `store`, when that takes in a database. */
+  get shared(): MergedStore | undefined {
+    const { settings, store: flag, onUnreachable } = this.#options;
+    const { store: storeSettings } = settings();
+    const backend = sharedBackend(storeSettings, flag);
+    if (!backend) return undefined;
+    const recipe = JSON.stringify(storeSettings);
+    if (this.#sharing?.recipe !== recipe) {
+      const { identity, files, folderProject } = this;
+      const folderFiles = folderProject && new FileStore(folderProject.id);
+      const openRemote = async () =>
+        (await import('../store/sql/open.ts')).openSqlStore(backend, storeSettings, identity.name);
+      const store = new MergedStore({ identity, files, folderFiles, openRemote, onUnreachable });
+      this.#sharing = { recipe, store };
+    }
+    return this.#sharing.store;
+  }
+
+  /** A shared session also covers what was run in its folder without `--session`. This is that project. */
+  get folderProject(): ProjectIdentity | undefined {
+    const { settings, store } = this.#options;
+    const isSharedSession = this.identity.session !== undefined && sharedBackend(settings().store, store);
+    return isSharedSession ? projectAt(this.identity.directory) : undefined;
   }
 
   get mask(): Mask {
@@ -45,14 +77,23 @@ export class Project {
     return this.#currentMasking().summaries.of(run);
   }
 
-  /** A run's clean lines after line `after`, in batches. They are not masked yet. */
-  linesOf(run: Run, options: { after: number; levels?: boolean }): AsyncIterable<LevelledLine[]> {
-    return this.#lines.read(run, options);
+  /**
+   * A run's clean lines after line `after`, in batches. They are not masked yet. If their database stops
+   * answering they end early, and `shared` says so.
+   */
+  async *linesOf(run: Run, options: { after: number; levels?: boolean }): AsyncIterable<LevelledLine[]> {
+    try {
+      yield* this.#lines.read(run, options);
+    } catch (error) {
+      if (!(error instanceof SourceUnreachable)) throw error;
+    }
   }
 
   /** What answers call a run. A command line can hold secrets and newlines, and be very long. */
   labelOf(run: Run): string {
-    const tag = shorten(this.mask(run.tag).replace(/[\s\p{Cc}]+/gu, ' '), MAX_LABEL_CHARS);
+    const tag = oneLine(this.mask(run.tag));
+    const source = this.shared?.sourceOf(run);
+    if (source !== undefined) return `${oneLine(`${run.host}/${source}`)} | ${tag}`;
     return run.host === hostname() ? tag : `${run.host} | ${tag}`;
   }
 
@@ -66,4 +107,8 @@ export class Project {
     }
     return this.#masking;
   }
+}
+
+function oneLine(text: string): string {
+  return shorten(text.replace(/[\s\p{Cc}]+/gu, ' '), MAX_LABEL_CHARS);
 }

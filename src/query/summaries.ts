@@ -1,18 +1,21 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DIGEST_VERSION, type Mask, RunScanner, type Summary } from '../digest/index.ts';
-import type { FileStore } from '../store/file/file-store.ts';
-import { isFinal, type Run, type RunStore } from '../store/types.ts';
+import { STORE_LIMITS } from '../store/limits.ts';
+import { isFinal, type Run } from '../store/types.ts';
 import { errorMessage } from '../support/errors.ts';
-import { readJson, writeFileAtomic } from '../support/files.ts';
+import { listFolder, readJson, remove, statIfPresent, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { log } from '../support/log.ts';
+import { projectDataFolder } from '../support/paths.ts';
 import { isRecord } from '../support/values.ts';
 import { VERSION } from '../support/version.ts';
+import type { Project } from './project.ts';
 
 const MAX_REMEMBERED_RUNS = 300;
 /** A shorter run is scanned again faster than its saved summary is read. */
 const SAVE_FROM_BYTES = 64 * 1024;
+const SAVE_FROM_REMOTE_LINES = 200;
 
 interface Scan {
   position: number;
@@ -23,20 +26,15 @@ interface Scan {
   final?: Summary;
 }
 
-interface Stores {
-  store: RunStore;
-  files: FileStore;
-}
-
 /** Scans each byte of a run once. The summary of a long run that has ended is saved for other processes. */
 export class Summaries {
-  readonly #stores: Stores;
+  readonly #project: Project;
   readonly #mask: Mask;
   readonly #recipe: string;
   readonly #scans = new Map<string, Scan>();
 
-  constructor(stores: Stores, { mask, patterns }: { mask: Mask; patterns: string }) {
-    this.#stores = stores;
+  constructor(project: Project, { mask, patterns }: { mask: Mask; patterns: string }) {
+    this.#project = project;
     this.#mask = mask;
     this.#recipe = shortHash(`${VERSION} ${DIGEST_VERSION} ${patterns}`);
   }
@@ -64,7 +62,7 @@ export class Summaries {
 
     scan.scanner ??= new RunScanner({ mask: this.#mask });
     if (scan.position < run.size) {
-      for await (const chunk of this.#stores.store.readChunks(run, scan.position)) {
+      for await (const chunk of this.#project.store.readChunks(run, scan.position)) {
         scan.scanner.push(chunk);
         scan.position = chunk.next;
       }
@@ -79,20 +77,37 @@ export class Summaries {
   }
 
   #load(run: Run): Summary | undefined {
-    const saved = run.size >= SAVE_FROM_BYTES ? readJson(this.#pathOf(run)) : undefined;
+    const saved = isWorthSaving(run) ? readJson(this.#pathOf(run)) : undefined;
     return isRecord(saved) && saved.version === this.#recipe ? (saved.summary as Summary) : undefined;
   }
 
   #save(run: Run, summary: Summary): void {
-    if (run.size < SAVE_FROM_BYTES || !existsSync(this.#stores.files.folderOf(run))) return;
+    if (!isWorthSaving(run)) return;
+    const path = this.#pathOf(run);
     try {
-      writeFileAtomic(this.#pathOf(run), JSON.stringify({ version: this.#recipe, summary }));
+      if (run.storedAt !== undefined) removeExpired(dirname(path));
+      else if (!existsSync(dirname(path))) return;
+      writeFileAtomic(path, JSON.stringify({ version: this.#recipe, summary }));
     } catch (error) {
       log.debug(`The summary of run ${run.id} was not saved: ${errorMessage(error)}`);
     }
   }
 
   #pathOf(run: Run): string {
-    return join(this.#stores.files.folderOf(run), 'summary.json');
+    const { identity, shared, files } = this.#project;
+    if (run.storedAt !== undefined)
+      return join(projectDataFolder(identity.id), 'summaries', `${run.id}.json`);
+    return join((shared?.filesOf(run) ?? files).folderOf(run), 'summary.json');
+  }
+}
+
+function isWorthSaving({ size, storedAt }: Run): boolean {
+  return size >= (storedAt === undefined ? SAVE_FROM_BYTES : SAVE_FROM_REMOTE_LINES);
+}
+
+/** A remote run has no folder here that would take its summary along when it goes. */
+function removeExpired(folder: string): void {
+  for (const path of listFolder(folder).map((name) => join(folder, name))) {
+    if (Date.now() - (statIfPresent(path)?.mtimeMs ?? 0) > STORE_LIMITS.maxAgeMs) remove(path);
   }
 }

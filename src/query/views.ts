@@ -1,6 +1,6 @@
 import { type DrainRun, isFailing, type Problem, type RunState, stateOf } from '../digest/index.ts';
 import { type Clear, type ReaderState, readerState, retirements } from '../store/readers.ts';
-import type { Run } from '../store/types.ts';
+import { type Run, SourceUnreachable } from '../store/types.ts';
 import type { Snapshot } from '../support/shared-value.ts';
 import { DAY } from '../support/time.ts';
 import type { Project } from './project.ts';
@@ -41,14 +41,18 @@ export async function viewProject(
   // Read first: marks that another process saves later must not get ahead of the listing.
   const seen = readReader(project, reader);
   const { since, marks, clears } = seen.value;
-  const retired = retirements(project.identity.id).read().value?.clears ?? {};
+  const retired = [project.identity, project.folderProject].map(
+    (identity) => (identity && retirements(identity.id).read().value?.clears) ?? {},
+  );
   const latest = await project.store.listRuns({ latest: true, since: tag === undefined ? since : undefined });
 
   const runs: RunView[] = [];
   for (const run of requireTagged(project, latest, tag)) {
-    const [forAll, forReader] = [clearOf(run, retired), clearOf(run, clears)];
+    const forAll = retired.map((some) => clearOf(run, some)).find(Boolean);
+    const forReader = clearOf(run, clears);
     if (forAll?.whole) continue;
-    const summary = await project.summaryOf(run);
+    const summary = await project.summaryOf(run).catch(unlessUnreachable);
+    if (!summary) continue;
     const hiddenThrough = Math.max(forAll?.line ?? 0, forReader?.line ?? 0);
     const problems = summary.problems.filter((problem) => problem.lastLine > hiddenThrough);
     const errorsCleared =
@@ -68,6 +72,11 @@ export async function viewProject(
     });
   }
   return { runs, reader: seen };
+}
+
+/** A run whose database has stopped answering is left out, and so stays unread. */
+function unlessUnreachable(error: unknown): undefined {
+  if (!(error instanceof SourceUnreachable)) throw error;
 }
 
 function clearOf(run: Run, clears: Record<string, Clear>): Clear | undefined {

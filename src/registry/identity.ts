@@ -49,7 +49,7 @@ export function sessionProject(session: string, directory: string): ProjectIdent
   return { id: idOf(session, `session:${session}`), name: session, directory, session };
 }
 
-function projectAt(directory: string): ProjectIdentity {
+export function projectAt(directory: string): ProjectIdentity {
   const name = basename(directory) || 'root';
   return { id: idOf(name, directory), name, directory };
 }

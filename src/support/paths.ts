@@ -31,6 +31,11 @@ export function projectsFolder(): string {
   return join(dataFolder(), 'projects');
 }
 
+/** Notes of the runs that are still to be shipped to a database. */
+export function outboxFolder(): string {
+  return join(dataFolder(), 'outbox');
+}
+
 /** Everything that devtap keeps about one project. */
 export function projectDataFolder(projectId: string): string {
   return join(projectsFolder(), projectId);

@@ -1,5 +1,11 @@
 import { hasNews, markAsRead, unreadLines } from '../../digest/index.ts';
-import { DEFAULT_DRAIN_CHARS, deliver, describeLogsCommand, drainProject } from '../../query/drain.ts';
+import {
+  DEFAULT_DRAIN_CHARS,
+  deliver,
+  describeLogsCommand,
+  drainProject,
+  markUnreadAfter,
+} from '../../query/drain.ts';
 import type { Project } from '../../query/project.ts';
 import { describeState } from '../../query/status.ts';
 import type { RunView } from '../../query/views.ts';
@@ -24,14 +30,16 @@ export async function run(flags: DrainFlags): Promise<void> {
   if (flags.event !== undefined || flags.autoLoop) return (await import('./drain-hook.ts')).run(flags);
   if (flags.filterSql !== undefined) return (await import('./drain-sql.ts')).run(flags);
 
-  const project = await openProject(flags);
+  const isDigest = !flags.json && !flags.raw;
+  // A digest carries its warnings itself.
+  const project = await openProject(flags, isDigest ? () => {} : undefined);
   const scope = { reader: readerOf(flags), tag: flags.tag };
   const { maxChars = DEFAULT_DRAIN_CHARS, maxLines, replay = false } = flags;
-  if (!flags.json && !flags.raw) {
+  if (isDigest) {
     // The closing newline is part of the budget.
     const options = { maxChars: maxChars - 1, maxLines, replay, describeSearch: describeLogsCommand(flags) };
     const { text, empty } = await drainProject(project, scope, options);
-    if (!(empty && flags.quiet)) print(text);
+    if (!(empty && flags.quiet) || project.shared?.warning) print(text);
     return;
   }
 
@@ -41,7 +49,7 @@ export async function run(flags: DrainFlags): Promise<void> {
     return { answer, marks: new Map(wanted.map((view) => [view.id, markAsRead(view)])) };
   });
   if (flags.json) return printJson({ project: project.identity, runs: views.map(asData) });
-  for (const view of views) await printUncut(project, view, replay);
+  for (const view of views) await printUncut(project, scope.reader, view, replay);
 }
 
 function asData(view: RunView) {
@@ -67,11 +75,14 @@ function asData(view: RunView) {
   };
 }
 
-async function printUncut(project: Project, view: RunView, replay: boolean): Promise<void> {
-  const after = replay ? view.hiddenThrough : view.summary.lineCount - unreadLines(view);
+async function printUncut(project: Project, reader: string, view: RunView, replay: boolean): Promise<void> {
+  let after = replay ? view.hiddenThrough : view.summary.lineCount - unreadLines(view);
   print(`[devtap: ${view.label}] ${describeState(view.state, view.end)}:`);
   for await (const batch of project.linesOf(view.run, { after })) {
     print(batch.map(({ text }) => project.mask(text)).join('\n'));
+    after = batch.at(-1)?.number ?? after;
     await printed();
   }
+  if (!replay && after < view.summary.lineCount && project.shared?.isReachable === false)
+    markUnreadAfter(project, reader, view, after);
 }

@@ -46,6 +46,11 @@ export class FileStore implements RunStore {
     return runs.sort((a, b) => a.startedAt - b.startedAt || (a.id < b.id ? -1 : 1));
   }
 
+  runById(id: string): Run | undefined {
+    const name = [...this.#list().byKey.values()].flat().find((name) => name.startsWith(`${id}-`));
+    return name === undefined ? undefined : this.#load(name);
+  }
+
   readChunks(run: Run, from: number): AsyncIterable<StoredChunk> {
     return readSegments(this.folderOf(run), from, run.size);
   }

@@ -59,7 +59,9 @@ export class Database {
       version = await this.#readVersionAndClock(query);
     }
     if (version !== FORMAT_VERSION) {
-      throw new Error(`its tables have format ${version} and this devtap knows ${FORMAT_VERSION}; upgrade devtap`);
+      throw new Error(
+        `its tables have format ${version} and this devtap knows ${FORMAT_VERSION}; upgrade devtap`,
+      );
     }
     this.#greetedAt = performance.now();
   }

@@ -12,7 +12,10 @@ const NEXT_STEPS: [symptom: RegExp, step: string][] = [
   [/password|role ".*" does not exist/i, 'check the user and password in the URL'],
   [/database ".*" does not exist/, 'create it, or name another in the URL'],
   [/permission denied/, 'grant the user rights to the devtap_ tables'],
-  [/ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH/, 'check that it is up, and the host and port in the URL'],
+  [
+    /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH/,
+    'check that it is up, and the host and port in the URL',
+  ],
 ];
 
 /** Words a failure of the driver or the server for the user. */

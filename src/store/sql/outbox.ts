@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { SQL_BACKENDS, type SqlBackend } from '../../config/store-settings.ts';
 import { listFolder, readJson, remove, writeFileAtomic } from '../../support/files.ts';
-import { dataFolder } from '../../support/paths.ts';
+import { outboxFolder } from '../../support/paths.ts';
 import { isRecord } from '../../support/values.ts';
 
 /** A note that a local run is still to be shipped. How far it has got is for the database to say. */
@@ -16,7 +16,6 @@ export interface Parcel {
 
 const VERSION = 1;
 
-const outboxFolder = () => join(dataFolder(), 'outbox');
 const pathOf = (runId: string) => join(outboxFolder(), `${runId}.json`);
 
 export function addParcel(parcel: Parcel): void {

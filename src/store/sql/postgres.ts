@@ -46,7 +46,8 @@ export const postgres: Dialect = {
 
   saveRun(run) {
     const { text, values } = insertRun(run);
-    const changing = 'end_reason ended_at exit_code exit_signal line_count source_bytes dropped_bytes seen_at';
+    const changing =
+      'end_reason ended_at exit_code exit_signal line_count source_bytes dropped_bytes seen_at';
     const changes = changing.split(' ').map((column) => `${column} = excluded.${column}`);
     return {
       text: `${text} ON CONFLICT (run_id) DO UPDATE SET ${changes.join(', ')}

@@ -100,7 +100,8 @@ export function runOfRow(value: unknown, clockOffset: number): Run | undefined {
 
 function endOf(row: z.output<typeof rowSchema>, clockOffset: number): RunEnd | undefined {
   const time = (row.ended_at ?? row.seen_at) - clockOffset;
-  if (!row.end_reason) return Date.now() - time > VANISHED_AFTER_MS ? { reason: 'interrupted', time } : undefined;
+  if (!row.end_reason)
+    return Date.now() - time > VANISHED_AFTER_MS ? { reason: 'interrupted', time } : undefined;
   const end: RunEnd = { reason: row.end_reason, time };
   if (row.exit_code !== null) end.exitCode = row.exit_code;
   if (row.exit_signal !== null) end.signal = row.exit_signal;

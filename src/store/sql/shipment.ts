@@ -37,10 +37,12 @@ export class Shipment {
     const queue = this.#inDoubt || !this.#queue ? await this.#resume(run) : this.#queue;
     if (!queue) return;
     this.#inDoubt = true;
+    if (queue.lines.length > 0) await this.#send({ ...run, end: undefined }, queue);
     for await (const chunk of this.#route.from.readChunks(run, queue.position)) {
       queue.push(chunk);
       this.#grewAt = performance.now();
-      const isFull = queue.lines.length >= BATCH_LINES || queue.position - this.#stored.position >= BATCH_BYTES;
+      const isFull =
+        queue.lines.length >= BATCH_LINES || queue.position - this.#stored.position >= BATCH_BYTES;
       if (isFull) await this.#send({ ...run, end: undefined }, queue);
     }
     if (isFinal(run)) queue.end();
@@ -85,7 +87,9 @@ export class Shipment {
 
   async #save(run: Run, progress: Progress): Promise<void> {
     const { to, session, mask } = this.#route;
-    await to.query(to.dialect.saveRun(rowOfRun(run, { session, mask, clockOffset: to.clockOffset }, progress)));
+    await to.query(
+      to.dialect.saveRun(rowOfRun(run, { session, mask, clockOffset: to.clockOffset }, progress)),
+    );
     this.#stored = { ...progress };
     this.#savedAt = performance.now();
   }

@@ -1,9 +1,12 @@
 import type { Mask } from '../../digest/index.ts';
+import { SECOND } from '../../support/time.ts';
 import { FileStore } from '../file/file-store.ts';
 import { isFinal, type Run } from '../types.ts';
 import type { Database } from './database.ts';
 import { type Parcel, removeParcel } from './outbox.ts';
 import { Shipment } from './shipment.ts';
+
+export const STATEMENT_TIMEOUT_MS = 20 * SECOND;
 
 /** Ships local runs to one database. Its methods fail when that does, and can then be called again. */
 export class Shipper {
@@ -15,10 +18,6 @@ export class Shipper {
   constructor(database: Database, mask: Mask) {
     this.#database = database;
     this.#mask = mask;
-  }
-
-  get isIdle(): boolean {
-    return this.#followed.size === 0;
   }
 
   /** Takes on a run that this process writes. */

@@ -6,17 +6,16 @@ import { createMask } from '../../digest/index.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { statIfPresent, writeFileAtomic } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
-import { dataFolder } from '../../support/paths.ts';
+import { outboxFolder } from '../../support/paths.ts';
 import { HOUR, SECOND, within } from '../../support/time.ts';
 import { Database } from './database.ts';
 import { listParcels } from './outbox.ts';
 import { sweepDatabase } from './retention.ts';
 import type { ShippingJob, ShippingOrder, ShippingReport } from './ship.ts';
-import { Shipper } from './shipper.ts';
+import { Shipper, STATEMENT_TIMEOUT_MS } from './shipper.ts';
 
 const ROUND_MS = 200;
 const MAX_RETRY_MS = 3 * SECOND;
-const STATEMENT_TIMEOUT_MS = 20 * SECOND;
 const SWEEP_EVERY_MS = HOUR;
 /** PostgreSQL completes a statement whose client has gone, so a long sweep need not be waited for. */
 const SWEEP_WAIT_MS = 300;
@@ -27,7 +26,9 @@ const shipper = new Shipper(database, createMask(patterns));
 const report = (message: ShippingReport) => parentPort?.postMessage(message);
 
 // A session's runs follow it to another URL, since the first may have been mistyped.
-let leftovers = listParcels().filter((parcel) => parcel.database === target.name || parcel.session === session);
+let leftovers = listParcels().filter(
+  (parcel) => parcel.database === target.name || parcel.session === session,
+);
 const finishing = new AbortController();
 
 parentPort?.on('message', (order: ShippingOrder) => {
@@ -46,7 +47,7 @@ async function shipAll(): Promise<void> {
 }
 
 async function sweepIfDue(): Promise<void> {
-  const stamp = join(dataFolder(), 'outbox', `${shortHash(target.name)}.swept`);
+  const stamp = join(outboxFolder(), `${shortHash(target.name)}.swept`);
   if (Math.abs(Date.now() - (statIfPresent(stamp)?.mtimeMs ?? 0)) < SWEEP_EVERY_MS) return;
   writeFileAtomic(stamp, '');
   await within(SWEEP_WAIT_MS, sweepDatabase(database));

@@ -13,7 +13,11 @@ export interface Target {
 const DEFAULT_PORTS = { postgres: '5432', greptimedb: '4003' };
 const URL_FORM = 'postgres://user:password@host:port/database';
 
-export function targetOf(backend: SqlBackend, settings: Pick<StoreSettings, 'url'>, env = process.env): Target {
+export function targetOf(
+  backend: SqlBackend,
+  settings: Pick<StoreSettings, 'url'>,
+  env = process.env,
+): Target {
   const url = storeUrl(backend, settings, env);
   const { hostname, port, pathname, searchParams } = new URL(url);
   const host = searchParams.get('host') ?? hostname;
@@ -22,7 +26,11 @@ export function targetOf(backend: SqlBackend, settings: Pick<StoreSettings, 'url
 }
 
 /** The whole URL, with all that the environment adds to it, so it also works where that is stripped. */
-export function storeUrl(backend: SqlBackend, settings: Pick<StoreSettings, 'url'>, env = process.env): string {
+export function storeUrl(
+  backend: SqlBackend,
+  settings: Pick<StoreSettings, 'url'>,
+  env = process.env,
+): string {
   const given = env.DEVTAP_STORE_URL?.trim() || settings.url?.trim();
   if (!given) {
     throw new SourceUnreachable(
@@ -50,7 +58,8 @@ export function withoutPassword(text: string): string {
   const url = parseUrl(text);
   if (!url) return '***';
   if (url.password) url.password = '***';
-  for (const name of ['password', 'sslpassword']) if (url.searchParams.has(name)) url.searchParams.set(name, '***');
+  for (const name of ['password', 'sslpassword'])
+    if (url.searchParams.has(name)) url.searchParams.set(name, '***');
   return url.href;
 }
 

@@ -24,7 +24,8 @@ export async function callAcrossProjects(
   const countsChars = 'max_chars' in tool.input;
   const total = typeof maxChars === 'number' ? maxChars : countsChars ? DEFAULT_DRAIN_CHARS : RESULT_BYTES;
   const deadline = performance.now() + TIME_LIMIT_MS;
-  const waiting = await failingFirst(routes);
+  const coveredBySessions = new Set(routes.map(({ project }) => project.folderProject?.id));
+  const waiting = await failingFirst(routes.filter(({ identity }) => !coveredBySessions.has(identity.id)));
   const sections: string[] = [];
   let room = total - CLOSING_ROOM;
   let refusal: CallToolResult | undefined;

@@ -1,3 +1,4 @@
+import { sharedBackend } from '../config/store-settings.ts';
 import type { ReadOptions } from '../query/project.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { isFolderGone, type Registry, readRegistry, registryFolder } from '../registry/registrations.ts';
@@ -13,18 +14,23 @@ const POLL_MS = 5 * SECOND;
 /** Loading the MCP client would otherwise delay the first tool list. */
 const FIRST_CONNECT_DELAY_MS = 100;
 
+export interface DiscoveryOptions extends ReadOptions {
+  /** The project around the hub's working folder, if there is one. */
+  own?: ProjectIdentity;
+}
+
 /** Every project on this machine, kept current by watching the registry. */
 export class Discovery {
   /** Most recently active first. */
   routes: ProjectRoute[] = [];
   skipped: Registry['skipped'] = [];
-  readonly #options: ReadOptions;
+  readonly #options: DiscoveryOptions;
   readonly #stopWatching: () => void;
   readonly #firstConnect: NodeJS.Timeout;
   readonly #comparisons = new Set<() => void>();
   #connects = false;
 
-  constructor(options: ReadOptions) {
+  constructor(options: DiscoveryOptions) {
     this.#options = options;
     try {
       ensureFolder(registryFolder());
@@ -78,10 +84,14 @@ export class Discovery {
   #apply({ registrations, skipped }: Registry): void {
     const known = new Map(this.routes.map((route) => [route.identity.id, route]));
     const current: { route: ProjectRoute; activeAt: number }[] = [];
-    for (const registration of registrations) {
-      const { id, name, directory, session } = registration;
+    const shared = this.#sharedProject();
+    const unregistered =
+      shared && !registrations.some(({ id }) => id === shared.id) ? [{ ...shared, version: 1 }] : [];
+    for (const registration of [...registrations, ...unregistered]) {
+      // A session is registered with the folder of its first run, which need not be the hub's.
+      const { id, name, directory, session } = registration.id === shared?.id ? shared : registration;
       const route = known.get(id) ?? new ProjectRoute({ id, name, directory, session }, this.#options);
-      route.link.update(registration);
+      route.updateLink(registration);
       if (route.link.state === 'idle' && isFolderGone(registration)) continue;
       if (this.#connects) route.link.open();
       known.delete(id);
@@ -90,6 +100,12 @@ export class Discovery {
     for (const gone of known.values()) gone.link.close();
     this.routes = current.sort((a, b) => b.activeAt - a.activeAt).map(({ route }) => route);
     this.#report(skipped);
+  }
+
+  /** With a shared store the hub's own project is listed even if nothing was ever run in it here. */
+  #sharedProject(): ProjectIdentity | undefined {
+    const { own, settings, store } = this.#options;
+    return sharedBackend(settings().store, store) && own;
   }
 
   #report(skipped: Registry['skipped']): void {

@@ -3,6 +3,7 @@ import type { CallToolResult } from '@modelcontextprotocol/server';
 import {
   CALLER_META_KEY,
   localService,
+  logsFeature,
   OVERVIEW_METHOD,
   type Overview,
   overviewSchema,
@@ -15,7 +16,12 @@ import {
 import { toResult } from '../mcp/answer.ts';
 import { Project, type ReadOptions } from '../query/project.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
-import { readRegistration } from '../registry/registrations.ts';
+import {
+  hasLiveFields,
+  instanceLiveness,
+  type Registration,
+  readRegistration,
+} from '../registry/registrations.ts';
 import { errorMessage } from '../support/errors.ts';
 import { SECOND } from '../support/time.ts';
 import { InstanceLink } from './instance-link.ts';
@@ -24,22 +30,35 @@ import { InstanceLink } from './instance-link.ts';
 const CALL_TIMEOUT_MS = 57 * SECOND;
 const CHECK_SLOW_CALL_MS = SECOND;
 
+const READERS_OF_RUNS = new Set<object>(Object.values(logsFeature).flat());
+
 type Send<T> = (client: Client, meta: Record<string, unknown>, options: RequestOptions) => Promise<T>;
 
-/** The way to one project: to its instance while that answers, else straight to its store. */
+/**
+ * The way to one project: to its instance while that answers, else straight to its store.
+ * A shared store is always read here, since the instance may know nothing of it.
+ */
 export class ProjectRoute implements ProjectService {
   readonly identity: ProjectIdentity;
   readonly link: InstanceLink;
-  readonly #options: ReadOptions;
+  readonly project: Project;
   #ownService: ProjectService | undefined;
 
   constructor(identity: ProjectIdentity, options: ReadOptions) {
     this.identity = identity;
-    this.#options = options;
+    this.project = new Project(identity, options);
     this.link = new InstanceLink(() => options.settings().hub.pingIntervalMs);
   }
 
+  /** Points the link at the project's instance. A shared session without one uses that of its folder. */
+  updateLink(own: Registration | undefined): void {
+    const { folderProject } = this.project;
+    const isServed = !folderProject || (own && hasLiveFields(own) && instanceLiveness(own) !== 'gone');
+    this.link.update(isServed ? own : readRegistration(folderProject.id));
+  }
+
   async callTool(tool: ToolDefinition, args: Record<string, unknown>, request: ProjectRequest) {
+    if (this.#isReadHere(tool)) return this.#store.callTool(tool, args, request);
     const send: Send<CallToolResult> = (client, _meta, options) =>
       client.request({ method: 'tools/call', params: { name: tool.name, arguments: args, _meta } }, options);
     const forwarded = await this.#forward(send, request, { patient: tool.live });
@@ -58,6 +77,7 @@ export class ProjectRoute implements ProjectService {
   }
 
   async readResource(resource: ResourceDefinition, request: ProjectRequest) {
+    if (this.#isReadHere(resource)) return this.#store.readResource(resource, request);
     const { result } = await this.#forward(
       (client, _meta, options) =>
         client.request({ method: 'resources/read', params: { uri: resource.uri, _meta } }, options),
@@ -67,6 +87,7 @@ export class ProjectRoute implements ProjectService {
   }
 
   async getPrompt(prompt: PromptDefinition, args: Record<string, string>, request: ProjectRequest) {
+    if (this.#isReadHere(prompt)) return this.#store.getPrompt(prompt, args, request);
     const { result } = await this.#forward(
       (client, _meta, options) =>
         client.request(
@@ -84,18 +105,24 @@ export class ProjectRoute implements ProjectService {
         client.request({ method: OVERVIEW_METHOD, params: {} }, overviewSchema, options),
       { caller: { reader: 'hub' }, signal: new AbortController().signal },
     );
-    return result ?? this.#store.overview();
+    if (result && !this.project.shared) return result;
+    const fromStore = await this.#store.overview();
+    return { ...fromStore, ...result, failingTags: fromStore.failingTags };
+  }
+
+  #isReadHere(definition: object): boolean {
+    return READERS_OF_RUNS.has(definition) && this.project.shared !== undefined;
   }
 
   get #store(): ProjectService {
-    this.#ownService ??= localService(new Project(this.identity, this.#options));
+    this.#ownService ??= localService(this.project);
     return this.#ownService;
   }
 
   /** Neither a result nor a fault means that nothing was sent. A `patient` call outwaits missed pings. */
   async #forward<T>(send: Send<T>, { caller, signal, progress }: ProjectRequest, { patient = false } = {}) {
     // An instance that started a moment ago may not have been noticed yet.
-    if (this.link.state !== 'active') this.link.update(readRegistration(this.identity.id));
+    if (this.link.state !== 'active') this.updateLink(readRegistration(this.identity.id));
     const client = await this.link.activeClient();
     if (!client) return {};
 

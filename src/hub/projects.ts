@@ -1,12 +1,9 @@
 import type { ReadOptions } from '../query/project.ts';
-import type { ProjectIdentity } from '../registry/identity.ts';
-import { Discovery } from './discovery.ts';
+import { Discovery, type DiscoveryOptions } from './discovery.ts';
 import { type RequestFor, requestMaker } from './requests.ts';
 import { Targets } from './targets.ts';
 
-export interface ProjectsOptions extends ReadOptions {
-  /** The project around the hub's working folder, if there is one. */
-  own?: ProjectIdentity;
+export interface ProjectsOptions extends DiscoveryOptions {
   adapter?: string;
 }
 

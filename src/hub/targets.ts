@@ -75,6 +75,8 @@ export class Targets {
     const { routes } = this.#discovery;
     const idsOfFolder = projectIdsAt(instanceId);
     const tests = [
+      // A shared session often has the name of the folder that it covers.
+      ({ id, session }: ProjectIdentity) => id === this.own?.id && session === instanceId,
       ({ name }: ProjectIdentity) => name === instanceId,
       ({ name }: ProjectIdentity) => name.toLowerCase() === instanceId.toLowerCase(),
       ...idsOfFolder.map((wanted) => (project: ProjectIdentity) => project.id === wanted),

@@ -6,3 +6,4 @@ export { instructionsFor, listedPrompt, listedResource } from './listing.ts';
 export { localService } from './local-service.ts';
 export { projectMount, projectRequest, watchResource } from './project-mount.ts';
 export * from './service.ts';
+export { logsFeature } from './tools/feature.ts';

@@ -3,11 +3,17 @@ import type { Mask } from '../digest/index.ts';
 import { type Answer, failure, fitAnswer, RESULT_BYTES, toResult } from '../mcp/answer.ts';
 import type { Project } from '../query/project.ts';
 import { failingTags } from '../query/status.ts';
+import { shorten } from '../support/format.ts';
 import { isRecord } from '../support/values.ts';
-import type { CallContext, ToolAnswer } from './definitions.ts';
+import type { CallContext, ToolAnswer, ToolDefinition } from './definitions.ts';
 import type { Instance } from './instance.ts';
 import { EMPTY_META_KEY, type ProjectRequest, type ProjectService } from './service.ts';
 import { signatureOf } from './signature.ts';
+import { logsFeature } from './tools/feature.ts';
+import { getBuildErrors } from './tools/get-build-errors.ts';
+
+/** Room for the warning that a shared store did not answer. */
+const WARNING_BYTES = 300;
 
 /** Runs a project's definitions in this process: in its instance, or on its store alone. */
 export function localService(project: Project, instance?: Instance): ProjectService {
@@ -16,7 +22,11 @@ export function localService(project: Project, instance?: Instance): ProjectServ
     project,
     instance,
     reader: caller.reader,
-    budget: (caller.budget ?? RESULT_BYTES) - Buffer.byteLength(signature) - 1,
+    budget:
+      (caller.budget ?? RESULT_BYTES) -
+      Buffer.byteLength(signature) -
+      1 -
+      (project.shared ? WARNING_BYTES : 0),
     signal,
     progress: (message) => progress?.(project.mask(message)),
     describeCall(tool, args = {}) {
@@ -41,8 +51,11 @@ export function localService(project: Project, instance?: Instance): ProjectServ
         answer = failure(error);
       }
       const safe = answer.verbatim ? answer : fitAnswer(maskAnswer(answer, project.mask), context.budget);
-      const result = toResult({ ...safe, text: safe.text ? `${safe.text}\n${signature}` : signature });
-      return answer.empty ? { ...result, _meta: { [EMPTY_META_KEY]: true } } : result;
+      const warning = sourceWarning(project, tool);
+      const result = toResult({ ...safe, text: [safe.text, warning, signature].filter(Boolean).join('\n') });
+      return answer.empty && !project.shared?.warning
+        ? { ...result, _meta: { [EMPTY_META_KEY]: true } }
+        : result;
     },
 
     async readResource({ uri, mimeType, read }, request) {
@@ -73,6 +86,12 @@ export function localService(project: Project, instance?: Instance): ProjectServ
       };
     },
   };
+}
+
+/** For the tools that read runs. A drain has the warning in its header already. */
+function sourceWarning({ shared }: Project, tool: ToolDefinition): string | undefined {
+  const isDue = shared?.warning && logsFeature.tools.includes(tool) && tool !== getBuildErrors;
+  return isDue ? shorten(`warning: ${shared.warning}`, WARNING_BYTES - 1) : undefined;
 }
 
 function maskAnswer(answer: Answer, mask: Mask): Answer {

@@ -58,7 +58,7 @@ function lessRoom(options: Omit<DrainOptions, 'now'>, header: string): Omit<Drai
 
 /** Takes back a delivery that broke off: the lines of the run after `lastLine` are unread again. */
 export function markUnreadAfter(project: Project, reader: string, view: RunView, lastLine: number): void {
-  const mark = { ...(view.mark?.runId === view.id && view.mark), runId: view.id, lines: lastLine };
+  const mark = { runId: view.id, lines: lastLine };
   readerState(project.identity.id, reader).update((state = newReader()) => ({
     ...state,
     marks: { ...state.marks, [view.run.key]: mark },

@@ -2,6 +2,7 @@ import type { ProjectIdentity } from '../registry/identity.ts';
 import type { FileStore } from '../store/file/file-store.ts';
 import type { SqlStore } from '../store/sql/sql-store.ts';
 import {
+  latestOf,
   type Run,
   type RunFilter,
   type RunStore,
@@ -60,9 +61,7 @@ export class MergedStore implements RunStore {
 
     const byId = new Map([...remote, ...ofFolder, ...own].map((run) => [run.id, run]));
     const runs = [...byId.values()].sort((a, b) => a.startedAt - b.startedAt);
-    if (!filter.latest) return runs;
-    const latest = new Map(runs.map((run) => [run.key, run]));
-    return runs.filter((run) => latest.get(run.key) === run);
+    return filter.latest ? latestOf(runs) : runs;
   }
 
   async *readChunks(run: Run, from: number): AsyncIterable<StoredChunk> {

@@ -1,5 +1,6 @@
 import { UserError } from '../support/errors.ts';
 import { shortHash } from '../support/hash.ts';
+import type { Arrivals } from './arrivals.ts';
 import type { LevelledLine } from './lines.ts';
 
 /** How far a caller has got in one run. */
@@ -14,31 +15,41 @@ export interface StreamCursor {
   /** A run with a later id and no place is new, and is read from its start. */
   newestRun: string;
   places: Map<string, Place>;
+  /** With a shared store: the same for the runs of its database. */
+  arrivals?: Arrivals;
 }
 
 const PLACE = /^([0-9a-z]+)\.(\d+)(?:\.(\d+)\.([0-9a-f]+)\.([0-9a-f]+))?$/;
 
-export function encodeCursor({ newestRun, places }: StreamCursor): string {
+const SHARED_ENDING = /-([0-9a-z]+)\.(\d+)((?:\.[0-9a-z]{12})*)$/;
+
+export function encodeCursor({ newestRun, places, arrivals }: StreamCursor): string {
   const encoded = [...places].map(([id, { line, unsettled }]) =>
     [id, line, ...(unsettled ? [unsettled.count, unsettled.allButLast, unsettled.last] : [])].join('.'),
   );
-  return (places.has(newestRun) ? encoded : [newestRun, ...encoded]).join('_');
+  const ending = arrivals ? `-${[newestRun, arrivals.through, ...arrivals.recent].join('.')}` : '';
+  return (places.has(newestRun) ? encoded : [newestRun, ...encoded]).join('_') + ending;
 }
 
 export function decodeCursor(text: string): StreamCursor {
   const places = new Map<string, Place>();
-  const ids = text.split('_').map((part) => {
-    if (/^([0-9a-z]{12}|0)$/.test(part)) return part;
-    const [, id, line, count, allButLast = '', last = ''] = PLACE.exec(part) ?? [];
-    if (!id)
-      throw new UserError(`"${text}" is not a cursor. Pass one from an earlier answer, or leave it out.`);
-    places.set(id, {
-      line: Number(line),
-      unsettled: count ? { count: Number(count), allButLast, last } : undefined,
+  const ids = text
+    .replace(SHARED_ENDING, '')
+    .split('_')
+    .map((part) => {
+      if (/^([0-9a-z]{12}|0)$/.test(part)) return part;
+      const [, id, line, count, allButLast = '', last = ''] = PLACE.exec(part) ?? [];
+      if (!id)
+        throw new UserError(`"${text}" is not a cursor. Pass one from an earlier answer, or leave it out.`);
+      places.set(id, {
+        line: Number(line),
+        unsettled: count ? { count: Number(count), allButLast, last } : undefined,
+      });
+      return id;
     });
-    return id;
-  });
-  return { newestRun: ids.sort().at(-1) ?? '0', places };
+  const [, newestRun, through, recent = ''] = SHARED_ENDING.exec(text) ?? [];
+  if (!newestRun) return { newestRun: ids.sort().at(-1) ?? '0', places };
+  return { newestRun, places, arrivals: { through: Number(through), recent: recent.split('.').slice(1) } };
 }
 
 /** The place after `passed`, which are the lines that follow settled line `line`. */

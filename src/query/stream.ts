@@ -1,5 +1,6 @@
 import type { Level } from '../digest/index.ts';
-import { isFinal, type Run } from '../store/types.ts';
+import { isFinal, latestOf, type Run } from '../store/types.ts';
+import { type Arrivals, arrivalsOf, isNewArrival } from './arrivals.ts';
 import { hiddenThrough } from './clear.ts';
 import { type LevelledLine, reachesLevel } from './lines.ts';
 import type { Project } from './project.ts';
@@ -53,7 +54,8 @@ export class LineStream {
     for (const run of this.runs) {
       const start = places.get(run.id);
       if (start && !(await this.#readRun(run, start, take, isDone))) return;
-      if (isFinal(run)) places.delete(run.id);
+      const mayBeCutShort = run.storedAt !== undefined && !this.#project.shared?.isReachable;
+      if (isFinal(run) && !mayBeCutShort) places.delete(run.id);
     }
   }
 
@@ -78,12 +80,15 @@ export class LineStream {
   async #placeRuns(): Promise<Map<string, Place>> {
     const { reader, tag } = this.#scope;
     const before = this.#cursor;
-    const listed = runsTagged(this.#project, await this.#project.store.listRuns({ latest: !before }), tag);
-    if (before) this.runs = listed.filter(({ id }) => before.places.has(id) || id > before.newestRun);
-    else this.runs = listed.filter((run) => tag !== undefined || !run.end || run === listed.at(-1));
+    // A database's superseded runs are needed from the start, or they would pass for new later.
+    const latest = !before && !this.#project.shared;
+    const listed = runsTagged(this.#project, await this.#project.store.listRuns({ latest }), tag);
+    if (before) this.runs = listed.filter((run) => before.places.has(run.id) || isNew(run, before));
+    else this.runs = latestOf(listed).filter((run) => tag !== undefined || !run.end || run === listed.at(-1));
 
     const state = readReader(this.#project, reader).value;
-    const places = new Map<string, Place>();
+    // Runs that cannot be listed just now keep their places.
+    const places = new Map(this.#project.shared?.isReachable === false ? before?.places : []);
     for (const run of this.runs) {
       const [known, hidden] = [before?.places.get(run.id), hiddenThrough(run, state)];
       if (hidden === Number.POSITIVE_INFINITY) continue;
@@ -92,8 +97,20 @@ export class LineStream {
         known && known.line + (known.unsettled?.count ?? 0) >= hidden ? known : { line: hidden },
       );
     }
-    const newestRun = [before?.newestRun, ...listed.map(({ id }) => id)].filter(Boolean).sort().at(-1) ?? '0';
-    this.#cursor = { newestRun, places };
+    const localIds = listed.filter(({ storedAt }) => storedAt === undefined).map(({ id }) => id);
+    const newestRun = [before?.newestRun, ...localIds].filter(Boolean).sort().at(-1) ?? '0';
+    this.#cursor = { newestRun, places, arrivals: this.#arrivalsAfter(listed) };
     return places;
   }
+
+  #arrivalsAfter(listed: Run[]): Arrivals | undefined {
+    const { shared } = this.#project;
+    if (!shared) return undefined;
+    if (shared.isReachable) return arrivalsOf(listed);
+    return this.#cursor?.arrivals ?? { through: Date.now(), recent: [] };
+  }
+}
+
+function isNew(run: Run, { newestRun, arrivals }: StreamCursor): boolean {
+  return run.storedAt !== undefined && arrivals ? isNewArrival(run, arrivals) : run.id > newestRun;
 }

@@ -37,6 +37,12 @@ export function isFinal({ end }: Run): boolean {
   return end !== undefined && end.reason !== 'interrupted';
 }
 
+/** Of runs that are given oldest first, those that none supersedes. */
+export function latestOf(runs: Run[]): Run[] {
+  const latest = new Map(runs.map((run) => [run.key, run]));
+  return runs.filter((run) => latest.get(run.key) === run);
+}
+
 export interface StoredChunk extends Chunk {
   /** Where to go on reading. Positions only grow; what they count is the back end's own affair. */
   next: number;

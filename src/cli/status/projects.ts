@@ -6,14 +6,14 @@ import { HOW_TO_CAPTURE } from '../../query/select.ts';
 import { formatBytes, formatDuration, listSome, shorten } from '../../support/format.ts';
 import { formatTable, paint, type Style } from '../../support/terminal.ts';
 import type { CommonFlags } from '../flags/common.ts';
-import { readOptionsOf } from '../open-project.ts';
+import { ownProjectOf, readOptionsOf } from '../open-project.ts';
 import type { Section } from './section.ts';
 
 const STYLES: Partial<Record<LinkState, Style>> = { active: 'green', idle: 'dim', dead: 'red' };
 
 /** Looks at every project as a hub would, so it works with no hub running. */
 export async function projectsSection(flags: CommonFlags): Promise<Section> {
-  const discovery = new Discovery(readOptionsOf(flags));
+  const discovery = new Discovery({ ...readOptionsOf(flags), own: await ownProjectOf(flags) });
   const instances = await Promise.all(discovery.routes.map(inspect)).finally(() => discovery.close());
   instances.sort((a, b) => Number(a.state === 'idle') - Number(b.state === 'idle'));
 

@@ -8,6 +8,8 @@ import { runOfRow } from './run-rows.ts';
 /** Where every job has a host name of its own, no run ever supersedes another. */
 export const MAX_TAGS = 250;
 
+/** Followers list all runs many times a second. A long list serves again for a time in step with its cost. */
+const LONG_LIST = { runs: 500, reuseMsPerRun: 0.2 };
 const LINES_PER_PAGE = 5_000;
 /** Where lines are long, a page has fewer. */
 const PAGE_CHARS = 1_000_000;
@@ -28,6 +30,7 @@ export class SqlStore implements RunStore {
   readonly session: string;
   /** How many tags the last listing of latest runs left out. It keeps failures, then the newest. */
   omittedTags = 0;
+  #longList: { runs: Run[]; validUntil: number } | undefined;
 
   constructor(database: Database, session: string) {
     this.database = database;
@@ -36,6 +39,15 @@ export class SqlStore implements RunStore {
 
   /** `since` goes by when the database last heard of a run, so one that was shipped late still counts. */
   async listRuns({ since = 0, latest = false }: RunFilter = {}): Promise<Run[]> {
+    if (since > 0 || latest) return this.#select(since, latest);
+    if (this.#longList && performance.now() < this.#longList.validUntil) return this.#longList.runs;
+    const runs = await this.#select(since, latest);
+    const validUntil = performance.now() + runs.length * LONG_LIST.reuseMsPerRun;
+    this.#longList = runs.length > LONG_LIST.runs ? { runs, validUntil } : undefined;
+    return runs;
+  }
+
+  async #select(since: number, latest: boolean): Promise<Run[]> {
     const { database, session } = this;
     const text = (latest ? selectLatest : selectAll)(database.dialect.runs);
     const rows = await database.use((query) =>

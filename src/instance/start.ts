@@ -9,6 +9,7 @@ import { defaultReader } from '../query/reader-name.ts';
 import { claimProject } from '../registry/claim.ts';
 import { keepRegistered } from '../registry/keep-registered.ts';
 import { listenOnSocket, ownSocketPath } from '../registry/socket.ts';
+import type { Shipping } from '../store/sql/ship.ts';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { warn } from '../support/terminal.ts';
 import { announce } from './announce.ts';
@@ -30,6 +31,8 @@ import { OVERVIEW_METHOD } from './service.ts';
 export interface InstanceOptions {
   port?: number;
   quiet: boolean;
+  /** Sends the instance's own runs to a shared store. */
+  shipping?: Shipping;
 }
 
 /** Starts a project's one instance. Call the result to shut it down. */
@@ -54,6 +57,8 @@ export async function startInstance(
     feed: new RunFeed(project),
     console: new InstanceConsole(options),
   };
+  // A wrapped command ships its run itself, if it was told to.
+  host.feed.on('start', ({ id, kind }) => kind !== 'command' && options.shipping?.add(id));
   const events = new EventRecorder(host);
   const browser = new Browser(host);
   const debug = new DebugSessions(host);
@@ -91,6 +96,7 @@ export async function startInstance(
       host.config.close,
       ...parts.map((part) => () => part.close()),
       host.feed.close,
+      () => options.shipping?.finish(),
       () => host.http.close(),
       () => connections.forEach((socket) => void socket.destroy()),
       () => forgetIfUnused(identity),

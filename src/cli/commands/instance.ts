@@ -9,14 +9,18 @@ import { untilSignal } from '../signals.ts';
 export async function run(flags: CommonFlags & { port?: number }): Promise<void> {
   const project = await openProject(flags);
   const stopping = untilSignal('SIGINT', 'SIGTERM', 'SIGHUP');
-  const shutDown = await startInstance(project, { port: flags.port, quiet: Boolean(flags.quiet) }).catch(
-    (error) => {
-      if (errorCode(error) === undefined) throw error;
-      throw new UserError(
-        `cannot start: ${errorMessage(error)}. Make ${dataFolder()} writable, or set DEVTAP_HOME.`,
-      );
-    },
-  );
+  const shipping =
+    project.shared && (await import('../../store/sql/ship.ts')).startShipping(project.identity, flags);
+  const shutDown = await startInstance(project, {
+    port: flags.port,
+    quiet: Boolean(flags.quiet),
+    shipping,
+  }).catch((error) => {
+    if (errorCode(error) === undefined) throw error;
+    throw new UserError(
+      `cannot start: ${errorMessage(error)}. Make ${dataFolder()} writable, or set DEVTAP_HOME.`,
+    );
+  });
   surviveStrayErrors();
 
   await stopping;

@@ -1,6 +1,7 @@
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { ensureRegistered } from '../registry/registrations.ts';
 import { RunWriter } from '../store/file/run-writer.ts';
+import type { Shipping } from '../store/sql/ship.ts';
 import type { RunStart } from '../store/types.ts';
 import { errorMessage } from '../support/errors.ts';
 import { dataFolder } from '../support/paths.ts';
@@ -8,20 +9,25 @@ import { notify } from './notify.ts';
 import type { Recording } from './recording.ts';
 import { sweepUnnoticed } from './retention.ts';
 
+interface RecorderOptions {
+  debounceMs?: number;
+  shipping?: Shipping;
+}
+
 /** Stores a wrapper's runs. However much goes wrong, the user gets one warning and the command runs on. */
 export class Recorder {
   readonly #project: ProjectIdentity;
-  readonly #debounceMs: number | undefined;
+  readonly #options: RecorderOptions;
   #warned = false;
 
-  constructor(project: ProjectIdentity, debounceMs: number | undefined) {
+  constructor(project: ProjectIdentity, options: RecorderOptions) {
     this.#project = project;
-    this.#debounceMs = debounceMs;
+    this.#options = options;
   }
 
   start(run: RunStart): Recording {
     const writer = new RunWriter(this.#project.id, run, {
-      debounceMs: this.#debounceMs,
+      debounceMs: this.#options.debounceMs,
       onError: this.onError,
       sweep: sweepUnnoticed,
     });
@@ -31,6 +37,7 @@ export class Recorder {
     } catch (error) {
       this.onError(error);
     }
+    this.#options.shipping?.add(writer.id);
     return writer;
   }
 

@@ -6,6 +6,7 @@ import { leave } from '../../capture/leave.ts';
 import { notify } from '../../capture/notify.ts';
 import { Recorder } from '../../capture/recorder.ts';
 import type { Recording } from '../../capture/recording.ts';
+import { shareIfAsked } from '../../capture/sharing.ts';
 import { Wrapper } from '../../capture/wrapper.ts';
 import { ownSocketPath } from '../../registry/socket.ts';
 import type { RunStart } from '../../store/types.ts';
@@ -28,7 +29,8 @@ export async function run(flags: CaptureFlags, command: string[]): Promise<void>
   }
 
   const project = await chooseProject(flags);
-  const recorder = new Recorder(project, flags.debounce);
+  const shipping = await shareIfAsked(project, flags);
+  const recorder = new Recorder(project, { debounceMs: flags.debounce, shipping });
   const controlSocket = ownSocketPath('control');
   const wrapper = new Wrapper({ ...launch, startRecording: () => filtered(recorder.start(start)) });
   const closeControl = await serveControl(controlSocket, (request) => wrapper.answer(request)).catch(
@@ -46,6 +48,7 @@ export async function run(flags: CaptureFlags, command: string[]): Promise<void>
 
   const outcome = await wrapper.run();
   await closeControl?.();
+  await shipping?.finish();
   leave(outcome);
 }
 

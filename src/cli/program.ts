@@ -37,7 +37,9 @@ export async function runProgram(args: string[]): Promise<void> {
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     // Commander has printed the help, the version or the usage error.
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    // To an AI client, a hook that exits with 2 means "keep going", and would mean it for ever.
+    const isHook = args[0] === 'drain' && args.includes('--auto-loop');
+    process.exitCode = error.exitCode === 0 ? 0 : isHook ? 1 : 2;
   }
 }
 

@@ -32,9 +32,14 @@ export interface Retirements {
 
 const readersFolder = (projectId: string) => join(projectDataFolder(projectId), 'readers');
 
+/** It is removed once its reader has stayed away for long. */
+export function readerFolder(projectId: string, reader: string): string {
+  return join(readersFolder(projectId), shortHash(reader, 16));
+}
+
 export function readerState(projectId: string, reader: string): SharedValue<ReaderState> {
   return new SharedValue(
-    join(readersFolder(projectId), shortHash(reader, 16)),
+    readerFolder(projectId, reader),
     (value): value is ReaderState => hasClears(value) && isRecord(value.marks),
   );
 }

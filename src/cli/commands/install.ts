@@ -1,0 +1,67 @@
+import type { Client } from '../../install/client.ts';
+import { ANY_AGENT } from '../../install/client-slots.ts';
+import { CLIENTS, clientNames, hasScope, isOnMachine } from '../../install/clients/index.ts';
+import { type InstallOptions, planInstall } from '../../install/install.ts';
+import { launchCaveats, launchOf } from '../../install/launch.ts';
+import { keepProgram } from '../../install/own-program.ts';
+import type { Place } from '../../install/place.ts';
+import { ChangeRunner } from '../../install/run-changes.ts';
+import { saveStoreUrl } from '../../install/store-url.ts';
+import { UsageError, UserError } from '../../support/errors.ts';
+import { warn } from '../../support/terminal.ts';
+import { chooseProject } from '../choose-project.ts';
+import type { InstallFlags } from '../flags/setup.ts';
+import { choosePlace, confirmClients, namedClients } from '../setup/choose-clients.ts';
+import { report } from '../setup/report.ts';
+
+export async function run(flags: InstallFlags): Promise<void> {
+  if (flags.maxRetries !== undefined && !flags.autoLoop)
+    throw new UsageError('--max-retries needs --auto-loop.');
+  const place = choosePlace(flags);
+  const options: InstallOptions = {
+    ...flags,
+    session: await sessionToForward(flags),
+    hubFlags: [flags.manage ? '--manage' : [], flags.envPass ? '--env-pass' : []].flat(),
+    skillOnly: flags.skill && flags.adapter === undefined && !flags.yes && !flags.autoLoop,
+  };
+  // Flags that cannot be forwarded are refused before any question or write.
+  launchOf(place, [], options);
+
+  const clients = await chooseClients(flags, place, options);
+  const runner = new ChangeRunner(flags);
+  if (clients.length === 0) return report([], flags, 'Nothing was changed.');
+  if (flags.autoLoop) requireHooks(clients);
+
+  if (!options.skillOnly) saveStoreUrl(runner, place, flags);
+  for (const client of clients) runner.run(client, (changes) => planInstall(client, place, options, changes));
+  if (!options.skillOnly && place.scope === 'user' && !flags.dryRun) keepProgram();
+
+  for (const caveat of options.skillOnly ? [] : launchCaveats(place)) warn(caveat);
+  const hasChanged = runner.outcomes.some(({ files }) => files.length > 0);
+  const next = 'Now run your commands as: devtap -- <command>\nTo check the setup: devtap doctor';
+  report(runner.outcomes, flags, hasChanged ? next : 'Already installed: nothing was changed.');
+}
+
+async function chooseClients(flags: InstallFlags, place: Place, { skillOnly }: InstallOptions) {
+  if (flags.adapter !== undefined) return namedClients(flags.adapter, place);
+  const found = CLIENTS.filter((client) => hasScope(client, place) && isOnMachine(client, place));
+  if (skillOnly || (flags.skill && found.length === 0))
+    return [ANY_AGENT, ...found.filter(({ skills }) => skills)];
+  if (found.length > 0) return confirmClients(found, 'Connect', flags);
+  throw new UserError(`no AI client was found. Name yours with --adapter: ${clientNames().join(', ')}.`);
+}
+
+function requireHooks(clients: Client[]): void {
+  const without = clients.filter(({ hook }) => !hook).map(({ title }) => title);
+  if (without.length === 0) return;
+  const able = clientNames(CLIENTS.filter(({ hook }) => hook)).join(', ');
+  const message = `--auto-loop is for ${able}; devtap has no hook for ${without.join(', ')}.`;
+  if (without.length === clients.length) throw new UsageError(`${message} Leave it out.`);
+  warn(message);
+}
+
+/** A client has no terminal to pick on, so the choice is made now. */
+async function sessionToForward(flags: InstallFlags): Promise<string | undefined> {
+  if (flags.session === 'pick') return (await chooseProject(flags)).session;
+  return flags.session === 'auto' ? undefined : flags.session;
+}

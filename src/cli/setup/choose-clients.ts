@@ -1,0 +1,48 @@
+import { createInterface } from 'node:readline/promises';
+import type { Client } from '../../install/client.ts';
+import { CLIENTS, clientNamed, clientNames, hasScope } from '../../install/clients/index.ts';
+import { type Place, placeOf } from '../../install/place.ts';
+import { realPath } from '../../install/real-path.ts';
+import { resolveProject } from '../../registry/identity.ts';
+import { UsageError } from '../../support/errors.ts';
+import type { SetupFlags } from '../flags/setup.ts';
+
+export function choosePlace({ scope, dir }: Pick<SetupFlags, 'scope' | 'dir'>): Place {
+  const place = placeOf(scope, resolveProject({ dir }).directory);
+  if (scope === 'user' || place.root !== realPath(place.home)) return place;
+  throw new UsageError('your home folder is no project. Go to the project, or give its folder with --dir.');
+}
+
+/** The clients of `--adapter a,b`. */
+export function namedClients(adapter: string, place: Place): Client[] {
+  const named = adapter.split(',').map(clientNamed);
+  const misfit = named.find((client) => !hasScope(client, place));
+  if (misfit) throw new UsageError(`${misfit.title} has no project settings. Use --scope user.`);
+  return CLIENTS.filter((client) => named.includes(client));
+}
+
+/** Those of the clients found that the user agrees to. A dry run harms nothing, so it takes all. */
+export async function confirmClients(found: Client[], verb: string, flags: SetupFlags): Promise<Client[]> {
+  if (flags.yes || flags.dryRun || found.length === 0) return found;
+  if (!process.stdin.isTTY) {
+    throw new UsageError(
+      `found ${clientNames(found).join(', ')}, but there is no terminal to ask on. Take all with --yes, or choose with --adapter.`,
+    );
+  }
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const cancelled = new AbortController();
+  prompt.once('close', () => cancelled.abort());
+  const chosen: Client[] = [];
+  try {
+    for (const client of found) {
+      const answer = await prompt.question(`${verb} ${client.title}? [Y/n] `, { signal: cancelled.signal });
+      if (/^(y|yes)?$/i.test(answer.trim())) chosen.push(client);
+    }
+    return chosen;
+  } catch {
+    process.stderr.write('\n');
+    return [];
+  } finally {
+    prompt.close();
+  }
+}

@@ -1,0 +1,53 @@
+import { join } from 'node:path';
+import type { Changes } from './changes.ts';
+import type { Client } from './client.ts';
+import type { Place } from './place.ts';
+import { MARKDOWN_MARKERS, markedBlock } from './slots/marked-block.ts';
+import type { ServerSlot, Slot } from './slots/slot.ts';
+import { wholeFile } from './slots/whole-file.ts';
+
+export const SKILL_FILE = join('devtap-get-build-errors', 'SKILL.md');
+
+/** Stands for the agents that read skills from the shared folder, for `--skill` without a client. */
+export const ANY_AGENT: Client = {
+  name: 'skill',
+  title: 'Agents that read .agents/skills',
+  traces: () => [],
+  nextSteps: () => [],
+};
+
+/** Everywhere that devtap may stand in one client's files, at one scope. */
+export interface ClientSlots {
+  servers: ServerSlot[];
+  hook: Slot<string> | undefined;
+  check: Slot<string> | undefined;
+  instructions: Slot<string>[];
+  skill: Slot<string>;
+  all: Slot[];
+}
+
+export function slotsOf(client: Client, place: Place): ClientSlots {
+  const servers = client.servers?.(place) ?? [];
+  const hook = client.hook?.slot(place, client.hook.event);
+  const check = client.check?.(place);
+  const instructions = (place.scope === 'project' ? (client.instructions ?? []) : []).map((file) =>
+    markedBlock(join(place.root, file), 'instructions', MARKDOWN_MARKERS),
+  );
+  const skills = client.skills?.(place) ?? join(place.root, '.agents', 'skills');
+  const skill = wholeFile(join(skills, SKILL_FILE), 'skill');
+  const all = [...servers, hook, check, ...instructions, skill].filter((slot) => slot !== undefined);
+  return { servers, hook, check, instructions, skill, all };
+}
+
+export function instructionsInUse({ instructions }: ClientSlots, changes: Changes): Slot<string> | undefined {
+  return instructions.find(({ path }) => changes.textOf(path) !== undefined) ?? instructions[0];
+}
+
+/** Whether the client starts devtap in any way. A file that names devtap but does not parse counts. */
+export function isConnected({ servers, hook, check }: ClientSlots, changes: Changes): boolean {
+  try {
+    return [...servers, hook, check].some((slot) => slot && changes.holds(slot));
+  } catch {
+    return true;
+  }
+}

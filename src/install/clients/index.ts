@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { UsageError } from '../../support/errors.ts';
+import { didYouMean } from '../../support/suggest.ts';
+import type { Client } from '../client.ts';
+import { findProgram } from '../find-program.ts';
+import type { Place } from '../place.ts';
+import { aider } from './aider.ts';
+import { claudeCode } from './claude-code.ts';
+import { claudeDesktop } from './claude-desktop.ts';
+import { codex } from './codex.ts';
+import { cursor } from './cursor.ts';
+import { gemini } from './gemini.ts';
+import { opencode } from './opencode.ts';
+import { vscode } from './vscode.ts';
+
+/** Those that would create AGENTS.md come first, so that the others share it and create no file that hides it. */
+export const CLIENTS: Client[] = [codex, cursor, opencode, claudeCode, claudeDesktop, gemini, vscode, aider];
+
+export function clientNamed(name: string): Client {
+  const client = CLIENTS.find((candidate) => candidate.name === name.trim().toLowerCase());
+  if (client) return client;
+  const names = clientNames();
+  throw new UsageError(
+    `there is no adapter "${name}".${didYouMean(name, names)} Choose from: ${names.join(', ')}.`,
+  );
+}
+
+export function clientNames(clients = CLIENTS): string[] {
+  return clients.map(({ name }) => name).sort();
+}
+
+export function hasScope(client: Client, { scope }: Place): boolean {
+  return scope === 'user' || !client.userScopeOnly;
+}
+
+export function isOnMachine(client: Client, place: Place): boolean {
+  const traces = client.traces({ ...place, scope: 'user', root: place.home });
+  return (
+    traces.some(existsSync) || (client.program !== undefined && findProgram(client.program, place).length > 0)
+  );
+}

@@ -1,0 +1,58 @@
+import type { RunView } from '../../query/views.ts';
+import { readerFolder } from '../../store/readers.ts';
+import { SharedValue } from '../../support/shared-value.ts';
+import { isRecord } from '../../support/values.ts';
+import type { HookInput } from './input.ts';
+
+/** The hook's own cursor in one session. The agent's drains do not move it. */
+interface LoopState {
+  version: 1;
+  /** How often in a row it has kept the agent going. */
+  blocks: number;
+  /** What it has blocked for and still holds. */
+  reported: string[];
+}
+
+const FRESH: LoopState = { version: 1, blocks: 0, reported: [] };
+
+export interface Block {
+  failures: RunView[];
+  attempt: number;
+}
+
+/** The failures to keep the agent going for, or undefined to let it stop. */
+export function decideBlock(projectId: string, failures: RunView[], input: HookInput, maxRetries: number) {
+  const saved = new SharedValue(readerFolder(projectId, `hook:${input.session_id ?? ''}`), isLoopState);
+  for (;;) {
+    const seen = saved.read();
+    const before = seen.value ?? FRESH;
+    const { state, block } = advance(before, failures, input, maxRetries);
+    // If the count cannot be saved this throws, since blocking without it might never end.
+    if (JSON.stringify(state) === JSON.stringify(before) || saved.replace(seen, state)) return block;
+  }
+}
+
+function advance(before: LoopState, failures: RunView[], input: HookInput, maxRetries: number) {
+  const blocks = failures.length === 0 || input.stop_hook_active === false ? 0 : before.blocks;
+  const known = new Set(before.reported);
+  const signs = failures.flatMap(signsOf);
+  const fresh = failures.filter((failure) => signsOf(failure).some((sign) => !known.has(sign)));
+  const block: Block | undefined =
+    fresh.length > 0 && blocks < maxRetries ? { failures: fresh, attempt: blocks + 1 } : undefined;
+  // What the limit lets pass stays unreported, so that the next turn is told.
+  const reported = block ? signs : signs.filter((sign) => known.has(sign));
+  return { state: { ...FRESH, blocks: block?.attempt ?? blocks, reported }, block };
+}
+
+/** A failure is new if it is another run, another failed build of a watcher, or has another error. */
+function signsOf({ id, summary, problems }: RunView): string[] {
+  const build = summary.cycles.findLast(({ state }) => state === 'failed');
+  const errors = problems.filter(({ severity }) => severity === 'error');
+  return [`${id} build ${build?.startLine ?? 0}`, ...errors.map((error) => `${id} ${error.id}`)];
+}
+
+function isLoopState(value: unknown): value is LoopState {
+  return (
+    isRecord(value) && value.version === 1 && Number.isInteger(value.blocks) && Array.isArray(value.reported)
+  );
+}

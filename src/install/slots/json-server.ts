@@ -1,0 +1,41 @@
+import { isRecord } from '../../support/values.ts';
+import type { Launch } from '../launch.ts';
+import { type Dialect, dialectObstacle, removeAndPrune, updateMembers, valueAt } from './json-file.ts';
+import { disabledObstacle, launchIn, mergeEnv } from './server-entry.ts';
+import { SERVER_NAME, type ServerSlot } from './slot.ts';
+
+interface Shape {
+  dialect: Dialect;
+  /** The object that holds the servers. */
+  key?: string;
+  envKey?: string;
+  /** The entry, less its variables. */
+  entry?(launch: Launch): object;
+}
+
+export const plainEntry = ({ command, args }: Launch) => ({ command, args });
+
+const stdioEntry = (launch: Launch) => ({ type: 'stdio', ...plainEntry(launch) });
+
+/** devtap's entry in a JSON list of MCP servers. Settings that the user has added to it stay. */
+export function jsonServer(path: string, shape: Shape): ServerSlot {
+  const { dialect, key = 'mcpServers', envKey = 'env', entry = stdioEntry } = shape;
+  const keys = [key, SERVER_NAME];
+  const entryIn = (text: string) => valueAt(path, text, keys);
+  return {
+    path,
+    what: 'MCP server',
+    read(text) {
+      const current = entryIn(text);
+      if (current === undefined) return undefined;
+      return launchIn(isRecord(current) ? { ...current, env: current[envKey] } : {});
+    },
+    write(text, launch) {
+      const current = entryIn(text);
+      const env = mergeEnv(isRecord(current) ? current[envKey] : undefined, launch);
+      return updateMembers(text, keys, current, { ...entry(launch), [envKey]: env });
+    },
+    remove: (text) => (entryIn(text) === undefined ? text : removeAndPrune(text, keys)),
+    obstacle: (text) => dialectObstacle(path, text, dialect) ?? disabledObstacle(path, entryIn(text)),
+  };
+}

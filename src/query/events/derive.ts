@@ -11,6 +11,8 @@ const RECURRENCE_MS = 5 * SECOND;
 /** Problems closer together than this are one burst. */
 const BURST_GAP_MS = SECOND;
 
+const LAST = Number.MAX_SAFE_INTEGER;
+
 const TEST_WORDS = /\b(tests?|jest|vitest|mocha|pytest|unittest|rspec|phpunit|ctest)\b/;
 const BUILD_WORDS = /\b(build|compile|check|typecheck|lint|make|tsc|gcc|clang|javac|rustc)\b/;
 const WATCH_WORDS = /\b(watch|dev|serve)\b|\s-w\b/;
@@ -21,6 +23,8 @@ interface Fact {
   type: string;
   severity?: Severity;
   time: number;
+  /** Its place in the output, which orders the facts of one millisecond. */
+  line: number;
   message: string;
 }
 
@@ -32,15 +36,22 @@ export function deriveEvents(
 ): ProjectEvent[] {
   const { end } = run;
   const facts: Fact[] = [
-    { key: 'start', type: 'process.start', time: run.startedAt, message: `started run ${run.id}` },
+    { key: 'start', type: 'process.start', time: run.startedAt, line: 0, message: `started run ${run.id}` },
     ...workOf(run, summary),
-    ...summary.urls.map(({ url, time }) => ({ key: url, type: 'url.detected', time, message: url })),
+    ...summary.urls.map(({ url, time }) => ({
+      key: url,
+      type: 'url.detected',
+      time,
+      line: LAST,
+      message: url,
+    })),
     ...problemFacts(summary),
     ...(end ? [endFact(run, end)] : []),
   ];
   const events = facts
-    .sort((a, b) => a.time - b.time || Number(a.type.startsWith('log.')) - Number(b.type.startsWith('log.')))
-    .map(({ key, severity = 'info', ...fact }) => ({
+    .map((fact) => ({ ...fact, time: Math.max(fact.time, run.startedAt) }))
+    .sort((a, b) => a.time - b.time || a.line - b.line)
+    .map(({ key, line: _, severity = 'info', ...fact }) => ({
       ...fact,
       severity,
       tag: label,
@@ -67,6 +78,7 @@ function endFact(run: Run, end: RunEnd): Fact {
     type: isFault ? 'process.error' : 'process.stop',
     severity: isFault ? 'error' : 'info',
     time: end.time,
+    line: LAST,
     message: `${describeState(state, end)} after ${formatDuration(end.time - run.startedAt)}`,
   };
 }
@@ -77,6 +89,7 @@ function problemFacts({ problems }: Summary): Fact[] {
     type: `log.${problem.severity}`,
     severity: problem.severity,
     time: problem.lastTime,
+    line: problem.firstLine,
     message: describeProblem(problem) + (problem.count > 1 ? ` ×${problem.count}` : ''),
   }));
 }
@@ -85,7 +98,8 @@ function problemFacts({ problems }: Summary): Fact[] {
 function workOf(run: Run, summary: Summary): Fact[] {
   const words = [run.tag, ...run.command].join(' ');
   const kind = summary.tests || TEST_WORDS.test(words) ? 'test' : 'build';
-  if (summary.cycles.length > 0) return summary.cycles.flatMap((cycle) => cycleFacts(kind, cycle));
+  const { cycles } = summary;
+  if (cycles.length > 0) return cycles.flatMap((cycle, index) => cycleFacts(kind, cycle, cycles[index + 1]));
   if (!['command', 'process'].includes(run.kind) || summary.urls.length > 0) return [];
 
   const { end, startedAt: startTime } = run;
@@ -97,9 +111,15 @@ function workOf(run: Run, summary: Summary): Fact[] {
   return isAtWork ? cycleFacts(kind, { ...whole, state: 'building' }) : [];
 }
 
-function cycleFacts(kind: 'build' | 'test', cycle: Cycle): Fact[] {
+function cycleFacts(kind: 'build' | 'test', cycle: Cycle, next?: Cycle): Fact[] {
   const { state, startLine, startTime, endTime = startTime, errors, tests } = cycle;
-  const start = { key: `start ${startLine}`, type: `${kind}.start`, time: startTime, message: 'started' };
+  const start = {
+    key: `start ${startLine}`,
+    type: `${kind}.start`,
+    time: startTime,
+    line: startLine,
+    message: 'started',
+  };
   if (state === 'building') return [start];
   const failed = state === 'failed';
   const counts = tests ? describeTests(tests) : failed && errors > 0 ? plural(errors, 'error') : state;
@@ -110,6 +130,7 @@ function cycleFacts(kind: 'build' | 'test', cycle: Cycle): Fact[] {
       type: !failed ? `${kind}.complete` : kind === 'test' ? 'test.failure' : 'build.error',
       severity: failed ? 'error' : 'info',
       time: endTime,
+      line: next?.startLine ?? LAST,
       message: `${counts}, in ${formatDuration(endTime - startTime)}`,
     },
   ];

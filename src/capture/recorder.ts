@@ -46,7 +46,7 @@ export class Recorder {
     this.#warned = true;
     notify(
       `The command runs on, but its output may not reach your agent (${errorMessage(error)}). ` +
-        `Make ${dataFolder()} writable, or set DEVTAP_HOME.`,
+        `Check that ${dataFolder()} is writable and has room, or set DEVTAP_HOME.`,
     );
   };
 }

@@ -2,8 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { createMark, MARK_VARIABLE, parsePs, treeOf } from '../../src/support/process-table.ts';
 import { endProcessTree } from '../../src/support/process-tree.ts';
 import { sharedSandbox } from '../support/fixtures.ts';
+import { isAlive, onPosix } from '../support/processes.ts';
 import { until } from '../support/until.ts';
-import { isAlive, onPosix } from './support.ts';
 
 const box = sharedSandbox();
 

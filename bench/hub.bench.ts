@@ -1,0 +1,149 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { readProcStat } from '../src/support/process-identity.ts';
+import { connectClient } from '../test/support/mcp.ts';
+import { storeRun } from '../test/support/runs.ts';
+import { DEVTAP, Sandbox } from '../test/support/sandbox.ts';
+import { until } from '../test/support/until.ts';
+import { type Figure, median, medianTimes, ms, timed, times } from './report.ts';
+
+const FAILURE = "src/cart.ts(3,7): error TS2322: Type 'string' is not assignable to type 'number'.\n";
+const REST_SECONDS = 30;
+
+export default async function* (): AsyncIterable<Figure> {
+  const box = new Sandbox();
+  process.env.DEVTAP_HOME = box.data;
+  try {
+    yield await startUp(box, 'no project');
+    for (let index = 0; index < 100; index++) storeRun(box.project(`idle-${index}`), 'tsc', FAILURE, 2);
+    yield await startUp(box, '100 projects');
+    yield await statusCall(box);
+    yield* discovery(box);
+    if (process.platform === 'linux') yield* atRest(box);
+  } finally {
+    delete process.env.DEVTAP_HOME;
+    await box.close();
+  }
+}
+
+async function startUp(box: Sandbox, projects: string): Promise<Figure> {
+  const [bare, hub] = [[], []];
+  for (let round = 0; round < 21; round++) {
+    bare.push(await timed(() => spawnSync(process.execPath, ['-e', '0'], { env: box.env })));
+    const start = performance.now();
+    const { child, exited } = box.spawn(process.execPath, [DEVTAP, '--hub']);
+    await listTools(child);
+    hub.push(performance.now() - start);
+    child.stdin.end();
+    await exited;
+  }
+  const [result, baseline] = [median(hub), median(bare)];
+  return {
+    work: `Hub start to first tool list, ${projects}`,
+    result: `${times(result, baseline)} (${ms(result)})`,
+    baseline: `\`node -e 0\` ${ms(baseline)}`,
+    target: '≤ 4.5×',
+    met: result / baseline <= 4.5,
+  };
+}
+
+/** Speaks the protocol by hand, so that no client library's time is counted. */
+function listTools({ stdin, stdout }): Promise<void> {
+  const send = (message) => stdin.write(`${JSON.stringify({ jsonrpc: '2.0', ...message })}\n`);
+  const clientInfo = { name: 'bench', version: '1' };
+  send({
+    id: 1,
+    method: 'initialize',
+    params: { protocolVersion: '2025-11-25', capabilities: {}, clientInfo },
+  });
+  return new Promise((resolve) => {
+    stdout.once('data', () => {
+      send({ method: 'notifications/initialized' });
+      send({ id: 2, method: 'tools/list' });
+      stdout.on('data', (text) => text.includes('hub_get_build_errors') && resolve());
+    });
+  });
+}
+
+async function statusCall(box: Sandbox): Promise<Figure> {
+  const cwd = box.project('shop');
+  for (const tag of ['tsc', 'lint', 'test']) storeRun(cwd, tag, FAILURE, 2);
+  const instance = await box.instance(cwd);
+  const hub = await box.hub({ cwd });
+  const args = [join(import.meta.dirname, 'bare-relay.js')];
+  const relay = await connectClient({ command: process.execPath, args, cwd, env: box.env, sdk: 'legacy' });
+  await until('the instance', async () => (await hub.json('instances_list'))[0].state === 'active');
+  const [result, baseline] = await medianTimes(
+    3_000,
+    () => hub.call('hub_get_build_status'),
+    () => relay.call('echo'),
+  );
+  instance.child.kill();
+  await Promise.all([hub.close(), relay.close(), instance.exited]);
+  return {
+    work: '`hub_get_build_status` through a live instance, median',
+    result: ms(result),
+    baseline: `a bare SDK relay ${ms(baseline)}`,
+    target: '≤ 2 ms',
+    met: result <= 2,
+  };
+}
+
+async function* discovery(box: Sandbox): AsyncIterable<Figure> {
+  const cwd = box.project('shop');
+  const hub = await box.hub({ cwd });
+  const reaches = (state) => () =>
+    until(
+      state,
+      async () => (await hub.json('instances_list', { query: cwd }))[0].state === state,
+      10_000,
+      2,
+    );
+  const samples = { starts: [], 'is killed': [], asking: [] };
+  for (let round = 0; round < 7; round++) {
+    const instance = await box.instance(cwd);
+    samples.starts.push(await timed(reaches('active')));
+    instance.child.kill('SIGKILL');
+    samples['is killed'].push(await timed(reaches('idle')));
+    samples.asking.push(await timed(reaches('idle')));
+  }
+  await hub.close();
+  for (const event of ['starts', 'is killed']) {
+    const result = median(samples[event]);
+    yield {
+      work: `An instance ${event}, until the hub knows`,
+      result: ms(result),
+      baseline: `asking the hub once ${ms(median(samples.asking))}`,
+      target: '≤ 200 ms',
+      met: result <= 200,
+    };
+  }
+}
+
+async function* atRest(box: Sandbox): AsyncIterable<Figure> {
+  for (let index = 0; index < 20; index++) await box.instance(box.project(`live-${index}`));
+  const bare = box.spawn(process.execPath, ['-e', 'setInterval(() => {}, 1000)']);
+  const hub = await box.hub();
+  const active = async () =>
+    (await hub.json('instances_list', { limit: 200 })).filter(({ pid, state }) => pid && state === 'active');
+  await until('20 instances', async () => (await active()).length === 20, 30_000, 500);
+  await hub.call('hub_get_build_errors');
+
+  await delay(10_000);
+  const before = [hub.pid, bare.pid].map(readProcStat);
+  await delay(REST_SECONDS * 1_000);
+  const [result, baseline] = [hub.pid, bare.pid].map(readProcStat).map((stat, index) => ({
+    megabytes: Math.round((stat.residentPages * 4096) / 2 ** 20),
+    // A tick is a hundredth of a second.
+    cpu: (stat.cpuTicks - before[index].cpuTicks) / REST_SECONDS,
+  }));
+  const describe = ({ megabytes, cpu }) => `${megabytes} MB, ${cpu.toFixed(2)}% CPU`;
+  yield {
+    work: 'Hub at rest, 20 live and 100 idle projects',
+    result: describe(result),
+    baseline: `an idle Node ${describe(baseline)}`,
+    target: '≤ 120 MB, < 0.5% CPU',
+    met: result.megabytes <= 120 && result.cpu < 0.5,
+  };
+}

@@ -23,7 +23,7 @@ const SECRET_NAME = pattern`
 const ignoringCase = ({ source }: RegExp) => new RegExp(source, 'gi');
 
 /** Lets ordinary lines pass after two tests. */
-const HINT = /secret|pass|pwd|token|credential|auth|session|key|cookie|bearer|sig|:\/\/[^\s/]*@|hooks/i;
+const HINT = /secret|pass|pwd|token|credential|auth|session|key|cookie|bearer|sig|:\/\/[^\s/]*@|hooks|code=|curl /i;
 /** Values that are code or prose, as in `password: string` or `token: undefined`. */
 const NOT_A_VALUE =
   /^(?:string|str|number|int|bool(?:ean)?|any|unknown|null|nil|none|undefined|true|false|required|missing|invalid|expired|await|new|\*+|\$\{?\w+\}?|\[redacted\]?)$/i;
@@ -40,7 +40,11 @@ const SECRETS_IN_CONTEXT = [
   /(\bbearer )((?=[\w.~+/=-]{0,80}\d)[\w.~+/=-]{8,}|[\w.~+/=-]{20,})/gi,
   /(\bcookie\\?["']?\s{0,3}(?:=>|[:=])\s{0,3}\[?\s?\\?["']?)([\w.%-]{1,100}=[^"'\\\r\n]*)/gi,
   /([?&](?:key|sig|signature|x-amz-signature|auth|pass|pwd)=)([^\s&"'#\\]+)/gi,
-  /(\b[A-Z][A-Z\d_]{0,60}(?:_KEY|(?:SECRET|PASSWORD)_[A-Z\d_]{1,30}(?<!_FILE|_PATH|_NAME|_LENGTH))=["']?)([^\s"']+)/g,
+  /([?&]code=)([\w.~%/-]{16,})/g,
+  /(\bcurl .{0,300}?(?:-u|--user) ["']?[^\s:]{1,100}:)([^\s"']+)/g,
+  /(<(?:password|secret|token|api-?key)>)([^<]{1,500})(?=<\/)/gi,
+  /(\b[A-Z][A-Z\d_]{0,60}_KEY["']?: ["']?)((?=[\w+/=-]{0,80}\d)[\w+/=-]{16,})/g,
+  /(\b[A-Z][A-Z\d_]{0,60}(?:_KEY|_SECRET|_PASSWORD|(?:SECRET|PASSWORD)_[A-Z\d_]{1,30}(?<!_FILE|_PATH|_NAME|_LENGTH))=["']?)([^\s"']+)/g,
   ignoringCase(pattern`(\s--[\w-]{0,30}${SECRET_NAME} )((?=\S{0,80}\d)[^\s-]\S{3,})`),
 ];
 

@@ -18,7 +18,7 @@ export interface Entry {
 
 /** Brackets that a program prints itself, around a level or its own name. */
 const NOT_A_LANE = pattern`
-  [A-Z][A-Z_ ]+\]|\d\d:|(?:error|err|warn|warning|info|debug|trace|log|fatal|critical|emerg|alert|crit|notice|success
+  [A-Z][A-Z_ ]+\]|\d\d:|[\da-f]{8}-|(?:error|err|warn|warning|info|debug|trace|log|fatal|critical|emerg|alert|crit|notice|success
   |stacktrace|nodemon|vite|watch|webpack-[\w-]+|plugin[:\w-]*|Error|Warning)\]`;
 const LANE = pattern`^(?:
   \[(?!${NOT_A_LANE})[\w@][\w@:/.-]{0,40} {0,12}\](?: |$)
@@ -31,7 +31,9 @@ const DOCKER_CLOCK = /^[\d.]+ ?/;
 
 const CLOCK = /\d\d?:\d\d:\d\d(?:[.,:]\d{1,9})?(?:[ \u202f]?[APap][Mm]\b)?(?:Z| ?[+-]\d\d:?\d\d| UTC| GMT)?/;
 const DATE = /\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/]\w{2,3}[-/]\d{4},?|(?:[A-Z][a-z]{2} ){1,2} ?\d\d?/;
-const STAMP = pattern`^\[?(?:${DATE}[T :])?${CLOCK}(?: \d{4})?\]?:?(?: -)? *`;
+const STAMP = pattern`^(?:[DIWEF], )?\[?(?:${DATE}[T :])?${CLOCK}(?: \d{4}| #\d+)?\]?:?(?: -)? *`;
+/** Rails puts it before each line of a request, also before the frames of a stack. */
+const REQUEST_ID = /^\[[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\] ?/;
 
 export function toEntry(line: Line): Entry {
   let text = line.text.length > MAX_PARSED_CHARS ? line.text.slice(0, MAX_PARSED_CHARS) : line.text;
@@ -41,6 +43,7 @@ export function toEntry(line: Line): Entry {
     if (lane.startsWith('#')) text = text.replace(DOCKER_CLOCK, '');
     lane = (lane.charCodeAt(0) <= 0x39 ? lane.replace(STAMP, '') : lane).trimEnd();
   }
+  if (text.charAt(37) === ']') text = text.replace(REQUEST_ID, '');
   const indent = indentOf(text);
   if (indent > 0) text = text.slice(indent);
   const stamp = STAMP.exec(text);

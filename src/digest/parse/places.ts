@@ -19,7 +19,7 @@ export const POSITION = pattern`
   (?<line>\d{1,7})(?:(?::|,|\.|, (?=\d+\))|,? (?:col(?:umn)?|characters?) )(?<column>\d{1,6}))?`;
 
 const PLACE = pattern`
-  (?<!${NAME_CHAR})(?:file://|[a-z-]{3,20}://[^/\s]{0,100}/)?(?<file>${FILE})(?:\?[\w=&.]{1,60})?${POSITION}`;
+  (?<!${NAME_CHAR})(?:(?:[\w$.<>/]{0,100}@)?https?://[^/\s]{0,100}/|file://|[a-z-]{3,20}://[^/\s]{0,100}/)?(?<file>${FILE})(?:\?[\w=&.]{1,60})?${POSITION}`;
 const QUOTED_PLACE = /File "(?<file>[^"]{1,300})", lines? (?<line>\d+)(?:, characters (?<column>\d+))?/;
 const SPACED_PLACE = /^\s*at [^(]{0,200}\((?<file>(?:\/|[A-Z]:\\)[^:]{1,260}):(?<line>\d+):(?<column>\d+)\)/;
 const MAY_HAVE_PLACE = /[:(]\d|line \d|:\[\d/;

@@ -1,0 +1,113 @@
+import { describe, expect, test } from 'vitest';
+import { createLevelClassifier } from '../../src/digest/index.ts';
+import { drainAll, repeated, TestRun } from './support.ts';
+
+const BROWSER_ERROR = [
+  "Uncaught TypeError: Cannot read properties of undefined (reading 'id')",
+  '    at Cart (http://localhost:5173/src/Cart.tsx?t=1712:17:9)',
+  '    at renderWithHooks (http://localhost:5173/node_modules/.vite/deps/react-dom.js?v=1a:11548:26)',
+  '    at beginWork (http://localhost:5173/node_modules/.vite/deps/react-dom.js?v=1a:15914:22)',
+];
+
+describe('a problem', () => {
+  test.each([
+    ['a browser error', BROWSER_ERROR, "reading 'id'", 'src/Cart.tsx', 17],
+    [
+      "Firefox's stack",
+      ['TypeError: cart is undefined', 'Cart@http://localhost:5173/src/Cart.tsx:17:9'],
+      'cart is undefined',
+      'src/Cart.tsx',
+      17,
+    ],
+    [
+      'a Laravel exception',
+      [
+        '[2026-03-02 10:15:00] local.ERROR: Division by zero {"exception":"[object] (DivisionByZeroError(code: 0): Division by zero at /srv/app/Cart.php:17)',
+        '[stacktrace]',
+        '#0 /srv/vendor/laravel/framework/src/Illuminate/Routing/Controller.php(54): App\\Cart->total()',
+        '#1 {main}',
+        '"} ',
+        '[2026-03-02 10:15:01] local.INFO: next request',
+      ],
+      'Division by zero',
+      '/srv/app/Cart.php',
+      17,
+    ],
+    [
+      'a Rails exception',
+      [
+        'Completed 500 Internal Server Error in 4ms (Allocations: 1203)',
+        '  ',
+        "NoMethodError (undefined method `total' for nil:NilClass):",
+        '  ',
+        "app/controllers/carts_controller.rb:17:in `show'",
+        'Started GET "/" for 127.0.0.1 at 2026-03-02 10:15:00 +0000',
+      ],
+      "undefined method `total'",
+      'app/controllers/carts_controller.rb',
+      17,
+    ],
+    [
+      "a Rails exception in production's format",
+      [
+        'F, [2026-03-02T10:15:00.120 #41] FATAL -- : [6f1c2a90-1b7e-4c55-9d1e-0a4f5b6c7d8e]   ',
+        "[6f1c2a90-1b7e-4c55-9d1e-0a4f5b6c7d8e] ActiveRecord::RecordNotFound (Couldn't find Cart):",
+        '[6f1c2a90-1b7e-4c55-9d1e-0a4f5b6c7d8e]   ',
+        "[6f1c2a90-1b7e-4c55-9d1e-0a4f5b6c7d8e] app/controllers/carts_controller.rb:17:in `show'",
+      ],
+      "Couldn't find Cart",
+      'app/controllers/carts_controller.rb',
+      17,
+    ],
+    [
+      'a JSON log line',
+      [JSON.stringify({ level: 50, err: { stack: 'Error: no\n    at pay (/srv/pay.js:17:3)' }, msg: 'declined' })],
+      'declined',
+      '/srv/pay.js',
+      17,
+    ],
+    ['a row under a heading', ['src/a.js', '  17:1  error  No x  no-undef'], 'No x', 'src/a.js', 17],
+  ])('is read from %s', (_, lines, message, file, line) => {
+    const { errors } = new TestRun().print(...lines);
+    expect(errors).toMatchObject([{ message: expect.stringContaining(message), file, line }]);
+  });
+
+  test('has its library frames folded', () => {
+    const [error] = new TestRun().print(...BROWSER_ERROR).errors;
+    expect(error.lines).toEqual([...BROWSER_ERROR.slice(0, 2), '    … 2 library frames']);
+  });
+
+  test('folds with its repeats, though times, ids and durations differ', () => {
+    const run = new TestRun().print(...repeated(40, (n) => `10:15:${n + 10} ERROR job ${n}f3a timed out after ${n}ms`));
+    expect(run.errors).toHaveLength(1);
+    expect(run.drain({ now: 5_000 })).toContain('(×40, last 5s ago)');
+  });
+
+  test('shows once when the dev server forwards it from the browser', () => {
+    const tab = new TestRun('tab', 'browser').print(...BROWSER_ERROR);
+    const server = new TestRun().print(
+      "10:15:00 AM [vite] (client) [Unhandled error] TypeError: Cannot read properties of undefined (reading 'id')",
+      ' > Cart src/Cart.tsx:17:9',
+    );
+    expect(drainAll([server, tab]).match(/reading 'id'/g)).toHaveLength(1);
+    expect(drainAll([server, tab]).match(/reading 'id'/g)).toHaveLength(1);
+  });
+});
+
+test.each([
+  'Found 0 errors.',
+  'compiled src/error.ts',
+  '  ✓ fails when the cart is empty',
+  '  ✓ Error: is shown to the user',
+  'GET /api/errors 200 in 3ms',
+  '10:15:00 INFO retrying after TimeoutError: slow',
+  '{"level":"info","msg":"error budget is fine"}',
+  'errors: 0, warnings: 0',
+])('%s is no error', (line) => {
+  expect(new TestRun().print(line).errors).toEqual([]);
+});
+
+test("a stack's frames share their error's level", () => {
+  const lines = ['ready', ...BROWSER_ERROR.slice(0, 2), '10:15:00 WARN slow', '10:15:01 DEBUG tick'];
+  expect(lines.map(createLevelClassifier())).toEqual(['info', 'error', 'error', 'warning', 'debug']);
+});

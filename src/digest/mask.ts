@@ -23,7 +23,8 @@ const SECRET_NAME = pattern`
 const ignoringCase = ({ source }: RegExp) => new RegExp(source, 'gi');
 
 /** Lets ordinary lines pass after two tests. */
-const HINT = /secret|pass|pwd|token|credential|auth|session|key|cookie|bearer|sig|:\/\/[^\s/]*@|hooks|code=|curl /i;
+const HINT =
+  /secret|pass|pwd|token|credential|auth|session|key|cookie|bearer|sig|:\/\/[^\s/]*@|hooks|code=|curl /i;
 /** Values that are code or prose, as in `password: string` or `token: undefined`. */
 const NOT_A_VALUE =
   /^(?:string|str|number|int|bool(?:ean)?|any|unknown|null|nil|none|undefined|true|false|required|missing|invalid|expired|await|new|\*+|\$\{?\w+\}?|\[redacted\]?)$/i;

@@ -45,7 +45,8 @@ export function withoutVolatile(text: string): string {
 
 export function indentOf(text: string): number {
   let index = 0;
-  while (text.charCodeAt(index) === 32 || text.charCodeAt(index) === 9) index++;
+  for (let code = text.charCodeAt(0); code === 32 || code === 9 || code === 0xa0; )
+    code = text.charCodeAt(++index);
   return index;
 }
 

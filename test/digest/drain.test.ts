@@ -7,7 +7,10 @@ const compileError = (n: number) => `src/m${n}.c:${n}:1: error: 'name${n}' is un
 
 describe('the exit code', () => {
   test('makes a run failed that no rule understands, with its rare line and its tail', () => {
-    const text = new TestRun().print(...noise, 'the moon is in the wrong house', ...noise, 'bye').exit(1).drain();
+    const text = new TestRun()
+      .print(...noise, 'the moon is in the wrong house', ...noise, 'bye')
+      .exit(1)
+      .drain();
     expect(text).toMatch(/^\[devtap: dev\] Build failed \(exit code 1\):\n.*wrong house\n.*bye\n/s);
     expect(text).toMatch(/Left out: [\d,]+ lines\. See logs_search run=run-dev$/);
   });
@@ -18,7 +21,10 @@ describe('the exit code', () => {
   });
 
   test('cuts a long passing run to its last lines and a count of warnings', () => {
-    const text = new TestRun().print('a.c:1:1: warning: unused', ...noise, 'done').exit(0).drain();
+    const text = new TestRun()
+      .print('a.c:1:1: warning: unused', ...noise, 'done')
+      .exit(0)
+      .drain();
     expect(text).toMatch(/done\nLeft out: 1 warning, /);
     expect(text.length).toBeLessThan(1_500);
   });
@@ -26,13 +32,22 @@ describe('the exit code', () => {
 
 describe('the budget', () => {
   test('gives every error its core before any gets detail', () => {
-    const withFrame = (n: number) => [compileError(n), ...repeated(8, (row) => `  ${row} | ${'code '.repeat(12)}`)];
-    const text = new TestRun().print(...repeated(30, String).flatMap((n) => withFrame(Number(n)))).exit(1).drain({ maxChars: 2_000 });
+    const withFrame = (n: number) => [
+      compileError(n),
+      ...repeated(8, (row) => `  ${row} | ${'code '.repeat(12)}`),
+    ];
+    const text = new TestRun()
+      .print(...repeated(30, String).flatMap((n) => withFrame(Number(n))))
+      .exit(1)
+      .drain({ maxChars: 2_000 });
     expect(text.match(/is undeclared/g)).toHaveLength(30);
   });
 
   test('counts what it leaves out, and puts an unlike error before more of the same', () => {
-    const text = new TestRun().print(...repeated(900, compileError), 'z.c:1:1: error: out of ideas').exit(1).drain();
+    const text = new TestRun()
+      .print(...repeated(900, compileError), 'z.c:1:1: error: out of ideas')
+      .exit(1)
+      .drain();
     const shown = text.match(/: error: /g).length;
     expect(text).toContain('out of ideas');
     expect(text).toContain(`Left out: ${901 - shown} errors`);
@@ -40,16 +55,26 @@ describe('the budget', () => {
 
   test('groups warnings after the errors', () => {
     const warnings = repeated(50, (n) => `w${n}.c:1:1: warning: unused variable 'v${n}'`);
-    const text = new TestRun().print(...warnings, compileError(1)).exit(1).drain();
+    const text = new TestRun()
+      .print(...warnings, compileError(1))
+      .exit(1)
+      .drain();
     expect(text).toMatch(/undeclared\nWarnings:\n.*'v1' {2}\(×50, also elsewhere\)/);
   });
 
   test('puts failures first, and leaves unread the runs that do not fit', () => {
-    const failed = repeated(4, (n) => `job${n}`).map((tag) => new TestRun(tag).print(...repeated(40, compileError)).exit(1));
+    const failed = repeated(4, (n) => `job${n}`).map((tag) =>
+      new TestRun(tag).print(...repeated(40, compileError)).exit(1),
+    );
     const runs = [new TestRun('lint').print('fine').exit(0), ...failed];
     const answers = repeated(5, () => drainAll(runs, { maxChars: 2_500 }));
     expect(answers[0]).toMatch(/^\[devtap: job\d\] Build failed.*more runs unread/s);
-    expect(answers.join('\n').match(/^\[devtap: \w+\]/gm).sort()).toEqual(runs.map(({ label }) => `[devtap: ${label}]`).sort());
+    expect(
+      answers
+        .join('\n')
+        .match(/^\[devtap: \w+\]/gm)
+        .sort(),
+    ).toEqual(runs.map(({ label }) => `[devtap: ${label}]`).sort());
   });
 });
 
@@ -63,7 +88,8 @@ test('a delivered failure shrinks to one line, and after two hours to a mention'
 
 describe('a watcher', () => {
   const REBUILD = '10:15:00 AM - File change detected. Starting incremental compilation...';
-  const broken = () => new TestRun().print(REBUILD, compileError(1), '10:15:01 AM - Found 1 error. Watching for file changes.');
+  const broken = () =>
+    new TestRun().print(REBUILD, compileError(1), '10:15:01 AM - Found 1 error. Watching for file changes.');
 
   test('goes from failed through building to ok, and counts the fixed without quoting them', () => {
     const run = broken();
@@ -82,12 +108,20 @@ describe('a watcher', () => {
   });
 
   test("does not retire another program's errors", () => {
-    const run = new TestRun().print(`[api] ${compileError(1)}`, '[web] Rebuilding...', '[web] Compiled successfully');
+    const run = new TestRun().print(
+      `[api] ${compileError(1)}`,
+      '[web] Rebuilding...',
+      '[web] Compiled successfully',
+    );
     expect(run.errors).toMatchObject([{ file: 'src/m1.c' }]);
   });
 
   test("shrinks a server's errors from before a hot reload to message and place", () => {
-    const run = new TestRun().print('TypeError: no cart', '    at a (src/a.js:3:1)', '    at b (src/b.js:9:1)');
+    const run = new TestRun().print(
+      'TypeError: no cart',
+      '    at a (src/a.js:3:1)',
+      '    at b (src/b.js:9:1)',
+    );
     const text = run.print('10:15:00 AM [vite] hmr update /src/a.js').drain();
     expect(text).toMatch(/no cart .*before the latest reload\)\n {4}at a \(src\/a\.js:3:1\)/);
     expect(text).not.toContain('src/b.js');

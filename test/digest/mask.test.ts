@@ -55,8 +55,18 @@ test.each([
 });
 
 test('masks a private key over several lines, and a secret split across writes', () => {
-  const run = new TestRun().print('-----BEGIN RSA PRIVATE KEY-----', SECRET, SECRET, '-----END RSA PRIVATE KEY-----');
-  const text = run.write('API_SEC').write(`RET=${SECRET.slice(0, 4)}`).print(SECRET.slice(4)).exit(1).drain();
+  const run = new TestRun().print(
+    '-----BEGIN RSA PRIVATE KEY-----',
+    SECRET,
+    SECRET,
+    '-----END RSA PRIVATE KEY-----',
+  );
+  const text = run
+    .write('API_SEC')
+    .write(`RET=${SECRET.slice(0, 4)}`)
+    .print(SECRET.slice(4))
+    .exit(1)
+    .drain();
   expect(text).toContain('API_SECRET=[redacted]');
   expect(text + JSON.stringify(run.summary)).not.toContain(SECRET.slice(8, 24));
 });

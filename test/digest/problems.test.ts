@@ -61,7 +61,13 @@ describe('a problem', () => {
     ],
     [
       'a JSON log line',
-      [JSON.stringify({ level: 50, err: { stack: 'Error: no\n    at pay (/srv/pay.js:17:3)' }, msg: 'declined' })],
+      [
+        JSON.stringify({
+          level: 50,
+          err: { stack: 'Error: no\n    at pay (/srv/pay.js:17:3)' },
+          msg: 'declined',
+        }),
+      ],
       'declined',
       '/srv/pay.js',
       17,
@@ -78,7 +84,9 @@ describe('a problem', () => {
   });
 
   test('folds with its repeats, though times, ids and durations differ', () => {
-    const run = new TestRun().print(...repeated(40, (n) => `10:15:${n + 10} ERROR job ${n}f3a timed out after ${n}ms`));
+    const run = new TestRun().print(
+      ...repeated(40, (n) => `10:15:${n + 10} ERROR job ${n}f3a timed out after ${n}ms`),
+    );
     expect(run.errors).toHaveLength(1);
     expect(run.drain({ now: 5_000 })).toContain('(×40, last 5s ago)');
   });

@@ -5,7 +5,17 @@ import { cleanLines, drainAll, TestRun } from './support.ts';
 
 const SETTINGS = { seed: 20_260_302, numRuns: 300 };
 
-const ESCAPES = ['\x1b[31m', '\x1b[2K', '\x1b[1A', '\x1b[3G', '\x1b[2J', '\x1b[?25l', '\x1b]0;t\x07', '\x1b', '\x1bc'];
+const ESCAPES = [
+  '\x1b[31m',
+  '\x1b[2K',
+  '\x1b[1A',
+  '\x1b[3G',
+  '\x1b[2J',
+  '\x1b[?25l',
+  '\x1b]0;t\x07',
+  '\x1b',
+  '\x1bc',
+];
 const LINES = [
   'src/a.ts(3,9): error TS2322: No é 😀\n',
   'b.c:1:2: warning: unused\n',
@@ -83,7 +93,9 @@ test('whatever the bytes, the exit code gives the verdict and nothing throws', (
     const passed = new TestRun().write(data).exit(0).drain();
     expect(passed).toMatch(/^\[devtap: dev\] Build succeeded:/);
     expect(passed.length).toBeLessThanOrEqual(1_500);
-    expect(new TestRun().write(data).exit(3).drain()).toMatch(/^\[devtap: dev\] Build failed \(exit code 3\):/);
+    expect(new TestRun().write(data).exit(3).drain()).toMatch(
+      /^\[devtap: dev\] Build failed \(exit code 3\):/,
+    );
     cleanLines(data).map(createLevelClassifier());
   });
   fc.assert(property, { ...SETTINGS, numRuns: 150 });

@@ -9,6 +9,7 @@ const MAX_DETAIL_CHARS = 200;
 const NEAR_DETAIL_LINES = 10;
 const MAX_DETAIL_LINES = 30;
 const MAX_WARNING_GROUPS = 5;
+const MAX_CAUSING_WARNINGS = 25;
 
 /** One line of an answer. Several offers may hold the same row, which is shown and charged once. */
 export interface Row {
@@ -97,9 +98,13 @@ function mostTellingFirst(errors: Problem[]): Problem[] {
 /** A build's first error often causes the rest; a server's newest is the one being worked on. */
 const order = ({ kind, firstLine, lastLine }: Problem) => (kind === 'runtime' ? -lastLine : firstLine);
 
-/** One example of each sort of warning. */
-export function warningSection(warnings: Problem[]): Section {
-  const groups = groupBy(warnings, ({ message }) => sortOf(message)).slice(0, MAX_WARNING_GROUPS);
+/** One example of each sort of warning. A linter may fail on warnings alone, and then a few show one by one. */
+export function warningSection(warnings: Problem[], { mayBeTheCause }: { mayBeTheCause: boolean }): Section {
+  const isListed = mayBeTheCause && warnings.length <= MAX_CAUSING_WARNINGS;
+  const groups = groupBy(warnings, ({ id, message }) => (isListed ? id : sortOf(message))).slice(
+    0,
+    mayBeTheCause ? MAX_CAUSING_WARNINGS : MAX_WARNING_GROUPS,
+  );
   const offers = groups.flatMap((group): Offer[] => {
     const [first] = group;
     if (!first) return [];

@@ -1,5 +1,4 @@
 // The lines of a run that belong to no problem: those that stand out, and the last ones.
-import { PASSED } from '../parse/shapes.ts';
 import { abridge, withoutVolatile } from '../text.ts';
 import type { Oddity, TailLine } from '../types.ts';
 import type { Offer, Row, Section, Stage } from './offers.ts';
@@ -18,8 +17,6 @@ export interface OutputPlan {
   oddities: Oddity[];
   oddityChars: number;
 }
-
-export const isRoutine = ({ text }: Numbered) => text.trim() === '' || PASSED.test(text.trimStart());
 
 export function outputSection({ tail, tailChars, tailIsClue, oddities, oddityChars }: OutputPlan): Section {
   const rows = new Map<number, Row>();

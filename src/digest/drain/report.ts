@@ -1,17 +1,21 @@
 // Decides what one run has to say to one reader.
 import { isError, stateOf } from '../state.ts';
-import type { DrainOptions, DrainRun, Problem } from '../types.ts';
+import type { DrainOptions, DrainRun, Oddity, Problem } from '../types.ts';
 import { describeCircumstances, describeHeader } from './describe.ts';
 import { hasNewVerdict, isBroken, seenThrough, visibleProblems } from './marks.ts';
 import { errorSection, type Section, titled, warningSection } from './offers.ts';
-import { isRoutine, type OutputPlan, outputSection } from './output.ts';
+import { type OutputPlan, outputSection } from './output.ts';
+import { createRoutineTest } from './routine.ts';
 
 /** A run without errors takes no more than this, with its header and what says how to see the rest. */
 export const QUIET_RUN_CHARS = 1_400;
 const LONG_PASS_TAIL_CHARS = 500;
 const TAIL_BESIDE_ERRORS_CHARS = 600;
 const UNEXPLAINED_TAIL_CHARS = 2_000;
-const ODDITY_CHARS = { explained: 700, unexplained: 2_000 };
+const ODDITY_CHARS = { explained: 700, located: 1_000, unexplained: 2_000 };
+/** Of a failure that nothing explains, a short run and the last lines of a long one show even if routine. */
+const SHORT_RUN_LINES = 30;
+const LAST_LINES = 3;
 
 export interface Report {
   run: DrainRun;
@@ -54,6 +58,7 @@ export function toReport(run: DrainRun, { replay, now }: DrainOptions, toldElsew
   const plan = hasPassed ? planForPass(run, after) : planBeside(errors, run, after, hasFailed);
   const output = outputSection(plan);
   const isFailure = hasFailed || errors.length > 0;
+  const warningRows = warningSection(warnings, { mayBeTheCause: hasFailed && errors.length === 0 });
   const listedErrors = summary.problems.filter(isError).length;
   const isWhole = after === 0 || problems.length > 0;
   return {
@@ -61,7 +66,7 @@ export function toReport(run: DrainRun, { replay, now }: DrainOptions, toldElsew
     opening: [describeHeader(run, hasVerdict), ...describeCircumstances(run, now)],
     sections: [
       errorSection(errors, isBrief, end ? undefined : now),
-      isFailure ? titled('Warnings:', warningSection(warnings)) : warningSection(warnings),
+      isFailure ? titled('Warnings:', warningRows) : warningRows,
       errors.length + warnings.length > 0 ? titled('Other output:', output) : output,
     ],
     after,
@@ -97,22 +102,39 @@ function planForPass(run: DrainRun, after: number): OutputPlan {
 function planBeside(errors: Problem[], run: DrainRun, after: number, hasFailed: boolean): OutputPlan {
   const free = currentLines(run, after).filter(({ inProblem }) => !inProblem);
   const claimed = new Set(run.summary.tail.filter(({ inProblem }) => inProblem).map(({ number }) => number));
+  const isRoutine = createRoutineTest(run.summary.tail);
   const isExplained = errors.some(({ kind, line }) => kind !== 'runtime' && line !== undefined);
+  const needsClues = hasFailed && !isExplained;
+  const quoted = new Set(errors.flatMap(({ lines }) => lines));
+  const isTelling = (line: Oddity['lines'][number]) =>
+    line.number > after &&
+    !claimed.has(line.number) &&
+    !quoted.has(line.text) &&
+    !(errors.length > 0 && isRoutine(line));
   const oddities = run.summary.oddities
-    .map((oddity) => ({
-      ...oddity,
-      lines: oddity.lines.filter(({ number }) => number > after && !claimed.has(number)),
-    }))
-    .filter(({ alarming, lines }) => lines.length > 0 && (alarming || (hasFailed && !isExplained)));
-  if (hasFailed && !isExplained) {
-    const tailChars = errors.some(({ line }) => line) ? TAIL_BESIDE_ERRORS_CHARS : UNEXPLAINED_TAIL_CHARS;
-    const tail = free.filter(({ text }) => text.trim() !== '');
-    return { tail, tailChars, tailIsClue: true, oddities, oddityChars: ODDITY_CHARS.unexplained };
+    .map((oddity) => ({ ...oddity, lines: oddity.lines.filter(isTelling) }))
+    .filter(({ alarming, lines }) => lines.length > 0 && (alarming || needsClues));
+  if (needsClues) {
+    const isLocated = errors.some(({ line }) => line);
+    const printed = free.filter(({ text }) => text.trim() !== '');
+    const isShort = printed.length <= SHORT_RUN_LINES;
+    return {
+      tail: printed.filter(
+        (line, index) => isShort || index >= printed.length - LAST_LINES || !isRoutine(line),
+      ),
+      tailChars: isLocated ? TAIL_BESIDE_ERRORS_CHARS : UNEXPLAINED_TAIL_CHARS,
+      tailIsClue: true,
+      oddities,
+      oddityChars: isLocated ? ODDITY_CHARS.located : ODDITY_CHARS.unexplained,
+    };
   }
+  const isBesideErrors = errors.length > 0;
   return {
-    tail: errors.length > 0 ? free.filter((line) => !isRoutine(line)) : free,
-    tailChars: errors.length > 0 ? TAIL_BESIDE_ERRORS_CHARS : QUIET_RUN_CHARS - 300,
-    tailIsClue: errors.length === 0,
+    tail: isBesideErrors
+      ? free.filter((line) => (!run.end && line === free.at(-1)) || !isRoutine(line))
+      : free,
+    tailChars: isBesideErrors ? TAIL_BESIDE_ERRORS_CHARS : QUIET_RUN_CHARS - 300,
+    tailIsClue: !isBesideErrors,
     oddities,
     oddityChars: ODDITY_CHARS.explained,
   };

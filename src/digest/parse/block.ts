@@ -1,5 +1,12 @@
 import type { Entry } from './entry.ts';
-import { EXCEPTION_RULE, JSON_RULE, LOG_RULE, TAGGED_CONTINUATION, TRACEBACK_RULE } from './general-rules.ts';
+import {
+  EXCEPTION_RULE,
+  JSON_RULE,
+  LOG_RULE,
+  TAGGED_CODE_FRAME,
+  TAGGED_CONTINUATION,
+  TRACEBACK_RULE,
+} from './general-rules.ts';
 import type { Head } from './head.ts';
 import {
   CAUSE,
@@ -70,11 +77,13 @@ function judge(block: Block, entry: Entry, head: Head | undefined): Verdict {
     return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + MAX_DOUBTFUL_LINES
       ? 'ends'
       : 'doubtful';
+  if (TAGGED_CODE_FRAME.test(text)) return 'belongs';
   if (head?.rule === rule && !(rule === EXCEPTION_RULE || rule === TRACEBACK_RULE)) return 'ends';
   if (rule.until) return endsSection(block, rule.until, entry, head) ? 'ends' : 'belongs';
   if (block.inTraceback && !entry.stamped) return 'belongs';
-  if (rule.takes?.test(text) && block.doubtful.length <= 1) return 'belongs';
-  if (entry.stamped || PROGRESS.test(text) || TOTALS.test(text)) return 'ends';
+  if (TOTALS.test(text)) return 'ends';
+  if (rule.takes?.test(text) && block.doubtful.length <= 1 && head?.rule.kind !== 'echo') return 'belongs';
+  if (entry.stamped || PROGRESS.test(text)) return 'ends';
   if (CAUSE.test(text) || SUPPLEMENT.test(text) || PYTHON_CHAIN.test(text)) return 'belongs';
   if (head) return takesHead(block, entry, head) ? 'belongs' : 'ends';
   if (FRAME.test(text) || CODE_FRAME.test(text) || COMPARISON.test(text)) return 'belongs';
@@ -89,6 +98,10 @@ function endsSection(block: Block, until: RegExp, entry: Entry, head: Head | und
   if (until.test(text) || TOTALS.test(text)) return true;
   if (block.head.rule.kind !== 'test' && entry.stamped) return true;
   if (block.head.rule.needsEvidence && block.entries.length === 1 && indent < block.first.indent) return true;
+  // An indented report keeps its details deeper than its title.
+  const isBackAtTitle =
+    indent > 0 && indent === block.first.indent && (block.entries[1]?.indent ?? 0) > indent;
+  if (isBackAtTitle && block.doubtful.length > 0) return true;
   return indent <= block.first.indent + 1 && (head?.rule.kind === 'test' || PROGRESS.test(text));
 }
 

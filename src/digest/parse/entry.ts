@@ -22,6 +22,7 @@ const NOT_A_LANE = pattern`
   |stacktrace|nodemon|vite|watch|webpack-[\w-]+|plugin[:\w-]*|Error|Warning)\]`;
 const LANE = pattern`^(?:
   \[(?!${NOT_A_LANE})[\w@][\w@:/.-]{0,40} {0,12}\](?: |$)
+  | {1,9}\[(?!${NOT_A_LANE})[a-z]{3,12}\] (?=.)
   |(?:\d\d:\d\d:\d\d )?[a-z][\w.-]{1,40} {1,24}\|(?: |$)
   |[@a-z][\w@/-]{0,60}:(?:build|dev|test|lint|start|watch|check|type-?check|check-types)[\w-]{0,20}:(?: |$)
   |(?:packages|apps|libs|services)/[\w/-]{1,60} [a-z][\w:-]{1,30}:(?: |$)

@@ -5,10 +5,20 @@ import { foldLibraryFrames, isFoldNote } from './frames.ts';
 import { EXCEPTION_RULE, JSON_RULE, TRACEBACK_RULE } from './general-rules.ts';
 import { readJsonLog } from './json-log.ts';
 import { findPlace, isLibrary, type Place } from './places.ts';
-import { BARE_PLACE, CAUSE, CODE_FRAME, COMPARISON, EXCEPTION, FRAME, TRACEBACK } from './shapes.ts';
+import {
+  BARE_PLACE,
+  CAUSE,
+  CODE_FRAME,
+  COMPARISON,
+  EXCEPTION,
+  FRAME,
+  SUPPLEMENT,
+  TRACEBACK,
+} from './shapes.ts';
 
 const MAX_CORE_COMPARISONS = 4;
 const MAX_CORE_CAUSES = 4;
+const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT];
 const DURATION = / +[([]?\d[\d.]* ?m?s[)\]]?$/;
 
 /** What one block says, before it is masked and counted. */
@@ -36,7 +46,9 @@ export function toFinding(block: Block): Finding | undefined {
   );
   const headIndex = Math.max(0, entries.indexOf(first));
   const statement = findStatement(entries, headIndex, block);
-  const located = head.place?.line ? undefined : findOwnPlace(entries, statement ?? headIndex);
+  const located = head.place?.line
+    ? undefined
+    : findOwnPlace(entries, statement ?? headIndex, rule.kind === 'test');
   const place = located?.place ?? head.place;
   const stated = statement === undefined ? undefined : entries[statement]?.text.replace(/^(?:E|→) +/, '');
   if (rule.needsEvidence && !(entries.length > 1 && (place || entries.some(isAssertion)))) return undefined;
@@ -63,6 +75,7 @@ const isAssertion = ({ text }: Entry) => EXCEPTION.test(text) || COMPARISON.test
 /** The head names a place or a step, and leaves the message to the lines below. */
 function isOnlyIntroduction({ head, first }: Block): boolean {
   if (/^(?:\[[^\]]*\] ?)*$/.test(head.message) || head.message.endsWith('error:')) return true;
+  if (head.rule === EXCEPTION_RULE && findPlace(head.message)) return false;
   return head.message === first.text && (head.rule.until !== undefined || head.message.endsWith(':'));
 }
 
@@ -91,7 +104,7 @@ function findStatement(entries: Entry[], headIndex: number, block: Block): numbe
       (_, index) => index > 0 && /panicked at .*:$|^error: \|/.test(entries[index - 1]?.text ?? ''),
       ({ text }) => COMPARISON.test(text) && !text.endsWith('|-'),
       ({ text }) =>
-        !FRAME.test(text) && !CODE_FRAME.test(text) && !BARE_PLACE.test(text) && !isFoldNote(text),
+        /\p{L}/u.test(text) && !isFoldNote(text) && !NO_STATEMENT.some((shape) => shape.test(text)),
     );
   }
   for (const test of tests) {
@@ -114,13 +127,13 @@ function placeAt(entries: Entry[], index: number): Located | undefined {
 }
 
 /** The innermost place in the user's own code: Python prints it last, most others first. */
-function findOwnPlace(entries: Entry[], statement: number): Located | undefined {
+function findOwnPlace(entries: Entry[], statement: number, isTest: boolean): Located | undefined {
   const order = [...entries.keys()];
   const isPython = entries.some(({ text }) => TRACEBACK.test(text) || /^E {2,}\S/.test(text));
   if (isPython) order.reverse();
   else if (EXCEPTION.test(entries[statement]?.text ?? '')) {
     // The throw's own frame is more exact than where the test or the logger stands.
-    order.push(...order.splice(0, entries[0]?.indent === 0 ? 0 : statement));
+    order.push(...order.splice(0, entries[0]?.indent === 0 && !isTest ? 0 : statement));
   }
   let fallback: Located | undefined;
   for (const index of order) {

@@ -1,12 +1,13 @@
 // The shapes that most tools share, tried in order after the rules of single tools.
 import { pattern } from '../text.ts';
+import { HAS_ALARM, HAS_COLON, HAS_POSITION } from './hints.ts';
 import { FILE, POSITION } from './places.ts';
 import type { Rule } from './rule.ts';
 import { EXCEPTION, EXCEPTION_NAME, RULER, TRACEBACK } from './shapes.ts';
 
 const SEVERITY = pattern`
   (?:[Ff]atal |[Ss]yntax |[Pp]arse |[Tt]ype |[Ii]nternal |[Rr]untime |[Cc]ompil(?:e|ation) |[Bb]uild )?[Ee]rror|ERROR
-  |[Ff]atal|FATAL|(?:Deprecation |DEPRECATION )?(?:[Ww]arning|WARNING)|warn|WARN`;
+  |[Ff]atal|FATAL|(?:Deprecation |DEPRECATION )?(?:[Ww]arning|WARNING)|[Ww]arn|WARN`;
 /** Such as `[E0308]` or ` TS2322`. */
 const CODE = /\[[\w:/ -]{1,60}\]|\([\w/-]{1,60}\)| [A-Z]{1,8}-?\d{1,6}| \d{1,4}(?: \[[\w-]+\])?/;
 const AFTER_POSITION = /(?:[-,.:]\d+){0,3}[)\]]?/;
@@ -25,6 +26,7 @@ const QUIET_FIELD = pattern`(?:\[ ?|\w{1,20}\.)?${QUIET_LEVEL}\b|\[(?:info|debug
 
 export const LOG_RULE: Rule = {
   kind: 'runtime',
+  hint: HAS_ALARM,
   head: pattern`^(?:(?!${QUIET_FIELD})${LOG_FIELD}){0,6}?
     (?:\[ ?|[a-z]{1,20}\.|\[\w{1,20}:|(?:level|lvl|severity)="?)?
     (?<severity>${LOUD_LEVEL}|(?<=[[:="])${LOUD_WORD}(?=[\]" ])(?! [^\w]*[a-z]+ ))
@@ -33,6 +35,7 @@ export const LOG_RULE: Rule = {
 
 export const JSON_RULE: Rule = {
   kind: 'runtime',
+  hint: /"(?:level|severity|lvl|log\.level|@l|LogLevel)\w*": ?"?[456A-Zacefpw]/,
   head: pattern`^\{.*?"(?:level|severity|levelname|lvl|log\.level|level_name|@l|LogLevel)": ?"?
     (?<severity>[456]0\b|${LOUD_LEVEL}|${LOUD_WORD}|panic|Fatal|Critical)`,
 };
@@ -43,6 +46,15 @@ export const EXCEPTION_RULE: Rule = {
   kind: 'runtime',
   head: pattern`^(?:${CROSS} |\[!\] (?:\(plugin \S+\) )?|Exception in thread "[^"]*" |[Uu]nhandled ?(?:[Pp]romise )?[Rr]ejection:? +|\[)?
     (?<message>(?:${EXCEPTION}|Uncaught ).*)`,
+  takes: /^\d{1,5}(?:$| .*[;{}]$)/,
+};
+
+/** The name of a test that was only listed as failed, again: this time above its details. */
+export const RETOLD_TEST_RULE: Rule = {
+  kind: 'test',
+  head: /^(?<message>.*)/,
+  until: RULER,
+  needsEvidence: true,
 };
 
 export const GENERAL_RULES: Rule[] = [
@@ -58,12 +70,14 @@ export const GENERAL_RULES: Rule[] = [
   // src/a.c:3:9: error: message, and src/a.ts(3,9): error TS1: message
   {
     kind: 'build',
+    hint: HAS_ALARM,
     head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE}|(?:/|[A-Z]:\\)[^:(]{1,260}\.\w{1,8})(?:${POSITION}${AFTER_POSITION})?(?: ?:| -)? \[?
       (?<severity>${SEVERITY}|[CRWEF](?=:)|\w{0,30}Warning(?=:))${CODE}?(?:[:\]]|$| (?=[A-Z]))\s*(?<message>.*)`,
     takes: /^\d+ /,
   },
   {
     kind: 'chatter',
+    hint: HAS_POSITION,
     head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required )`,
   },
   // [ERROR] src/A.java:[3,9] message
@@ -77,14 +91,23 @@ export const GENERAL_RULES: Rule[] = [
     head: pattern`^(?:Line )?(?<line>\d+):(?<column>\d+):? +(?:(?<severity>error|warning|[✖⚠×‼]) +|(?<=  ))(?<message>\S.*)`,
     above: 'heading',
   },
+  // src/a.py:3:9: W0613 message, where the code's letter stands for convention, refactoring or warning
+  {
+    kind: 'build',
+    severity: 'warning',
+    hint: HAS_POSITION,
+    head: pattern`^(?<file>${FILE})${POSITION}:? (?<message>\(?[CRW]\d{3,4}\b.*)`,
+  },
   // src/a.go:3:9: message
   {
     kind: 'build',
+    hint: HAS_POSITION,
     head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE})${POSITION}(?<=\d[:,]\d+)${AFTER_POSITION}(?::| -)? (?<message>\S.*)`,
     unindented: true,
   },
   {
     kind: 'build',
+    hint: HAS_POSITION,
     head: pattern`^(?:\S{1,60}: ?)?(?<file>${FILE})${POSITION}\)?:? (?<message>(?:[A-Z]{1,4}\d{3,4}\b|.{0,200}?${TROUBLE}).*)`,
     unindented: true,
   },
@@ -110,6 +133,7 @@ export const GENERAL_RULES: Rule[] = [
   // error[E0308]: message, and cc1: fatal error: message
   {
     kind: 'build',
+    hint: HAS_ALARM,
     head: pattern`^(?:(?:${CROSS}|[▲⚠X│]|\[[\w:-]+\]|\S{1,80} ?:) +)?(?<severity>${SEVERITY})${CODE}?(?::(?!:)|!) *(?<message>.*)`,
     takes: /^│/,
   },
@@ -120,8 +144,15 @@ export const GENERAL_RULES: Rule[] = [
     unindented: true,
   },
   { kind: 'build', severity: 'warning', head: /^(?:⚠\ufe0f?|\(!\)) +(?<message>.*)/ },
+  { kind: 'build', head: /^(?<severity>[x×!]) (?<message>[\w@/-]+\([\w/-]+\): .*)/ },
   { kind: 'test', head: pattern`^${CROSS} +(?:\d+ +)?(?:\[fail\]: )?(?<message>\S.*)` },
-  { kind: 'build', head: /^(?<severity>[x!]) (?<message>[\w@/-]+\([\w/-]+\): .*)/ },
+  { kind: 'test', head: /^(?:\(fail\)|\[FAIL(?:ED)?\]|FAIL:?|Failure ->) +(?<message>\S.*)/ },
+  {
+    kind: 'test',
+    hint: HAS_ALARM,
+    head: /^(?<message>\S.{0,200}?) ?\.{3,80} ?\**(?:FAIL(?:ED)?|Failed|ERROR)\b(?! to )[^:]{0,30}$/,
+    until: /^$|\.{3} ?\S/,
+  },
   LOG_RULE,
   {
     kind: 'runtime',
@@ -130,20 +161,24 @@ export const GENERAL_RULES: Rule[] = [
   // Could not save: TypeError: message
   {
     kind: 'runtime',
+    hint: HAS_COLON,
     head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? ${EXCEPTION_NAME}: \S`,
     unindented: true,
   },
   {
     kind: 'runtime',
-    head: /^(?:\S{1,80}: (?:line \d+: +\d+ )?)?(?:Segmentation fault|Bus error|Aborted \(core|Killed$|terminate called|Assertion failed|==\d+==ERROR|.{0,80}command not found)/,
+    hint: /Segmentation|Bus error|Aborted|Killed|terminate c|Assertion f|command not/,
+    head: /^(?:\S{1,80}: (?:line \d+: +\d+ )?)?(?:Segmentation fault|Bus error|Aborted \(core|Killed$|terminate called|Assertion failed|.{0,80}command not found)/,
   },
   {
     kind: 'echo',
+    hint: / 5\d\d\b/,
     head: /^(?:\S{1,40} ){0,8}?"?(?:GET|POST|PUT|PATCH|DELETE) \S{1,300} (?:HTTP\/[\d.]+" )?5\d\d\b/,
   },
 ];
 
 /** Maven and sbt tag every line, so the indent comes after the tag. */
 export const TAGGED_CONTINUATION = pattern`^${TAG}(?<=  )\S`;
+export const TAGGED_CODE_FRAME = pattern`^${TAG}(?:(?:> *)?\d* *\||\^)`;
 
 export const QUIET_LOG = pattern`^(?:${LOG_FIELD}){0,6}?${QUIET_FIELD}`;

@@ -1,4 +1,4 @@
-import { anyAtStart } from '../text.ts';
+import { anyAtStart, groupBy } from '../text.ts';
 import type { Problem } from '../types.ts';
 import type { Entry } from './entry.ts';
 import { GENERAL_RULES } from './general-rules.ts';
@@ -16,12 +16,15 @@ export interface Head {
   position?: { line: number; column: number };
 }
 
-const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
-const ANY_HEAD = anyAtStart(RULES.map((rule) => rule.head));
+export const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
+const SIEVES = groupBy(RULES, ({ hint }) => hint?.source ?? '').map((rules) => ({
+  hint: rules[0]?.hint,
+  heads: anyAtStart(rules.map(({ head }) => head)),
+}));
 const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
 
 export function readHead({ text, indent }: Entry): Head | undefined {
-  if (!ANY_HEAD.test(text)) return undefined;
+  if (!SIEVES.some(({ hint, heads }) => (!hint || hint.test(text)) && heads.test(text))) return undefined;
   for (const rule of RULES) {
     const match = rule.unindented && indent > 0 ? null : rule.head.exec(text);
     if (!match) continue;

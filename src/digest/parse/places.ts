@@ -22,6 +22,8 @@ const PLACE = pattern`
   (?<!${NAME_CHAR})(?:(?:[\w$.<>/]{0,100}@)?https?://[^/\s]{0,100}/|file://|[a-z-]{3,20}://[^/\s]{0,100}/)?(?<file>${FILE})(?:\?[\w=&.]{1,60})?${POSITION}`;
 const QUOTED_PLACE = /File "(?<file>[^"]{1,300})", lines? (?<line>\d+)(?:, characters (?<column>\d+))?/;
 const SPACED_PLACE = /^\s*at [^(]{0,200}\((?<file>(?:\/|[A-Z]:\\)[^:]{1,260}):(?<line>\d+):(?<column>\d+)\)/;
+/** src/a.js: Unexpected token (3:9) */
+const SPLIT_PLACE = pattern`(?:^| )(?<file>${FILE}): .*\((?<line>\d+):(?<column>\d+)\):?$`;
 const MAY_HAVE_PLACE = /[:(]\d|line \d|:\[\d/;
 
 const LIBRARY = pattern`
@@ -48,7 +50,10 @@ export function toPlace(groups: Partial<Record<string, string>> | undefined): Pl
 /** The first file and line that the text names. */
 export function findPlace(text: string): Place | undefined {
   if (!MAY_HAVE_PLACE.test(text)) return undefined;
-  return toPlace((QUOTED_PLACE.exec(text) ?? SPACED_PLACE.exec(text) ?? PLACE.exec(text))?.groups);
+  return toPlace(
+    (QUOTED_PLACE.exec(text) ?? SPACED_PLACE.exec(text) ?? PLACE.exec(text) ?? SPLIT_PLACE.exec(text))
+      ?.groups,
+  );
 }
 
 export function formatPlace({ file, line, column }: Partial<Place>): string {

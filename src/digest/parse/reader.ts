@@ -1,13 +1,15 @@
 import { pattern } from '../text.ts';
 import { type Block, copyBlock, extendBlock, openBlock } from './block.ts';
 import type { Entry } from './entry.ts';
-import { EXCEPTION_RULE } from './general-rules.ts';
+import { EXCEPTION_RULE, RETOLD_TEST_RULE } from './general-rules.ts';
 import { type Head, readHead } from './head.ts';
 import { FILE } from './places.ts';
 import { BARE_PLACE, CODE_FRAME, FRAME } from './shapes.ts';
 
 const MAX_RECENT_LINES = 32;
 const MAX_OPEN_BLOCKS = 16;
+const MAX_LISTED_TESTS = 50;
+const MIN_TEST_NAME_CHARS = 4;
 /** How far above its message a place may stand, with quoted source in between. */
 const MAX_PREAMBLE_LINES = 8;
 const HEADING = pattern`^(?:${FILE}|[/.A-Z][^:]{0,260}\.\w{1,8}):?$`;
@@ -20,6 +22,8 @@ export class BlockReader {
   /** The newest lines that belong to no block. */
   #recent: Entry[] = [];
   #lastSource = '';
+  /** Tests that were listed as failed without a reason. Replaced on change, so that a fork shares it. */
+  #listedTests: string[] = [];
   readonly #onBlock: (block: Block) => void;
 
   constructor(onBlock: (block: Block) => void) {
@@ -28,7 +32,7 @@ export class BlockReader {
 
   /** Returns the head of the block that the entry is now a part of. */
   read(entry: Entry): Head | undefined {
-    const head = readHead(entry);
+    const head = readHead(entry) ?? this.#retoldTest(entry);
     const source = this.#sourceFor(entry);
     const open = this.#open.size > 0 ? this.#open.get(source) : undefined;
     if (open) {
@@ -60,6 +64,7 @@ export class BlockReader {
     copy.#open = new Map([...this.#open].map(([source, block]) => [source, copyBlock(block)]));
     copy.#recent = [...this.#recent];
     copy.#lastSource = this.#lastSource;
+    copy.#listedTests = this.#listedTests;
     return copy;
   }
 
@@ -73,7 +78,20 @@ export class BlockReader {
   #close(source: string, block: Block): void {
     this.#open.delete(source);
     for (const entry of block.doubtful) this.#remember(entry);
+    if (block.head.rule.kind === 'test' && block.entries.length === 1) {
+      this.#listedTests = [...this.#listedTests.slice(1 - MAX_LISTED_TESTS), `${block.head.message} `];
+    }
     this.#onBlock(block);
+  }
+
+  #retoldTest({ text }: Entry): Head | undefined {
+    if (this.#listedTests.length === 0 || text.length < MIN_TEST_NAME_CHARS) return undefined;
+    const isListed = this.#listedTests.some(
+      (listed) => listed[text.length] === ' ' && listed.startsWith(text),
+    );
+    return isListed
+      ? { rule: RETOLD_TEST_RULE, severity: 'error', message: text, place: undefined }
+      : undefined;
   }
 
   #remember(entry: Entry): void {

@@ -7,6 +7,8 @@ export interface Rule {
    * `file`, `line` and `column`. What it leaves out is looked for in the problem's other lines.
    */
   head: RegExp;
+  /** Found somewhere in every line that `head` matches. Give one if `head` can read far into an ordinary line. */
+  hint?: RegExp;
   /**
    * `echo` only repeats that something failed, as `make: *** Error 1` does.
    * `chatter` is output that looks like a problem and is none.

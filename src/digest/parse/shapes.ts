@@ -54,13 +54,23 @@ export const BARE_PLACE = pattern`^(?:
 )`;
 
 export const PASSED =
-  /^(?:[✓✔√] |ok\b|PASS\b|--- (?:PASS|SKIP)|\[ +OK +\]|test \S+ \.\.\. ok|Passed )|\bPASSED\b/;
+  /^(?:[✓✔√] |ok\b|PASS\b|\(pass\)|--- (?:PASS|SKIP)|\[ +OK +\]|Passed (?!in:))|\bPASSED\b|\.\.\. {0,8}(?:ok|OK|Passed)\b/;
 
 /** A tool moving on to its next step, which ends the problem above however it is indented. */
 export const PROGRESS = pattern`^(?:
-  [✓✔√▶○ℹ] |ok \d|PASS\b|--- (?:PASS|SKIP)|=== (?:RUN|CONT|PAUSE)|# Subtest|1\.\.\d|\[ *\d+%\]|\[\d+/\d+\] |\[INFO\]
+  [✓✔√▶○ℹ] |ok \d|PASS\b|\(pass\)|Start +\d+: |--- (?:PASS|SKIP)|=== (?:RUN|CONT|PAUSE)|# Subtest|1\.\.\d|\[ *\d+%\]|\[\d+/\d+\] |\[INFO\]
   |(?:Compiling|Checking|Finished|Running|Downloading|Downloaded|Building|Doc-tests|Passed) \S
   |(?:GET|POST|PUT|PATCH|DELETE|HEAD) /|❯ \S+ (?:\(\d+ test|\d+/\d|\[queued)
 )`;
 
 export const RULER = /^(?:[-=_⎯─━*]{10,}|={3,} .* ={3,}$|[⎯─]{3,}|─$)/;
+
+/** Words of trouble, anywhere in a line. */
+export const TROUBLE = new RegExp(
+  pattern`(?<![\w/.-])(?<!\b(?:0|no|without) )(?:
+    errors?|err|fail(?:s|ed|ure|ing)?|fatal|panic\w*|exception|abort\w*|crash\w*|cannot|can't|could not|couldn't|unable|denied|refused
+    |not (?:found|ok|defined|allowed|a |match)|no such|missing|invalid|illegal|unexpected\w*|expected|undefined|unknown|unresolved|mismatch\w*
+    |timed out|timeout|corrupt\w*|violat\w+|conflict\w*|exceed\w*|out of|killed|broken|bad|wrong|rejected|does not|doesn't|must|differs?
+  )(?![\w/-]|\.\w|[:=] ?0\b)`,
+  'i',
+);

@@ -1,5 +1,6 @@
 // What single tools print that no general shape covers. A new entry needs a log in test/fixtures/logs.
 import { pattern } from '../text.ts';
+import { HAS_ALARM, HAS_COLON, HAS_POSITION } from './hints.ts';
 import { FILE, POSITION } from './places.ts';
 import type { Rule } from './rule.ts';
 import { EXCEPTION_NAME, RULER } from './shapes.ts';
@@ -32,11 +33,12 @@ export const TOOL_RULES: Record<string, Rule> = {
   goTest: { kind: 'test', head: /^--- FAIL: (?<message>\S+)/, above: /^=== (?:RUN|CONT|NAME)/ },
   googleTest: {
     kind: 'test',
+    hint: HAS_POSITION,
     head: pattern`^(?<file>${FILE})${POSITION}\)?: (?:Failure|FAILED:)$`,
     until: /^\[ |^[-=]{20}/,
   },
   gradle: { kind: 'build', head: /^\* What went wrong:/, until: /^\* Try:/ },
-  gradleTest: { kind: 'test', head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
+  gradleTest: { kind: 'test', hint: HAS_ALARM, head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
   jestConsole: { kind: 'chatter', head: /^(?:● Console$|console\.(?:log|info|debug|warn|error)$)/ },
   jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
   kotlin: {
@@ -45,13 +47,15 @@ export const TOOL_RULES: Record<string, Rule> = {
   },
   linker: {
     kind: 'build',
+    hint: HAS_COLON,
     head: /^(?:Undefined symbols for |\S{0,200}\b(?:ld|lld|\)): (?:cannot find|undefined reference|multiple definition))/,
   },
   makeEcho: {
     kind: 'echo',
+    hint: HAS_COLON,
     head: /^(?:g?make(?:\[\d+\])?: (?:\*\*\* (?:\[|Waiting)|Target .* not remade)|collect2: error|ninja: build stopped|FAILED: \S+\.o\b|\S+: error: linker command failed)/,
   },
-  make: { kind: 'build', head: /^\S{1,100}: \*\*\* / },
+  make: { kind: 'build', hint: HAS_COLON, head: /^\S{1,100}: \*\*\* / },
   mavenEcho: {
     kind: 'echo',
     head: /^\[ERROR\](?:$| +(?:COMPILATION ERROR|Tests run:|Failures:|Errors:|-> \[Help|\[Help|To see the full|Re-run Maven|For more information|Please refer to|See |After correcting|Failed to execute goal .*(?:Compilation failure|test failures)))/,
@@ -73,6 +77,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   },
   perl: {
     kind: 'runtime',
+    hint: HAS_POSITION,
     head: /^(?![#(]).{1,300} at (?<file>\S+) line (?<line>\d+)(?:\.$|, )/,
     unindented: true,
   },
@@ -98,9 +103,15 @@ export const TOOL_RULES: Record<string, Rule> = {
     until: /^={20}|^Ran \d+ test/,
     drops: RULER,
   },
-  ruby: { kind: 'runtime', head: /^(?<file>[^\s:]{1,300}):(?<line>\d+):in [`'][^']*': (?<message>.*)/ },
+  ruby: {
+    kind: 'runtime',
+    hint: HAS_COLON,
+    head: /^(?<file>[^\s:]{1,300}):(?<line>\d+):in [`'][^']*': (?<message>.*)/,
+  },
+  sanitizer: { kind: 'runtime', head: /^==\d+==ERROR: (?<message>.*)/, until: /^Shadow bytes|^==\d+==/ },
   shell: {
     kind: 'build',
+    hint: HAS_COLON,
     head: /^\S{1,200}: (?:line )?\d+: .*(?:not found|[Ss]yntax error|unbound variable|denied|No such file|unexpected)/,
   },
   shellcheck: { kind: 'build', head: /^In (?<file>.{1,260}) line (?<line>\d+):$/, until: BLANK },

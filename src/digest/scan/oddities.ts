@@ -2,9 +2,9 @@
 import type { Entry } from '../parse/entry.ts';
 import { QUIET_LOG } from '../parse/general-rules.ts';
 import { findPlace } from '../parse/places.ts';
-import { PASSED } from '../parse/shapes.ts';
+import { PASSED, TROUBLE } from '../parse/shapes.ts';
 import { TOTALS } from '../parse/totals.ts';
-import { detach, pattern } from '../text.ts';
+import { detach } from '../text.ts';
 import type { Line, Oddity } from '../types.ts';
 import type { Quoter } from './quoter.ts';
 
@@ -15,15 +15,6 @@ const LINES_AFTER = 4;
 /** A shape that comes more often than this is routine. */
 const MAX_RARE_COUNT = 3;
 const MAX_ODDITY_CHARS = 400;
-
-const TROUBLE = new RegExp(
-  pattern`(?<![\w/.-])(?<!\b(?:0|no|without) )(?:
-    errors?|err|fail(?:s|ed|ure|ing)?|fatal|panic\w*|exception|abort\w*|crash\w*|cannot|can't|could not|couldn't|unable|denied|refused
-    |not (?:found|ok|defined|allowed|a |match)|no such|missing|invalid|illegal|unexpected\w*|expected|undefined|unknown|unresolved|mismatch\w*
-    |timed out|timeout|corrupt\w*|violat\w+|conflict\w*|exceed\w*|out of|killed|broken|bad|wrong|rejected|does not|doesn't|must|differs?
-  )(?![\w/-]|\.\w|[:=] ?0\b)`,
-  'i',
-);
 
 interface Candidate {
   shape: number;

@@ -1,7 +1,11 @@
 // Tools tell of one failure several times: as it happens, in full, and again in a closing list.
 import { baseName } from '../parse/places.ts';
+import { isError } from '../state.ts';
 import { groupBy } from '../text.ts';
 import type { Problem } from '../types.ts';
+
+/** It adds nothing to an error that has a place. */
+const VERDICT = /^(?:Error: )?(?:build|tests?|type checking|compilation) failed(?: with \d+ errors?)?[.:]?$/i;
 
 const wordCache = new WeakMap<Problem, string>();
 
@@ -33,6 +37,9 @@ export function withoutRetellings(problems: Problem[]): Problem[] {
   const located = problems.filter(({ line, test }) => line !== undefined && test === undefined);
   for (const [first, ...others] of groupBy(located, spotOf)) {
     for (const other of others) if (first && isSameMessage(first, other)) retold.add(other);
+  }
+  if (problems.some((problem) => isError(problem) && problem.line !== undefined)) {
+    for (const problem of problems) if (!problem.line && VERDICT.test(problem.message)) retold.add(problem);
   }
   return problems.filter((problem) => !retold.has(problem));
 }

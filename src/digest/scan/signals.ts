@@ -12,10 +12,12 @@ export interface Signal {
   ambiguous?: true;
   /** It counts only where a cycle has begun. */
   closesOnly?: true;
+  /** The watcher is at rest. Some print nothing else, so what stands between two of these is a cycle. */
+  isIdle?: true;
 }
 
 /** A tool's name, a level or a symbol before the words. */
-const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +){0,3}`;
+const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +|(?:CLI|CJS|ESM|IIFE) ){0,3}`;
 const CHANGE = pattern`
   (?:(?:[Ff]ile|[Ss]ource) )?[Cc]hanges? (?:detected|in )|[Dd]etected (?:a )?(?:file )?changes?|[Ff]iles? (?:\S+ )?(?:changed|modified)`;
 const AGAIN = /[Rr]e-?(?:building|compiling|bundling|running)/;
@@ -64,6 +66,10 @@ const SIGNALS: Signal[] = [
   { means: 'ok', line: /^created \S.* in [\d.]+m?s$/, closesOnly: true },
   { means: 'done', line: /^\[watch\] build finished/ },
   { means: 'ok', line: /^(?:\[[\d :-]+\] )?Compiled \S+ to \S+\.css\.$/, ambiguous: true },
+  // deno
+  { means: 'restart', line: /^Watcher (?:\w+ started|Restarting!|File change detected)/ },
+  { means: 'failed', line: /^Watcher \w+ failed\./ },
+  { means: 'ok', line: /^Watcher \w+ finished\./ },
   // Any other
   { means: 'restart', line: pattern`^${LEAD}(?:\w+ )?${CHANGE}.{0,300}\b(?:[Rr]e(?:start|load|runn))` },
   {
@@ -101,6 +107,7 @@ const SIGNALS: Signal[] = [
     means: 'done',
     line: pattern`^${LEAD}(?:[Ww]aiting|[Ww]atching) for (?:file )?changes`,
     closesOnly: true,
+    isIdle: true,
   },
 ];
 

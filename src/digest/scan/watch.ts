@@ -19,8 +19,10 @@ export class Watch {
   #tests: TestCounts | undefined;
   #awaitsOutput = false;
 
-  heeds({ closesOnly }: Signal, lane: string): boolean {
-    return !closesOnly || this.#latest(lane)?.state === 'building';
+  heeds({ closesOnly, isIdle }: Signal, lane: string): boolean {
+    const latest = this.#latest(lane);
+    if (!closesOnly || latest?.state === 'building') return true;
+    return isIdle === true && this.#tests !== undefined;
   }
 
   apply({ means, ambiguous, closesOnly }: Signal, entry: Entry, ledger: Ledger): void {

@@ -30,6 +30,20 @@ describe('the exit code', () => {
   });
 });
 
+test('a flood of one line shows as a count', () => {
+  expect(new TestRun().print(...repeated(500, () => 'y')).drain()).toMatch(
+    /Output:\ny {2}\(×\d+ like this\)\ny\ny\nLeft out/,
+  );
+});
+
+test("a debug session's lines keep their values, beside its errors too", () => {
+  const lines = repeated(100, (n) => `[info] cart total {"step":${n}}`);
+  const run = new TestRun('app', 'debug');
+  expect(run.print(...lines).drain()).toContain(lines.join('\n'));
+  const text = run.print('[error] TypeError: no cart', '      at pay (src/pay.js:3:1)', ...lines).drain();
+  expect(text).toContain(`(src/pay.js:3:1)\nOther output:\n${lines.join('\n')}`);
+});
+
 describe('the budget', () => {
   test('gives every error its core before any gets detail', () => {
     const withFrame = (n: number) => [
@@ -105,6 +119,28 @@ describe('a watcher', () => {
 
   test('is never ok without a word of success', () => {
     expect(broken().print(REBUILD, 'still thinking').state).toBe('building');
+  });
+
+  test('is not ok for coming to rest after words that no rule knows', () => {
+    expect(broken().print(REBUILD, 'the moon is in the wrong house', 'Waiting for changes...').state).toBe(
+      'running',
+    );
+  });
+
+  test('that marks no cycles is followed by its totals, unless the run then fails', () => {
+    const run = new TestRun().print('not ok 1 adds', '# pass 2', '# fail 1');
+    run.print(...repeated(6, (n) => `# group ${n}`), '# pass 9', '# fail 0');
+    expect(run.errors).toHaveLength(1);
+    const rerun = new TestRun().print('not ok 1 adds', '# pass 2', '# fail 1');
+    rerun.print(...repeated(6, (n) => `# group ${n}`), '# pass 3', '# fail 0');
+    expect([rerun.state, rerun.errors]).toEqual(['ok', []]);
+    expect(rerun.exit(1).errors).toHaveLength(1);
+  });
+
+  test('counts a crash as fixed once the program runs again', () => {
+    const run = new TestRun().print('TypeError: no cart', '[nodemon] app crashed - waiting for file changes');
+    run.drain();
+    expect(run.print('[nodemon] restarting due to changes...', 'up').drain()).toContain('1 error fixed');
   });
 
   test("does not retire another program's errors", () => {

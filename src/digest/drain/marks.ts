@@ -66,7 +66,12 @@ export function countFixed(run: DrainRun): number {
 
 function hasVerdict({ end, summary }: DrainRun): boolean {
   const state = stateOf(end, summary);
-  return state === 'ok' || state === 'failed';
+  // A program that crashed has no word of success: it is restarted and runs.
+  const runsAgain =
+    state === 'running' &&
+    summary.cycles.at(-1)?.state === 'building' &&
+    summary.cycles.slice(-3).some((cycle) => cycle.state === 'failed');
+  return state === 'ok' || state === 'failed' || runsAgain;
 }
 
 /** The mark of a reader that has seen all of the run. */

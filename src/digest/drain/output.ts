@@ -26,7 +26,7 @@ export function outputSection({ tail, tailChars, tailIsClue, oddities, oddityCha
     return row;
   };
   const isShort = tail.reduce((sum, { text }) => sum + text.length + 1, 0) <= tailChars;
-  const last = (isShort ? tail : foldRepeats(tail)).toReversed();
+  const last = (isShort && !isMonotonous(tail) ? tail : foldRepeats(tail)).toReversed();
   const lastRows = last.map((line) => [
     rowOf(line, isShort ? tailChars : Math.max(MAX_LINE_CHARS, tailChars / last.length - 1)),
   ]);
@@ -44,6 +44,8 @@ export function outputSection({ tail, tailChars, tailIsClue, oddities, oddityCha
     offers: [...closing.slice(0, 1), ...odd, ...closing.slice(1), ...tailOffers],
   };
 }
+
+const isMonotonous = (lines: Numbered[]) => new Set(lines.map(({ text }) => text)).size * 10 < lines.length;
 
 function within(maxChars: number, groups: Row[][], stage: Stage): Offer[] {
   const counted = new Set<Row>();

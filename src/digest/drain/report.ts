@@ -1,21 +1,11 @@
 // Decides what one run has to say to one reader.
 import { isError, stateOf } from '../state.ts';
-import type { DrainOptions, DrainRun, Oddity, Problem } from '../types.ts';
+import type { DrainOptions, DrainRun, Problem } from '../types.ts';
 import { describeCircumstances, describeHeader } from './describe.ts';
 import { hasNewVerdict, isBroken, seenThrough, visibleProblems } from './marks.ts';
 import { errorSection, type Section, titled, warningSection } from './offers.ts';
-import { type OutputPlan, outputSection } from './output.ts';
-import { createRoutineTest } from './routine.ts';
-
-/** A run without errors takes no more than this, with its header and what says how to see the rest. */
-export const QUIET_RUN_CHARS = 1_400;
-const LONG_PASS_TAIL_CHARS = 500;
-const TAIL_BESIDE_ERRORS_CHARS = 600;
-const UNEXPLAINED_TAIL_CHARS = 2_000;
-const ODDITY_CHARS = { explained: 700, located: 1_000, unexplained: 2_000 };
-/** Of a failure that nothing explains, a short run and the last lines of a long one show even if routine. */
-const SHORT_RUN_LINES = 30;
-const LAST_LINES = 3;
+import { outputSection } from './output.ts';
+import { planBeside, planForPass, QUIET_RUN_CHARS } from './output-plan.ts';
 
 export interface Report {
   run: DrainRun;
@@ -76,66 +66,6 @@ export function toReport(run: DrainRun, { replay, now }: DrainOptions, toldElsew
       warnings: isWhole ? summary.warningCount - (summary.problems.length - listedErrors) : 0,
     },
     isFailure,
-    maxChars: isFailure ? Infinity : QUIET_RUN_CHARS,
-  };
-}
-
-function currentLines({ summary }: DrainRun, after: number) {
-  const lines = summary.tail.filter(({ number }) => number > Math.max(after, summary.historyThrough));
-  const hasText = ({ text }: { text: string }) => text.trim() !== '';
-  return lines.slice(Math.max(0, lines.findIndex(hasText)), lines.findLastIndex(hasText) + 1);
-}
-
-function planForPass(run: DrainRun, after: number): OutputPlan {
-  const tail = currentLines(run, after);
-  const chars = tail.reduce((sum, { text }) => sum + text.length + 1, 0);
-  const tailChars = chars <= QUIET_RUN_CHARS || tail.length <= 3 ? QUIET_RUN_CHARS : LONG_PASS_TAIL_CHARS;
-  return {
-    tail,
-    tailChars: Math.min(tailChars, tail.length <= 3 && chars > QUIET_RUN_CHARS ? 1_000 : Infinity),
-    tailIsClue: true,
-    oddities: [],
-    oddityChars: 0,
-  };
-}
-
-function planBeside(errors: Problem[], run: DrainRun, after: number, hasFailed: boolean): OutputPlan {
-  const free = currentLines(run, after).filter(({ inProblem }) => !inProblem);
-  const claimed = new Set(run.summary.tail.filter(({ inProblem }) => inProblem).map(({ number }) => number));
-  const isRoutine = createRoutineTest(run.summary.tail);
-  const isExplained = errors.some(({ kind, line }) => kind !== 'runtime' && line !== undefined);
-  const needsClues = hasFailed && !isExplained;
-  const quoted = new Set(errors.flatMap(({ lines }) => lines));
-  const isTelling = (line: Oddity['lines'][number]) =>
-    line.number > after &&
-    !claimed.has(line.number) &&
-    !quoted.has(line.text) &&
-    !(errors.length > 0 && isRoutine(line));
-  const oddities = run.summary.oddities
-    .map((oddity) => ({ ...oddity, lines: oddity.lines.filter(isTelling) }))
-    .filter(({ alarming, lines }) => lines.length > 0 && (alarming || needsClues));
-  if (needsClues) {
-    const isLocated = errors.some(({ line }) => line);
-    const printed = free.filter(({ text }) => text.trim() !== '');
-    const isShort = printed.length <= SHORT_RUN_LINES;
-    return {
-      tail: printed.filter(
-        (line, index) => isShort || index >= printed.length - LAST_LINES || !isRoutine(line),
-      ),
-      tailChars: isLocated ? TAIL_BESIDE_ERRORS_CHARS : UNEXPLAINED_TAIL_CHARS,
-      tailIsClue: true,
-      oddities,
-      oddityChars: isLocated ? ODDITY_CHARS.located : ODDITY_CHARS.unexplained,
-    };
-  }
-  const isBesideErrors = errors.length > 0;
-  return {
-    tail: isBesideErrors
-      ? free.filter((line) => (!run.end && line === free.at(-1)) || !isRoutine(line))
-      : free,
-    tailChars: isBesideErrors ? TAIL_BESIDE_ERRORS_CHARS : QUIET_RUN_CHARS - 300,
-    tailIsClue: !isBesideErrors,
-    oddities,
-    oddityChars: ODDITY_CHARS.explained,
+    maxChars: isFailure || run.kind === 'debug' ? Infinity : QUIET_RUN_CHARS,
   };
 }

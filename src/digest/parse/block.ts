@@ -3,6 +3,7 @@ import {
   EXCEPTION_RULE,
   JSON_RULE,
   LOG_RULE,
+  MENTION_RULE,
   TAGGED_CODE_FRAME,
   TAGGED_CONTINUATION,
   TRACEBACK_RULE,
@@ -119,7 +120,8 @@ function takesHead(block: Block, entry: Entry, head: Head): boolean {
   if (head.rule === EXCEPTION_RULE || head.rule === TRACEBACK_RULE) {
     if (isDeeper || PYTHON_CHAIN.test(block.entries.at(-1)?.text ?? '')) return true;
     // A logger prints its own line first, and the exception under it.
-    const isIntroduced = rule === LOG_RULE || block.first.stamped || isAnnounced(block);
+    const isIntroduced =
+      rule === LOG_RULE || rule === MENTION_RULE || block.first.stamped || isAnnounced(block);
     const isAdjacent = block.doubtful.every((line) => line.text === '');
     return isIntroduced && isAdjacent && !block.hasStack && !entry.text.startsWith('Uncaught');
   }

@@ -54,9 +54,11 @@ export function toFinding(block: Block): Finding | undefined {
   if (rule.needsEvidence && !(entries.length > 1 && (place || entries.some(isAssertion)))) return undefined;
   const title = json?.message ?? head.message;
   const speaksForItself = rule.kind !== 'test' && rule !== TRACEBACK_RULE && !isOnlyIntroduction(block);
-  const message = (speaksForItself ? title : stated) ?? title;
+  const isLogged =
+    rule.kind === 'runtime' && rule !== EXCEPTION_RULE && !json && stated && !stated.includes(title);
+  const message = (speaksForItself ? (isLogged ? `${title}: ${stated}` : title) : stated) ?? title;
   if (message === '' && entries.length === 1) return undefined;
-  const core = [headIndex, statement, located?.index, ...(head.position ? [0] : [])];
+  const core = [headIndex, statement, located?.index, ...(head.place ? [0] : [])];
   return {
     severity: head.severity,
     kind: kindOf(block, rule.kind),

@@ -49,6 +49,14 @@ export const EXCEPTION_RULE: Rule = {
   takes: /^\d{1,5}(?:$| .*[;{}]$)/,
 };
 
+/** Could not save: TypeError: message */
+export const MENTION_RULE: Rule = {
+  kind: 'runtime',
+  hint: HAS_COLON,
+  head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? ${EXCEPTION_NAME}: \S`,
+  unindented: true,
+};
+
 /** The name of a test that was only listed as failed, again: this time above its details. */
 export const RETOLD_TEST_RULE: Rule = {
   kind: 'test',
@@ -78,7 +86,7 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'chatter',
     hint: HAS_POSITION,
-    head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required )`,
+    head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required (?!from here))`,
   },
   // [ERROR] src/A.java:[3,9] message
   {
@@ -140,8 +148,20 @@ export const GENERAL_RULES: Rule[] = [
   { kind: 'build', head: pattern`^(?:${CROSS}|[▲X]) \[(?<severity>ERROR|WARNING)\] (?<message>.*)` },
   {
     kind: 'build',
-    head: /^(?:npm |pnpm )?(?<severity>error|warning|warn) +(?<message>[^\s=:].*)/,
+    head: /^(?:npm |pnpm )?(?<severity>error(?! [a-z]+ (?!.*: ))|warning|warn) +(?<message>[^\s=:].*)/,
     unindented: true,
+  },
+  // Parse error near line 3: message
+  {
+    kind: 'build',
+    head: /^(?:(?:Parse|Syntax|Runtime|Fatal) error|Error) (?:near|at|in|on|while|[a-z]+ing) .{0,200}:(?: |$)/,
+    unindented: true,
+  },
+  // tar: a.txt: No such file or directory
+  {
+    kind: 'build',
+    hint: HAS_COLON,
+    head: /^(?!info|debug|note|warn)[a-z][\w.+-]{1,20}: .{1,300}: (?:No such file or directory|Permission denied|No space left on device|Address already in use)$/,
   },
   { kind: 'build', severity: 'warning', head: /^(?:⚠\ufe0f?|\(!\)) +(?<message>.*)/ },
   { kind: 'build', head: /^(?<severity>[x×!]) (?<message>[\w@/-]+\([\w/-]+\): .*)/ },
@@ -158,13 +178,7 @@ export const GENERAL_RULES: Rule[] = [
     kind: 'runtime',
     head: /^(?<severity>[EFW]|fail|crit)(?:\d{4} \d\d:[\d:.]+ +\d+|:(?= \S+\[\d+\]$)) (?<message>.*)/,
   },
-  // Could not save: TypeError: message
-  {
-    kind: 'runtime',
-    hint: HAS_COLON,
-    head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? ${EXCEPTION_NAME}: \S`,
-    unindented: true,
-  },
+  MENTION_RULE,
   {
     kind: 'runtime',
     hint: /Segmentation|Bus error|Aborted|Killed|terminate c|Assertion f|command not/,

@@ -3,7 +3,7 @@ import { type Block, copyBlock, extendBlock, openBlock } from './block.ts';
 import type { Entry } from './entry.ts';
 import { EXCEPTION_RULE, RETOLD_TEST_RULE } from './general-rules.ts';
 import { type Head, readHead } from './head.ts';
-import { FILE } from './places.ts';
+import { FILE, findPlace, isLibrary } from './places.ts';
 import { BARE_PLACE, CODE_FRAME, FRAME } from './shapes.ts';
 
 const MAX_RECENT_LINES = 32;
@@ -108,7 +108,9 @@ export class BlockReader {
       const place = { file: heading.text.replace(/:$/, ''), ...head.position };
       return openBlock({ ...head, place }, entry, [heading]);
     }
-    if (head.place || (kind === 'test' && !above)) return openBlock(head, entry, []);
+    // An error inside a library's template has the user's own line above it.
+    const isPlaced = head.place !== undefined && !isLibrary(head.place.file);
+    if (isPlaced || (kind === 'test' && !above)) return openBlock(head, entry, []);
     const lines = this.#linesAbove(entry, above ? MAX_RECENT_LINES : MAX_PREAMBLE_LINES);
     if (above) return openBlock(head, entry, detailsAfter(above, lines));
     return openBlock(head, entry, preamble(lines));
@@ -152,5 +154,7 @@ function preamble(lines: Entry[]): Entry[] {
 
 function detailsAfter(start: RegExp, lines: Entry[]): Entry[] {
   const index = lines.findLastIndex((line) => line.indent === 0 && !start.test(line.text));
-  return lines.slice(index + 1).filter((line) => line.indent > 0 && !line.text.startsWith('--- '));
+  return lines
+    .slice(index + 1)
+    .filter((line) => (line.indent > 0 ? !line.text.startsWith('--- ') : findPlace(line.text)));
 }

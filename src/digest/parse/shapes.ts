@@ -51,6 +51,7 @@ export const SUPPLEMENT = pattern`^(?:
 /** A line that is only a place, as some tools print above the message. */
 export const BARE_PLACE = pattern`^(?:
   (?:[⨯>] )?(?:file://)?${FILE}${POSITION}\)?:?$|\./${FILE}$|File "[^"]+", lines? \d[^"]*$|.*: in function \x60.*:$
+  |${FILE}[:\d]+ +required from here$
 )`;
 
 export const PASSED =

@@ -25,6 +25,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     head: /^CMake (?:Deprecation )?(?<severity>Error|Warning)(?: \(dev\))?(?: at (?<file>[^:]+):(?<line>\d+))?/,
   },
   elixir: { kind: 'runtime', head: /^\*\* \((?:[A-Z][\w.]+|exit)\) / },
+  gitConflict: { kind: 'build', head: /^CONFLICT \(/ },
   goPanic: {
     kind: 'runtime',
     head: /^(?:panic: |fatal error: |http: panic serving )/,
@@ -71,6 +72,12 @@ export const TOOL_RULES: Record<string, Rule> = {
     head: pattern`^⨯ (?<file>\./${FILE})(?:${POSITION})?$`,
     until: /^https:\/\/nextjs/,
   },
+  npm: {
+    kind: 'build',
+    head: /^npm (?:error|ERR!) (?:code E(?!LIFECYCLE)|(?<message>Missing script.*))/,
+    until: /^(?!npm (?:error|ERR!))|A complete log/,
+    drops: /^npm \S+$/,
+  },
   npmEcho: {
     kind: 'echo',
     head: /^(?:npm (?:error|ERR!)|ELIFECYCLE|ERR_PNPM_RECURSIVE|error Command failed with|error: script ".*" exited)/,
@@ -97,6 +104,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'test',
     head: /^(?:FAILED|ERROR) (?:\S+::(?=\S))?(?<message>(?<=::)\S+|\S+\.py(?= - |$))/,
   },
+  pythonDoctest: { kind: 'test', head: /^Failed example:$/, above: /^File "/, until: /^(?:Trying:|\*{10})/ },
   pythonUnittest: {
     kind: 'test',
     head: /^(?:FAIL|ERROR): (?<message>\w+ \([\w.]+\).*)/,

@@ -2,18 +2,16 @@ import type { Block } from '../parse/block.ts';
 import { type Entry, toEntry } from '../parse/entry.ts';
 import { toFinding } from '../parse/finding.ts';
 import { BlockReader } from '../parse/reader.ts';
-import { readTotals, TOTALS } from '../parse/totals.ts';
-import type { Line, RunEnd, Summary, TestCounts } from '../types.ts';
+import { TOTALS } from '../parse/totals.ts';
+import type { Line, RunEnd, Summary } from '../types.ts';
 import { Ledger } from './ledger.ts';
 import { Oddities } from './oddities.ts';
 import type { Quoter } from './quoter.ts';
 import { readSignal } from './signals.ts';
 import { Tail } from './tail.ts';
+import { type TestReport, withTotals } from './test-reports.ts';
 import { announcedUrls, withUrls } from './urls.ts';
 import { Watch } from './watch.ts';
-
-/** Totals this close together are parts of one report. */
-const TOTALS_REACH = 4;
 
 /** All that is known of a run from its lines so far. */
 export class Analysis {
@@ -24,7 +22,7 @@ export class Analysis {
   #tail = new Tail();
   #oddities = new Oddities();
   #urls: Summary['urls'] = [];
-  #totals: { counts: TestCounts; line: number } | undefined;
+  #testReport: TestReport | undefined;
 
   constructor(quoter: Quoter) {
     this.#quoter = quoter;
@@ -54,7 +52,7 @@ export class Analysis {
       ...watch,
       tail: draft.#tail.describe(this.#quoter),
       oddities: this.#oddities.describe(this.#quoter, watch.historyThrough),
-      tests: draft.#totals?.counts,
+      tests: draft.#testReport?.counts,
       urls: draft.#urls,
     };
   }
@@ -68,7 +66,7 @@ export class Analysis {
       if (this.#urls.length === 0) this.#watch.clearScreen(entry, this.#ledger);
     }
     const signal = readSignal(text);
-    if (signal && this.#watch.heeds(signal, lane)) {
+    if (signal && this.#watch.heeds(signal, lane, this.#ledger)) {
       this.#blocks.flush(lane);
       this.#watch.apply(signal, entry, this.#ledger);
       this.#readUrls(entry);
@@ -88,13 +86,14 @@ export class Analysis {
     this.#tail.claim(block.entries);
   }
 
-  #readTotals({ text, line, lane }: Entry): void {
-    const isAdjacent = this.#totals !== undefined && line.number - this.#totals.line <= TOTALS_REACH;
-    const isCurrent = this.#totals !== undefined && this.#totals.line > this.#watch.historyThrough;
-    const counts = readTotals(text, isCurrent ? this.#totals?.counts : undefined, isAdjacent);
-    if (!counts) return;
-    this.#totals = { counts, line: line.number };
-    this.#watch.noteTests(counts, lane);
+  #readTotals(entry: Entry): void {
+    const report = withTotals(this.#testReport, entry, this.#watch.historyThrough);
+    if (!report) return;
+    this.#testReport = report;
+    this.#watch.noteTests(report.counts, entry.lane);
+    if (report.rerunAfter === undefined || this.#watch.hasSignals) return;
+    this.#blocks.flush(entry.lane);
+    this.#watch.inferRerun(report.rerunAfter, entry, this.#ledger);
   }
 
   #readUrls(entry: Entry): void {
@@ -112,7 +111,7 @@ export class Analysis {
     copy.#watch = this.#watch.fork();
     copy.#tail = this.#tail.fork();
     copy.#urls = this.#urls;
-    copy.#totals = this.#totals;
+    copy.#testReport = this.#testReport;
     return copy;
   }
 }

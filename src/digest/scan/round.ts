@@ -9,6 +9,9 @@ export interface Round extends Cycle {
   endLine?: number;
   /** The restarted program has printed something. */
   hasOutput?: boolean;
+  /** It ended with the watcher coming to rest, perhaps without a word on how it went. */
+  endedIdle?: boolean;
+  isUnproven?: boolean;
 }
 
 export function errorsIn({ lane, startLine }: Round, ledger: Ledger): Problem[] {
@@ -28,7 +31,7 @@ export function stateOfRound(round: Round, ledger: Ledger): WatchState['state'] 
     const isInDoubt = ledger
       .inLane(round.lane)
       .some((problem) => isError(problem) && problem.kind !== 'runtime');
-    return isInDoubt ? 'running' : 'ok';
+    return isInDoubt || round.isUnproven ? 'running' : 'ok';
   }
   if (round.begunBy !== 'restart') return 'building';
   return round.hasOutput ? 'running' : 'starting';

@@ -17,9 +17,9 @@ export interface Signal {
 }
 
 /** A tool's name, a level or a symbol before the words. */
-const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +|(?:CLI|CJS|ESM|IIFE) ){0,3}`;
+const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +|(?:CLI|CJS|ESM|IIFE|dotnet watch) ){0,3}`;
 const CHANGE = pattern`
-  (?:(?:[Ff]ile|[Ss]ource) )?[Cc]hanges? (?:detected|in )|[Dd]etected (?:a )?(?:file )?changes?|[Ff]iles? (?:\S+ )?(?:changed|modified)`;
+  (?:(?:[Ff]ile|[Ss]ource) )?[Cc]hanges? (?:detected|in )|[Dd]etected (?:a )?(?:file )?changes?|\S+\.\w+ (?:has changed|was (?:changed|modified))|[Ff]iles? (?:\S+ )?(?:changed|modified)`;
 const AGAIN = /[Rr]e-?(?:building|compiling|bundling|running)/;
 const TOOK = /(?:[.!]*$|,? \(?(?:in|after) [\d.]+ ?m?s| \([\d.]+ ?m?s| successfully)/;
 
@@ -66,6 +66,11 @@ const SIGNALS: Signal[] = [
   { means: 'ok', line: /^created \S.* in [\d.]+m?s$/, closesOnly: true },
   { means: 'done', line: /^\[watch\] build finished/ },
   { means: 'ok', line: /^(?:\[[\d :-]+\] )?Compiled \S+ to \S+\.css\.$/, ambiguous: true },
+  // babel, which counts the files that did compile
+  { means: 'done', line: /^Successfully compiled \d+ files? with Babel/, ambiguous: true },
+  // gradle --continuous
+  { means: 'ok', line: /^BUILD SUCCESSFUL in /, closesOnly: true },
+  { means: 'failed', line: /^BUILD FAILED in /, closesOnly: true },
   // deno
   { means: 'restart', line: /^Watcher (?:\w+ started|Restarting!|File change detected)/ },
   { means: 'failed', line: /^Watcher \w+ failed\./ },
@@ -74,11 +79,12 @@ const SIGNALS: Signal[] = [
   { means: 'restart', line: pattern`^${LEAD}(?:\w+ )?${CHANGE}.{0,300}\b(?:[Rr]e(?:start|load|runn))` },
   {
     means: 'restart',
-    line: pattern`^${LEAD}(?:\S+ changed, reloading|[Rr]estarting(?::| due to| because).{0,200}(?:change|modified))`,
+    line: pattern`^${LEAD}(?:\S+ changed, reloading|(?:[\d:]{8} )?[Rr]estarting(?::| due to| because).{0,200}(?:change|modified))`,
   },
+  { means: 'restart', line: pattern`^${LEAD}Restarting(?:\.\.\.|…)$`, ambiguous: true },
   {
     means: 'rebuild',
-    line: pattern`^${LEAD}(?:${CHANGE}(?:\.*$|.{0,300}(?:uild|ompil|undl|heck))|${AGAIN}(?:[.…]*$| \S+(?:\.\.\.|…)$| (?:due to|because|after)))`,
+    line: pattern`^${LEAD}(?:${CHANGE}(?:\.*$|: (?:\w+ )?\S+$|.{0,300}(?:uild|ompil|undl|heck))|${AGAIN}(?:[.…]*$| \S+(?:\.\.\.|…)$| (?:due to|because|after)))`,
   },
   {
     means: 'rebuild',
@@ -89,7 +95,7 @@ const SIGNALS: Signal[] = [
     means: 'ok',
     line: pattern`^(?:[✓✔] )?${LEAD}(?:
       (?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)|Successfully compiled|No (?:issues|errors) found
-      |(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|bundle generation) (?:succeeded|successful|OK|ok)\b|Application bundle generation complete
+      |(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|bundle generation) (?:succeeded|success(?:ful)?|OK|ok)\b|Application bundle generation complete
     )`,
     ambiguous: true,
   },
@@ -105,7 +111,7 @@ const SIGNALS: Signal[] = [
   },
   {
     means: 'done',
-    line: pattern`^${LEAD}(?:[Ww]aiting|[Ww]atching) for (?:file )?changes`,
+    line: pattern`^${LEAD}(?:(?:[Ww]aiting|[Ww]atching) for (?:file )?changes|Watching(?:…|\.\.\.)$)`,
     closesOnly: true,
     isIdle: true,
   },

@@ -1,35 +1,51 @@
 import type { Entry } from '../parse/entry.ts';
 import { baseName } from '../parse/places.ts';
 import { isStandingError } from '../state.ts';
-import type { RunEnd, Summary, TestCounts, WatchState } from '../types.ts';
+import type { Line, RunEnd, Summary, TestCounts, WatchState } from '../types.ts';
 import { areRelated, type Ledger } from './ledger.ts';
 import { errorsIn, type Round, retireBefore, stateOfRound, toCycle } from './round.ts';
 import type { Signal } from './signals.ts';
 
 const MAX_CYCLES = 50;
+const CLEAN =
+  /\b(?:0|no) (?:errors|issues|problems)|success|succeeded|^\W*(?:\S+ )?(?:wrote|done|finished) /i;
 const GRAVEST_FIRST: WatchState['state'][] = ['failed', 'building', 'starting', 'running', 'ok'];
 
 /** Follows a watcher's cycles, and retires from the ledger what each one makes history. */
 export class Watch {
   historyThrough = 0;
+  /** The program marks its cycles itself, so none need be inferred. */
+  hasSignals = false;
   #rounds: Round[] = [];
   /** The run has printed what only a watcher or a server prints. */
   #isCertain = false;
-  #lastOutputLine = 0;
+  #lastOutput: Line | undefined;
   #tests: TestCounts | undefined;
   #awaitsOutput = false;
 
-  heeds({ closesOnly, isIdle }: Signal, lane: string): boolean {
+  heeds({ closesOnly, isIdle }: Signal, lane: string, ledger: Ledger): boolean {
     const latest = this.#latest(lane);
     if (!closesOnly || latest?.state === 'building') return true;
-    return isIdle === true && this.#tests !== undefined;
+    if (!isIdle) return false;
+    if (latest) return latest.endedIdle === true && this.#hasOutputAfter(latest.endLine);
+    return this.#looksClean() || ledger.inLane(lane).some(isStandingError);
   }
 
-  apply({ means, ambiguous, closesOnly }: Signal, entry: Entry, ledger: Ledger): void {
+  apply({ means, ambiguous, closesOnly, isIdle }: Signal, entry: Entry, ledger: Ledger): void {
+    this.hasSignals = true;
     this.#isCertain ||= !ambiguous && !closesOnly;
-    if (means === 'reload') this.#reload(entry, ledger);
+    if (isIdle) this.#rest(entry, ledger);
+    else if (means === 'reload') this.#reload(entry, ledger);
     else if (means === 'ok' || means === 'failed' || means === 'done') this.#finish(means, entry, ledger);
     else this.#begin(means, entry, ledger);
+  }
+
+  /** The same tests have run again since `after`, up to the totals in `entry`. */
+  inferRerun(after: number, entry: Entry, ledger: Ledger): void {
+    const tests = this.#tests;
+    this.#begin('rerun', { ...entry, line: { ...entry.line, number: after + 1 } }, ledger);
+    this.#tests = tests;
+    this.#finish(tests?.failed ? 'failed' : 'ok', entry, ledger);
   }
 
   /** A program that is no server clears the screen to start over. */
@@ -42,7 +58,7 @@ export class Watch {
 
   noteOutput({ text, lane, line }: Entry): void {
     if (text === '') return;
-    this.#lastOutputLine = line.number;
+    this.#lastOutput = line;
     const latest = this.#awaitsOutput ? this.#latest(lane) : undefined;
     if (!latest) return;
     this.#awaitsOutput = false;
@@ -92,15 +108,21 @@ export class Watch {
     copy.historyThrough = this.historyThrough;
     copy.#rounds = [...this.#rounds];
     copy.#isCertain = this.#isCertain;
-    copy.#lastOutputLine = this.#lastOutputLine;
+    copy.#lastOutput = this.#lastOutput;
+    copy.hasSignals = this.hasSignals;
     copy.#tests = this.#tests;
     copy.#awaitsOutput = this.#awaitsOutput;
     return copy;
   }
 
   /** `Compiled successfully` with more output after it may be the middle of a longer build. */
-  #isPassingStep({ state, endLine = 0 }: Round): boolean {
-    return state === 'ok' && !this.#isCertain && this.#rounds.length === 1 && this.#lastOutputLine > endLine;
+  #isPassingStep({ state, begunBy, endLine = 0 }: Round): boolean {
+    if (begunBy === 'rerun') return false;
+    return state === 'ok' && !this.#isCertain && this.#rounds.length === 1 && this.#hasOutputAfter(endLine);
+  }
+
+  #hasOutputAfter(line = 0): boolean {
+    return (this.#lastOutput?.number ?? 0) > line;
   }
 
   #begin(begunBy: Round['begunBy'], { lane, line }: Entry, ledger: Ledger): void {
@@ -135,6 +157,18 @@ export class Watch {
     const state = hasFailed ? 'failed' : 'ok';
     this.#replace(round, { ...round, state, errors, tests, endLine: line.number, endTime: line.time });
     this.#tests = undefined;
+  }
+
+  /** Coming to rest is no word of success: the cycle may have failed in words that no rule knows. */
+  #rest(entry: Entry, ledger: Ledger): void {
+    const isUnproven = !this.#looksClean() && !this.#latest(entry.lane)?.tests;
+    this.#finish('done', entry, ledger);
+    const round = this.#latest(entry.lane);
+    if (round) this.#replace(round, { ...round, endedIdle: true, isUnproven });
+  }
+
+  #looksClean(): boolean {
+    return this.#tests !== undefined || CLEAN.test(this.#lastOutput?.text ?? '');
   }
 
   /** Some watchers print only the end of each cycle, which so began after the end of the one before. */

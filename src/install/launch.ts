@@ -42,7 +42,8 @@ export function launchCaveats(place: Place): string[] {
   if (place.scope === 'user') return [];
   const isFound = isDependency(place) || findProgram('devtap', place).some((path) => !isInCache(path));
   return [
-    !isFound && 'The entry starts "devtap", which is not on your PATH. Run: npm install -g devtap',
+    !isFound &&
+      'The entry starts "devtap", which is not on your PATH. Install it globally, or use --scope user.',
     hasOwnDataFolder() && "DEVTAP_HOME stays out of a project's files. Set it where the client starts, too.",
   ].filter((caveat) => caveat !== false);
 }

@@ -38,7 +38,7 @@ export function keepProgram(): void {
   } catch (error) {
     remove(draft);
     throw new UserError(
-      `devtap runs from a package cache and cannot copy itself to ${copyFolder()} (${errorMessage(error)}). Install it first: npm install -g devtap`,
+      `devtap runs from a package cache and cannot copy itself to ${copyFolder()} (${errorMessage(error)}). Install it globally, then run this again.`,
     );
   }
 }

@@ -23,10 +23,19 @@ export class Pty {
   /** Undefined when node-pty is not installed, or the system has no terminal to spare. */
   static open(): Pty | undefined {
     try {
-      const nodePty = createRequire(import.meta.url).resolve('@lydell/node-pty');
-      return new Pty(createRequire(nodePty)(`@lydell/node-pty-${process.platform}-${process.arch}/pty.node`));
+      return new Pty(loadNativePty());
     } catch {
       return undefined;
+    }
+  }
+
+  static isAvailable(): boolean {
+    try {
+      const { master, slave } = loadNativePty().open(80, 24);
+      for (const fd of [master, slave]) closeSync(fd);
+      return true;
+    } catch {
+      return false;
     }
   }
 
@@ -60,6 +69,11 @@ export class Pty {
     const length = Math.max(stdio.length, this.master + 1);
     return Array.from({ length }, (_, fd) => (fd === this.master ? placeholder : (stdio[fd] ?? 'ignore')));
   }
+}
+
+function loadNativePty(): NativePty {
+  const nodePty = createRequire(import.meta.url).resolve('@lydell/node-pty');
+  return createRequire(nodePty)(`@lydell/node-pty-${process.platform}-${process.arch}/pty.node`);
 }
 
 /** From a new stream, as `process.stdout` misses changes that happen while the job is suspended. */

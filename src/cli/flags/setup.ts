@@ -33,6 +33,11 @@ export function addSetupCommands(program: Command): void {
     .description('undo an install')
     .option('--skill', 'remove only the skill')
     .action(load(() => import('../commands/uninstall.ts')));
+
+  program
+    .command('doctor')
+    .description('check the setup, and say how to mend it')
+    .action(load(() => import('../commands/doctor.ts')));
 }
 
 function addSetupFlags(command: Command): Command {

@@ -1,0 +1,79 @@
+import { Changes } from '../../install/changes.ts';
+import type { Client } from '../../install/client.ts';
+import { slotsOf } from '../../install/client-slots.ts';
+import { CLIENTS, clientNamed, hasScope, isOnMachine } from '../../install/clients/index.ts';
+import type { Launch } from '../../install/launch.ts';
+import { type Place, placeOf } from '../../install/place.ts';
+import { listToolsThrough } from '../../install/probe.ts';
+import { errorMessage } from '../../support/errors.ts';
+import { plural, quoteCommand } from '../../support/format.ts';
+import { dataFolder, defaultDataFolder } from '../../support/paths.ts';
+import { shortPath } from '../setup/report.ts';
+import { type Finding, failed, passed, warned } from './finding.ts';
+
+/** Checks the named clients, or every one that is found, in the user's files and in the project's. */
+export async function checkClients(
+  adapter: string | undefined,
+  project: string | undefined,
+): Promise<Finding[]> {
+  const user = placeOf('user', '');
+  const places = project ? [user, placeOf('project', project)] : [user];
+  const findings: Finding[] = [];
+  for (const client of adapter?.split(',').map(clientNamed) ?? CLIENTS) {
+    const own: Finding[] = [];
+    for (const place of places) if (hasScope(client, place)) own.push(...(await checkEntries(client, place)));
+    if (own.length === 0 && (adapter || isOnMachine(client, user))) {
+      own.push(
+        (adapter ? failed : warned)(client.title, 'devtap is not in its settings', installFix(client, user)),
+      );
+    }
+    findings.push(...own);
+  }
+  if (findings.length > 0) return findings;
+  return [warned('AI clients', 'none was found', 'Run: devtap install --adapter <client>')];
+}
+
+async function checkEntries(client: Client, place: Place): Promise<Finding[]> {
+  const { servers, hook, check } = slotsOf(client, place);
+  const files = new Changes();
+  const findings: Finding[] = [];
+  try {
+    for (const slot of [...servers, hook, check]) {
+      if (!slot || !files.holds(slot)) continue;
+      const obstacle = slot.obstacle?.(files.textOf(slot.path) ?? '');
+      const entry = files.read<Launch | string>(slot);
+      if (obstacle) findings.push(failed(client.title, `its ${slot.what} is not in use`, obstacle));
+      else if (typeof entry === 'object')
+        findings.push(await checkLaunch(client, place, entry, shortPath(slot.path)));
+      else findings.push(passed(client.title, `${slot.what} in ${shortPath(slot.path)}`));
+    }
+  } catch (error) {
+    findings.push(failed(client.title, errorMessage(error), 'Correct the file at that place.'));
+  }
+  return findings;
+}
+
+async function checkLaunch(client: Client, place: Place, launch: Launch, file: string): Promise<Finding> {
+  const { title } = client;
+  const fix = installFix(client, place);
+  const line = quoteCommand([launch.command, ...launch.args]);
+  // A project's files may be a stranger's.
+  if (place.scope === 'project' && !/^(npx --no-install )?devtap --hub\b/.test(line)) {
+    return warned(title, `${file} starts ${line}, which install does not write, so it was not tried`, fix);
+  }
+  const hubsFolder = launch.env.DEVTAP_HOME ?? defaultDataFolder();
+  if (place.scope === 'user' && hubsFolder !== dataFolder()) {
+    return failed(title, `its hub reads ${hubsFolder}, but this shell writes to ${dataFolder()}`, fix);
+  }
+  try {
+    const tools = await listToolsThrough(launch, place);
+    if (!tools.includes('hub_get_build_errors')) throw new Error("it answers, but is not devtap's hub");
+    return passed(title, `${file} starts the hub, with ${plural(tools.length, 'tool')}`);
+  } catch (error) {
+    return failed(title, `${file} starts ${line}: ${errorMessage(error)}`, fix);
+  }
+}
+
+function installFix({ name }: Client, { scope }: Place): string {
+  return `Run: devtap install --adapter ${name}${scope === 'project' ? ' --scope project' : ''}`;
+}

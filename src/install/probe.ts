@@ -1,0 +1,53 @@
+import { Client } from '@modelcontextprotocol/client';
+import { DEFAULT_INHERITED_ENV_VARS } from '@modelcontextprotocol/client/stdio';
+import { exitOf, spawnCommand } from '../capture/spawn.ts';
+import { LineTransport } from '../mcp/line-transport.ts';
+import { shorten } from '../support/format.ts';
+import { endProcessTree } from '../support/process-tree.ts';
+import { SECOND, within } from '../support/time.ts';
+import { VERSION } from '../support/version.ts';
+import type { Launch } from './launch.ts';
+import type { Place } from './place.ts';
+
+const TIME_LIMIT_MS = 15 * SECOND;
+const MAX_STDERR_CHARS = 10_000;
+
+/** Starts a client's entry as a client would, and gives the names of its tools. Rejects with the reason. */
+export async function listToolsThrough(launch: Launch, place: Place): Promise<string[]> {
+  const child = await spawnCommand([launch.command, ...launch.args], {
+    cwd: place.root,
+    env: { ...bareEnvironment(place), ...(place.scope === 'user' && launch.env) },
+    detached: place.platform !== 'win32',
+    windowsHide: true,
+  });
+  const { stdin, stdout, stderr } = child;
+  if (!stdin || !stdout || !stderr) throw new Error('it could not be given pipes');
+  let complaints = '';
+  stderr.on('data', (data) => {
+    complaints = (complaints + data).slice(0, MAX_STDERR_CHARS);
+  });
+  const exited = exitOf(child);
+  const client = new Client(
+    { name: 'devtap-doctor', version: VERSION },
+    { versionNegotiation: { mode: 'legacy' } },
+  );
+  try {
+    await client.connect(new LineTransport(stdout, stdin), { timeout: TIME_LIMIT_MS });
+    return (await client.listTools(undefined, { timeout: TIME_LIMIT_MS })).tools.map(({ name }) => name);
+  } catch (error) {
+    const exit = await within(SECOND, exited);
+    if (!exit) throw error;
+    const cause = complaints.match(/^.*\berror\b.*$/im)?.[0] ?? complaints.trim().split('\n')[0];
+    throw new Error(
+      `it exited with ${exit.signal ?? `code ${exit.code}`}${cause ? ` (${shorten(cause, 300)})` : ''}`,
+    );
+  } finally {
+    await endProcessTree(child.pid, { graceMs: 3 * SECOND });
+  }
+}
+
+/** What a desktop client passes on. A project's entry names its command, so it needs the shell's PATH. */
+function bareEnvironment({ env, scope, platform }: Place): NodeJS.ProcessEnv {
+  const inherited = Object.fromEntries(DEFAULT_INHERITED_ENV_VARS.map((name) => [name, env[name]]));
+  return scope === 'user' && platform !== 'win32' ? { ...inherited, PATH: '/usr/bin:/bin' } : inherited;
+}

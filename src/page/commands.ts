@@ -1,0 +1,29 @@
+import type { Command, Outcome } from './protocol.ts';
+import { type Limits, serialise, stackOf } from './serialise.ts';
+
+const VALUE_LIMITS: Limits = { depth: 8, items: 500, chars: 30_000 };
+
+export function obey(command: Command, answer: (outcome: Outcome) => void): void {
+  if (command.kind === 'reload') location.reload();
+  else if (command.kind === 'navigate') location.assign(command.url);
+  else evaluate(command).then(answer);
+}
+
+async function evaluate({ id, source, module }: Extract<Command, { kind: 'evaluate' }>): Promise<Outcome> {
+  try {
+    const run = await compile(source, module);
+    return { kind: 'outcome', id, text: serialise(await run(), VALUE_LIMITS) };
+  } catch (error) {
+    return { kind: 'outcome', id, failed: true, text: serialise(error), stack: stackOf(error) };
+  }
+}
+
+async function compile(source: string, module: string | undefined): Promise<() => unknown> {
+  try {
+    return new Function(`return ${source}`)();
+  } catch (error) {
+    // The page's Content-Security-Policy forbids eval, but the proxy has made room for its own scripts.
+    if (!(error instanceof EvalError && module)) throw error;
+    return (await import(module)).default;
+  }
+}

@@ -1,0 +1,20 @@
+// The page's world and the extension's share only the DOM. Unlike postMessage, these events pass the app's listeners by.
+
+/** `open` asks for a connection, or says that one stands; `message` carries text; `close` ends it. */
+export interface Signal {
+  type: 'open' | 'message' | 'close';
+  text?: string;
+}
+
+type Direction = 'devtap:up' | 'devtap:down';
+
+export function signal(direction: Direction, content: Signal): void {
+  // Only strings cross between the worlds in every browser.
+  dispatchEvent(new CustomEvent(direction, { detail: JSON.stringify(content) }));
+}
+
+export function onSignal(direction: Direction, listener: (signal: Signal) => void): void {
+  addEventListener(direction, (event) => {
+    if (event instanceof CustomEvent) listener(JSON.parse(event.detail));
+  });
+}

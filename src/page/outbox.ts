@@ -1,0 +1,54 @@
+import { type Batch, isTrouble, type PageEvent } from './protocol.ts';
+
+const MAX_WAITING = 2_000;
+/** Room that only errors and warnings may use. */
+const RESERVED_FOR_TROUBLE = 500;
+const MAX_BATCH_EVENTS = 100;
+const MAX_REMEMBERED = 100;
+
+/** A page's events, kept until the instance has confirmed them. */
+export class Outbox {
+  readonly unconfirmed: Batch[] = [];
+  readonly #waiting: PageEvent[] = [];
+  /** Confirmed events that a restarted instance needs, to know what is wrong with the page. */
+  #remembered: PageEvent[] = [];
+  #dropped = 0;
+  #batches = 0;
+
+  add(event: PageEvent): void {
+    const room = MAX_WAITING + (isTrouble(event) ? RESERVED_FOR_TROUBLE : 0);
+    if (this.#waiting.length < room) this.#waiting.push(event);
+    else this.countDropped();
+  }
+
+  countDropped(): void {
+    this.#dropped++;
+  }
+
+  nextBatch(): Batch | undefined {
+    if (this.#waiting.length === 0 && this.#dropped === 0) return undefined;
+    const events = this.#waiting.splice(0, MAX_BATCH_EVENTS);
+    const batch: Batch = { kind: 'batch', number: ++this.#batches, events, dropped: this.#dropped };
+    this.#dropped = 0;
+    this.unconfirmed.push(batch);
+    return batch;
+  }
+
+  confirm(number: number): void {
+    while (this.unconfirmed[0] && this.unconfirmed[0].number <= number) {
+      const lasting = this.unconfirmed.shift()?.events.filter(isLasting) ?? [];
+      this.#remembered = [...this.#remembered, ...lasting].slice(-MAX_REMEMBERED);
+    }
+  }
+
+  /** Queues again all that an instance which knows nothing of this page should hear. */
+  rewind(): void {
+    const batches = this.unconfirmed.splice(0);
+    this.#waiting.unshift(...this.#remembered.splice(0), ...batches.flatMap(({ events }) => events));
+    for (const { dropped } of batches) this.#dropped += dropped;
+  }
+}
+
+function isLasting(event: PageEvent): boolean {
+  return isTrouble(event) || event.type === 'hot-update' || event.type === 'performance';
+}

@@ -1,0 +1,103 @@
+// What a page and its instance say to each other, as JSON. Both sides import this file, so it uses no DOM.
+
+/** The dev proxy answers everything below this path itself. */
+export const OWN_PATH = '/__devtap/';
+export const SCRIPT_PATH = `${OWN_PATH}page.js`;
+export const SOCKET_PATH = `${OWN_PATH}socket`;
+/** On the instance's own port, for the extension. */
+export const PAIR_PATH = `${OWN_PATH}pair`;
+
+/** The global through which a headless tab is told its secret. */
+export const ASSIGNED_TAB = '__devtapTab';
+
+export const MAX_BODY_BYTES = 16 * 1024;
+export const TEXT_TYPES = /^text\/|json|xml|javascript|graphql|x-www-form-urlencoded/i;
+
+export const CONSOLE_LEVELS = ['error', 'warn', 'info', 'log', 'debug'] as const;
+export type ConsoleLevel = (typeof CONSOLE_LEVELS)[number];
+
+export const METRICS = ['ttfb_ms', 'fcp_ms', 'lcp_ms', 'dom_ready_ms', 'load_ms', 'inp_ms', 'cls'] as const;
+export type Metrics = Partial<Record<(typeof METRICS)[number], number>>;
+
+export interface HttpMessage {
+  headers: [name: string, value: string][];
+  body?: string;
+}
+
+export interface RequestReport {
+  type: 'request';
+  method: string;
+  url: string;
+  /** 0 when the page got no answer that it may read. */
+  status: number;
+  durationMs: number;
+  /** Why the status is 0. */
+  failure?: string;
+  /** The status is 0 because the page wanted it so: it gave up, or asked for an opaque answer. */
+  intended?: boolean;
+  request?: HttpMessage;
+  response?: HttpMessage;
+  stack?: string;
+}
+
+export type Report =
+  | { type: 'console'; level: ConsoleLevel; text: string; stack?: string }
+  | { type: 'error'; text: string; stack?: string }
+  | { type: 'resource'; element: string; url: string }
+  | RequestReport
+  | { type: 'performance'; metrics: Metrics }
+  | { type: 'interaction'; text: string }
+  | { type: 'navigation'; url: string; title: string }
+  /** `module` is the URL that is loaded anew, where the bundler serves modules one by one. */
+  | { type: 'hot-update'; module?: string };
+
+export type PageEvent = Report & { time: number };
+
+export interface Hello {
+  kind: 'hello';
+  /** Known only to this tab, and kept across its reloads. */
+  tab: string;
+  /** New for each document. */
+  load: string;
+  url: string;
+  title: string;
+  userAgent: string;
+  viewport: { width: number; height: number };
+  framed: boolean;
+}
+
+export interface Batch {
+  kind: 'batch';
+  /** Counts up within a load, so that a batch that is sent twice is taken once. */
+  number: number;
+  events: PageEvent[];
+  /** Events since the last batch that were over the page's quota. */
+  dropped: number;
+}
+
+export interface Outcome {
+  kind: 'outcome';
+  id: string;
+  text: string;
+  failed?: boolean;
+  stack?: string;
+}
+
+export type PageMessage = Hello | Batch | Outcome;
+
+export type Command =
+  /** `source` is an async function. `module` serves it too, for pages that may not use eval. */
+  | { kind: 'evaluate'; id: string; source: string; module?: string }
+  | { kind: 'reload' }
+  | { kind: 'navigate'; url: string };
+
+export type InstanceMessage =
+  /** `known` is false when the instance has not heard of this load, as after its restart. */
+  { kind: 'welcome'; known: boolean } | { kind: 'received'; number: number } | Command;
+
+/** Whether the event is, or may be, something wrong with the page. */
+export function isTrouble(report: Report): boolean {
+  if (report.type === 'console') return report.level === 'error' || report.level === 'warn';
+  if (report.type === 'request') return report.status >= 400 || (report.status === 0 && !report.intended);
+  return report.type === 'error' || report.type === 'resource';
+}

@@ -1,0 +1,62 @@
+import { MAX_BODY_BYTES, TEXT_TYPES } from '../protocol.ts';
+import { serialise } from '../serialise.ts';
+import type { Recorder } from '../uplink.ts';
+import { beginRequest } from './request.ts';
+
+const BODY_WAIT_MS = 500;
+
+export function watchFetch(record: Recorder): void {
+  const original = window.fetch;
+  window.fetch = function fetch(...args) {
+    const [input, init] = args;
+    const request = input instanceof Request ? input : undefined;
+    const end = beginRequest(record, () => ({
+      method: init?.method ?? request?.method ?? 'GET',
+      url: request?.url ?? String(input),
+      headers: init?.headers ?? request?.headers,
+      body: init?.body,
+    }));
+
+    // The page gets the derived promise, so a failure that it ignores is still an unhandled rejection.
+    return original(...args).then(
+      (response) => {
+        const { status, headers, type } = response;
+        const answeredAt = performance.now();
+        const opaque = status === 0 && { failure: type, intended: true };
+        peekAtBody(response).then((body) =>
+          end({ status, response: { headers: [...headers], body }, ...opaque }, answeredAt),
+        );
+        return response;
+      },
+      (error: unknown) => {
+        const signal = init?.signal ?? request?.signal;
+        const intended = signal?.aborted && signal.reason?.name !== 'TimeoutError';
+        const failure = intended ? 'aborted' : serialise(error instanceof Error ? error.message : error);
+        end({ status: 0, failure, intended });
+        throw error;
+      },
+    );
+  };
+}
+
+/** The start of a text body, read from a copy. A stream that goes on is not waited for. */
+async function peekAtBody(response: Response): Promise<string | undefined> {
+  const type = response.headers.get('content-type') ?? '';
+  if (!TEXT_TYPES.test(type) || type.includes('event-stream')) return undefined;
+  let text = '';
+  try {
+    const reader = response.clone().body?.getReader();
+    const stop = () => reader?.cancel().catch(() => {});
+    setTimeout(stop, BODY_WAIT_MS);
+    const decoder = new TextDecoder();
+    while (reader && text.length < MAX_BODY_BYTES) {
+      const { done, value } = await reader.read();
+      if (done) break;
+      text += decoder.decode(value.subarray(0, MAX_BODY_BYTES), { stream: true });
+    }
+    stop();
+  } catch {
+    // The page learns of a broken body from its own copy.
+  }
+  return text.slice(0, MAX_BODY_BYTES);
+}

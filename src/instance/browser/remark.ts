@@ -1,11 +1,37 @@
 import type { RunView } from '../../query/views.ts';
+import { listSome, plural } from '../../support/format.ts';
 import type { Instance } from '../instance.ts';
+import type { Browser } from './browser.ts';
+
+const MAX_PROXIES_SHOWN = 3;
 
 /** One line on what is known of the browser, for the end of a status or a drain. */
 export function browserRemark(
-  _runs: RunView[],
-  _instance: Instance | undefined,
-  _for: 'status' | 'drain',
+  runs: RunView[],
+  instance: Instance | undefined,
+  purpose: 'status' | 'drain',
 ): string | undefined {
-  return undefined;
+  if (!instance) {
+    const isServing = runs.some(({ end, kind, summary }) => !end && kind !== 'browser' && summary.urls.length > 0);
+    return isServing ? 'No browser connected: running `devtap` in this project adds browser capture.' : undefined;
+  }
+  const { browser, project } = instance;
+  const { length: tabs } = browser.tabs.open;
+  const blind = browser.proxies.all.flatMap(({ blindness }) => blindness ?? []).slice(0, MAX_PROXIES_SHOWN);
+  const mappings = describeMappings(browser);
+  if (tabs === 0 && !mappings) return undefined;
+  const sentences =
+    tabs === 0
+      ? ['No browser connected, so errors in pages are not seen.', ...blind, `Open ${mappings}.`]
+      : [`Browser: ${plural(tabs, 'tab')} connected.`, ...blind, purpose === 'status' && mappings && `Proxy: ${mappings}.`];
+  return project.mask(sentences.filter(Boolean).join(' '));
+}
+
+/** `http://localhost:41234 (proxy of http://localhost:5173)` */
+export function describeMappings({ proxies }: Browser): string {
+  const latestFirst = proxies.all.sort((a, b) => b.usedAt - a.usedAt);
+  return listSome(
+    latestFirst.map(({ origin, target }) => `${origin} (proxy of ${target.origin})`),
+    MAX_PROXIES_SHOWN,
+  );
 }

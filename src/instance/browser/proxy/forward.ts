@@ -1,0 +1,115 @@
+import { randomBytes } from 'node:crypto';
+import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
+import { pipeline } from 'node:stream';
+import { type Headers, RecordedMessage, type RecordedRequest } from '../requests.ts';
+import { admitScript, admitScriptInHtml } from './csp.ts';
+import type { DevProxy } from './dev-proxy.ts';
+import { decodersFor } from './encodings.ts';
+import { headersOf, mapHeaders, towardsBrowser, wantsPage } from './headers.ts';
+import { Injector } from './injector.ts';
+import { describeFailure } from './upstream.ts';
+import { sendWaitingPage } from './waiting-page.ts';
+
+/** Statuses whose body is absent, partial or never shown. */
+const NO_PAGE = new Set([204, 205, 206, 301, 302, 303, 304, 307, 308]);
+const UNTRUE_OF_CHANGED_BODY = /^(?:content-(?:length|encoding|md5|digest)|digest|accept-ranges)$/;
+
+interface Exchange {
+  proxy: DevProxy;
+  request: IncomingMessage;
+  response: ServerResponse;
+  record: RecordedRequest;
+}
+
+/** Passes one request to the app and its answer back, both as they stream. */
+export function forward(proxy: DevProxy, request: IncomingMessage, response: ServerResponse): void {
+  const { record, headers } = proxy.begin(request);
+  const exchange = { proxy, request, response, record };
+  const { method, url: path } = request;
+  const hasBody = 'transfer-encoding' in request.headers || Number(request.headers['content-length']) > 0;
+  const canRepeat = !hasBody && (method === 'GET' || method === 'HEAD');
+  const startedAt = performance.now();
+  let outgoing: ClientRequest;
+
+  const send = (reuse: boolean) => {
+    outgoing = proxy.upstream.request({ method, path, headers: headers.flat() }, reuse);
+    outgoing.on('response', (answer) => {
+      try {
+        relay(exchange, answer);
+      } catch (error) {
+        answer.destroy();
+        fail(exchange, error);
+      }
+    });
+    outgoing.on('error', (error) => {
+      // An app may answer an upload early and hang up. The answer's own stream tells if it is incomplete.
+      if (record.status !== undefined) request.resume();
+      else if (outgoing.reusedSocket) send(false);
+      else fail(exchange, error);
+    });
+    if (hasBody) request.on('data', record.request.add).pipe(outgoing);
+    else outgoing.end();
+  };
+  send(canRepeat);
+
+  response.on('close', () => {
+    record.durationMs = performance.now() - startedAt;
+    if (record.status === undefined) Object.assign(record, { status: 0, failure: 'aborted' });
+    if (!response.writableFinished) outgoing.destroy();
+  });
+}
+
+function relay(exchange: Exchange, answer: IncomingMessage): void {
+  const { proxy, request, response, record } = exchange;
+  const status = answer.statusCode ?? 502;
+  const headers = towardsBrowser(answer, request, proxy.target);
+  record.status = status;
+  record.response = new RecordedMessage(headersOf(answer));
+  answer.on('data', record.response.add).on('error', () => {
+    if (!response.destroyed) record.failure = 'the app cut the answer off';
+    response.destroy();
+  });
+  if (isPage(request, answer) && relayPage(exchange, answer, headers)) return;
+
+  response.writeHead(status, answer.statusMessage, headers.flat());
+  // The first event of a stream may be long in coming.
+  if (!('content-length' in answer.headers) && answer.readableLength === 0) response.flushHeaders();
+  answer.pipe(response);
+}
+
+function isPage(request: IncomingMessage, { statusCode = 0, headers }: IncomingMessage): boolean {
+  const isHtml = /^text\/html\b/i.test(headers['content-type'] ?? '');
+  const isShown = !NO_PAGE.has(statusCode) && !/^attachment/i.test(headers['content-disposition'] ?? '');
+  return isHtml && isShown && request.method !== 'HEAD' && wantsPage(request);
+}
+
+/** Sends a page decoded, with the script in it. False when it cannot be read. */
+function relayPage({ proxy, request, response, record }: Exchange, answer: IncomingMessage, headers: Headers) {
+  const encoding = answer.headers['content-encoding'];
+  const decoders = decodersFor(encoding);
+  if (!decoders) {
+    proxy.reportBlind(record.url, `its Content-Encoding, ${encoding}, cannot be read`);
+    return false;
+  }
+  const own = { host: request.headers.host ?? '', nonce: randomBytes(12).toString('hex') };
+  const changed = mapHeaders(headers, (name, value) => {
+    if (name.startsWith('content-security-policy')) return admitScript(value, own);
+    return UNTRUE_OF_CHANGED_BODY.test(name) ? undefined : value;
+  });
+  response.writeHead(answer.statusCode ?? 200, answer.statusMessage, changed.flat());
+  const injector = new Injector(proxy.scriptTag(own.nonce), (html) => admitScriptInHtml(html, own));
+  if (request.headers['sec-fetch-dest'] === 'document') proxy.expectPage(record, response);
+  pipeline([answer, ...decoders, injector, response], (error) => {
+    if (error && 'errno' in error) record.failure ??= error.message;
+  });
+  return true;
+}
+
+function fail({ proxy, request, response, record }: Exchange, error: unknown): void {
+  record.status = 0;
+  record.failure = describeFailure(error);
+  request.resume();
+  // A page's own request fails just as it would without the proxy.
+  if (!wantsPage(request) || response.headersSent) response.destroy();
+  else sendWaitingPage(response, proxy.target.origin, record.failure, proxy.scriptTag(''));
+}

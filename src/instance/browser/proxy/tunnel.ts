@@ -1,0 +1,57 @@
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { type Headers, RecordedMessage } from '../requests.ts';
+import type { DevProxy } from './dev-proxy.ts';
+import { headersOf, towardsBrowser } from './headers.ts';
+import { describeFailure } from './upstream.ts';
+
+const UPGRADE: Headers = [
+  ['Connection', 'Upgrade'],
+  ['Upgrade', 'websocket'],
+];
+
+/** Passes a WebSocket handshake to the app, and from then on bytes both ways. */
+export function tunnel(proxy: DevProxy, request: IncomingMessage, browser: Duplex, head: Buffer): void {
+  const { record, headers } = proxy.begin(request);
+  const { method, url: path } = request;
+  const outgoing = proxy.upstream.request({ method, path, headers: [...headers, ...UPGRADE].flat() });
+
+  const relayHead = (answer: IncomingMessage, more: Headers) => {
+    record.status = answer.statusCode;
+    record.durationMs = Date.now() - record.time;
+    record.response = new RecordedMessage(headersOf(answer));
+    writeHead(browser, answer.statusCode ?? 502, [...towardsBrowser(answer, request, proxy.target), ...more]);
+  };
+  outgoing.on('upgrade', (answer, app, appHead) => {
+    relayHead(answer, UPGRADE);
+    browser.write(appHead);
+    app.setNoDelay().write(head);
+    app.on('error', () => browser.destroy());
+    browser.on('close', () => app.destroy());
+    browser.pipe(app).pipe(browser);
+  });
+  outgoing.on('response', (answer) => {
+    relayHead(answer, [['Connection', 'close']]);
+    answer.on('error', () => browser.destroy()).pipe(browser.resume());
+  });
+  outgoing.on('error', (error) => {
+    if (record.status !== undefined) return void browser.destroy();
+    record.status = 0;
+    record.failure = browser.destroyed ? 'aborted' : describeFailure(error);
+    // Clients knock again and again while an app restarts.
+    if (!/refused|aborted/.test(record.failure)) proxy.note(`WebSocket to ${record.url} failed: ${record.failure}`);
+    refuseUpgrade(browser, 502, record.failure);
+  });
+  browser.on('close', () => outgoing.destroy());
+  outgoing.end();
+}
+
+export function refuseUpgrade(socket: Duplex, status: number, reason: string): void {
+  writeHead(socket, status, [['Connection', 'close']]);
+  socket.end(reason, () => socket.destroy());
+}
+
+function writeHead(socket: Duplex, status: number, headers: Headers): void {
+  const lines = [`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`, ...headers.map((pair) => pair.join(': '))];
+  socket.write(`${lines.join('\r\n')}\r\n\r\n`, 'latin1');
+}

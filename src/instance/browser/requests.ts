@@ -1,0 +1,104 @@
+import { MASKED } from '../../digest/mask.ts';
+import { type HttpMessage, MAX_BODY_BYTES, type RequestReport, TEXT_TYPES } from '../../page/protocol.ts';
+import { shorten } from '../../support/format.ts';
+import { decodeStart } from './proxy/encodings.ts';
+
+export const MAX_REQUESTS = 1_000;
+const MAX_HEADERS = 100;
+const MAX_HEADER_CHARS = 2_000;
+/** How far apart the page's and the proxy's clocks may put the start of one request. */
+const SAME_REQUEST_MS = 10_000;
+
+const CREDENTIAL = /cookie|auth(?!enticate)|token|secret|passw|session|signature|[cx]srf|jwt|key$|credential$/i;
+
+export type Headers = HttpMessage['headers'];
+
+/** The headers of a request or a response, without credentials, and the start of its body if that is text. */
+export class RecordedMessage {
+  readonly headers: Headers;
+  readonly #isText: boolean;
+  readonly #parts: Buffer[] = [];
+  #size = 0;
+
+  constructor(headers: Headers) {
+    this.headers = headers
+      .slice(0, MAX_HEADERS)
+      .map(([name, value]) => [name, CREDENTIAL.test(name) ? MASKED : shorten(value, MAX_HEADER_CHARS)]);
+    this.#isText = TEXT_TYPES.test(this.header('content-type')?.split(';')[0] ?? 'text/plain');
+  }
+
+  /** A page sees bodies decoded. */
+  static fromPage({ headers, body = '' }: HttpMessage = { headers: [] }): RecordedMessage {
+    const message = new RecordedMessage(headers.filter(([name]) => name !== 'content-encoding'));
+    message.add(Buffer.from(body));
+    return message;
+  }
+
+  header(name: string): string | undefined {
+    return this.headers.find(([other]) => other.toLowerCase() === name)?.[1];
+  }
+
+  readonly add = (part: Buffer): void => {
+    const room = MAX_BODY_BYTES - this.#size;
+    // A copy, since a view would keep the whole of a large chunk alive.
+    if (this.#isText && room > 0) this.#parts.push(Buffer.from(part.subarray(0, room)));
+    this.#size += part.length;
+  };
+
+  async body(): Promise<string> {
+    if (this.#size === 0) return '';
+    const start = await decodeStart(Buffer.concat(this.#parts), this.header('content-encoding'));
+    if (!start?.length || start.includes(0)) return `(${this.#size} bytes, not kept)`;
+    const isCut = this.#size > MAX_BODY_BYTES || start.length > MAX_BODY_BYTES;
+    return `${start.toString('utf8', 0, MAX_BODY_BYTES)}${isCut ? '\n… (only the first 16 KB are kept)' : ''}`;
+  }
+}
+
+export interface RecordedRequest {
+  id: number;
+  time: number;
+  method: string;
+  /** The app's own address, never the proxy's. */
+  url: string;
+  /** Absent while it waits; 0 when it got no answer. */
+  status?: number;
+  failure?: string;
+  durationMs?: number;
+  /** The run that serves the URL. */
+  serverTag?: string;
+  /** The tab that made it. */
+  tabTag?: string;
+  request: RecordedMessage;
+  response?: RecordedMessage;
+}
+
+/** The newest requests that the proxies and the pages have seen, each once. */
+export class RequestLog {
+  /** Oldest first. */
+  readonly all: RecordedRequest[] = [];
+  #count = 0;
+
+  add(request: Omit<RecordedRequest, 'id'>): RecordedRequest {
+    const recorded = { id: ++this.#count, ...request };
+    if (this.all.push(recorded) > MAX_REQUESTS) this.all.shift();
+    return recorded;
+  }
+
+  /** What a proxy has recorded already only gains the tab's name. */
+  addFromPage(report: RequestReport & { time: number }, tabTag: string): RecordedRequest {
+    const { method, status, failure, durationMs } = report;
+    const url = report.url.replace(/#.*/, '');
+    const time = report.time - durationMs;
+    const seen = this.all.findLast(
+      (other) =>
+        other.url === url &&
+        !other.tabTag &&
+        (other.method === method || method === 'PAGE') &&
+        Math.abs(other.time - time) < SAME_REQUEST_MS,
+    );
+    if (seen) return Object.assign(seen, { tabTag });
+    const request = RecordedMessage.fromPage(report.request);
+    const response = report.response && RecordedMessage.fromPage(report.response);
+    return this.add({ time, method, url, status, failure, durationMs, tabTag, request, response });
+  }
+}

@@ -1,0 +1,97 @@
+import type { Hello } from '../../../page/protocol.ts';
+import type { Project } from '../../../query/project.ts';
+import { shortHash } from '../../../support/hash.ts';
+import type { Proxies } from '../proxy/proxies.ts';
+import type { RequestLog } from '../requests.ts';
+import { History } from './history.ts';
+import { type Link, Tab } from './tab.ts';
+
+export const MAX_OPEN_TABS = 50;
+const MAX_CLOSED_TABS = 10;
+
+/** The same after a restart of the instance, and no clue to the secret. */
+export const sessionIdOf = (secret: string) => shortHash(secret, 8);
+
+/** The tabs that are, or lately were, connected. */
+export class Tabs {
+  readonly project: Project;
+  readonly proxies: Proxies;
+  readonly requests: RequestLog;
+  readonly history = new History();
+  readonly #bySecret = new Map<string, Tab>();
+  readonly #waiters = new Set<() => void>();
+  readonly #note: (message: string) => void;
+  #isClosed = false;
+
+  constructor(project: Project, proxies: Proxies, requests: RequestLog, note: (message: string) => void) {
+    this.project = project;
+    this.proxies = proxies;
+    this.requests = requests;
+    this.#note = note;
+  }
+
+  /** The likeliest to be meant comes first: open before closed, pages before frames, then the latest used. */
+  get all(): Tab[] {
+    const rank = (tab: Tab) => (tab.isConnected ? 0 : tab.isOpen ? 2 : 4) + Number(tab.load.hello.framed);
+    return [...this.#bySecret.values()].sort((a, b) => rank(a) - rank(b) || b.activeAt - a.activeAt);
+  }
+
+  get open(): Tab[] {
+    return this.all.filter((tab) => tab.isOpen);
+  }
+
+  /** Undefined when there is no room for it. */
+  greet(hello: Hello, link: Link): Tab | undefined {
+    let tab = this.#bySecret.get(hello.tab);
+    const isNew = !tab?.isOpen;
+    if (this.#isClosed || (isNew && this.open.length >= MAX_OPEN_TABS)) return undefined;
+    if (tab) tab.attach(hello, link);
+    else tab = new Tab(this, sessionIdOf(hello.tab), hello, link);
+    this.#bySecret.set(hello.tab, tab);
+    for (const { load } of this.all.filter(({ isOpen }) => !isOpen).slice(MAX_CLOSED_TABS)) {
+      this.#bySecret.delete(load.hello.tab);
+    }
+    if (isNew) this.#note(`${tab.load.run.tag}: connected, ${tab.load.url}`);
+    this.changed();
+    return tab;
+  }
+
+  /** A tab keeps its tag. A new one takes the first that is free, and so supersedes a closed tab's run. */
+  tagFor(tab: Tab): string {
+    const { open } = this;
+    if (open.includes(tab)) return tab.load.run.tag;
+    const taken = new Set(open.map(({ load }) => load.run.tag));
+    let number = 1;
+    while (taken.has(`browser:${number}`)) number++;
+    return `browser:${number}`;
+  }
+
+  changed(): void {
+    for (const look of this.#waiters) look();
+  }
+
+  /** Resolves with the first truthy value of `look`, or with its last once the time is up. */
+  async until<T>(look: () => T, timeoutMs: number, signal: AbortSignal): Promise<T> {
+    let wake = () => {};
+    const onChange = () => look() && wake();
+    const stop = () => wake();
+    const timer = setTimeout(stop, timeoutMs);
+    signal.addEventListener('abort', stop);
+    this.#waiters.add(onChange);
+    if (!look() && !signal.aborted) {
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+    }
+    clearTimeout(timer);
+    signal.removeEventListener('abort', stop);
+    this.#waiters.delete(onChange);
+    signal.throwIfAborted();
+    return look();
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const tab of this.open) tab.close();
+  }
+}

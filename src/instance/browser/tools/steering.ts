@@ -1,0 +1,123 @@
+import * as z from 'zod';
+import { UserError } from '../../../support/errors.ts';
+import { plural, shorten } from '../../../support/format.ts';
+import { SECOND } from '../../../support/time.ts';
+import { defineLiveTool, type LiveContext, type ToolAnswer } from '../../definitions.ts';
+import type { Load, Tab } from '../tabs/tab.ts';
+import { connectedTab, namedTab, sessionArgument } from './choose-tab.ts';
+
+const CONNECT_MS = 8 * SECOND;
+const LOAD_MS = 10 * SECOND;
+/** A headless page has loaded by the time that its script is waited for. */
+const HEADLESS_WAIT_MS = 3 * SECOND;
+
+const STEERS = { readOnlyHint: false, destructiveHint: false, openWorldHint: false };
+
+export const browserOpen = defineLiveTool({
+  name: 'browser_open',
+  description:
+    "Opens a local URL through the dev proxy, so that the page's errors, console and requests are captured. Returns url, proxy_url and session_id.",
+  input: {
+    url: z.string().describe('http(s), on localhost or a host in devtap.jsonc.'),
+    headless: z.boolean().default(false).describe("Without a window. Default: the user's browser."),
+  },
+  annotations: STEERS,
+  async run({ url: given, headless }, context) {
+    const { browser } = context.instance;
+    const url = parseUrl(given);
+    const proxyUrl = await throughProxy(url, context);
+    const before = new Set(browser.tabs.open);
+    let isOurs = (tab: Tab) => !before.has(tab) && !tab.load.hello.framed && !browser.headless.has(tab.id);
+    let id: string | undefined;
+    if (headless) {
+      id = await browser.headless.open(proxyUrl);
+      isOurs = (tab) => tab.id === id;
+    } else {
+      await (await import('../default-browser.ts')).openInDefaultBrowser(proxyUrl);
+    }
+    const tab = await untilLoaded(() => browser.tabs.open.find(isOurs), headless, context);
+    return {
+      json: { url: browser.proxies.appUrlOf(url.href), proxy_url: proxyUrl, session_id: tab?.id ?? id ?? null },
+      text: describeArrival(tab, url, context),
+    };
+  },
+});
+
+export const browserRefresh = defineLiveTool({
+  name: 'browser_refresh',
+  description: 'Reloads a tab, which retires its errors, and says whether any came back.',
+  input: { session_id: sessionArgument },
+  annotations: STEERS,
+  run: ({ session_id }, context) => steer(session_id, undefined, context),
+});
+
+export const browserNavigate = defineLiveTool({
+  name: 'browser_navigate',
+  description: 'Sends a tab to another page and waits for it to load.',
+  input: { url: z.string().describe('A path, or a URL as for browser_open.'), session_id: sessionArgument },
+  annotations: STEERS,
+  run: ({ url, session_id }, context) => steer(session_id, url, context),
+});
+
+/** Without an address, it reloads. */
+async function steer(name: string | undefined, address: string | undefined, context: LiveContext): Promise<ToolAnswer> {
+  const { headless, tabs } = context.instance.browser;
+  // A headless tab can be steered even when its page is stuck or has left the app.
+  const named = name === undefined ? tabs.open[0] : namedTab(context, name);
+  const own = named && headless.use(named.id);
+  const tab = own ? named : await connectedTab(context, name);
+  const before: Load = tab.load;
+  const url = address === undefined ? new URL(before.url) : parseUrl(address, before.url);
+  const staysOnPairedSite = before.via === 'extension' && url.origin === before.site;
+  const target = address === undefined ? undefined : staysOnPairedSite ? url.href : await throughProxy(url, context);
+  const staysInDocument = target !== undefined && url.hash !== '' && url.href.split('#')[0] === before.url.split('#')[0];
+
+  if (own) await (await import('../headless/headless.ts')).visit(own, target);
+  else tab.send(target === undefined ? { kind: 'reload' } : { kind: 'navigate', url: target });
+
+  // On another origin the user's tab cannot be told from a new one.
+  const startedAt = Date.now();
+  const hasArrived = (other: Tab) =>
+    other === tab
+      ? tab.load !== before || (staysInDocument && tab.load.url === url.href)
+      : !own && other.activeAt >= startedAt && other.load.url === url.href && other.load.site !== before.site;
+  const arrived = await untilLoaded(() => tabs.open.find(hasArrived), Boolean(own), context);
+  return { text: describeArrival(arrived, url, context), isError: !arrived };
+}
+
+function parseUrl(text: string, base?: string): URL {
+  // `localhost:3000` would be read as a scheme.
+  const url = URL.parse(/^(?:localhost|127\.0\.0\.1):\d+(?:\/|$)/.test(text) ? `http://${text}` : text, base);
+  if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
+    throw new UserError(`Only http(s) URLs are opened, such as http://localhost:5173, and not "${shorten(text, 100)}".`);
+  }
+  if (url.hostname === '0.0.0.0' || url.hostname === '[::]') url.hostname = 'localhost';
+  return url;
+}
+
+async function throughProxy(url: URL, { instance }: LiveContext): Promise<string> {
+  const proxy = await instance.browser.proxies.open(url);
+  proxy.usedAt = Date.now();
+  return proxy.origin + url.pathname + url.search + url.hash;
+}
+
+/** A page that is slow to finish loading is returned as it stands. */
+async function untilLoaded(find: () => Tab | undefined, isHeadless: boolean, { instance, signal }: LiveContext) {
+  const { tabs } = instance.browser;
+  const tab = await tabs.until(find, isHeadless ? HEADLESS_WAIT_MS : CONNECT_MS, signal);
+  if (tab) await tabs.until(() => 'load_ms' in tab.load.metrics, isHeadless ? HEADLESS_WAIT_MS : LOAD_MS, signal);
+  return tab;
+}
+
+function describeArrival(tab: Tab | undefined, url: URL, { instance, describeCall }: LiveContext): string {
+  if (!tab) {
+    const reason = instance.browser.proxies.find(url)?.blindness ?? 'It may still be loading, be blocked, or not be HTML.';
+    return `No page has connected from ${url.href}, so its errors are not seen. ${reason}`;
+  }
+  const { run, metrics } = tab.load;
+  const [first] = run.errors;
+  const state = `${run.tag} (session ${tab.id}) ${'load_ms' in metrics ? 'loaded' : 'is still loading'} ${tab.load.url}`;
+  if (!first) return `${state}, no errors so far.`;
+  const error = [shorten(instance.project.mask(first.text), 300), ...first.frames.slice(0, 1)].join(' ');
+  return `${state} with ${plural(run.errors.length, 'error')}: ${error}\nIn full: ${describeCall('get_build_errors')}`;
+}

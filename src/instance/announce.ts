@@ -2,7 +2,7 @@ import { type RunState, stateOf } from '../digest/index.ts';
 import { describeState } from '../query/status.ts';
 import { formatDuration, plural } from '../support/format.ts';
 import { paint, type Style, warn } from '../support/terminal.ts';
-import type { Host } from './instance.ts';
+import type { Instance } from './instance.ts';
 
 export const STATE_STYLES: Record<RunState, Style> = {
   running: 'cyan',
@@ -14,7 +14,7 @@ export const STATE_STYLES: Record<RunState, Style> = {
 };
 
 /** Says what the instance is and what to do next, then shows each run as it starts and ends. */
-export function announce({ project, config, feed, http, console }: Host): void {
+export function announce({ project, config, feed, http, console, browser }: Instance): void {
   const { name, id, directory } = project.identity;
   console.say(
     [
@@ -23,6 +23,7 @@ export function announce({ project, config, feed, http, console }: Host): void {
       '',
       '  Capture a command, in another terminal:  devtap -- npm test',
       '  Connect your AI client, once:            devtap install',
+      `  Pairing code of the browser extension:   ${browser.extension.pairingCode}`,
       '  Stop:                                    Ctrl-C',
       '',
     ].join('\n'),

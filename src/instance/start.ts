@@ -85,7 +85,7 @@ export async function startInstance(
   });
   const withdraw = keepRegistered(identity, { port: host.http.port, socket: socketPath });
 
-  announce(host);
+  announce(instance);
   processes.start(instance);
   collectGarbageRegularly();
 

@@ -23,6 +23,7 @@ export function nameElement(element: Element): string {
 
 function visibleText(node: Node): string {
   const element = node instanceof Element ? node : node.parentElement;
-  if (document.designMode === 'on' || element?.closest(EDITABLE) || element?.querySelector(EDITABLE)) return '';
+  if (document.designMode === 'on' || element?.closest(EDITABLE) || element?.querySelector(EDITABLE))
+    return '';
   return (node.textContent ?? '').trim().slice(0, MAX_TEXT_CHARS).replace(/\s+/g, ' ');
 }

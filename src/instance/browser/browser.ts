@@ -20,7 +20,8 @@ export class Browser implements Part {
   constructor(host: Host) {
     const remembered = new Remembered(host.project.identity.id);
     const note = (message: string) => host.console.note(host.project.mask(stripVTControlCharacters(message)));
-    const accept = async (arrival: Arrival) => (await import('./tabs/page-socket.ts')).acceptPage(this.tabs, arrival);
+    const accept = async (arrival: Arrival) =>
+      (await import('./tabs/page-socket.ts')).acceptPage(this.tabs, arrival);
 
     this.proxies = new Proxies(host, remembered, {
       requests: this.requests,

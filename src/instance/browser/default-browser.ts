@@ -19,9 +19,14 @@ export async function openInDefaultBrowser(url: string): Promise<void> {
   const [program = 'xdg-open', ...args] = chosen ?? OPENERS[process.platform] ?? [];
   const child = spawn(program, [...args, url], { detached: true, stdio: 'ignore' });
   child.unref();
-  const ended = once(child, 'exit').then(([code]) => (code ? `${program} exited with ${code}` : ''), errorMessage);
+  const ended = once(child, 'exit').then(
+    ([code]) => (code ? `${program} exited with ${code}` : ''),
+    errorMessage,
+  );
   const failure = await within(FAILURE_WAIT_MS, ended);
   if (failure) {
-    throw new UserError(`The default browser did not open (${failure}). Pass headless=true, or ask the user to open ${url}`);
+    throw new UserError(
+      `The default browser did not open (${failure}). Pass headless=true, or ask the user to open ${url}`,
+    );
   }
 }

@@ -25,8 +25,12 @@ export function serveExtension(
     if (!/^https?:/.test(site) || URL.parse(site)?.origin !== site) {
       throw new HttpError(400, 'Only an http(s) site can be paired.');
     }
-    if (isSameToken(key, remembered.keyFor('extension', site)) || (mayPair && isSameToken(key, pairingKey))) return site;
-    throw new HttpError(403, `That is not the pairing code of ${project.identity.name}. Copy it from devtap's terminal.`);
+    if (isSameToken(key, remembered.keyFor('extension', site)) || (mayPair && isSameToken(key, pairingKey)))
+      return site;
+    throw new HttpError(
+      403,
+      `That is not the pairing code of ${project.identity.name}. Copy it from devtap's terminal.`,
+    );
   };
 
   http.add({

@@ -12,8 +12,12 @@ export function browserRemark(
   purpose: 'status' | 'drain',
 ): string | undefined {
   if (!instance) {
-    const isServing = runs.some(({ end, kind, summary }) => !end && kind !== 'browser' && summary.urls.length > 0);
-    return isServing ? 'No browser connected: running `devtap` in this project adds browser capture.' : undefined;
+    const isServing = runs.some(
+      ({ end, kind, summary }) => !end && kind !== 'browser' && summary.urls.length > 0,
+    );
+    return isServing
+      ? 'No browser connected: running `devtap` in this project adds browser capture.'
+      : undefined;
   }
   const { browser, project } = instance;
   const { length: tabs } = browser.tabs.open;
@@ -23,7 +27,11 @@ export function browserRemark(
   const sentences =
     tabs === 0
       ? ['No browser connected, so errors in pages are not seen.', ...blind, `Open ${mappings}.`]
-      : [`Browser: ${plural(tabs, 'tab')} connected.`, ...blind, purpose === 'status' && mappings && `Proxy: ${mappings}.`];
+      : [
+          `Browser: ${plural(tabs, 'tab')} connected.`,
+          ...blind,
+          purpose === 'status' && mappings && `Proxy: ${mappings}.`,
+        ];
   return project.mask(sentences.filter(Boolean).join(' '));
 }
 

@@ -51,7 +51,10 @@ export class Remembered {
 
   #save(): void {
     try {
-      writeFileAtomic(this.#path, JSON.stringify({ version: 1, secret: this.#secret, proxies: this.proxies }));
+      writeFileAtomic(
+        this.#path,
+        JSON.stringify({ version: 1, secret: this.#secret, proxies: this.proxies }),
+      );
     } catch (error) {
       log.warn(`Open tabs will need a reload after a restart: ${errorMessage(error)}`);
     }

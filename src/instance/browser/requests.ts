@@ -9,7 +9,8 @@ const MAX_HEADER_CHARS = 2_000;
 /** How far apart the page's and the proxy's clocks may put the start of one request. */
 const SAME_REQUEST_MS = 10_000;
 
-const CREDENTIAL = /cookie|auth(?!enticate)|token|secret|passw|session|signature|[cx]srf|jwt|key$|credential$/i;
+const CREDENTIAL =
+  /cookie|auth(?!enticate)|token|secret|passw|session|signature|[cx]srf|jwt|key$|credential$/i;
 
 export type Headers = HttpMessage['headers'];
 

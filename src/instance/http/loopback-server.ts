@@ -114,7 +114,7 @@ export class LoopbackServer {
 }
 
 /** Java's HttpClient offers `Upgrade: h2c` with every request, and Node would take each for an upgrade. */
-class UpgradesOnlyToWebSocket extends IncomingMessage {
+export class UpgradesOnlyToWebSocket extends IncomingMessage {
   get upgrade(): boolean {
     return (
       /\bupgrade\b/i.test(this.headers.connection ?? '') && /^websocket$/i.test(this.headers.upgrade ?? '')

@@ -14,19 +14,19 @@ export async function describeOutcome(name: string, seen: Readiness, context: Ca
     (seen.state === 'running' && !seen.ready && !hasComeToRest(seen)) || seen.state === 'starting';
   const next =
     waitsOn && `To go on waiting, call ${context.describeCall('logs_stream', { tag: name, follow: true })}`;
-  return [`${describeStateOf(seen, context)}.`, conflict, seen.note, next].filter(Boolean).join(' ');
+  return [`${await describeStateOf(seen, context)}.`, conflict, seen.note, next].filter(Boolean).join(' ');
 }
 
 export function isBroken({ run, summary }: Readiness): boolean {
   return run !== undefined && summary !== undefined && isFailing(run.end, summary);
 }
 
-function describeStateOf(seen: Readiness, { instance }: CallContext): string {
+async function describeStateOf(seen: Readiness, { instance }: CallContext): Promise<string> {
   const { state, run, pid, ready, url = urlsOf(seen)[0] } = seen;
   if (state === 'running') {
     const errorCount = isBroken(seen) ? seen.summary?.errorCount : 0;
     const errors = errorCount ? `, with ${plural(errorCount, 'error')}` : '';
-    const proxy = ready && url && instance?.browser.proxyUrlFor(url);
+    const proxy = ready && url && (await instance?.browser.proxyUrlFor(url));
     const details = [pid && `pid ${pid}`, proxy && `proxy ${proxy}`].filter(Boolean).join(', ');
     const headline = ready ? `ready${url ? ` on ${url}` : ''}` : describeUnready(seen);
     return `${headline}${details && ` (${details})`}${errors}`;

@@ -25,6 +25,10 @@ async function statusOf({ project, instance }: CallContext, target: Target, tabl
   const isRunning = state === 'running';
   const usage = isRunning ? seen.meter?.read(table) : undefined;
   const error = isBroken(seen) ? summary?.problems.find(({ severity }) => severity === 'error') : undefined;
+  const urls = (isRunning ? urlsOf(seen) : []).map(async (url) => ({
+    url,
+    proxy_url: (await instance?.browser.proxyUrlFor(url)) ?? null,
+  }));
   return {
     name: target.name,
     state,
@@ -35,10 +39,7 @@ async function statusOf({ project, instance }: CallContext, target: Target, tabl
     uptime_ms: isRunning && run ? Date.now() - run.startedAt : null,
     cpu_percent: usage?.cpuPercent ?? null,
     memory_bytes: usage?.memoryBytes ?? null,
-    urls: (isRunning ? urlsOf(seen) : []).map((url) => ({
-      url,
-      proxy_url: instance?.browser.proxyUrlFor(url) ?? null,
-    })),
+    urls: await Promise.all(urls),
     first_error: error && describeProblem(error),
     note: seen.note,
   };

@@ -35,7 +35,9 @@ export async function askInstance(site: string, { port, key }: Omit<Pairing, 'pr
   const response = await fetch(addressOf('http', PAIR_PATH, port, { site, key }), request).catch(() => {});
   const answer = await response?.json().catch(() => {});
   if (response?.ok && answer?.key) return { project: answer.project, key: answer.key, port };
-  throw new Error(answer?.error ?? `No instance answers on port ${port}. Run devtap in the project's folder.`);
+  throw new Error(
+    answer?.error ?? `No instance answers on port ${port}. Run devtap in the project's folder.`,
+  );
 }
 
 /** Scripts run on paired sites and nowhere else. */

@@ -26,7 +26,8 @@ export function watchInteractions(record: Recorder): void {
     last = url + title;
     record('activity', () => ({ type: 'navigation', url: serialise(url), title: serialise(title) }));
   };
-  for (const type of ['DOMContentLoaded', 'load', 'popstate', 'hashchange']) addEventListener(type, onNavigation);
+  for (const type of ['DOMContentLoaded', 'load', 'popstate', 'hashchange'])
+    addEventListener(type, onNavigation);
   for (const method of ['pushState', 'replaceState'] as const) {
     const original = History.prototype[method];
     History.prototype[method] = function (...args) {

@@ -52,7 +52,9 @@ export class Headless {
     tab.page.on('close', () => this.#tabs.delete(id)).on('crash', () => discard(tab));
     await Promise.all([...this.#tabs.values()].slice(0, -MAX_HEADLESS_TABS).map(discard));
     try {
-      await tab.page.addInitScript(`Object.defineProperty(window, '${ASSIGNED_TAB}', { value: '${secret}' })`);
+      await tab.page.addInitScript(
+        `Object.defineProperty(window, '${ASSIGNED_TAB}', { value: '${secret}' })`,
+      );
       await visit(tab, url);
     } catch (error) {
       await discard(tab);
@@ -62,7 +64,11 @@ export class Headless {
   }
 
   /** Loads a page for one use. */
-  async borrow<T>(url: string, viewport: ViewportSize | undefined, use: (tab: HeadlessTab) => Promise<T>): Promise<T> {
+  async borrow<T>(
+    url: string,
+    viewport: ViewportSize | undefined,
+    use: (tab: HeadlessTab) => Promise<T>,
+  ): Promise<T> {
     const tab = await this.#newTab();
     try {
       if (viewport) await tab.page.setViewportSize(viewport);
@@ -107,7 +113,9 @@ export async function visit({ page }: HeadlessTab, url?: string): Promise<void> 
   try {
     await (url === undefined ? page.reload(options) : page.goto(url, options));
   } catch (error) {
-    throw new UserError(`${url ?? page.url()} did not load (${reasonOf(error)}). Check that its server is running.`);
+    throw new UserError(
+      `${url ?? page.url()} did not load (${reasonOf(error)}). Check that its server is running.`,
+    );
   }
   await page.waitForLoadState('load', { timeout: LOAD_MS / 2 }).catch(() => {});
 }
@@ -125,11 +133,14 @@ async function launch(): Promise<BrowserContext> {
   const executablePath = findBrowser();
   const { chromium } = await import('playwright-core');
   const signals = { handleSIGINT: false, handleSIGTERM: false, handleSIGHUP: false };
-  const start = (chromiumSandbox: boolean) => chromium.launch({ executablePath, chromiumSandbox, timeout: LAUNCH_MS, ...signals });
+  const start = (chromiumSandbox: boolean) =>
+    chromium.launch({ executablePath, chromiumSandbox, timeout: LAUNCH_MS, ...signals });
   try {
     // Chromium cannot sandbox itself as root, nor in most containers.
     const browser = await start(process.getuid?.() !== 0).catch((error) =>
-      /sandbox(?:ing)? failed|no usable sandbox/i.test(errorMessage(error)) ? start(false) : Promise.reject(error),
+      /sandbox(?:ing)? failed|no usable sandbox/i.test(errorMessage(error))
+        ? start(false)
+        : Promise.reject(error),
     );
     return await browser.newContext({ viewport: VIEWPORT, ignoreHTTPSErrors: true, acceptDownloads: false });
   } catch (error) {

@@ -35,7 +35,11 @@ async function capture(tab: HeadlessTab, options: ShotOptions): Promise<Shot> {
   const { format, quality, full_page, selector } = options;
   await tab.page.bringToFront();
   const whole = await areaOf(tab, options);
-  const area = { ...whole, width: Math.min(whole.width, MAX_PAGE_SIDE), height: Math.min(whole.height, MAX_PAGE_SIDE) };
+  const area = {
+    ...whole,
+    width: Math.min(whole.width, MAX_PAGE_SIDE),
+    height: Math.min(whole.height, MAX_PAGE_SIDE),
+  };
   let scale = Math.min(1, MAX_SIDE / Math.max(area.width, area.height));
   for (;;) {
     const { data } = await tab.devtools.send('Page.captureScreenshot', {
@@ -51,7 +55,8 @@ async function capture(tab: HeadlessTab, options: ShotOptions): Promise<Shot> {
     const facts = [
       `${Math.round(area.width * scale)}×${Math.round(area.height * scale)}`,
       scale < 1 && `scaled to ${Math.round(100 * scale)}%`,
-      area.height < whole.height && `the top ${area.height} of ${Math.round(whole.height)} px (a selector shows the rest)`,
+      area.height < whole.height &&
+        `the top ${area.height} of ${Math.round(whole.height)} px (a selector shows the rest)`,
     ];
     return { data, description: facts.filter(Boolean).join(', ') };
   }
@@ -62,18 +67,27 @@ async function areaOf(tab: HeadlessTab, { full_page, selector }: ShotOptions) {
   const box = selector === undefined ? undefined : await boxOf(tab, selector);
   const { cssContentSize, cssVisualViewport: seen } = await tab.devtools.send('Page.getLayoutMetrics');
   if (box) return { ...box, x: box.x + seen.pageX, y: box.y + seen.pageY };
-  return full_page ? cssContentSize : { x: seen.pageX, y: seen.pageY, width: seen.clientWidth, height: seen.clientHeight };
+  return full_page
+    ? cssContentSize
+    : { x: seen.pageX, y: seen.pageY, width: seen.clientWidth, height: seen.clientHeight };
 }
 
 async function boxOf({ page }: HeadlessTab, selector: string) {
   const element = page.locator(`css=${selector}`).filter({ visible: true }).first();
   try {
-    await element.evaluate((node) => node.scrollIntoView({ block: 'nearest', behavior: 'instant' }), undefined, { timeout: SELECTOR_WAIT_MS });
+    await element.evaluate(
+      (node) => node.scrollIntoView({ block: 'nearest', behavior: 'instant' }),
+      undefined,
+      { timeout: SELECTOR_WAIT_MS },
+    );
     const box = await element.boundingBox({ timeout: SELECTOR_WAIT_MS });
     if (box) return box;
   } catch (error) {
     const isTimeout = error instanceof Error && error.name === 'TimeoutError';
-    if (!isTimeout) throw new UserError(`The selector cannot be used (${reasonOf(error)}). Give a CSS selector.`);
+    if (!isTimeout)
+      throw new UserError(`The selector cannot be used (${reasonOf(error)}). Give a CSS selector.`);
   }
-  throw new UserError(`Nothing visible matches ${selector} in ${page.url()}. Check the selector, or leave it out.`);
+  throw new UserError(
+    `Nothing visible matches ${selector} in ${page.url()}. Check the selector, or leave it out.`,
+  );
 }

@@ -36,7 +36,8 @@ function admitInPolicy(policy: string, { host, nonce }: OwnScript): string {
   return directives.map(({ name, sources }) => [name, ...sources].join(' ')).join('; ');
 }
 
-const META_POLICY = /(<meta\s(?=[^>]{0,4000}http-equiv=["']?content-security-policy["'\s])[^>]{0,200}?\bcontent=")([^"]*)/gi;
+const META_POLICY =
+  /(<meta\s(?=[^>]{0,4000}http-equiv=["']?content-security-policy["'\s])[^>]{0,200}?\bcontent=")([^"]*)/gi;
 
 /** The same for the policies that a piece of HTML declares. */
 export function admitScriptInHtml(html: string, own: OwnScript): string {

@@ -74,7 +74,9 @@ export class DevProxy {
       requestTimeout: 0,
       keepAliveTimeout: 0,
     });
-    server.on('connection', (socket) => this.#sockets.add(socket.on('close', () => this.#sockets.delete(socket))));
+    server.on('connection', (socket) =>
+      this.#sockets.add(socket.on('close', () => this.#sockets.delete(socket))),
+    );
     server.on('request', (request, response) => this.#answer(request, response));
     server.on('upgrade', (request, socket, head) => this.#upgrade(request, socket, head));
     const { port, close } = await listenOnLocalhost(server, wantedPort);

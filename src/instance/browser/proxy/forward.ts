@@ -84,7 +84,11 @@ function isPage(request: IncomingMessage, { statusCode = 0, headers }: IncomingM
 }
 
 /** Sends a page decoded, with the script in it. False when it cannot be read. */
-function relayPage({ proxy, request, response, record }: Exchange, answer: IncomingMessage, headers: Headers) {
+function relayPage(
+  { proxy, request, response, record }: Exchange,
+  answer: IncomingMessage,
+  headers: Headers,
+) {
   const encoding = answer.headers['content-encoding'];
   const decoders = decodersFor(encoding);
   if (!decoders) {

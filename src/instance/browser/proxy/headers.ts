@@ -4,14 +4,16 @@ import { isLoopbackName } from '../../../support/http.ts';
 import type { Headers } from '../requests.ts';
 import { onlyDecodable } from './encodings.ts';
 
-const HOP_BY_HOP = /^(?:connection|keep-alive|proxy-connection|transfer-encoding|te|trailer|upgrade|http2-settings|expect)$/;
+const HOP_BY_HOP =
+  /^(?:connection|keep-alive|proxy-connection|transfer-encoding|te|trailer|upgrade|http2-settings|expect)$/;
 /** These would send the browser to a protocol that the proxy does not speak. */
 const PROTOCOL_SWITCHES = /^(?:strict-transport-security|alt-svc)$/;
 const REDIRECTS = /^(?:location|content-location|refresh|hx-redirect|x-inertia-location)$/;
 
 export function headersOf({ rawHeaders }: IncomingMessage): Headers {
   const headers: Headers = [];
-  for (let at = 0; at < rawHeaders.length; at += 2) headers.push([rawHeaders[at] ?? '', rawHeaders[at + 1] ?? '']);
+  for (let at = 0; at < rawHeaders.length; at += 2)
+    headers.push([rawHeaders[at] ?? '', rawHeaders[at + 1] ?? '']);
   return headers;
 }
 
@@ -30,7 +32,11 @@ export function wantsPage({ headers }: IncomingMessage): boolean {
   return headers['sec-fetch-dest'] === undefined || headers['sec-fetch-mode'] === 'navigate';
 }
 
-export function towardsApp(request: IncomingMessage, target: URL, appUrlOf: (url: string) => string): Headers {
+export function towardsApp(
+  request: IncomingMessage,
+  target: URL,
+  appUrlOf: (url: string) => string,
+): Headers {
   const isPage = wantsPage(request) && request.headers.accept?.includes('text/html');
   return mapHeaders(headersOf(request), (name, value) => {
     if (name === 'host') return target.host;
@@ -55,7 +61,8 @@ export function towardsBrowser(answer: IncomingMessage, request: IncomingMessage
   return mapHeaders(headersOf(answer), (name, value) => {
     if (HOP_BY_HOP.test(name) || PROTOCOL_SWITCHES.test(name)) return undefined;
     if (REDIRECTS.test(name)) return value.replace(/(?<=^|^\d+; ?url=)(?:https?:)?\/\/\S+/i, toProxy);
-    if (name === 'set-cookie' && !target.hostname.endsWith('localhost')) return value.replace(/; *domain=[^;]*/i, '');
+    if (name === 'set-cookie' && !target.hostname.endsWith('localhost'))
+      return value.replace(/; *domain=[^;]*/i, '');
     if (name === 'access-control-allow-origin' && origin && value === target.origin) return `http://${host}`;
     return value;
   });

@@ -11,7 +11,11 @@ export const MODULE_PATH = `${OWN_PATH}evaluate/`;
 let pageScript: Buffer | undefined;
 
 /** Answers what a proxy does not pass on. */
-export async function answerOwnRoute(proxy: DevProxy, { url = '' }: IncomingMessage, response: ServerResponse) {
+export async function answerOwnRoute(
+  proxy: DevProxy,
+  { url = '' }: IncomingMessage,
+  response: ServerResponse,
+) {
   if (url === READY_PATH) {
     response.writeHead((await takesConnections(proxy)) ? 204 : 202, { 'cache-control': 'no-store' }).end();
     return;

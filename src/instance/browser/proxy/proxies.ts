@@ -26,7 +26,9 @@ export class Proxies {
     host.feed.on('update', (run, { urls }) => {
       for (const { url } of urls) this.offer(url, run);
     });
-    host.feed.on('end', (run) => this.#closeWhere(({ source, usedAt }) => source?.runId === run.id && !usedAt));
+    host.feed.on('end', (run) =>
+      this.#closeWhere(({ source, usedAt }) => source?.runId === run.id && !usedAt),
+    );
     host.config.on('change', () => this.#closeWhere(({ target }) => !this.allows(target)));
     // Tabs that outlived the last instance are knocking on these ports.
     for (const { origin, visitedAt = 0 } of remembered.proxies) {

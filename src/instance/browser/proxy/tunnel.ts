@@ -39,7 +39,8 @@ export function tunnel(proxy: DevProxy, request: IncomingMessage, browser: Duple
     record.status = 0;
     record.failure = browser.destroyed ? 'aborted' : describeFailure(error);
     // Clients knock again and again while an app restarts.
-    if (!/refused|aborted/.test(record.failure)) proxy.note(`WebSocket to ${record.url} failed: ${record.failure}`);
+    if (!/refused|aborted/.test(record.failure))
+      proxy.note(`WebSocket to ${record.url} failed: ${record.failure}`);
     refuseUpgrade(browser, 502, record.failure);
   });
   browser.on('close', () => outgoing.destroy());
@@ -52,6 +53,9 @@ export function refuseUpgrade(socket: Duplex, status: number, reason: string): v
 }
 
 function writeHead(socket: Duplex, status: number, headers: Headers): void {
-  const lines = [`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`, ...headers.map((pair) => pair.join(': '))];
+  const lines = [
+    `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`,
+    ...headers.map((pair) => pair.join(': ')),
+  ];
   socket.write(`${lines.join('\r\n')}\r\n\r\n`, 'latin1');
 }

@@ -7,7 +7,12 @@ export const READY_PATH = `${OWN_PATH}ready`;
 const escapeHtml = (text: string) => text.replace(/[&<>"]/g, (char) => `&#${char.charCodeAt(0)};`);
 
 /** Stands in for an app that does not answer, and reloads when it is back. */
-export function sendWaitingPage(response: ServerResponse, app: string, failure: string, scriptTag: string): void {
+export function sendWaitingPage(
+  response: ServerResponse,
+  app: string,
+  failure: string,
+  scriptTag: string,
+): void {
   response.writeHead(502, {
     'content-type': 'text/html; charset=utf-8',
     'cache-control': 'no-store',

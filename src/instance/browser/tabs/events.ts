@@ -3,7 +3,14 @@ import type { ConsoleLevel, Metrics, PageEvent, RequestReport } from '../../../p
 import { shorten } from '../../../support/format.ts';
 import type { RecordedRequest } from '../requests.ts';
 
-export const EVENT_TYPES = ['console', 'error', 'network', 'performance', 'interaction', 'navigation'] as const;
+export const EVENT_TYPES = [
+  'console',
+  'error',
+  'network',
+  'performance',
+  'interaction',
+  'navigation',
+] as const;
 
 /** Something that happened in a tab, in words. */
 export interface TabEvent {
@@ -72,11 +79,13 @@ function tellResource(
   requests: readonly RecordedRequest[],
 ): Telling {
   const failed = requests.filter(
-    ({ status, ...request }) => (status === 0 || Number(status) >= 400) && time - request.time < CAUSE_WITHIN_MS,
+    ({ status, ...request }) =>
+      (status === 0 || Number(status) >= 400) && time - request.time < CAUSE_WITHIN_MS,
   );
   const own = failed.findLast((request) => request.url === url);
   // A module fails as a whole when one of its imports does.
-  const imported = element === 'script' && failed.findLast(({ request }) => request.header('sec-fetch-dest') === 'script');
+  const imported =
+    element === 'script' && failed.findLast(({ request }) => request.header('sec-fetch-dest') === 'script');
   const cause = own ?? imported;
   const reason = cause ? ` (${own ? '' : `${cause.url}: `}${cause.failure ?? cause.status})` : '';
   return {

@@ -16,7 +16,11 @@ export class History {
 
   add(session: string, event: TabEvent): void {
     const isProblem = event.level === 'error' || event.level === 'warning';
-    const shelf = isProblem ? 'problems' : event.type === 'console' || event.type === 'network' ? 'chatter' : 'activity';
+    const shelf = isProblem
+      ? 'problems'
+      : event.type === 'console' || event.type === 'network'
+        ? 'chatter'
+        : 'activity';
     const kept = this.#kept[shelf];
     if (kept.push({ ...event, session, number: ++this.count }) > BOUNDS[shelf]) kept.shift();
   }

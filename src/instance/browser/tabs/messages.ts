@@ -1,6 +1,12 @@
 // What a page may send. Any script in the page can write to its socket, so nothing is taken on trust.
 import * as z from 'zod';
-import { CONSOLE_LEVELS, MAX_BODY_BYTES, METRICS, type PageEvent, type PageMessage } from '../../../page/protocol.ts';
+import {
+  CONSOLE_LEVELS,
+  MAX_BODY_BYTES,
+  METRICS,
+  type PageEvent,
+  type PageMessage,
+} from '../../../page/protocol.ts';
 import { shorten } from '../../../support/format.ts';
 
 const MAX_BATCH_EVENTS = 100;
@@ -57,7 +63,13 @@ const message = z.discriminatedUnion('kind', [
     events: z.array(z.unknown()).max(MAX_BATCH_EVENTS),
     dropped: z.int().min(0),
   }),
-  z.object({ kind: z.literal('outcome'), id: word, text: upTo(31_000), failed: z.boolean().optional(), stack }),
+  z.object({
+    kind: z.literal('outcome'),
+    id: word,
+    text: upTo(31_000),
+    failed: z.boolean().optional(),
+    stack,
+  }),
 ]);
 
 /** Undefined for what no page script would send. A malformed event only counts as dropped. */

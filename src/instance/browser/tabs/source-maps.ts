@@ -26,11 +26,15 @@ export async function loadSourceMap(script: URL): Promise<SourceMap | undefined>
   const [prefix] = reference.match(/^data:[^,]*,/) ?? [];
   if (prefix) {
     const data = reference.slice(prefix.length);
-    const json = prefix.endsWith(';base64,') ? Buffer.from(data, 'base64').toString() : decodeURIComponent(data);
+    const json = prefix.endsWith(';base64,')
+      ? Buffer.from(data, 'base64').toString()
+      : decodeURIComponent(data);
     return lookUpIn(new FlattenMap(json, script.href));
   }
   const url = new URL(reference, script);
-  return url.origin === script.origin ? lookUpIn(new FlattenMap((await download(url)).text, url.href)) : undefined;
+  return url.origin === script.origin
+    ? lookUpIn(new FlattenMap((await download(url)).text, url.href))
+    : undefined;
 }
 
 function lookUpIn(map: TraceMap): SourceMap {
@@ -38,8 +42,11 @@ function lookUpIn(map: TraceMap): SourceMap {
   return ({ line, column }) => {
     const needle = { line: Math.max(1, line), column: Math.max(0, column - 1) };
     const before = originalPositionFor(map, needle);
-    const found = before.source === null ? originalPositionFor(map, { ...needle, bias: LEAST_UPPER_BOUND }) : before;
-    return found.source === null ? undefined : { url: found.source, line: found.line, column: found.column + 1 };
+    const found =
+      before.source === null ? originalPositionFor(map, { ...needle, bias: LEAST_UPPER_BOUND }) : before;
+    return found.source === null
+      ? undefined
+      : { url: found.source, line: found.line, column: found.column + 1 };
   };
 }
 

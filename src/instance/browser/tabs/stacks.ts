@@ -59,7 +59,9 @@ export class StackMapper {
   async #original(position: Position): Promise<Position | undefined> {
     const script = new URL(position.url);
     // Asking for the page again could repeat whatever it does, and a foreign page may not steer requests.
-    const mayAsk = script.pathname !== this.#page.pathname && [script, this.#page].every((url) => this.#proxies.allows(url));
+    const mayAsk =
+      script.pathname !== this.#page.pathname &&
+      [script, this.#page].every((url) => this.#proxies.allows(url));
     if (!mayAsk || script.pathname.includes('/node_modules/')) return undefined;
     let map = this.#maps.get(script.href);
     if (!map) {
@@ -77,7 +79,9 @@ export class StackMapper {
     const isServed = url?.protocol.startsWith('http');
     // A bundler's own scheme with the bundle's line numbers must not pass for a place in the source.
     if (!url || !(isServed || isSource)) return address;
-    const path = decodePath(url.pathname).replace(/^\/(?:@fs|\[project\])(?=\/)/, '').replace(/^\/(?=[A-Z]:)/i, '');
+    const path = decodePath(url.pathname)
+      .replace(/^\/(?:@fs|\[project\])(?=\/)/, '')
+      .replace(/^\/(?=[A-Z]:)/i, '');
     const folder = this.#proxies.find(isServed ? url : this.#page)?.source?.folder ?? this.#directory;
     const name = path.endsWith('/') ? `${path}index.html` : path;
     const candidates = [join(folder, name), join(this.#directory, name), join(folder, 'public', name), name];

@@ -1,5 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import type { Batch, Command, Hello, InstanceMessage, Metrics, Outcome, PageEvent } from '../../../page/protocol.ts';
+import type {
+  Batch,
+  Command,
+  Hello,
+  InstanceMessage,
+  Metrics,
+  Outcome,
+  PageEvent,
+} from '../../../page/protocol.ts';
 import { errorMessage, UserError } from '../../../support/errors.ts';
 import { log } from '../../../support/log.ts';
 import { SECOND, within } from '../../../support/time.ts';
@@ -119,8 +127,16 @@ export class Tab {
   /** Calls an async function in the page. Undefined when it has not finished in time. */
   async evaluate(source: string, timeoutMs: number): Promise<Outcome | undefined> {
     const id = randomUUID();
-    this.send({ kind: 'evaluate', id, source, module: this.load.via === 'proxy' ? MODULE_PATH + id : undefined });
-    const outcome = await within(timeoutMs, new Promise<Outcome>((settle) => this.evaluations.set(id, { source, settle })));
+    this.send({
+      kind: 'evaluate',
+      id,
+      source,
+      module: this.load.via === 'proxy' ? MODULE_PATH + id : undefined,
+    });
+    const outcome = await within(
+      timeoutMs,
+      new Promise<Outcome>((settle) => this.evaluations.set(id, { source, settle })),
+    );
     this.evaluations.delete(id);
     return outcome;
   }
@@ -144,7 +160,9 @@ export class Tab {
   }
 
   #enqueue(work: () => void | Promise<void>): Promise<void> {
-    this.#queue = this.#queue.then(work).catch((error) => log.warn(`A tab's events were lost: ${errorMessage(error)}`));
+    this.#queue = this.#queue
+      .then(work)
+      .catch((error) => log.warn(`A tab's events were lost: ${errorMessage(error)}`));
     return this.#queue;
   }
 
@@ -159,7 +177,8 @@ export class Tab {
       this.activeAt = Date.now();
     } else if (event.type === 'hot-update') {
       load.stacks.forget();
-      if (load === this.load && this.isOpen) load.run.hotUpdate(event.time, URL.parse(event.module ?? '')?.pathname, load.url);
+      if (load === this.load && this.isOpen)
+        load.run.hotUpdate(event.time, URL.parse(event.module ?? '')?.pathname, load.url);
     } else if (event.type === 'navigation') {
       if (URL.parse(event.url)?.origin !== new URL(load.url).origin) return;
       load.title = event.title;

@@ -28,14 +28,21 @@ export const browserScreenshot = defineLiveTool({
 
     // A headless tab whose page is not captured has no session, yet it can be seen.
     const isHeadless = session_id !== undefined && headless.has(session_id);
-    const tab = isHeadless ? undefined : session_id === undefined ? tabs.open[0] : namedTab(context, session_id);
+    const tab = isHeadless
+      ? undefined
+      : session_id === undefined
+        ? tabs.open[0]
+        : namedTab(context, session_id);
     const own = headless.use(tab?.id ?? session_id ?? '');
     if (own) return shoot(own);
 
     const { width = 0, height = 0 } = tab?.load.hello.viewport ?? {};
     const viewport = tab && { width: withinSides(width), height: withinSides(height) };
     return headless.borrow(tab?.load.url ?? likeliestApp(context), viewport, (fresh) =>
-      shoot(fresh, "This is a fresh load in a headless browser, not the user's own tab: their sign-in, input and scroll position are not in it."),
+      shoot(
+        fresh,
+        "This is a fresh load in a headless browser, not the user's own tab: their sign-in, input and scroll position are not in it.",
+      ),
     );
   },
 });

@@ -22,8 +22,13 @@ export function namedTab(context: LiveContext, name: string): Tab {
   const { all, open } = context.instance.browser.tabs;
   const tab = all.find(({ id, load }) => id === name || load.run.tag === name);
   if (tab) return tab;
-  const known = listSome(open.map(({ id, load }) => `${id} (${load.url})`), 10);
-  throw new UserError(`No tab has the session_id "${name}". ${known ? `Open tabs: ${known}` : describeNoBrowser(context)}`);
+  const known = listSome(
+    open.map(({ id, load }) => `${id} (${load.url})`),
+    10,
+  );
+  throw new UserError(
+    `No tab has the session_id "${name}". ${known ? `Open tabs: ${known}` : describeNoBrowser(context)}`,
+  );
 }
 
 /** The tab that a command is for. One that is just reloading is waited for. */

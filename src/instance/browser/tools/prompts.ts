@@ -11,7 +11,7 @@ const needsInstance = ({ project }: CallContext) =>
 
 export const performanceAnalysis: PromptDefinition = {
   name: 'performance_analysis',
-  description: "Find what makes a page slow, from its web vitals and its slowest requests.",
+  description: 'Find what makes a page slow, from its web vitals and its slowest requests.',
   arguments: [{ name: 'session_id', description: 'Only this tab.' }],
   async write({ session_id }, context) {
     const { instance, project, describeCall } = context;

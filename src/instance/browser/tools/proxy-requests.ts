@@ -30,7 +30,10 @@ export const proxyRequests = defineLiveTool({
     const { all } = context.instance.browser.requests;
     if (id !== undefined) {
       const request = all.find((candidate) => candidate.id === id);
-      if (!request) throw new UserError(`No request has the id ${id}; only the newest 1,000 are kept. Leave id out to list them.`);
+      if (!request)
+        throw new UserError(
+          `No request has the id ${id}; only the newest 1,000 are kept. Leave id out to list them.`,
+        );
       return { text: await describeInFull(request, mask), verbatim: true };
     }
     if (all.length === 0) {
@@ -67,7 +70,11 @@ export function describeRequest(request: RecordedRequest, mask: Mask, urlChars =
   return `#${id} ${clockOf(time)} ${mask(method)} ${shorten(mask(url), urlChars)} ${outcome}`;
 }
 
-export async function describeInFull(request: RecordedRequest, mask: Mask, bodyChars = Number.POSITIVE_INFINITY) {
+export async function describeInFull(
+  request: RecordedRequest,
+  mask: Mask,
+  bodyChars = Number.POSITIVE_INFINITY,
+) {
   const part = async (title: string, message: RecordedMessage | undefined) => {
     if (!message) return [];
     const headers = message.headers.map(([name, value]) => `  ${mask(name)}: ${mask(value)}`);

@@ -11,7 +11,12 @@ export const replExecute = defineLiveTool({
   input: {
     code: z.string().min(1),
     session_id: sessionArgument,
-    timeout_ms: z.int().min(1).max(MAX_WAIT_MS).default(10_000).describe(`Default 10000, max ${MAX_WAIT_MS}.`),
+    timeout_ms: z
+      .int()
+      .min(1)
+      .max(MAX_WAIT_MS)
+      .default(10_000)
+      .describe(`Default 10000, max ${MAX_WAIT_MS}.`),
   },
   annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: true },
   async run({ code, session_id, timeout_ms }, context) {
@@ -21,9 +26,15 @@ export const replExecute = defineLiveTool({
     if (!outcome) {
       const devtools = context.instance.browser.headless.use(tab.id)?.devtools;
       const isStuck = devtools && !(await tab.evaluate('async () => {}', SECOND));
-      if (isStuck) await within(SECOND, devtools.send('Runtime.terminateExecution').catch(() => {}));
+      if (isStuck)
+        await within(
+          SECOND,
+          devtools.send('Runtime.terminateExecution').catch(() => {}),
+        );
       const fate = isStuck ? 'It blocked the page, and was stopped.' : 'It may still be running in the page.';
-      throw new UserError(`The code did not finish within ${timeout_ms} ms. ${fate} Raise timeout_ms if it needs longer.`);
+      throw new UserError(
+        `The code did not finish within ${timeout_ms} ms. ${fate} Raise timeout_ms if it needs longer.`,
+      );
     }
     if (outcome.failed) {
       const { frames } = await tab.load.stacks.map(outcome.stack);
@@ -32,7 +43,9 @@ export const replExecute = defineLiveTool({
       return { text: [outcome.text, ...frames, ...place].join('\n    '), isError: true };
     }
     const needsReturn = !isExpression && outcome.text === 'undefined' && !/\breturn\b/.test(code);
-    return { text: needsReturn ? 'undefined (statements give a value only with `return`)' : outcome.text || '""' };
+    return {
+      text: needsReturn ? 'undefined (statements give a value only with `return`)' : outcome.text || '""',
+    };
   },
 });
 

@@ -6,14 +6,20 @@ const NEWEST_REQUESTS = 50;
 const NEWEST_ERRORS = 50;
 
 /** Without an instance there are no tabs and no proxies, so each list is empty. */
-function listResource(uri: string, description: string, list: (browser: Browser) => unknown[]): ResourceDefinition {
+function listResource(
+  uri: string,
+  description: string,
+  list: (browser: Browser) => unknown[],
+): ResourceDefinition {
   const read = async ({ instance }: CallContext) => ({ json: instance ? list(instance.browser) : [] });
   return { uri, description, mimeType: 'application/json', read };
 }
 
 export const browserResources = [
-  listResource('telemetry://sessions', 'Browser tabs with their metrics. Empty when no browser is connected.', (browser) =>
-    browser.tabs.all.map((tab) => describeSession(tab, browser)),
+  listResource(
+    'telemetry://sessions',
+    'Browser tabs with their metrics. Empty when no browser is connected.',
+    (browser) => browser.tabs.all.map((tab) => describeSession(tab, browser)),
   ),
   listResource('telemetry://errors', 'The current errors of the connected tabs.', ({ tabs }) =>
     tabs.open
@@ -28,16 +34,19 @@ export const browserResources = [
       )
       .slice(0, NEWEST_ERRORS),
   ),
-  listResource('proxy://requests', `The newest ${NEWEST_REQUESTS} requests of the proxies and pages.`, ({ requests }) =>
-    requests.all.slice(-NEWEST_REQUESTS).map(({ id, time, method, url, status, failure, durationMs }) => ({
-      id,
-      time: new Date(time).toISOString(),
-      method,
-      url,
-      status,
-      failure,
-      duration_ms: durationMs && Math.round(durationMs),
-    })),
+  listResource(
+    'proxy://requests',
+    `The newest ${NEWEST_REQUESTS} requests of the proxies and pages.`,
+    ({ requests }) =>
+      requests.all.slice(-NEWEST_REQUESTS).map(({ id, time, method, url, status, failure, durationMs }) => ({
+        id,
+        time: new Date(time).toISOString(),
+        method,
+        url,
+        status,
+        failure,
+        duration_ms: durationMs && Math.round(durationMs),
+      })),
   ),
   listResource('proxy://mappings', 'Each proxied app with the URL of its proxy.', ({ proxies }) =>
     proxies.all.map(({ target, origin, source, blindness }) => ({

@@ -37,7 +37,11 @@ export const browserOpen = defineLiveTool({
     }
     const tab = await untilLoaded(() => browser.tabs.open.find(isOurs), headless, context);
     return {
-      json: { url: browser.proxies.appUrlOf(url.href), proxy_url: proxyUrl, session_id: tab?.id ?? id ?? null },
+      json: {
+        url: browser.proxies.appUrlOf(url.href),
+        proxy_url: proxyUrl,
+        session_id: tab?.id ?? id ?? null,
+      },
       text: describeArrival(tab, url, context),
     };
   },
@@ -60,7 +64,11 @@ export const browserNavigate = defineLiveTool({
 });
 
 /** Without an address, it reloads. */
-async function steer(name: string | undefined, address: string | undefined, context: LiveContext): Promise<ToolAnswer> {
+async function steer(
+  name: string | undefined,
+  address: string | undefined,
+  context: LiveContext,
+): Promise<ToolAnswer> {
   const { headless, tabs } = context.instance.browser;
   // A headless tab can be steered even when its page is stuck or has left the app.
   const named = name === undefined ? tabs.open[0] : namedTab(context, name);
@@ -69,8 +77,10 @@ async function steer(name: string | undefined, address: string | undefined, cont
   const before: Load = tab.load;
   const url = address === undefined ? new URL(before.url) : parseUrl(address, before.url);
   const staysOnPairedSite = before.via === 'extension' && url.origin === before.site;
-  const target = address === undefined ? undefined : staysOnPairedSite ? url.href : await throughProxy(url, context);
-  const staysInDocument = target !== undefined && url.hash !== '' && url.href.split('#')[0] === before.url.split('#')[0];
+  const target =
+    address === undefined ? undefined : staysOnPairedSite ? url.href : await throughProxy(url, context);
+  const staysInDocument =
+    target !== undefined && url.hash !== '' && url.href.split('#')[0] === before.url.split('#')[0];
 
   if (own) await (await import('../headless/headless.ts')).visit(own, target);
   else tab.send(target === undefined ? { kind: 'reload' } : { kind: 'navigate', url: target });
@@ -89,7 +99,9 @@ function parseUrl(text: string, base?: string): URL {
   // `localhost:3000` would be read as a scheme.
   const url = URL.parse(/^(?:localhost|127\.0\.0\.1):\d+(?:\/|$)/.test(text) ? `http://${text}` : text, base);
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
-    throw new UserError(`Only http(s) URLs are opened, such as http://localhost:5173, and not "${shorten(text, 100)}".`);
+    throw new UserError(
+      `Only http(s) URLs are opened, such as http://localhost:5173, and not "${shorten(text, 100)}".`,
+    );
   }
   if (url.hostname === '0.0.0.0' || url.hostname === '[::]') url.hostname = 'localhost';
   return url;
@@ -102,16 +114,22 @@ async function throughProxy(url: URL, { instance }: LiveContext): Promise<string
 }
 
 /** A page that is slow to finish loading is returned as it stands. */
-async function untilLoaded(find: () => Tab | undefined, isHeadless: boolean, { instance, signal }: LiveContext) {
+async function untilLoaded(
+  find: () => Tab | undefined,
+  isHeadless: boolean,
+  { instance, signal }: LiveContext,
+) {
   const { tabs } = instance.browser;
   const tab = await tabs.until(find, isHeadless ? HEADLESS_WAIT_MS : CONNECT_MS, signal);
-  if (tab) await tabs.until(() => 'load_ms' in tab.load.metrics, isHeadless ? HEADLESS_WAIT_MS : LOAD_MS, signal);
+  if (tab)
+    await tabs.until(() => 'load_ms' in tab.load.metrics, isHeadless ? HEADLESS_WAIT_MS : LOAD_MS, signal);
   return tab;
 }
 
 function describeArrival(tab: Tab | undefined, url: URL, { instance, describeCall }: LiveContext): string {
   if (!tab) {
-    const reason = instance.browser.proxies.find(url)?.blindness ?? 'It may still be loading, be blocked, or not be HTML.';
+    const reason =
+      instance.browser.proxies.find(url)?.blindness ?? 'It may still be loading, be blocked, or not be HTML.';
     return `No page has connected from ${url.href}, so its errors are not seen. ${reason}`;
   }
   const { run, metrics } = tab.load;

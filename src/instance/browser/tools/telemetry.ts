@@ -30,7 +30,9 @@ export const telemetrySessions = defineLiveTool({
     const { browser } = context.instance;
     const from = since === undefined ? 0 : parseSince(since);
     const tabs = (session_id === undefined ? browser.tabs.all : [namedTab(context, session_id)]).filter(
-      (tab) => tab.activeAt >= from && context.project.mask(tab.load.url).includes(browser.proxies.appUrlOf(url ?? '')),
+      (tab) =>
+        tab.activeAt >= from &&
+        context.project.mask(tab.load.url).includes(browser.proxies.appUrlOf(url ?? '')),
     );
     const { folder, pairingCode } = browser.extension;
     const remarks = [
@@ -38,13 +40,17 @@ export const telemetrySessions = defineLiveTool({
       browser.tabs.open.length === 0 &&
         `${describeNoBrowser(context)} For a page that cannot go through the proxy, the user can load the extension in ${folder} and pair the site with the code ${pairingCode}`,
     ];
-    return { json: tabs.slice(0, limit).map((tab) => describeSession(tab, browser)), text: remarks.filter(Boolean).join('\n') };
+    return {
+      json: tabs.slice(0, limit).map((tab) => describeSession(tab, browser)),
+      text: remarks.filter(Boolean).join('\n'),
+    };
   },
 });
 
 export const telemetryEvents = defineLiveTool({
   name: 'telemetry_events',
-  description: 'What happened in browser tabs, newest last, also before a reload. With timeout_ms it waits for a match.',
+  description:
+    'What happened in browser tabs, newest last, also before a reload. With timeout_ms it waits for a match.',
   input: {
     ...filters,
     type: z.enum(EVENT_TYPES).optional(),
@@ -73,11 +79,16 @@ export const telemetryEvents = defineLiveTool({
     const events = matching();
     const isMixed = new Set(events.map((event) => event.session)).size > 1;
     const { open } = tabs;
-    const dropped = open.reduce((sum, tab) => sum + (!session || tab.id === session ? tab.load.dropped : 0), 0);
+    const dropped = open.reduce(
+      (sum, tab) => sum + (!session || tab.id === session ? tab.load.dropped : 0),
+      0,
+    );
     const lines = [
       newestLines(events, (event) => describeEvent(event, isMixed, mask), limit, context),
       open.length === 0 && describeNoBrowser(context),
-      open.length > 0 && events.length === 0 && `No matching events; ${plural(open.length, 'tab')} connected.`,
+      open.length > 0 &&
+        events.length === 0 &&
+        `No matching events; ${plural(open.length, 'tab')} connected.`,
       dropped > 0 && `${plural(dropped, 'event')} dropped: the page logs too fast.`,
     ];
     return { text: lines.filter(Boolean).join('\n') };
@@ -95,7 +106,9 @@ export function describeSession({ id, isOpen, load }: Tab, { headless }: Browser
     via: load.via,
     headless: headless.has(id),
     ...(hello.framed && { framed: true }),
-    browser: ['Edg', 'Firefox', 'Chrome', 'Safari'].map((name) => hello.userAgent.match(`${name}/\\d+`)?.[0]).find(Boolean),
+    browser: ['Edg', 'Firefox', 'Chrome', 'Safari']
+      .map((name) => hello.userAgent.match(`${name}/\\d+`)?.[0])
+      .find(Boolean),
     viewport: `${hello.viewport.width}x${hello.viewport.height}`,
     errors: run.errors.length,
     dropped: load.dropped,
@@ -103,7 +116,11 @@ export function describeSession({ id, isOpen, load }: Tab, { headless }: Browser
   };
 }
 
-function describeEvent({ time, session, type, level, text, frames }: PastEvent, withSession: boolean, mask: Mask) {
+function describeEvent(
+  { time, session, type, level, text, frames }: PastEvent,
+  withSession: boolean,
+  mask: Mask,
+) {
   const kind = type === 'console' || (type === 'network' && level !== 'debug') ? `${type}.${level}` : type;
   const head = [clockOf(time), withSession && session, kind, shorten(mask(text), MAX_EVENT_CHARS)];
   const shown = frames.slice(0, MAX_FRAMES_SHOWN).map((frame) => shorten(mask(frame), 300));

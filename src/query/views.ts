@@ -5,6 +5,7 @@ import type { Snapshot } from '../support/shared-value.ts';
 import { DAY } from '../support/time.ts';
 import type { Project } from './project.ts';
 import { requireTagged } from './select.ts';
+import { withoutTabEchoes } from './tab-echoes.ts';
 
 /** A tag's latest run as one reader sees it. */
 export interface RunView extends DrainRun {
@@ -46,13 +47,19 @@ export async function viewProject(
   );
   const latest = await project.store.listRuns({ latest: true, since: tag === undefined ? since : undefined });
 
-  const runs: RunView[] = [];
+  const scanned = [];
   for (const run of requireTagged(project, latest, tag)) {
     const forAll = retired.map((some) => clearOf(run, some)).find(Boolean);
-    const forReader = clearOf(run, clears);
     if (forAll?.whole) continue;
     const summary = await project.summaryOf(run).catch(unlessUnreachable);
-    if (!summary) continue;
+    if (summary) scanned.push({ run, startedAt: run.startedAt, summary, forAll });
+  }
+  const tabs = scanned.filter(({ run }) => run.kind === 'browser');
+
+  const runs: RunView[] = [];
+  for (const { run, forAll, summary: whole } of scanned) {
+    const summary = run.kind === 'browser' ? whole : withoutTabEchoes(whole, tabs);
+    const forReader = clearOf(run, clears);
     const hiddenThrough = Math.max(forAll?.line ?? 0, forReader?.line ?? 0);
     const problems = summary.problems.filter((problem) => problem.lastLine > hiddenThrough);
     const errorsCleared =

@@ -3,7 +3,9 @@ import { listSome, plural } from '../../support/format.ts';
 import type { Instance } from '../instance.ts';
 import type { Browser } from './browser.ts';
 
-const MAX_PROXIES_SHOWN = 3;
+const MAX_NAMED = 3;
+
+const isServer = ({ end, kind, summary }: RunView) => !end && kind !== 'browser' && summary.urls.length > 0;
 
 /** One line on what is known of the browser, for the end of a status or a drain. */
 export function browserRemark(
@@ -12,16 +14,13 @@ export function browserRemark(
   purpose: 'status' | 'drain',
 ): string | undefined {
   if (!instance) {
-    const isServing = runs.some(
-      ({ end, kind, summary }) => !end && kind !== 'browser' && summary.urls.length > 0,
-    );
-    return isServing
+    return runs.some(isServer)
       ? 'No browser connected: running `devtap` in this project adds browser capture.'
       : undefined;
   }
   const { browser, project } = instance;
   const { length: tabs } = browser.tabs.open;
-  const blind = browser.proxies.all.flatMap(({ blindness }) => blindness ?? []).slice(0, MAX_PROXIES_SHOWN);
+  const blind = browser.proxies.all.flatMap(({ blindness }) => blindness ?? []).slice(0, MAX_NAMED);
   const mappings = describeMappings(browser);
   if (tabs === 0 && !mappings) return undefined;
   const sentences =
@@ -30,6 +29,7 @@ export function browserRemark(
       : [
           `Browser: ${plural(tabs, 'tab')} connected.`,
           ...blind,
+          describeStaleTabs(runs),
           purpose === 'status' && mappings && `Proxy: ${mappings}.`,
         ];
   return project.mask(sentences.filter(Boolean).join(' '));
@@ -40,6 +40,24 @@ export function describeMappings({ proxies }: Browser): string {
   const latestFirst = proxies.all.sort((a, b) => b.usedAt - a.usedAt);
   return listSome(
     latestFirst.map(({ origin, target }) => `${origin} (proxy of ${target.origin})`),
-    MAX_PROXIES_SHOWN,
+    MAX_NAMED,
   );
+}
+
+/** Not every change reaches an open page, so its errors can outlive their fix. */
+function describeStaleTabs(runs: RunView[]): string | undefined {
+  const servers = runs.filter(isServer);
+  const changedAt = Math.max(
+    ...servers.map(({ startedAt, summary }) => summary.cycles.at(-1)?.startTime ?? startedAt),
+  );
+  const stale = runs.filter(
+    ({ kind, failing, problems }) =>
+      kind === 'browser' && failing && problems.every(({ lastTime }) => lastTime < changedAt),
+  );
+  if (stale.length === 0) return undefined;
+  const labels = listSome(
+    stale.map(({ label }) => label),
+    MAX_NAMED,
+  );
+  return `The errors of ${labels} are older than the server's latest change; reload to check them.`;
 }

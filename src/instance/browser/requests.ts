@@ -94,7 +94,7 @@ export class RequestLog {
       (other) =>
         other.url === url &&
         !other.tabTag &&
-        (other.method === method || method === 'PAGE') &&
+        (method === 'PAGE' || (other.method === method && mayLeadTo(other.status, status))) &&
         Math.abs(other.time - time) < SAME_REQUEST_MS,
     );
     if (seen) return Object.assign(seen, { tabTag });
@@ -102,4 +102,9 @@ export class RequestLog {
     const response = report.response && RecordedMessage.fromPage(report.response);
     return this.add({ time, method, url, status, failure, durationMs, tabTag, request, response });
   }
+}
+
+/** A page sees only where a redirect ends, and the cached answer in place of a 304. */
+function mayLeadTo(atProxy: number | undefined, inPage: number): boolean {
+  return atProxy === undefined || atProxy === inPage || (atProxy >= 300 && atProxy < 400);
 }

@@ -40,7 +40,7 @@ export class TabRun {
   add(event: TabEvent, scripts: string[]): void {
     const isProblem = event.level === 'error' || event.level === 'warning';
     const isRoutine = event.type === 'performance' || (event.type !== 'console' && event.level === 'debug');
-    if (isRoutine) return;
+    if (isRoutine || (event.level === 'debug' && event.text.startsWith('[vite] '))) return;
     const lines = isProblem ? problemLines(event) : this.#chatterLines(event);
     this.#writer.write('stdout', lines, event.time);
     if (isProblem && (this.#standing.size < MAX_STANDING || this.#standing.has(lines))) {

@@ -170,7 +170,12 @@ export class Tab {
     const { proxies, requests } = this.#tabs;
     const event = 'url' in given ? { ...given, url: proxies.appUrlOf(given.url) } : given;
     if (event.type === 'request') {
-      event.failure = requests.addFromPage(event, load.run.tag).failure ?? event.failure;
+      const { status, failure } = requests.addFromPage(event, load.run.tag);
+      const isCrossOrigin = load.via === 'proxy' && URL.parse(event.url)?.origin !== new URL(load.url).origin;
+      // The proxy knows why a request failed. A page is never told.
+      if (isCrossOrigin && status === 0 && !event.intended) {
+        event.failure = `${failure}: its server is down, or does not allow the origin ${load.site}`;
+      } else if (status === 0) Object.assign(event, { status, failure });
     } else if (event.type === 'performance') {
       Object.assign(load.metrics, event.metrics);
     } else if (event.type === 'interaction') {

@@ -1,10 +1,10 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
+import { freePort } from '../support/processes.ts';
 
 export const PASSWORD = 'p@ss/w0rd-of-the-tests';
 
@@ -18,14 +18,6 @@ const BIN = [...debianFolders, ...process.env.PATH.split(delimiter)].find((folde
 
 /** Why the tests that need a server are skipped, if they are. */
 export const NO_POSTGRES = BIN ? '' : 'PostgreSQL is not installed';
-
-export async function freePort(): Promise<number> {
-  const server = createServer();
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 /** A PostgreSQL of its own, in a temporary folder and on a free loopback port. */
 export class Postgres {

@@ -7,7 +7,7 @@ export type Value = string | number | null;
 
 export interface Statement {
   text: string;
-  values?: (Value | Value[])[];
+  values?: Value[];
 }
 
 export const RUN_COLUMNS = [

@@ -57,17 +57,20 @@ export const postgres: Dialect = {
     };
   },
 
+  // Joined columns spare both sides the escaping of arrays. No line holds a line break.
   insertLines: (runId, lines) => ({
     text: `INSERT INTO devtap_lines (run_id, line_number, written_at, after_clear, stream, content)
-      SELECT $1, * FROM unnest($2::bigint[], $3::bigint[], $4::bigint[], $5::text[], $6::text[])
+      SELECT $1, line_number, written_at, after_clear, stream, coalesce(content, '')
+      FROM unnest($2::bigint[], $3::bigint[], $4::bigint[], $5::text[], string_to_array($6, chr(10)))
+        AS batch (line_number, written_at, after_clear, stream, content)
       ON CONFLICT DO NOTHING`,
     values: [
       runId,
-      lines.map(({ number }) => number),
-      lines.map(({ time }) => time),
-      lines.map(({ afterClear }) => (afterClear ? 1 : 0)),
-      lines.map(({ stream }) => stream),
-      lines.map(({ text }) => text),
+      `{${lines.map(({ number }) => number).join()}}`,
+      `{${lines.map(({ time }) => time).join()}}`,
+      `{${lines.map(({ afterClear }) => (afterClear ? 1 : 0)).join()}}`,
+      `{${lines.map(({ stream }) => stream).join()}}`,
+      lines.map(({ text }) => text).join('\n'),
     ],
   }),
   linesPerInsert: 5_000,

@@ -77,9 +77,17 @@ export class Shipment {
     const { to } = this.#route;
     const { linesPerInsert } = to.dialect;
     const inDatabaseTime = (line: Line) => ({ ...line, time: Math.round(line.time + to.clockOffset) });
-    for (let start = 0; start < queue.lines.length; start += linesPerInsert) {
-      const lines = queue.lines.slice(start, start + linesPerInsert).map(inDatabaseTime);
-      await to.query(to.dialect.insertLines(run.id, lines));
+    let start = 0;
+    const insertRest = async () => {
+      while (start < queue.lines.length) {
+        const lines = queue.lines.slice(start, start + linesPerInsert).map(inDatabaseTime);
+        start += linesPerInsert;
+        await to.query(to.dialect.insertLines(run.id, lines));
+      }
+    };
+    // Two at a time, so that the database works while the next statement is prepared.
+    for (const outcome of await Promise.allSettled([insertRest(), insertRest()])) {
+      if (outcome.status === 'rejected') throw outcome.reason;
     }
     await this.#save(run, queue.progress);
     queue.lines = [];

@@ -60,10 +60,22 @@ export class JsoncDocument {
     return this.#position(0);
   }
 
-  parse<Schema extends z.ZodType>(schema: Schema): z.output<Schema> {
-    const result = schema.safeParse(this.value);
+  /** The value at a path. Undefined when there is none. */
+  at(path: JsonPath): unknown {
+    return path.reduce(
+      (value, key) =>
+        value instanceof Object && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined,
+      this.value,
+    );
+  }
+
+  /** Checks the whole document, or the value at `path`. */
+  parse<Schema extends z.ZodType>(schema: Schema, path: JsonPath = []): z.output<Schema> {
+    const result = schema.safeParse(this.at(path));
     if (result.success) return result.data;
-    const issues = result.error.issues.slice(0, MAX_ISSUES_SHOWN);
+    const issues = result.error.issues
+      .slice(0, MAX_ISSUES_SHOWN)
+      .map((issue) => ({ ...issue, path: [...path, ...issue.path] }));
     throw new UserError(issues.map((issue) => this.#describe(issue, schema)).join('\n'));
   }
 

@@ -21,6 +21,14 @@ export const settingsSchema = z.looseObject({
         .default(8)
         .describe('How many recently active projects get their own tool names in the list.'),
       pingIntervalMs: z.int().min(50).max(600_000).default(10_000).describe('Time between health checks.'),
+      registryUrl: z
+        .url()
+        .default('https://registry.modelcontextprotocol.io')
+        .describe('The MCP registry that servers_search asks.'),
+      npmUrl: z
+        .url()
+        .default('https://registry.npmjs.org')
+        .describe('The npm registry that servers_search asks.'),
     })
     .prefault({}),
 });

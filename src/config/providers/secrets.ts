@@ -1,0 +1,38 @@
+import { isAbsolute } from 'node:path';
+import type { Launch } from './spec.ts';
+
+const SECRET_NAME = /key|token|secret|pass|auth|credential|cookie/i;
+/** Masking anything shorter would shred ordinary text. */
+const MIN_NAMED_CHARS = 4;
+const MIN_OTHER_CHARS = 8;
+
+/** The values of a launch that may be credentials. `variables` are those that its entry refers to. */
+export function secretsOf(launch: Launch, variables: [string, string][]): string[] {
+  const named =
+    launch.transport === 'stdio'
+      ? [...Object.entries(launch.env), ...secretArguments(launch.args)]
+      : Object.entries(launch.headers);
+  const urls = launch.transport === 'stdio' ? [...launch.args, launch.repository?.url ?? ''] : [launch.url];
+  const all = [...named, ...variables];
+  return [...all, ...[...urls, ...all.map(([, value]) => value)].flatMap(partsOfUrl)]
+    .filter(([name, value]) =>
+      SECRET_NAME.test(name)
+        ? value.length >= MIN_NAMED_CHARS
+        : value.length >= MIN_OTHER_CHARS && !isAbsolute(value),
+    )
+    .flatMap(([, value]) => [value.replace(/^(bearer|basic) /i, ''), encodeURIComponent(value)]);
+}
+
+/** As in `--api-key value` and `--token=value`. */
+function secretArguments(args: string[]): [string, string][] {
+  return args.flatMap((arg, index): [string, string][] => {
+    const [, name = '', value = args[index + 1] ?? ''] = arg.match(/^(-[\w-]+|\w+(?==))(?:=(.*))?$/s) ?? [];
+    return SECRET_NAME.test(name) && !value.startsWith('-') ? [[name, value]] : [];
+  });
+}
+
+function partsOfUrl(text: string): [string, string][] {
+  if (!URL.canParse(text)) return [];
+  const { username, password, searchParams } = new URL(text);
+  return [['user', username], ['password', password], ...searchParams];
+}

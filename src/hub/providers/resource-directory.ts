@@ -1,0 +1,78 @@
+import { type Resource, type ResourceTemplateType, UriTemplate } from '@modelcontextprotocol/server';
+import type { Provider } from './provider.ts';
+
+const VIA = 'devtap://via/';
+
+export interface ResourceRoute {
+  provider: Provider;
+  /** As the provider knows it. */
+  uri: string;
+}
+
+/**
+ * The providers' resources. URIs stay as they are, so that links in results hold. Where two providers list the
+ * same one, the later is reached as `devtap://via/<server>/<uri>`.
+ */
+export class ResourceDirectory {
+  readonly listed: Resource[] = [];
+  readonly templates: ResourceTemplateType[] = [];
+  /** By exposed URI or template. */
+  readonly routes = new Map<string, ResourceRoute>();
+  readonly #providers: Provider[];
+
+  constructor(providers: Provider[]) {
+    this.#providers = providers;
+    for (const provider of providers) {
+      const { resources, resourceTemplates } = provider.listings.catalogue;
+      for (const item of resources.items) this.listed.push({ ...item, uri: this.#claim(provider, item.uri) });
+      for (const item of resourceTemplates.items) {
+        this.templates.push({ ...item, uriTemplate: this.#claim(provider, item.uriTemplate) });
+      }
+    }
+  }
+
+  /** The provider that lists a URI, or has a template for it. */
+  owner(uri: string): ResourceRoute | undefined {
+    const listed = this.routes.get(uri);
+    if (listed) return listed;
+    const named = this.#providers.find((provider) => uri.startsWith(via(provider)));
+    if (named) return { provider: named, uri: uri.slice(via(named).length) };
+    const provider = this.#providers.find(({ listings }) =>
+      listings.catalogue.resourceTemplates.items.some(({ uriTemplate }) => matches(uriTemplate, uri)),
+    );
+    return provider && { provider, uri };
+  }
+
+  /** For a URI that nobody lists: the providers that use its scheme, or list nothing to go by. */
+  guesses(uri: string): ResourceRoute[] {
+    const scheme = uri.slice(0, uri.indexOf(':') + 1);
+    return this.#providers
+      .filter(({ main, listings: { catalogue } }) => {
+        const known = [
+          ...catalogue.resources.items.map((item) => item.uri),
+          ...catalogue.resourceTemplates.items.map((item) => item.uriTemplate),
+        ];
+        const isLikely = known.length === 0 || known.some((other) => other.startsWith(scheme));
+        return isLikely && main?.connection?.greeting.capabilities.resources;
+      })
+      .map((provider) => ({ provider, uri }));
+  }
+
+  #claim(provider: Provider, uri: string): string {
+    const exposed = this.routes.has(uri) || uri.startsWith('devtap://') ? via(provider) + uri : uri;
+    this.routes.set(exposed, { provider, uri });
+    return exposed;
+  }
+}
+
+function via({ spec }: Provider): string {
+  return `${VIA}${encodeURIComponent(spec.name)}/`;
+}
+
+function matches(template: string, uri: string): boolean {
+  try {
+    return new UriTemplate(template).match(uri) !== null;
+  } catch {
+    return false;
+  }
+}

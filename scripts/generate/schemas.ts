@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { projectConfigSchema } from '../../src/config/project-config.ts';
-import { settingsSchema } from '../../src/config/settings.ts';
+import { configFileSchema } from '../../src/config/providers/schema.ts';
 import { listedTool } from '../../src/mcp/own-tools.ts';
 import { TOOL_GROUPS } from './tool-groups.ts';
 
@@ -16,7 +16,7 @@ function configSchema(title: string, schema: z.ZodType): string {
 export function schemaFiles(): Record<string, string> {
   const tools = TOOL_GROUPS.flatMap((group) => group.tools).map(listedTool);
   return {
-    'umcp.config.schema.json': configSchema("devtap's config.jsonc", settingsSchema),
+    'umcp.config.schema.json': configSchema("devtap's config.jsonc", configFileSchema()),
     'schemas/devtap.schema.json': configSchema("A project's devtap.jsonc", projectConfigSchema),
     ...Object.fromEntries(
       tools.map(({ name, description, inputSchema }) => [

@@ -1,3 +1,6 @@
+import { MANAGE_TOOLS } from '../../src/hub/providers/tools/manage.ts';
+import { proxy } from '../../src/hub/providers/tools/proxy.ts';
+import { serversList } from '../../src/hub/providers/tools/servers-list.ts';
 import { instancesConnect, instancesDisconnect } from '../../src/hub/tools/instances-connect.ts';
 import { instancesList } from '../../src/hub/tools/instances-list.ts';
 import { TOOLS } from '../../src/instance/catalogue.ts';
@@ -16,6 +19,11 @@ export const TOOL_GROUPS = [
   {
     title: "The hub's own tools",
     intro: 'These have no prefix and take no `instance_id` unless it is listed.',
-    tools: [instancesList, instancesConnect, instancesDisconnect],
+    tools: [instancesList, instancesConnect, instancesDisconnect, serversList, proxy],
+  },
+  {
+    title: 'Tools of a hub started with `--manage`',
+    intro: 'These change [which MCP servers run](providers.md), so they let a model run any command.',
+    tools: MANAGE_TOOLS,
   },
 ];

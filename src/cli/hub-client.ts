@@ -1,15 +1,18 @@
 import type { Client, Tool } from '@modelcontextprotocol/client';
-import { createHub } from '../hub/hub.ts';
+import { createHub, type HubOptions } from '../hub/hub.ts';
 import { HUB_PREFIX } from '../hub/tool-prefixes.ts';
 import { withOwnClient } from '../mcp/own-client.ts';
 import { UsageError } from '../support/errors.ts';
 import { didYouMean } from '../support/suggest.ts';
+import { SECOND } from '../support/time.ts';
 import type { CommonFlags } from './flags/common.ts';
-import type { HubFlags } from './flags/hub.ts';
 import { ownProjectOf } from './open-project.ts';
 
+/** How long a command that shows the providers waits for them to start. */
+export const START_WAIT_MS = 10 * SECOND;
+
 /** Runs a hub inside this process, for as long as `use` talks to it. */
-export async function withHubClient(flags: CommonFlags & HubFlags, use: (client: Client) => Promise<void>) {
+export async function withHubClient(flags: CommonFlags & HubOptions, use: (client: Client) => Promise<void>) {
   const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
   try {
     await withOwnClient(hub, 'cli', use);

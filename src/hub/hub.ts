@@ -7,6 +7,8 @@ import { type CallCount, CallCounts } from './call-counts.ts';
 import type { LinkState } from './instance-link.ts';
 import { projectMounts } from './project-mounts.ts';
 import { openProjects, type Projects } from './projects.ts';
+import { isHubsOwnName, providerMounts } from './providers/mounts.ts';
+import { Providers } from './providers/providers.ts';
 import { HUB_PREFIX } from './tool-prefixes.ts';
 
 export interface HubOptions {
@@ -18,6 +20,11 @@ export interface HubOptions {
   manage?: boolean;
   /** Gives providers the hub's whole environment. */
   envPass?: boolean;
+  transport?: 'stdio' | 'http' | 'both';
+  /** How long the first listing waits for providers. */
+  listWaitMs?: number;
+  /** Leaves the providers unstarted, for a command that will not use them. */
+  projectsOnly?: boolean;
 }
 
 export interface HubStats {
@@ -28,13 +35,15 @@ export interface HubStats {
 
 export interface Hub extends Offer {
   projects: Projects;
+  providers: Providers;
   /** What the hub knows now, without asking anybody. */
   stats(): HubStats;
   close(): Promise<void>;
 }
 
 const INSTRUCTIONS = `${instructionsFor(HUB_PREFIX)}
-Calls go to the project you are working in. For another pass instance_id; "all" covers every project.`;
+Calls go to the project you are working in. For another pass instance_id; "all" covers every project.
+proxy finds and calls the tools of mounted MCP servers, also those missing from your list.`;
 
 /** Everything that a hub offers, ready to be served over any transport. */
 export function createHub(options: HubOptions): Hub {
@@ -43,10 +52,20 @@ export function createHub(options: HubOptions): Hub {
   settings.on('invalid', (error) => log.warn(error));
   const projects = openProjects({ ...options, settings: () => settings.value });
   const counts = new CallCounts();
+  const providers = new Providers(settings, {
+    ...options,
+    isShared: (options.transport ?? 'stdio') !== 'stdio',
+    directory: options.own?.directory,
+    isReserved: isHubsOwnName,
+  });
+  if (!options.projectsOnly) providers.start();
+  const ownMounts = projectMounts(projects);
   return {
     instructions: INSTRUCTIONS,
-    mounts: projectMounts(projects),
+    identity: { hub: providers.hubId },
+    mounts: [...ownMounts, ...providerMounts(providers, ownMounts, options)],
     projects,
+    providers,
     onToolCall: (call) => counts.add(call),
     stats: () => ({
       projects: projects.discovery.routes.map(({ identity: { id, name }, link }) => ({
@@ -54,12 +73,13 @@ export function createHub(options: HubOptions): Hub {
         name,
         state: link.state,
       })),
-      providers: [],
+      providers: providers.loaded?.reports(0) ?? [],
       tools: counts.all,
     }),
     async close() {
       settings.close();
       projects.discovery.close();
+      await providers.close();
     },
   };
 }

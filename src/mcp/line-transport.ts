@@ -11,6 +11,14 @@ import { formatBytes } from '../support/format.ts';
 
 const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
 const NEWLINE = 0x0a;
+const EDGE_BYTES = 100;
+
+interface LineOptions {
+  graceMs?: number;
+  maxBytes?: number;
+  /** Takes each line that is no message. Of an oversized one it gets the start and the end. */
+  onUnreadable?(text: string, bytes: number): void;
+}
 
 /**
  * MCP's stdio framing over any two streams. Unlike the SDK's transport it refuses an oversized message without
@@ -22,15 +30,19 @@ export class LineTransport implements Transport {
   onclose?: () => void;
   readonly #input: Readable;
   readonly #output: Writable;
-  readonly #options: { graceMs: number; maxBytes: number };
+  readonly #options: LineOptions & { maxBytes: number };
   readonly #unanswered = new Set<RequestId>();
   #line = { parts: [] as Buffer[], bytes: 0 };
   #state: 'open' | 'ending' | 'closed' = 'open';
 
-  constructor(input: Readable, output: Writable, { graceMs = 0, maxBytes = MAX_MESSAGE_BYTES } = {}) {
+  constructor(
+    input: Readable,
+    output: Writable,
+    { maxBytes = MAX_MESSAGE_BYTES, ...options }: LineOptions = {},
+  ) {
     this.#input = input;
     this.#output = output;
-    this.#options = { graceMs, maxBytes };
+    this.#options = { ...options, maxBytes };
   }
 
   async start(): Promise<void> {
@@ -60,8 +72,8 @@ export class LineTransport implements Transport {
       const newline = data.indexOf(NEWLINE, start);
       const end = newline < 0 ? data.length : newline + 1;
       this.#line.bytes += end - start;
-      if (this.#line.bytes <= this.#options.maxBytes) this.#line.parts.push(data.subarray(start, end));
-      else this.#line.parts = [];
+      this.#line.parts.push(data.subarray(start, end));
+      if (this.#line.bytes > this.#options.maxBytes) this.#line.parts = edgesOf(this.#line.parts);
       if (newline >= 0) this.#endLine();
       start = end;
     }
@@ -70,7 +82,12 @@ export class LineTransport implements Transport {
   #endLine(): void {
     const { parts, bytes } = this.#line;
     this.#line = { parts: [], bytes: 0 };
+    const text = Buffer.concat(parts).toString().trim();
     if (bytes > this.#options.maxBytes) {
+      if (this.#options.onUnreadable) {
+        this.#options.onUnreadable(text, bytes);
+        return;
+      }
       const message = `A message of ${formatBytes(bytes)} was dropped. The most is ${formatBytes(this.#options.maxBytes)}.`;
       this.send({ jsonrpc: '2.0', error: { code: ProtocolErrorCode.InvalidRequest, message } }).catch(
         () => {},
@@ -78,9 +95,9 @@ export class LineTransport implements Transport {
       return;
     }
     try {
-      const text = Buffer.concat(parts).toString().trim();
       if (text) this.#deliver(deserializeMessage(text));
     } catch (error) {
+      this.#options.onUnreadable?.(text, bytes);
       if (error instanceof Error) this.onerror?.(error);
     }
   }
@@ -106,4 +123,11 @@ export class LineTransport implements Transport {
     if (this.#unanswered.size === 0) this.close();
     else setTimeout(() => this.close(), this.#options.graceMs);
   }
+}
+
+function edgesOf(parts: Buffer[]): Buffer[] {
+  return [
+    Buffer.concat(parts, EDGE_BYTES),
+    Buffer.from(Buffer.concat(parts.slice(-2)).subarray(-EDGE_BYTES)),
+  ];
 }

@@ -4,17 +4,22 @@ import {
   ProtocolErrorCode,
   type Tool,
 } from '@modelcontextprotocol/client';
+import { HUB_PREFIX } from '../../hub/tool-prefixes.ts';
+import { TOOLS } from '../../instance/catalogue.ts';
 import { UsageError, UserError } from '../../support/errors.ts';
 import { formatBytes } from '../../support/format.ts';
 import { DAY } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import type { HubFlags } from '../flags/hub.ts';
-import { findTool, unknownTool, withHubClient } from '../hub-client.ts';
+import { findTool, START_WAIT_MS, unknownTool, withHubClient } from '../hub-client.ts';
 import { print, printJson } from '../output.ts';
 
 export function run(flags: CommonFlags & HubFlags, [name = '', ...pairs]: string[]): Promise<void> {
-  return withHubClient(flags, async (client) => {
+  const projectsOnly = TOOLS.some((tool) => [tool.name, HUB_PREFIX + tool.name].includes(name));
+  // These two answer about every provider. Any other call waits for just its own.
+  const listWaitMs = ['servers_list', 'proxy'].includes(name) ? START_WAIT_MS : undefined;
+  return withHubClient({ ...flags, projectsOnly, listWaitMs }, async (client) => {
     const { tools } = await client.listTools();
     // A tool may be callable without being listed, as most `hub_<project>_` names are.
     const tool = findTool(tools, name);

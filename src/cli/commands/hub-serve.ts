@@ -1,5 +1,6 @@
 import type { HttpOptions, HubServer } from '../../hub/http/serve.ts';
 import { createHub, type Hub } from '../../hub/hub.ts';
+import { publishPulse } from '../../hub/pulse.ts';
 import { serveOwnClient, surviveStrayErrors } from '../../mcp/stdio.ts';
 import { collectGarbageRegularly } from '../../query/gc.ts';
 import { errorMessage } from '../../support/errors.ts';
@@ -15,6 +16,8 @@ export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promi
   const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
   surviveStrayErrors();
   collectGarbageRegularly();
+  const stopPulse = publishPulse(hub);
+  process.on('SIGHUP', () => hub.providers.reload());
   const endings: Promise<unknown>[] = [untilSignal('SIGINT', 'SIGTERM')];
   if (flags.transport !== 'http') endings.push(serveOwnClient(hub));
 
@@ -25,6 +28,7 @@ export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promi
     if (flags.transport === 'both') server = await serveHttp(hub, flags).catch(goOnWithStdio);
     await Promise.race(endings);
   } finally {
+    stopPulse();
     await server?.close();
     await hub.close();
   }

@@ -1,11 +1,21 @@
+import { readPulses } from '../../hub/pulse.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import type { HubFlags } from '../flags/hub.ts';
 import { printJson } from '../output.ts';
+import { hubsSection } from '../status/hubs.ts';
+import { diskSection } from '../status/limits.ts';
 import { projectsSection } from '../status/projects.ts';
-import { printSections, type Section } from '../status/section.ts';
+import { printSections } from '../status/section.ts';
+import { serversSection } from '../status/servers.ts';
 
 export async function run(flags: CommonFlags & HubFlags): Promise<void> {
-  const sections: Section[] = await Promise.all([projectsSection(flags)]);
+  const hubs = readPulses();
+  const sections = await Promise.all([
+    projectsSection(flags),
+    serversSection(flags, hubs),
+    hubsSection(hubs),
+    diskSection(),
+  ]);
   if (!flags.json) return printSections(sections);
   printJson(
     Object.assign({}, ...sections.map(({ json }) => json), {

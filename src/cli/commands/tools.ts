@@ -4,11 +4,11 @@ import { formatTable, paint } from '../../support/terminal.ts';
 import { isRecord } from '../../support/values.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import type { HubFlags } from '../flags/hub.ts';
-import { findTool, unknownTool, withHubClient } from '../hub-client.ts';
+import { findTool, START_WAIT_MS, unknownTool, withHubClient } from '../hub-client.ts';
 import { print, printJson } from '../output.ts';
 
 export function run(flags: CommonFlags & HubFlags, [name]: string[]): Promise<void> {
-  return withHubClient(flags, async (client) => {
+  return withHubClient({ ...flags, listWaitMs: START_WAIT_MS }, async (client) => {
     const { tools } = await client.listTools();
     if (name === undefined) return flags.json ? printJson({ tools }) : print(overview(tools));
     const tool = findTool(tools, name);

@@ -2,11 +2,13 @@ import { Discovery } from '../../hub/discovery.ts';
 import type { LinkState } from '../../hub/instance-link.ts';
 import { reportOn } from '../../hub/project-report.ts';
 import type { ProjectRoute } from '../../hub/project-route.ts';
+import type { Gauge } from '../../instance/service.ts';
 import { HOW_TO_CAPTURE } from '../../query/select.ts';
 import { formatBytes, formatDuration, listSome, shorten } from '../../support/format.ts';
 import { formatTable, paint, type Style } from '../../support/terminal.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { ownProjectOf, readOptionsOf } from '../open-project.ts';
+import { nearLimit } from './limits.ts';
 import type { Section } from './section.ts';
 
 const STYLES: Partial<Record<LinkState, Style>> = { active: 'green', idle: 'dim', dead: 'red' };
@@ -40,14 +42,26 @@ export async function projectsSection(flags: CommonFlags): Promise<Section> {
   const header = ['PROJECT', 'STATE', 'PID', 'PING', 'UPTIME', 'MEMORY', 'FAILING', 'FOLDER'];
   return {
     json: { instances, skipped: discovery.skipped },
-    text: rows.length > 0 ? formatTable(header, rows) : `No projects yet. ${HOW_TO_CAPTURE}`,
+    text:
+      rows.length > 0
+        ? [formatTable(header, rows), ...instances.flatMap(gaugeLine)].join('\n')
+        : `No projects yet. ${HOW_TO_CAPTURE}`,
     warnings: [
       ...discovery.skipped.map(({ file, reason }) => `skipped ${file}: ${reason}`),
+      ...instances.flatMap(({ name, gauges }) => nearLimit(`the instance of ${name}`, gauges)),
       ...instances.flatMap(({ name, reason }) =>
         reason ? `the instance of ${name} is not answering: ${reason}` : [],
       ),
     ],
   };
+}
+
+/** An instance's queue depths and counts of what it dropped, less those at zero. */
+function gaugeLine({ name, gauges }: { name: string; gauges: Gauge[] }): string[] {
+  const shown = gauges
+    .filter(({ value }) => value > 0)
+    .map(({ name, value, limit }) => `${name} ${value}${limit ? `/${limit}` : ''}`);
+  return shown.length > 0 ? [paint('dim', `${name}: ${shown.join(', ')}`)] : [];
 }
 
 async function inspect(route: ProjectRoute) {

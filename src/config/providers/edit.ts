@@ -116,6 +116,7 @@ function saveChecked({ file, path }: Origin, name: string, text: string, changed
 }
 
 export function describeKitChange(kit: string, loaded: boolean, servers: string[]): string {
-  const change = servers.length > 0 ? `${loaded ? 'Added' : 'Removed'}: ${listSome(servers)}.` : 'No server came or went.';
+  const change =
+    servers.length > 0 ? `${loaded ? 'Added' : 'Removed'}: ${listSome(servers)}.` : 'No server came or went.';
   return `The kit ${kit} is ${loaded ? 'loaded' : 'unloaded'}. ${change}`;
 }

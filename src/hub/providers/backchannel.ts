@@ -11,13 +11,19 @@ import { ANSWER_MS, ANY_RESULT, type Relay } from './relay.ts';
 // What a provider sends towards the client. The older protocol does not say which call that belongs to.
 
 /** Answers a provider's request, with the client's help where there is one to ask. */
-export async function answerProvider(request: Message, signal: AbortSignal, relays: Set<Relay>, clients: Clients): Promise<Fields> {
+export async function answerProvider(
+  request: Message,
+  signal: AbortSignal,
+  relays: Set<Relay>,
+  clients: Clients,
+): Promise<Fields> {
   if (request.method === 'ping') return {};
   const relay = likelySource(relays);
   const { sole } = clients;
   const capabilities = relay ? capabilitiesOf(relay.call) : sole?.server.getClientCapabilities();
   const asking = supports(capabilities ?? {}, request)
-    ? (relay?.ask(request, signal) ?? sole?.server.request(request, ANY_RESULT, { signal, timeout: ANSWER_MS }))
+    ? (relay?.ask(request, signal) ??
+      sole?.server.request(request, ANY_RESULT, { signal, timeout: ANSWER_MS }))
     : undefined;
 
   if (request.method === 'roots/list') {
@@ -35,15 +41,21 @@ export async function answerProvider(request: Message, signal: AbortSignal, rela
 /** Passes on a log message or any other notification that the hub has no use for itself. */
 export function tellClients(notification: Message, relays: Set<Relay>, clients: Clients): void {
   const { params } = notification;
-  const isLog = notification.method === 'notifications/message' && isSpecType.LoggingMessageNotificationParams(params);
+  const isLog =
+    notification.method === 'notifications/message' && isSpecType.LoggingMessageNotificationParams(params);
   const call = likelySource(relays)?.call;
   const unsent = () => {};
   if (call) {
     const { mcpReq } = call.context;
-    (isLog ? mcpReq.log(params.level, params.data, params.logger) : mcpReq.notify(notification)).catch(unsent);
+    (isLog ? mcpReq.log(params.level, params.data, params.logger) : mcpReq.notify(notification)).catch(
+      unsent,
+    );
   } else if (relays.size === 0) {
     for (const { server } of clients.reachable) {
-      (isLog ? server.sendLoggingMessage(params, server.transport?.sessionId) : server.notification(notification)).catch(unsent);
+      (isLog
+        ? server.sendLoggingMessage(params, server.transport?.sessionId)
+        : server.notification(notification)
+      ).catch(unsent);
     }
   }
 }
@@ -55,7 +67,10 @@ function likelySource(relays: Set<Relay>): Relay | undefined {
   return new Set(candidates.map(({ call }) => callerOf(call))).size === 1 ? candidates.at(-1) : undefined;
 }
 
-function supports({ elicitation, sampling, roots }: ClientCapabilities, { method, params = {} }: Message): boolean {
+function supports(
+  { elicitation, sampling, roots }: ClientCapabilities,
+  { method, params = {} }: Message,
+): boolean {
   if (method === 'roots/list') return Boolean(roots);
   if (method === 'sampling/createMessage') return Boolean(params.tools ? sampling?.tools : sampling);
   if (method !== 'elicitation/create' || !elicitation) return false;

@@ -39,14 +39,24 @@ export const KINDS = {
   tools: { method: 'tools/list', list: 'tools', key: 'name', spec: 'Tool' },
   prompts: { method: 'prompts/list', list: 'prompts', key: 'name', spec: 'Prompt' },
   resources: { method: 'resources/list', list: 'resources', key: 'uri', spec: 'Resource' },
-  resourceTemplates: { method: 'resources/templates/list', list: 'resources', key: 'uriTemplate', spec: 'ResourceTemplate' },
+  resourceTemplates: {
+    method: 'resources/templates/list',
+    list: 'resources',
+    key: 'uriTemplate',
+    spec: 'ResourceTemplate',
+  },
 } as const;
 
 export const ALL_KINDS = Object.keys(KINDS) as Kind[];
 
 const NOTHING = { items: [], problems: [] };
 
-export const EMPTY_CATALOGUE: Catalogue = { tools: NOTHING, prompts: NOTHING, resources: NOTHING, resourceTemplates: NOTHING };
+export const EMPTY_CATALOGUE: Catalogue = {
+  tools: NOTHING,
+  prompts: NOTHING,
+  resources: NOTHING,
+  resourceTemplates: NOTHING,
+};
 
 /** Follows the pages of one list. If a page fails, `previous` stays. */
 export async function readListing<K extends Kind>(
@@ -66,14 +76,16 @@ export async function readListing<K extends Kind>(
       for (const item of found.slice(0, MAX_ITEMS - items.size)) {
         const name = isRecord(item) ? item[key] : undefined;
         const fault = faultOf(kind, item);
-        if (fault) problems.add(shorten(`dropped ${JSON.stringify(name ?? null)} from its ${kind}: ${fault}`, 300));
+        if (fault)
+          problems.add(shorten(`dropped ${JSON.stringify(name ?? null)} from its ${kind}: ${fault}`, 300));
         else if (!items.has(name)) items.set(name, item as Items[K]);
       }
       cursor = page.nextCursor;
       const isCut = items.size === MAX_ITEMS || (cursor && cursors.size + 1 === MAX_PAGES);
       if (isCut) problems.add(`${method} was cut at ${items.size} items`);
       else if (cursors.has(cursor)) problems.add(`${method} pages in a circle, and was stopped`);
-      if (!cursor || isCut || cursors.has(cursor)) return { items: [...items.values()], problems: [...problems] };
+      if (!cursor || isCut || cursors.has(cursor))
+        return { items: [...items.values()], problems: [...problems] };
       cursors.add(cursor);
     }
   } catch (error) {

@@ -63,6 +63,9 @@ function exposed(tool: Tool, name: string): Tool {
 function withObjectProperties<Schema extends Record<string, unknown>>(schema: Schema): Schema {
   const entries = isRecord(schema.properties) ? Object.entries(schema.properties) : [];
   if (entries.every(([, part]) => isRecord(part))) return schema;
-  const spelledOut = entries.map(([key, part]) => [key, isRecord(part) ? part : part === false ? { not: {} } : {}]);
+  const spelledOut = entries.map(([key, part]) => [
+    key,
+    isRecord(part) ? part : part === false ? { not: {} } : {},
+  ]);
   return { ...schema, properties: Object.fromEntries(spelledOut) };
 }

@@ -9,7 +9,6 @@ import { createMask } from '../../digest/mask.ts';
 import type { ListName } from '../../mcp/mount.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { statIfPresent } from '../../support/files.ts';
-import { log } from '../../support/log.ts';
 import { SECOND, within } from '../../support/time.ts';
 import { watchFolder } from '../../support/watch.ts';
 import { Directory } from './directory.ts';
@@ -62,13 +61,17 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
   }
 
   named(name: string): Provider {
-    return serverNamed(name, this.providers.map((provider) => ({ name: provider.spec.name, provider }))).provider;
+    return serverNamed(
+      name,
+      this.providers.map((provider) => ({ name: provider.spec.name, provider })),
+    ).provider;
   }
 
   /** Waits for providers that are starting, but no longer than `ms`. */
   async started(ms: number, providers = this.providers): Promise<void> {
     const starting = providers.filter(({ isStarting }) => isStarting);
-    if (starting.length > 0 && ms > 0) await within(ms, Promise.all(starting.map((provider) => provider.started())));
+    if (starting.length > 0 && ms > 0)
+      await within(ms, Promise.all(starting.map((provider) => provider.started())));
   }
 
   /** Applies the config. Only a provider whose way of starting has changed is restarted. */
@@ -76,7 +79,7 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
     const config = this.#read();
     const errors = errorsOf(config);
     for (const text of [...errors, ...config.warnings]) {
-      if (!this.errors.includes(text) && !this.warnings.includes(text)) log.warn(text);
+      if (!this.errors.includes(text) && !this.warnings.includes(text)) this.#options.warn(text);
     }
     this.errors = errors;
     this.warnings = config.warnings;
@@ -98,7 +101,9 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
   /** Restarts one provider, whatever its state. */
   restart(name: string): void {
     const old = this.named(name);
-    this.providers = this.providers.map((provider) => (provider === old ? this.#start(old.spec, old) : provider));
+    this.providers = this.providers.map((provider) =>
+      provider === old ? this.#start(old.spec, old) : provider,
+    );
     this.#changed();
   }
 
@@ -126,7 +131,11 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
 
   #successor(old: Provider | undefined, spec: ProviderSpec): Provider {
     if (old && !old.spec.off && spec.off?.state === 'invalid') return old;
-    const startOf = ({ launches, protocol, maxMessageBytes }: ProviderSpec) => [launches, protocol, maxMessageBytes];
+    const startOf = ({ launches, protocol, maxMessageBytes }: ProviderSpec) => [
+      launches,
+      protocol,
+      maxMessageBytes,
+    ];
     if (!old || !isDeepStrictEqual(startOf(old.spec), startOf(spec))) return this.#start(spec, old);
     old.spec = spec;
     return old;
@@ -134,7 +143,11 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
 
   #start(spec: ProviderSpec, old: Provider | undefined): Provider {
     const { secretPatterns } = this.#options;
-    const provider = new Provider(spec, { ...this.#options, mask: (text) => createMask(secretPatterns())(text) }, old);
+    const provider = new Provider(
+      spec,
+      { ...this.#options, mask: (text) => createMask(secretPatterns())(text) },
+      old,
+    );
     provider.on('catalogue', () => this.#changed()).on('state', () => this.emit('state'));
     // The old process may hold a port or a lock that the new one needs.
     Promise.resolve(old && this.#retire(old)).then(() => {
@@ -172,7 +185,9 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
 function stampOf(configPath: string): string {
   try {
     const files = [configPath, ...kitFiles(configPath).values()];
-    return files.map((file) => `${file} ${statIfPresent(file)?.ctimeMs} ${statIfPresent(file)?.size}`).join('\n');
+    return files
+      .map((file) => `${file} ${statIfPresent(file)?.ctimeMs} ${statIfPresent(file)?.size}`)
+      .join('\n');
   } catch (error) {
     return errorMessage(error);
   }

@@ -16,7 +16,9 @@ export class FollowedResources {
   async useConnection(connection: Connection | undefined): Promise<void> {
     if (connection === this.#connection) return;
     this.#connection = connection;
-    await Promise.allSettled([...this.#followed].map(([uri, { stop }]) => connection?.followResource(uri, stop.signal)));
+    await Promise.allSettled(
+      [...this.#followed].map(([uri, { stop }]) => connection?.followResource(uri, stop.signal)),
+    );
   }
 
   async add(uri: string, listener: () => void): Promise<Unsubscribe> {
@@ -39,7 +41,8 @@ export class FollowedResources {
   /** An update may name a part of what was subscribed to. */
   updated(uri: string): void {
     for (const [followed, { listeners }] of this.#followed) {
-      if (uri === followed || uri.startsWith(followed.replace(/\/?$/, '/'))) for (const tell of listeners) tell();
+      if (uri === followed || uri.startsWith(followed.replace(/\/?$/, '/')))
+        for (const tell of listeners) tell();
     }
   }
 

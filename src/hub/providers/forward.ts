@@ -13,15 +13,19 @@ import { inputRequiredFor, requestFor, resultFor, turnIn } from './generations.t
 import type { Link } from './link.ts';
 import type { Provider } from './provider.ts';
 import { Relay } from './relay.ts';
-import { openCallsOf, stateOf } from './report.ts';
+import { MAX_OPEN_CALLS, openCallsOf, stateOf } from './report.ts';
 
-export const MAX_OPEN_CALLS = 1_000;
 export const MAX_START_WAIT_MS = 50 * SECOND;
 /** A call waits for a restart that is due this soon. */
 const RESTART_WAIT_MS = 2 * SECOND;
 
 /** Passes a client's request to a provider, once. `tool` is the provider's definition, for a tool call. */
-export async function forward(provider: Provider, request: Message, call: McpCall, tool?: Tool): Promise<Fields> {
+export async function forward(
+  provider: Provider,
+  request: Message,
+  call: McpCall,
+  tool?: Tool,
+): Promise<Fields> {
   const resumed = Relay.resume(call);
   if (resumed) return resumed;
   const { counts, circuit, links } = provider;
@@ -46,9 +50,12 @@ export async function forward(provider: Provider, request: Message, call: McpCal
       if (error instanceof ProtocolError) circuit.close();
       if (!(error instanceof Fault)) return inputRequiredFor(relay.call, error);
       circuit.failed(error.message);
-      const advice = error instanceof Timeout ? ' If it needs longer, raise its timeoutMs.' : lastWords(provider);
+      const advice =
+        error instanceof Timeout ? ' If it needs longer, raise its timeoutMs.' : lastWords(provider);
       throw new UserError(
-        provider.mask(`The server ${provider.spec.name} failed: ${errorMessage(error)}. The call may have run, so it was not repeated.${advice}`),
+        provider.mask(
+          `The server ${provider.spec.name} failed: ${errorMessage(error)}. The call may have run, so it was not repeated.${advice}`,
+        ),
       );
     } finally {
       link?.relays.delete(relay);
@@ -87,7 +94,14 @@ async function attempted(provider: Provider, link: Link): Promise<void> {
   while (link.state === 'starting' && !provider.isClosed) await once(provider, 'state');
 }
 
-async function send(provider: Provider, connection: Connection, request: Message, relay: Relay, signal: AbortSignal, tool?: Tool): Promise<Fields> {
+async function send(
+  provider: Provider,
+  connection: Connection,
+  request: Message,
+  relay: Relay,
+  signal: AbortSignal,
+  tool?: Tool,
+): Promise<Fields> {
   const { era } = connection.greeting;
   const logLevel = provider.host.clients.logLevelOf(relay.call);
   if (logLevel) await connection.wantLogs(logLevel);

@@ -27,7 +27,12 @@ export function turnIn({ context }: McpCall): number | undefined {
 }
 
 /** A client's parameters, for a provider of `era`. */
-export function requestFor(era: ProtocolEra, call: McpCall, given: Fields | undefined, logLevel?: LoggingLevel): Fields {
+export function requestFor(
+  era: ProtocolEra,
+  call: McpCall,
+  given: Fields | undefined,
+  logLevel?: LoggingLevel,
+): Fields {
   const { task: _, ...params } = given ?? {};
   if (era === 'legacy') return params;
   const { inputResponses, requestState } = call.context.mcpReq;
@@ -35,7 +40,11 @@ export function requestFor(era: ProtocolEra, call: McpCall, given: Fields | unde
   // An older client that has set no level gets every message.
   const level = logLevel ?? (call.session.era === 'legacy' ? 'debug' : undefined);
   return withMeta(
-    { ...params, inputResponses, requestState: (typeof state === 'string' && state.replace(TURN, '')) || undefined },
+    {
+      ...params,
+      inputResponses,
+      requestState: (typeof state === 'string' && state.replace(TURN, '')) || undefined,
+    },
     { [CLIENT_CAPABILITIES_META_KEY]: capabilitiesOf(call), [LOG_LEVEL_META_KEY]: level },
   );
 }
@@ -43,7 +52,9 @@ export function requestFor(era: ProtocolEra, call: McpCall, given: Fields | unde
 /** A provider's result, less what belongs to the hop between it and the hub. */
 export function resultFor({ session }: McpCall, result: Fields, turn: number | undefined): Fields {
   if (result.resultType === 'input_required') {
-    return turn === undefined ? result : { ...result, requestState: `devtap-turn:${turn}:${result.requestState ?? ''}` };
+    return turn === undefined
+      ? result
+      : { ...result, requestState: `devtap-turn:${turn}:${result.requestState ?? ''}` };
   }
   if (result.resultType === undefined && result._meta === undefined) return result;
   const { resultType: _type, _meta, ttlMs, cacheScope, ...rest } = result;
@@ -57,10 +68,15 @@ export function resultFor({ session }: McpCall, result: Fields, turn: number | u
 
 /** An older provider sends the user to a URL by failing the call. Any other error is thrown as it is. */
 export function inputRequiredFor({ session, context }: McpCall, error: unknown): Fields {
-  const wantsVisit = error instanceof ProtocolError && error.code === ProtocolErrorCode.UrlElicitationRequired;
+  const wantsVisit =
+    error instanceof ProtocolError && error.code === ProtocolErrorCode.UrlElicitationRequired;
   if (!wantsVisit || session.era === 'legacy') throw error;
-  const visits = isRecord(error.data) && Array.isArray(error.data.elicitations) ? error.data.elicitations : [];
+  const visits =
+    isRecord(error.data) && Array.isArray(error.data.elicitations) ? error.data.elicitations : [];
   if (visits.length === 0 || context.mcpReq.inputResponses) throw new UserError(error.message);
-  const requests = visits.map((params, index) => [`visit-${index}`, { method: 'elicitation/create', params }]);
+  const requests = visits.map((params, index) => [
+    `visit-${index}`,
+    { method: 'elicitation/create', params },
+  ]);
   return { resultType: 'input_required', inputRequests: Object.fromEntries(requests) };
 }

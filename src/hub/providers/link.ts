@@ -81,7 +81,10 @@ export class Link {
     const early = await Promise.race([connection.peer.ended, this.#owner.prepare(connection)]);
     if (early) return early;
     this.reason = undefined;
-    this.health = new Health(connection, { intervalMs: this.#owner.pingIntervalMs, isBusy: () => this.relays.size > 0 });
+    this.health = new Health(connection, {
+      intervalMs: this.#owner.pingIntervalMs,
+      isBusy: () => this.relays.size > 0,
+    });
     this.#enter('active');
     return connection.peer.ended;
   }

@@ -28,7 +28,9 @@ export class Listings {
 
   /** Settles once the changes announced so far have been read. */
   get settled(): Promise<unknown> | undefined {
-    return this.#readings.size > 0 ? Promise.all([...this.#readings.values()].map(({ done }) => done)) : undefined;
+    return this.#readings.size > 0
+      ? Promise.all([...this.#readings.values()].map(({ done }) => done))
+      : undefined;
   }
 
   /** Notes the generation that a handshake found. */

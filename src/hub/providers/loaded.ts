@@ -1,6 +1,5 @@
 import { SECOND } from '../../support/time.ts';
 import { Fleet, type FleetOptions } from './fleet.ts';
-import { MAX_OPEN_CALLS } from './forward.ts';
 import type { Provider } from './provider.ts';
 import { detailsOf, reportOn, type ServerReport } from './report.ts';
 import { Router } from './router.ts';
@@ -11,12 +10,12 @@ const OUTPUT_LINES = { listed: 5, alone: 20 };
 export class LoadedProviders {
   readonly fleet: Fleet;
   readonly router: Router;
-  readonly maxOpenCalls = MAX_OPEN_CALLS;
 
   constructor(options: FleetOptions) {
     this.fleet = new Fleet(options);
     this.router = new Router(this.fleet);
-    const connections = () => this.fleet.providers.flatMap(({ links }) => links.flatMap(({ connection }) => connection ?? []));
+    const connections = () =>
+      this.fleet.providers.flatMap(({ links }) => links.flatMap(({ connection }) => connection ?? []));
     options.clients.on('logLevel', (level) => {
       for (const connection of connections()) connection.wantLogs(level);
     });

@@ -50,8 +50,15 @@ function isMemory(stored: unknown): stored is Memory {
   if (!isRecord(stored) || stored.version !== VERSION) return false;
   const { era, catalogue } = stored;
   const isListing = (listing: unknown) =>
-    isRecord(listing) && Array.isArray(listing.problems) && Array.isArray(listing.items) && listing.items.every(isRecord);
-  return (era === 'legacy' || era === 'modern') && isRecord(catalogue) && ALL_KINDS.every((kind) => isListing(catalogue[kind]));
+    isRecord(listing) &&
+    Array.isArray(listing.problems) &&
+    Array.isArray(listing.items) &&
+    listing.items.every(isRecord);
+  return (
+    (era === 'legacy' || era === 'modern') &&
+    isRecord(catalogue) &&
+    ALL_KINDS.every((kind) => isListing(catalogue[kind]))
+  );
 }
 
 /** Providers work without a memory, as on a full disk. */

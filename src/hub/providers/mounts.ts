@@ -9,7 +9,8 @@ import { MANAGE_TOOLS } from './tools/manage.ts';
 import { proxyMount } from './tools/proxy.ts';
 import { serversList } from './tools/servers-list.ts';
 
-const OWN_NAMES = /^(proxy|kits|configure_server|servers_(list|add|update|remove|reload|search)|instances_(list|(dis)?connect))$/;
+const OWN_NAMES =
+  /^(proxy|kits|configure_server|servers_(list|add|update|remove|reload|search)|instances_(list|(dis)?connect))$/;
 
 /** Whether the hub itself answers to a tool or prompt name, or would with `--manage`. */
 export function isHubsOwnName(name: string): boolean {
@@ -33,7 +34,8 @@ function mountedServers(providers: Providers): Mount {
     listTools: async (call) => (await providers.forList(call))?.fleet.directory.listedTools ?? [],
     listPrompts: async (call) => (await providers.forList(call))?.fleet.directory.listedPrompts ?? [],
     listResources: async (call) => (await providers.forList(call))?.fleet.directory.resources.listed ?? [],
-    listResourceTemplates: async (call) => (await providers.forList(call))?.fleet.directory.resources.templates ?? [],
+    listResourceTemplates: async (call) =>
+      (await providers.forList(call))?.fleet.directory.resources.templates ?? [],
     callTool: async (params, call) => (await providers.forCall(call))?.router.callTool(params, call),
     getPrompt: async (params, call) => (await providers.forCall(call))?.router.getPrompt(params, call),
     readResource: async (params, call) => (await providers.forCall(call))?.router.readResource(params, call),

@@ -23,9 +23,13 @@ export function bearsPrefix(name: string, prefix: string): boolean {
  * Gives each wish `<prefix>_<name>`, or where that is illegal, too long or taken, a name that ends in a hash.
  * The hash is of the server and the tool alone, so it is the same in every run.
  */
-export function assignNames<W extends Wish>(wishes: W[], isReserved: (name: string) => boolean): Map<string, W> {
+export function assignNames<W extends Wish>(
+  wishes: W[],
+  isReserved: (name: string) => boolean,
+): Map<string, W> {
   const named = new Map<string, W>();
-  const isFree = (name: string) => /^[\w-]+$/.test(name) && name.length <= MAX_NAME_CHARS && !named.has(name) && !isReserved(name);
+  const isFree = (name: string) =>
+    /^[\w-]+$/.test(name) && name.length <= MAX_NAME_CHARS && !named.has(name) && !isReserved(name);
   for (const wish of wishes) {
     let name = joined(wish.prefix, wish.name);
     for (let attempt = 0; !isFree(name); attempt++) name = hashedName(wish, attempt);

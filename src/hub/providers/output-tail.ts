@@ -16,7 +16,7 @@ export class OutputTail {
 
   lines(count: number, mask: (text: string) => string): string[] {
     // The cut may have gone through a secret, which the mask would then miss.
-    const whole = this.#isCut ? this.#text.replace(/^\S{0,2000}/, "…") : this.#text;
+    const whole = this.#isCut ? this.#text.replace(/^\S{0,2000}/, '…') : this.#text;
     return mask(stripVTControlCharacters(whole))
       .split(/[\r\n]+/)
       .filter((line) => line.trim())

@@ -27,6 +27,7 @@ export interface Host {
   envPass: boolean;
   hubId: string;
   pingIntervalMs(): number;
+  warn(text: string): void;
   /** Hides well-known secrets and the user's patterns. */
   mask(text: string): string;
 }
@@ -120,10 +121,13 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     const { protocol, startTimeoutMs, maxMessageBytes } = this.spec;
     const known = protocol ?? this.listings.era;
     // A program may die of the newer opening, while over HTTP it costs one request.
-    const likely = known ?? (launch.transport === 'stdio' || launch.transport === 'sse' ? 'legacy' : 'modern');
+    const likely =
+      known ?? (launch.transport === 'stdio' || launch.transport === 'sse' ? 'legacy' : 'modern');
     // And if the likely one keeps failing, it may be what the program dies of.
-    const first = !protocol && link.failures % 2 === 1 && link.failures > (known ? 1 : 0) ? otherEra(likely) : likely;
-    const marked = launch.transport === 'stdio' ? { ...launch, env: { ...launch.env, [HUB_VARIABLE]: hubId } } : launch;
+    const first =
+      !protocol && link.failures % 2 === 1 && link.failures > (known ? 1 : 0) ? otherEra(likely) : likely;
+    const marked =
+      launch.transport === 'stdio' ? { ...launch, env: { ...launch.env, [HUB_VARIABLE]: hubId } } : launch;
     return connect(marked, {
       signal,
       envPass,
@@ -150,7 +154,8 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
 
   #changed({ state, reason, failures }: Link): void {
     if (reason && state !== 'starting') {
-      log[failures === 1 && state !== 'skipped' ? 'warn' : 'debug'](this.mask(`Server ${this.spec.name}: ${reason}`));
+      const tell = failures === 1 && state !== 'skipped' ? this.host.warn : log.debug;
+      tell(this.mask(`Server ${this.spec.name}: ${reason}`));
     }
     this.followed.useConnection(this.main?.state === 'active' ? this.main.connection : undefined);
     this.emit('state');

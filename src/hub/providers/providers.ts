@@ -3,6 +3,7 @@ import type { Settings } from '../../config/settings.ts';
 import type { WatchedConfig } from '../../config/watched-config.ts';
 import type { ListName, McpCall } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
+import { log } from '../../support/log.ts';
 import { within } from '../../support/time.ts';
 import { Clients } from './clients.ts';
 import type { LoadedProviders } from './loaded.ts';
@@ -19,6 +20,8 @@ export interface ProvidersOptions {
   /** The folder of the hub's own project. */
   directory?: string;
   listWaitMs?: number;
+  /** Logs no warnings, for a command that prints them itself. */
+  isQuiet?: boolean;
   isReserved(name: string): boolean;
 }
 
@@ -55,7 +58,8 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
   }
 
   load(): Promise<LoadedProviders> {
-    if (this.#isNested()) throw new UserError('This hub was started by a hub of the same config, so it mounts nothing.');
+    if (this.#isNested())
+      throw new UserError('This hub was started by a hub of the same config, so it mounts nothing.');
     this.#loading ??= import('./loaded.ts').then(({ LoadedProviders }) => {
       const { settings, clients, hubId } = this;
       this.loaded = new LoadedProviders({
@@ -63,6 +67,7 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
         hubId,
         configPath: settings.path,
         envPass: this.#options.envPass ?? false,
+        warn: this.#options.isQuiet ? log.debug : log.warn,
         isReserved: this.#options.isReserved,
         pingIntervalMs: () => settings.value.hub.pingIntervalMs,
         secretPatterns: () => settings.value.secrets.patterns,
@@ -83,7 +88,12 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
   async forList(call: McpCall): Promise<LoadedProviders | undefined> {
     const { listWaitMs = FIRST_LIST_WAIT_MS } = this.#options;
     const loading = this.forCall(call);
-    this.#firstList ??= loading ? within(listWaitMs, loading.then(({ fleet }) => fleet.started(listWaitMs))) : Promise.resolve();
+    this.#firstList ??= loading
+      ? within(
+          listWaitMs,
+          loading.then(({ fleet }) => fleet.started(listWaitMs)),
+        )
+      : Promise.resolve();
     await this.#firstList;
     return loading;
   }

@@ -91,7 +91,9 @@ export class Relay {
         };
         this.#questions.set(key, { request, answer });
         for (const stop of [signal, this.#cancel.signal]) {
-          stop.addEventListener('abort', () => reject(new Error('The client gave no answer.')), { once: true });
+          stop.addEventListener('abort', () => reject(new Error('The client gave no answer.')), {
+            once: true,
+          });
         }
         this.#onQuestion();
       });
@@ -124,7 +126,9 @@ export class Relay {
       waiting.delete(requestState);
       this.#cancel.abort('The client did not return with the input.');
     }, ANSWER_MS).unref();
-    const inputRequests = Object.fromEntries([...this.#questions].map(([key, { request }]) => [key, request]));
+    const inputRequests = Object.fromEntries(
+      [...this.#questions].map(([key, { request }]) => [key, request]),
+    );
     return { resultType: 'input_required', inputRequests, requestState };
   }
 }

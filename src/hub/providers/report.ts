@@ -5,9 +5,14 @@ import { ALL_KINDS } from './catalogue.ts';
 import { FAILURES_UNTIL_OPEN } from './circuit.ts';
 import type { Provider } from './provider.ts';
 
+export const MAX_OPEN_CALLS = 1_000;
 const MAX_PROBLEMS_SHOWN = 10;
 
-export function stateOf({ spec, main, circuit, isClosed }: Provider): { state: string; reason?: string; retryAt?: number } {
+export function stateOf({ spec, main, circuit, isClosed }: Provider): {
+  state: string;
+  reason?: string;
+  retryAt?: number;
+} {
   if (spec.off) return spec.off;
   if (isClosed || !main) return { state: 'stopped', reason: 'its entry was changed or removed' };
   if (main.state !== 'active' || !circuit.isOpen) return main;
@@ -28,13 +33,13 @@ export function reportOn(provider: Provider, { outputLines }: { outputLines: num
   const { tools, prompts, resources, resourceTemplates } = provider.listings.catalogue;
   const offered = new Set(tools.items.map(({ name }) => name));
   const pingMs = main?.health?.pingMs;
-  const stderr = provider.output.lines(outputLines, mask);
+  const stderr = outputLines > 0 ? provider.output.lines(outputLines, mask) : [];
   const problems = problemsOf(provider, offered).map(mask);
   return {
     name: spec.name,
     state,
     reason: reason && mask(reason),
-    retry_in_ms: retryAt && Math.max(0, retryAt - Date.now()),
+    retry_at: retryAt ? new Date(retryAt).toISOString() : undefined,
     transport: spec.launches[0]?.transport.replace('either', 'http'),
     protocol: main?.connection?.greeting.protocolVersion,
     pid: main?.connection?.pid,
@@ -75,7 +80,9 @@ function problemsOf({ spec, links, main, listings }: Provider, offered: Set<stri
     ...(spec.tools ?? []).flatMap(({ upstream }) =>
       isUp && !offered.has(upstream) ? `its "tools" names ${upstream}, which it does not offer` : [],
     ),
-    ...links.flatMap(({ reason }, turn) => (isUp && reason ? `turn ${turn + 1} of its env is down: ${reason}` : [])),
+    ...links.flatMap(({ reason }, turn) =>
+      isUp && reason ? `turn ${turn + 1} of its env is down: ${reason}` : [],
+    ),
   ];
   const more = all.length - MAX_PROBLEMS_SHOWN;
   return more > 0 ? [...all.slice(0, MAX_PROBLEMS_SHOWN), `and ${more} more`] : all;

@@ -57,12 +57,17 @@ export class Router {
     return (await forward(route.provider, request, call)) as GetPromptResult;
   }
 
-  async readResource(params: ReadResourceRequestParams, call: McpCall): Promise<ReadResourceResult | undefined> {
+  async readResource(
+    params: ReadResourceRequestParams,
+    call: McpCall,
+  ): Promise<ReadResourceResult | undefined> {
     return this.#withResource(params.uri, async ({ provider, uri }) => {
       const request = { method: 'resources/read', params: { ...params, uri } };
       const result = (await forward(provider, request, call)) as ReadResourceResult;
       if (uri === params.uri || !Array.isArray(result.contents)) return result;
-      const contents = result.contents.map((part) => (part.uri === uri ? { ...part, uri: params.uri } : part));
+      const contents = result.contents.map((part) =>
+        part.uri === uri ? { ...part, uri: params.uri } : part,
+      );
       return { ...result, contents };
     });
   }
@@ -84,7 +89,11 @@ export class Router {
     const { provider } = route;
     if (!(await admit(provider, provider.main)).greeting.capabilities.completions) return undefined;
     const own = 'item' in route ? { ...ref, name: route.item.name } : { ...ref, uri: route.uri };
-    return (await forward(provider, { method: 'completion/complete', params: { ...params, ref: own } }, call)) as CompleteResult;
+    return (await forward(
+      provider,
+      { method: 'completion/complete', params: { ...params, ref: own } },
+      call,
+    )) as CompleteResult;
   }
 
   /** A name that is not known yet may be that of a provider that is starting, or has just announced a change. */
@@ -97,7 +106,10 @@ export class Router {
       await provider.listings.settled;
       if (!routes().has(name)) throw new Error('not there');
     });
-    await within(MAX_START_WAIT_MS, Promise.any(looks).catch(() => {}));
+    await within(
+      MAX_START_WAIT_MS,
+      Promise.any(looks).catch(() => {}),
+    );
     const found = routes().get(name);
     const likeliest = candidates.toSorted((a, b) => b.spec.prefix.length - a.spec.prefix.length)[0];
     if (!found && likeliest?.spec.prefix && likeliest.main?.state !== 'active') throw unavailable(likeliest);

@@ -56,7 +56,9 @@ function formFault(schema: Record<string, unknown>): string | undefined {
     [['patternProperties'], (value) => isRecord(value) && Object.keys(value).every(isPattern)],
     [['nullable'], () => 'type' in schema],
   ];
-  const [key] = forms.flatMap(([keys, isValid]) => keys.filter((name) => name in schema && !isValid(schema[name])));
+  const [key] = forms.flatMap(([keys, isValid]) =>
+    keys.filter((name) => name in schema && !isValid(schema[name])),
+  );
   return key && `its "${key}" is malformed`;
 }
 

@@ -20,8 +20,12 @@ export function serverResourcesMount(providers: Providers): Mount {
         .map(({ name, state, tools }) => [name, state, tools]),
     );
   return {
-    listResources: () => [{ uri: ALL, name: 'servers', description: 'The mounted MCP servers and their states.', mimeType }],
-    listResourceTemplates: () => [{ uriTemplate: ONE, name: 'server', description: 'One mounted MCP server in detail.', mimeType }],
+    listResources: () => [
+      { uri: ALL, name: 'servers', description: 'The mounted MCP servers and their states.', mimeType },
+    ],
+    listResourceTemplates: () => [
+      { uriTemplate: ONE, name: 'server', description: 'One mounted MCP server in detail.', mimeType },
+    ],
     async readResource({ uri }, call) {
       if (!isOwn(uri)) return undefined;
       providers.clients.meet(call);
@@ -30,7 +34,9 @@ export function serverResourcesMount(providers: Providers): Mount {
         const content = uri === ALL ? loaded.reports() : loaded.reportOn(nameIn(uri));
         return { contents: [{ uri, mimeType, text: JSON.stringify(content) }] };
       } catch (error) {
-        throw error instanceof UserError ? new ProtocolError(ProtocolErrorCode.InvalidParams, error.message) : error;
+        throw error instanceof UserError
+          ? new ProtocolError(ProtocolErrorCode.InvalidParams, error.message)
+          : error;
       }
     },
     async subscribe(uri, onUpdated) {
@@ -47,7 +53,9 @@ export function serverResourcesMount(providers: Providers): Mount {
     async complete({ ref, argument }) {
       if (ref.type !== 'ref/resource' || ref.uri !== ONE) return undefined;
       const names = (await providers.forCall())?.fleet.providers.map(({ spec }) => spec.name) ?? [];
-      return { completion: { values: names.filter((name) => name.startsWith(argument.value)).slice(0, 100) } };
+      return {
+        completion: { values: names.filter((name) => name.startsWith(argument.value)).slice(0, 100) },
+      };
     },
   };
 }

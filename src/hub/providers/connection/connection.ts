@@ -35,13 +35,20 @@ async function greet(channel: Channel, options: ConnectOptions): Promise<Connect
   if (signal.aborted) stop();
   signal.addEventListener('abort', stop);
   peer.ended.then(() => signal.removeEventListener('abort', stop));
-  const tooSlow = new Fault(`it did not finish the handshake in ${formatDuration(startTimeoutMs)} (startTimeoutMs)`);
+  const tooSlow = new Fault(
+    `it did not finish the handshake in ${formatDuration(startTimeoutMs)} (startTimeoutMs)`,
+  );
   const timer = setTimeout(() => peer.end(tooSlow), startTimeoutMs);
 
   const open = async () => {
     await channel.transport.start().catch(async (error) => Promise.reject(await channel.explain(error)));
     const opening = await options.opening();
-    return new Connection(peer, channel, await handshake(peer, channel.transport, opening), opening.capabilities);
+    return new Connection(
+      peer,
+      channel,
+      await handshake(peer, channel.transport, opening),
+      opening.capabilities,
+    );
   };
   try {
     return await Promise.race([open(), peer.ended.then((fault) => Promise.reject(fault))]);
@@ -120,7 +127,10 @@ export class Connection {
         isOpen = true;
         resolve();
       };
-      this.request({ method: 'subscriptions/listen', params: { notifications } }, { signal, onAcknowledged }).then(
+      this.request(
+        { method: 'subscriptions/listen', params: { notifications } },
+        { signal, onAcknowledged },
+      ).then(
         () => resolve(),
         (error) => {
           reject(error);

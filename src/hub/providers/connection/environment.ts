@@ -7,7 +7,9 @@ const SYSTEM_PATH = process.platform === 'win32' ? '' : '/usr/local/bin:/usr/bin
 
 /** What a provider's process starts with. Node's folder is on its PATH, as a GUI client's may lack npx. */
 export function environmentFor(own: Record<string, string>, passAll: boolean): NodeJS.ProcessEnv {
-  const inherited = Object.entries(process.env).filter(([name]) => passAll || INHERITED.test(canonical(name)));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => passAll || INHERITED.test(canonical(name)),
+  );
   const env = Object.fromEntries(
     [...inherited, ...Object.entries(own)].map(([name, value]) => [canonical(name), value]),
   );

@@ -14,7 +14,11 @@ export async function boundedFetch(url: string | URL, init: RequestInit | undefi
   const isLocal = isLoopbackName(new URL(url).hostname);
   if (!isLocal) proxied ??= new EnvHttpProxyAgent(PATIENT);
   const headers = [...new Headers(init?.headers)];
-  const response = await fetch(url, { ...(init as UndiciInit), headers, dispatcher: isLocal ? direct : proxied });
+  const response = await fetch(url, {
+    ...(init as UndiciInit),
+    headers,
+    dispatcher: isLocal ? direct : proxied,
+  });
   const isEvents = response.headers.get('content-type')?.includes('text/event-stream') ?? false;
   const { status, statusText } = response;
   return new Response(response.body?.pipeThrough(sizeLimit(maxBytes, isEvents)), {

@@ -76,7 +76,8 @@ async function initialize(peer: Peer, capabilities: ClientCapabilities): Promise
   const params = { protocolVersion: LATEST_PROTOCOL_VERSION, capabilities, clientInfo: CLIENT_INFO };
   const result = await peer.request({ method: 'initialize', params });
   const { protocolVersion, serverInfo, instructions } = result;
-  if (typeof protocolVersion !== 'string') throw new Refusal('its answer to initialize names no protocol version');
+  if (typeof protocolVersion !== 'string')
+    throw new Refusal('its answer to initialize names no protocol version');
   return { era: 'legacy', protocolVersion, capabilities: capabilitiesIn(result), serverInfo, instructions };
 }
 
@@ -87,7 +88,13 @@ async function discover(peer: Peer, capabilities: ClientCapabilities): Promise<G
     throw new Refusal(`it does not speak protocol ${MODERN_VERSION}`);
   }
   const serverInfo = metaOf(result)[SERVER_INFO_META_KEY];
-  return { era: 'modern', protocolVersion: MODERN_VERSION, capabilities: capabilitiesIn(result), serverInfo, instructions };
+  return {
+    era: 'modern',
+    protocolVersion: MODERN_VERSION,
+    capabilities: capabilitiesIn(result),
+    serverInfo,
+    instructions,
+  };
 }
 
 function capabilitiesIn({ capabilities }: Fields): ServerCapabilities {

@@ -51,7 +51,8 @@ export class Health {
     this.#timer = setTimeout(async () => {
       const isWell = this.#watched.isBusy() || (await this.check(Math.max(intervalMs, LEAST_PATIENCE_MS)));
       this.#misses = isWell || this.#watched.isBusy() ? 0 : this.#misses + 1;
-      if (this.#misses === MISSES_UNTIL_DEAD) this.#connection.peer.end(new Fault('it stopped answering health checks'));
+      if (this.#misses === MISSES_UNTIL_DEAD)
+        this.#connection.peer.end(new Fault('it stopped answering health checks'));
       else if (this.#timer) this.#schedule();
     }, intervalMs).unref();
   }

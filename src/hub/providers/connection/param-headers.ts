@@ -6,7 +6,10 @@ export function paramHeaders(schema: unknown, value: unknown): Record<string, st
   const name = schema['x-mcp-header'];
   if (typeof name === 'string') return { [`Mcp-Param-${name}`]: encode(String(value)) };
   if (!isRecord(schema.properties) || !isRecord(value)) return {};
-  return Object.assign({}, ...Object.entries(schema.properties).map(([key, part]) => paramHeaders(part, value[key])));
+  return Object.assign(
+    {},
+    ...Object.entries(schema.properties).map(([key, part]) => paramHeaders(part, value[key])),
+  );
 }
 
 function encode(text: string): string {

@@ -89,7 +89,10 @@ export class Peer {
         settle(error);
         if (stream) stream.abort();
         else if (method !== 'initialize') {
-          this.notify({ method: 'notifications/cancelled', params: { requestId: id, reason: error.message } });
+          this.notify({
+            method: 'notifications/cancelled',
+            params: { requestId: id, reason: error.message },
+          });
         }
       };
       const onAbort = () => cancel(cancellation(signal));
@@ -97,16 +100,21 @@ export class Peer {
       if (timeoutMs !== undefined) {
         pending.timer = setTimeout(() => {
           if (options.isExcused?.()) pending.timer?.refresh();
-          else cancel(new Timeout(`it timed out, with no answer to ${method} in ${formatDuration(timeoutMs)}`));
+          else
+            cancel(new Timeout(`it timed out, with no answer to ${method} in ${formatDuration(timeoutMs)}`));
         }, timeoutMs);
       }
       this.#pending.set(id, pending);
       signal?.addEventListener('abort', onAbort);
 
       const sent = options.onProgress ? withMeta(params, { progressToken: id }) : params;
-      const onRequestStreamEnd = () => this.#pending.has(id) && settle(new Fault('it hung up before it answered'));
+      const onRequestStreamEnd = () =>
+        this.#pending.has(id) && settle(new Fault('it hung up before it answered'));
       this.#channel.transport
-        .send({ jsonrpc: '2.0', id, method, params: sent }, { headers, requestSignal: stream?.signal, onRequestStreamEnd })
+        .send(
+          { jsonrpc: '2.0', id, method, params: sent },
+          { headers, requestSignal: stream?.signal, onRequestStreamEnd },
+        )
         .catch(async (error) => this.#pending.has(id) && settle(await this.#channel.explain(error)));
     });
   }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { deserializeMessage, type JSONRPCMessage } from '@modelcontextprotocol/server';
 import type { ProcessLaunch } from '../../../config/providers/spec.ts';
 import { LineTransport } from '../../../mcp/line-transport.ts';
 import { errorMessage } from '../../../support/errors.ts';
@@ -13,7 +14,8 @@ import { installedRepository } from './repository.ts';
 /** A process's exit and the end of its output come in either order, this close together. */
 const SETTLE_MS = 200;
 /** An answer's id is its first or last member, or stands next to `jsonrpc` there. */
-const ANSWER_ID = /^\{(?:\s*"jsonrpc":\s*"2.0",)?\s*"id":\s*(\d+)|"id":\s*(\d+)(?:,\s*"jsonrpc":\s*"2.0")?\s*\}\s*$/;
+const ANSWER_ID =
+  /^\{(?:\s*"jsonrpc":\s*"2.0",)?\s*"id":\s*(\d+)|"id":\s*(\d+)(?:,\s*"jsonrpc":\s*"2.0")?\s*\}\s*$/;
 
 export interface ProcessOptions {
   envPass: boolean;
@@ -30,10 +32,13 @@ export async function openProcess(launch: ProcessLaunch, options: ProcessOptions
   const child = await startChild([launch.command, ...launch.args], { cwd: resolve(root, launch.cwd), env });
   child.stderr.setEncoding('utf8').on('data', onOutput);
 
-  const transport = new LineTransport(child.stdout, child.stdin, {
+  const transport: LineTransport = new LineTransport(child.stdout, child.stdin, {
     maxBytes,
     onUnreadable(text, bytes) {
-      const [, first, last] = (!text.includes('"method"') && text.match(ANSWER_ID)) || [];
+      const answer = answerAfterBanner(text);
+      if (answer) return transport.onmessage?.(answer);
+      const isAnswer = text.startsWith('{') && text.includes('"jsonrpc"') && !text.includes('"method"');
+      const [, first, last] = (isAnswer && text.match(ANSWER_ID)) || [];
       if (!first && !last) return onOutput(`${text}\n`);
       const reason =
         bytes > maxBytes
@@ -61,4 +66,14 @@ export async function openProcess(launch: ProcessLaunch, options: ProcessOptions
     },
   };
   return channel;
+}
+
+/** Text printed without a line break ends up in front of the next message. */
+function answerAfterBanner(line: string): JSONRPCMessage | undefined {
+  try {
+    const message = deserializeMessage(line.slice(line.indexOf('{"')));
+    return 'method' in message ? undefined : message;
+  } catch {
+    return undefined;
+  }
 }

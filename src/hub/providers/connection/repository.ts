@@ -2,7 +2,13 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { ProcessLaunch } from '../../../config/providers/spec.ts';
-import { createFileAtomic, readJson, remove, statIfPresent, writeFileAtomic } from '../../../support/files.ts';
+import {
+  createFileAtomic,
+  readJson,
+  remove,
+  statIfPresent,
+  writeFileAtomic,
+} from '../../../support/files.ts';
 import { formatDuration } from '../../../support/format.ts';
 import { shortHash } from '../../../support/hash.ts';
 import { dataFolder } from '../../../support/paths.ts';
@@ -45,7 +51,12 @@ export async function installedRepository(
 }
 
 /** In its final place, because a virtual environment cannot be moved. */
-async function install(repository: Repository, folder: string, env: NodeJS.ProcessEnv, { signal, onOutput }: ProcessOptions) {
+async function install(
+  repository: Repository,
+  folder: string,
+  env: NodeJS.ProcessEnv,
+  { signal, onOutput }: ProcessOptions,
+) {
   const step = async (name: string, command: string[], cwd: string, shell: boolean) => {
     signal.throwIfAborted();
     const gitEnv = { SSH_AUTH_SOCK: process.env.SSH_AUTH_SOCK, GIT_TERMINAL_PROMPT: '0' };
@@ -70,5 +81,9 @@ function isAbandoned(lock: string): boolean {
   const holder = readJson(lock);
   const age = Date.now() - (statIfPresent(lock)?.mtimeMs ?? Date.now());
   if (age > 3 * STEP_MS) return true;
-  return isRecord(holder) && typeof holder.pid === 'number' && livenessOf({ ...holder, pid: holder.pid }) === 'gone';
+  return (
+    isRecord(holder) &&
+    typeof holder.pid === 'number' &&
+    livenessOf({ ...holder, pid: holder.pid }) === 'gone'
+  );
 }

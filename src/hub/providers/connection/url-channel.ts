@@ -1,4 +1,9 @@
-import { SdkHttpError, SSEClientTransport, SseError, StreamableHTTPClientTransport } from '@modelcontextprotocol/client';
+import {
+  SdkHttpError,
+  SSEClientTransport,
+  SseError,
+  StreamableHTTPClientTransport,
+} from '@modelcontextprotocol/client';
 import { isJSONRPCErrorResponse, ProtocolError } from '@modelcontextprotocol/server';
 import type { UrlLaunch } from '../../../config/providers/spec.ts';
 import { shorten } from '../../../support/format.ts';
@@ -48,16 +53,23 @@ export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
       if (fault) return fault;
       if (!(error instanceof SdkHttpError)) {
         const cause = rootCause(error);
-        return cause.includes('ECONNREFUSED') ? end(new Fault(`it cannot be reached: ${cause}`)) : new Fault(cause);
+        return cause.includes('ECONNREFUSED')
+          ? end(new Fault(`it cannot be reached: ${cause}`))
+          : new Fault(cause);
       }
       const { status } = error;
       const body = String(error.data.text ?? '');
-      if (http?.sessionId && (status === 400 || status === 404)) return end(new Fault('it has ended the session'));
+      if (http?.sessionId && (status === 400 || status === 404))
+        return end(new Fault('it has ended the session'));
       const text = `it answered HTTP ${status} ${shorten(body.replace(/\s+/g, ' '), MAX_BODY_SHOWN)}`.trim();
       return status >= 500 || status === 429 ? new Fault(text) : (errorIn(body) ?? new Refusal(text));
     },
     async close() {
-      if (http && !fault) await within(GOODBYE_MS, http.terminateSession().catch(() => {}));
+      if (http && !fault)
+        await within(
+          GOODBYE_MS,
+          http.terminateSession().catch(() => {}),
+        );
       await transport.close();
     },
   };

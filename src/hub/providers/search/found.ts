@@ -14,7 +14,9 @@ export interface Found {
 
 /** `@acme/mcp-server-files` becomes `files`, and `com.acme/mcp` becomes `acme`. */
 export function shortName(id: string): string {
-  const parts = id.split('/').map((part, index, all) => (index < all.length - 1 ? part.replace(/^.*\./, '') : part));
+  const parts = id
+    .split('/')
+    .map((part, index, all) => (index < all.length - 1 ? part.replace(/^.*\./, '') : part));
   const names = parts.map((part) =>
     part
       .split(/[^A-Za-z0-9]+/)

@@ -3,7 +3,16 @@ import { type Found, shortName } from './found.ts';
 
 const text = z.string().optional().catch(undefined);
 const inputs = z
-  .array(z.object({ type: text, name: text, value: text, default: text, valueHint: text, isRequired: z.boolean().optional() }))
+  .array(
+    z.object({
+      type: text,
+      name: text,
+      value: text,
+      default: text,
+      valueHint: text,
+      isRequired: z.boolean().optional(),
+    }),
+  )
   .catch([]);
 
 const packageSchema = z.object({
@@ -36,12 +45,23 @@ export function fromRegistry(body: unknown): Found[] {
       ...server.packages.flatMap((item) => packageEntry(item, new Blanks(name))),
       ...server.remotes.map(({ type, url, headers }) => {
         const blanks = new Blanks(name);
-        return blanks.around({ transport: type, url: blanks.fill(url), headers: blanks.record(headers, `${name}_`) });
+        return blanks.around({
+          transport: type,
+          url: blanks.fill(url),
+          headers: blanks.record(headers, `${name}_`),
+        });
       }),
     ];
     if (!entry) return [];
     const { description, repository } = server;
-    return { name, ...entry, source: 'registry' as const, id: server.name, description, homepage: repository?.url };
+    return {
+      name,
+      ...entry,
+      source: 'registry' as const,
+      id: server.name,
+      description,
+      homepage: repository?.url,
+    };
   });
 }
 
@@ -79,7 +99,9 @@ class Blanks {
 
   /** A publisher's own `${NAME}` must not read the user's environment unannounced, so it is a blank too. */
   fill(template: string): string {
-    return template.replace(/\$?\{([^}]+)\}/g, (_, name: string) => this.#reference(`${this.server}_${name}`));
+    return template.replace(/\$?\{([^}]+)\}/g, (_, name: string) =>
+      this.#reference(`${this.server}_${name}`),
+    );
   }
 
   valueOf({ name, value, default: usual, valueHint }: Input, prefix: string): string {
@@ -88,7 +110,9 @@ class Blanks {
   }
 
   record(all: Input[], prefix: string): Record<string, string> | undefined {
-    const pairs = all.filter(isNeeded).flatMap((input) => (input.name ? [[input.name, this.valueOf(input, prefix)]] : []));
+    const pairs = all
+      .filter(isNeeded)
+      .flatMap((input) => (input.name ? [[input.name, this.valueOf(input, prefix)]] : []));
     return pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
   }
 
@@ -97,7 +121,10 @@ class Blanks {
   }
 
   #reference(name: string): string {
-    const variable = name.toUpperCase().replace(/[\W_]+/g, '_').replace(/^(?=\d)/, '_');
+    const variable = name
+      .toUpperCase()
+      .replace(/[\W_]+/g, '_')
+      .replace(/^(?=\d)/, '_');
     this.#needs.add(variable);
     return `\${${variable}}`;
   }

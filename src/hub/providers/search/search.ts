@@ -30,29 +30,55 @@ const npmAnswer = z.object({
 });
 
 /** A source that fails is named, and the other's results still count. */
-export async function searchServers({ query, source, limit }: Search, { registryUrl, npmUrl }: Settings['hub'], signal: AbortSignal): Promise<Answer> {
+export async function searchServers(
+  { query, source, limit }: Search,
+  { registryUrl, npmUrl }: Settings['hub'],
+  signal: AbortSignal,
+): Promise<Answer> {
   const sources = [
-    { name: 'registry', read: fromRegistry, url: urlOf(registryUrl, 'v0.1/servers', { search: query, version: 'latest', limit: `${limit}` }) },
-    { name: 'npm', read: fromNpm, url: urlOf(npmUrl, '-/v1/search', { text: `${query} mcp`, size: `${limit}` }) },
+    {
+      name: 'registry',
+      read: fromRegistry,
+      url: urlOf(registryUrl, 'v0.1/servers', { search: query, version: 'latest', limit: `${limit}` }),
+    },
+    {
+      name: 'npm',
+      read: fromNpm,
+      url: urlOf(npmUrl, '-/v1/search', { text: `${query} mcp`, size: `${limit}` }),
+    },
   ].filter(({ name }) => name === (source ?? name));
 
   const faults: string[] = [];
   const results = await Promise.all(
     sources.map(async ({ name, url, read }) => {
       try {
-        const response = await boundedFetch(url, { signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]) }, MAX_BODY_BYTES);
+        const response = await boundedFetch(
+          url,
+          { signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]) },
+          MAX_BODY_BYTES,
+        );
         if (!response.ok) throw new Error(`HTTP ${response.status}`);
         return read(await response.json()).slice(0, limit);
       } catch (error) {
-        const cause = error instanceof z.ZodError || error instanceof SyntaxError ? 'its answer is no list of servers' : rootCause(error);
-        faults.push(`${url.host} could not be searched: ${cause}. Try again, or check hub.${name}Url in the config.`);
+        const cause =
+          error instanceof z.ZodError || error instanceof SyntaxError
+            ? 'its answer is no list of servers'
+            : rootCause(error);
+        faults.push(
+          `${url.host} could not be searched: ${cause}. Try again, or check hub.${name}Url in the config.`,
+        );
         return [];
       }
     }),
   );
   if (faults.length === sources.length) return { text: faults.join('\n'), isError: true };
-  const json = results.flat().map((found) => ({ ...found, description: found.description && shorten(found.description, 200) }));
-  return { json, text: [...faults, ...(json.length === 0 ? ['Nothing was found. Try a single word.'] : [])].join('\n') };
+  const json = results
+    .flat()
+    .map((found) => ({ ...found, description: found.description && shorten(found.description, 200) }));
+  return {
+    json,
+    text: [...faults, ...(json.length === 0 ? ['Nothing was found. Try a single word.'] : [])].join('\n'),
+  };
 }
 
 function urlOf(base: string, path: string, query: Record<string, string>): URL {

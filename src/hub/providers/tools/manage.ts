@@ -17,13 +17,21 @@ const serverName = z.string().min(1).describe("The server's name.");
 const entry = z.record(z.string(), z.unknown());
 
 /** Applies the config, waits for the named servers to start, and reports on them. */
-async function applied(providers: Providers, call: McpCall, names: string[] | undefined, text: string): Promise<Answer> {
+async function applied(
+  providers: Providers,
+  call: McpCall,
+  names: string[] | undefined,
+  text: string,
+): Promise<Answer> {
   providers.clients.meet(call);
   const loaded = await providers.load();
   const { fleet } = loaded;
   fleet.reload();
   const isMeant = (name: string) => names?.includes(name) ?? true;
-  await fleet.started(START_WAIT_MS, fleet.providers.filter(({ spec }) => isMeant(spec.name)));
+  await fleet.started(
+    START_WAIT_MS,
+    fleet.providers.filter(({ spec }) => isMeant(spec.name)),
+  );
   const json = loaded.reports().filter(({ name }) => isMeant(name));
   return fitAnswer({ json, text: [text, ...fleet.errors].join('\n') }, RESULT_BYTES);
 }
@@ -34,13 +42,18 @@ const serversAdd = defineOwnTool({
   input: {
     name: serverName,
     entry: entry.describe(
-      'As in the config file: command, args, env, cwd; or url, headers, transport. Also prefix, tools, expose, notes. For a secret, name an environment variable in ${…}.',
+      `As in the config file: command, args, env, cwd; or url, headers, transport. Also prefix, tools, expose, notes. Write a secret as \${VARIABLE}.`,
     ),
   },
   annotations: CHANGES,
   async run({ name, entry }, providers: Providers, call) {
     (await editing()).addServer(providers.settings.path, name, entry);
-    return applied(providers, call, [name], `Added ${name}. If its tools do not show in your list, use proxy.`);
+    return applied(
+      providers,
+      call,
+      [name],
+      `Added ${name}. If its tools do not show in your list, use proxy.`,
+    );
   },
 });
 
@@ -55,7 +68,8 @@ const serversUpdate = defineOwnTool({
   annotations: CHANGES,
   async run({ name, enabled, entry }, providers: Providers, call) {
     const changes = { ...entry, ...(enabled !== undefined && { enabled }) };
-    if (Object.keys(changes).length === 0) throw new UserError('Give enabled, or the keys to change in entry.');
+    if (Object.keys(changes).length === 0)
+      throw new UserError('Give enabled, or the keys to change in entry.');
     (await editing()).updateServer(providers.settings.path, name, changes);
     return applied(providers, call, [name], `Updated ${name}.`);
   },
@@ -87,7 +101,8 @@ const serversReload = defineOwnTool({
 
 const serversSearch = defineOwnTool({
   name: 'servers_search',
-  description: 'Searches the MCP registry and npm for servers. Each result has the name and entry for servers_add. Anyone can publish there.',
+  description:
+    'Searches the MCP registry and npm for servers. Each result has the name and entry for servers_add. Anyone can publish there.',
   input: {
     query: z.string().trim().min(1).describe('What the server should do.'),
     source: z.enum(['registry', 'npm']).optional().describe('Default: both.'),

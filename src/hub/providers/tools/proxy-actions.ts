@@ -34,7 +34,10 @@ interface Entry {
 const TYPES: Type[] = ['tool', 'resource', 'prompt'];
 const MAX_DESCRIPTION_CHARS = 120;
 
-export async function runProxy(given: ProxyArguments, reach: Reach): Promise<CallToolResult | InputRequiredResult> {
+export async function runProxy(
+  given: ProxyArguments,
+  reach: Reach,
+): Promise<CallToolResult | InputRequiredResult> {
   const { action, path, query } = given;
   if (action === 'list' || action === 'search') {
     if (action === 'search' && !query?.trim()) throw new UserError('search needs query: words to look for.');
@@ -48,14 +51,22 @@ export async function runProxy(given: ProxyArguments, reach: Reach): Promise<Cal
   const entries = await entriesOf(type, reach);
   const entry = entries.find((candidate) => candidate.path === path);
   if (entry && action === 'info') return toResult({ json: { ...entry.definition, server: entry.server } });
-  const hint = didYouMean(path, entries.map((other) => other.path)) || ' Find it with action "search".';
+  const hint =
+    didYouMean(
+      path,
+      entries.map((other) => other.path),
+    ) || ' Find it with action "search".';
   throw new UserError(`There is no ${type} "${path}".${hint}`);
 }
 
 async function use(type: Type, path: string, args: Record<string, unknown>, { mounts, call, _meta }: Reach) {
-  if (type === 'tool') return firstAnswer(mounts, (mount) => mount.callTool?.({ name: path, arguments: args, _meta }, call));
+  if (type === 'tool')
+    return firstAnswer(mounts, (mount) => mount.callTool?.({ name: path, arguments: args, _meta }, call));
   const texts = Object.fromEntries(
-    Object.entries(args).map(([name, value]) => [name, typeof value === 'string' ? value : JSON.stringify(value)]),
+    Object.entries(args).map(([name, value]) => [
+      name,
+      typeof value === 'string' ? value : JSON.stringify(value),
+    ]),
   );
   if (type === 'resource') {
     const uri = UriTemplate.isTemplate(path) ? new UriTemplate(path).expand(texts) : path;
@@ -63,7 +74,9 @@ async function use(type: Type, path: string, args: Record<string, unknown>, { mo
     if (!read || isInputRequiredResult(read)) return read;
     return { content: read.contents.map((resource) => ({ type: 'resource' as const, resource })) };
   }
-  const prompt = await firstAnswer(mounts, (mount) => mount.getPrompt?.({ name: path, arguments: texts, _meta }, call));
+  const prompt = await firstAnswer(mounts, (mount) =>
+    mount.getPrompt?.({ name: path, arguments: texts, _meta }, call),
+  );
   if (!prompt || isInputRequiredResult(prompt)) return prompt;
   const isDialogue = prompt.messages.some(({ role }) => role !== 'user');
   return {
@@ -73,7 +86,10 @@ async function use(type: Type, path: string, args: Record<string, unknown>, { mo
   };
 }
 
-async function browse({ action, type, path, query = '', offset = 0 }: ProxyArguments, reach: Reach): Promise<Answer> {
+async function browse(
+  { action, type, path, query = '', offset = 0 }: ProxyArguments,
+  reach: Reach,
+): Promise<Answer> {
   const types = type ? [type] : action === 'search' ? TYPES : TYPES.slice(0, 1);
   const all = (await Promise.all(types.map((each) => entriesOf(each, reach)))).flat();
   const server = path ? (await reach.providers.load()).fleet.named(path).spec.name : undefined;
@@ -86,14 +102,25 @@ async function browse({ action, type, path, query = '', offset = 0 }: ProxyArgum
     .slice(offset)
     .map(({ entry: { definition, ...entry } }) => ({
       ...entry,
-      description: definition.description && shorten(definition.description.replace(/\s+/g, ' '), MAX_DESCRIPTION_CHARS),
+      description:
+        definition.description && shorten(definition.description.replace(/\s+/g, ' '), MAX_DESCRIPTION_CHARS),
     }));
 
-  const count = Math.max(1, countFitting(found.map((row) => JSON.stringify(row)), RESULT_BYTES - 500));
+  const count = Math.max(
+    1,
+    countFitting(
+      found.map((row) => JSON.stringify(row)),
+      RESULT_BYTES - 500,
+    ),
+  );
   const starting = reach.providers.loaded?.fleet.providers.filter(({ isStarting }) => isStarting) ?? [];
   const remarks = [
     found.length > count && `${found.length - count} more from offset ${offset + count}.`,
-    starting.length > 0 && `Still starting: ${listSome(starting.map(({ spec }) => spec.name), 5)}.`,
+    starting.length > 0 &&
+      `Still starting: ${listSome(
+        starting.map(({ spec }) => spec.name),
+        5,
+      )}.`,
   ];
   return { json: found.slice(0, count), text: remarks.filter(Boolean).join('\n') };
 }
@@ -109,7 +136,11 @@ async function entriesOf(type: Type, { providers, mounts, call }: Reach): Promis
   const gather = async <T>(list: (mount: Mount) => T[] | Promise<T[]> | undefined) =>
     (await Promise.all(mounts.map(list))).flatMap((items) => items ?? []);
   const directory = (await providers.forList(call))?.fleet.directory;
-  const routes = { tool: directory?.tools, prompt: directory?.prompts, resource: directory?.resources.routes }[type];
+  const routes = {
+    tool: directory?.tools,
+    prompt: directory?.prompts,
+    resource: directory?.resources.routes,
+  }[type];
   const entry = (path: string, definition: Entry['definition']): Entry => ({
     type,
     path,
@@ -120,7 +151,9 @@ async function entriesOf(type: Type, { providers, mounts, call }: Reach): Promis
   if (type === 'resource') {
     return [
       ...(await gather((mount) => mount.listResources?.(call))).map((item) => entry(item.uri, item)),
-      ...(await gather((mount) => mount.listResourceTemplates?.(call))).map((item) => entry(item.uriTemplate, item)),
+      ...(await gather((mount) => mount.listResourceTemplates?.(call))).map((item) =>
+        entry(item.uriTemplate, item),
+      ),
     ];
   }
   const items =

@@ -10,10 +10,14 @@ const MAX_REMARK_CHARS = 1_500;
 
 export const serversList = defineOwnTool({
   name: 'servers_list',
-  description: 'Lists the mounted MCP servers as JSON: state, the reason for a failure, counts of tools and calls.',
+  description:
+    'Lists the mounted MCP servers as JSON: state, the reason for a failure, counts of tools and calls.',
   input: {
     name: z.string().optional().describe('One server, in detail and with its stderr.'),
-    check: z.boolean().optional().describe('Health-check now; a server that answers has ping_ms. Default false.'),
+    check: z
+      .boolean()
+      .optional()
+      .describe('Health-check now; a server that answers has ping_ms. Default false.'),
     offset: z.int().min(0).optional().describe('Servers to skip.'),
   },
   annotations: READ_ONLY,
@@ -23,18 +27,31 @@ export const serversList = defineOwnTool({
     const { fleet } = loaded;
     if (check) await loaded.check(name ? [fleet.named(name)] : undefined);
     const faults = [...new Set([providers.settings.error ?? [], fleet.errors, fleet.warnings].flat())];
-    const remarks = faults.length > 0 ? [shorten(`In the config:\n${faults.join('\n')}`, MAX_REMARK_CHARS)] : [];
+    const remarks =
+      faults.length > 0 ? [shorten(`In the config:\n${faults.join('\n')}`, MAX_REMARK_CHARS)] : [];
     if (name) return { json: [loaded.reportOn(name)], text: remarks.join('\n') };
 
     const room = RESULT_BYTES - Buffer.byteLength(remarks.join()) - 200;
-    const fitting = (reports: object[]) => Math.max(1, countFitting(reports.map((report) => JSON.stringify(report)), room));
-    const full = loaded.reports().slice(offset).map((report) => (report.reason ? report : { ...report, stderr: undefined }));
+    const fitting = (reports: object[]) =>
+      Math.max(
+        1,
+        countFitting(
+          reports.map((report) => JSON.stringify(report)),
+          room,
+        ),
+      );
+    const full = loaded
+      .reports()
+      .slice(offset)
+      .map((report) => (report.reason ? report : { ...report, stderr: undefined }));
     const isBrief = full.length > fitting(full);
     const reports = isBrief ? full.map(brief) : full;
     const json = reports.slice(0, fitting(reports));
     if (isBrief) remarks.push('Shortened to fit: give name for one server in full.');
-    if (json.length < reports.length) remarks.push(`${reports.length - json.length} more from offset ${offset + json.length}.`);
-    if (fleet.providers.length === 0) remarks.push(`No server is configured in ${fleet.configPath}. To add one: devtap hub add`);
+    if (json.length < reports.length)
+      remarks.push(`${reports.length - json.length} more from offset ${offset + json.length}.`);
+    if (fleet.providers.length === 0)
+      remarks.push(`No server is configured in ${fleet.configPath}. To add one: devtap hub add`);
     return { json, text: remarks.join('\n') };
   },
 });

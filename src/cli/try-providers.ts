@@ -1,0 +1,31 @@
+import { watchSettings } from '../config/settings.ts';
+import type { LoadedProviders } from '../hub/providers/loaded.ts';
+import { isHubsOwnName } from '../hub/providers/mounts.ts';
+import { Providers } from '../hub/providers/providers.ts';
+import type { CommonFlags } from './flags/common.ts';
+import type { HubFlags } from './flags/hub.ts';
+
+/** Starts the configured providers, waits up to `waitMs` for them, looks at them and ends them. */
+export async function tryProviders<T>(
+  flags: CommonFlags & HubFlags,
+  waitMs: number,
+  look: (loaded: LoadedProviders) => T,
+): Promise<T> {
+  const settings = watchSettings(flags.config);
+  // As a hub for any client, so that servers show all that they can offer.
+  const providers = new Providers(settings, {
+    envPass: flags.envPass,
+    isShared: true,
+    isQuiet: true,
+    isReserved: isHubsOwnName,
+  });
+  try {
+    const loaded = await providers.load();
+    await loaded.fleet.started(waitMs);
+    await loaded.check();
+    return look(loaded);
+  } finally {
+    settings.close();
+    await providers.close();
+  }
+}

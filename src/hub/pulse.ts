@@ -1,0 +1,100 @@
+import { join } from 'node:path';
+import { errorMessage } from '../support/errors.ts';
+import { listFolder, readJson, remove, statIfPresent, writeFileAtomic } from '../support/files.ts';
+import { log } from '../support/log.ts';
+import { dataFolder } from '../support/paths.ts';
+import { livenessOf, ownIdentity, type ProcessIdentity } from '../support/process-identity.ts';
+import { DAY, SECOND } from '../support/time.ts';
+import { isRecord } from '../support/values.ts';
+import type { Hub } from './hub.ts';
+import type { ServerReport } from './providers/report.ts';
+
+const VERSION = 1;
+const EVERY_MS = 2 * SECOND;
+/** After the client's opening requests, which must not wait for a file. */
+const SETTLE_MS = 100;
+const MEMORY_STEP = 2 ** 20;
+
+/** What a running hub tells `hub status`. Hubs have no socket: they share only files. */
+export interface Pulse extends ProcessIdentity {
+  version: number;
+  started_at: number;
+  config: string;
+  memory_bytes: number;
+  /** Written for its stdio client, and not yet taken. */
+  unsent_bytes: number;
+  calls: number;
+  providers: ServerReport[];
+}
+
+const folder = () => join(dataFolder(), 'hubs');
+
+/** Keeps this hub's file current. Call the result to remove it. */
+export function publishPulse(hub: Hub): () => void {
+  const file = join(folder(), `${process.pid}-${Math.round(performance.timeOrigin)}.json`);
+  let written = '';
+  const publish = () =>
+    quietly(() => {
+      // Reading removes the files of hubs that were killed.
+      if (!written) readPulses();
+      const text = JSON.stringify(pulseOf(hub));
+      if (text !== written) writeFileAtomic(file, text);
+      written = text;
+    });
+  const regular = setInterval(publish, EVERY_MS).unref();
+  const soon = setTimeout(publish, SETTLE_MS).unref();
+  const publishSoon = () => soon.refresh();
+  hub.providers.on('state', publishSoon);
+  return () => {
+    hub.providers.off('state', publishSoon);
+    clearInterval(regular);
+    clearTimeout(soon);
+    quietly(() => remove(file));
+  };
+}
+
+/** The hubs that are running, oldest first. */
+export function readPulses(): Pulse[] {
+  const files = listFolder(folder()).filter((name) => /^\d.*\.json$/.test(name));
+  const pulses = files.flatMap((name) => {
+    const file = join(folder(), name);
+    const pulse = readJson(file);
+    const liveness = isPulse(pulse) ? livenessOf(pulse) : 'unknown';
+    if (liveness === 'alive' && isPulse(pulse)) return pulse;
+    if (liveness === 'gone' || Date.now() - (statIfPresent(file)?.mtimeMs ?? 0) > DAY)
+      quietly(() => remove(file));
+    return [];
+  });
+  return pulses.sort((a, b) => a.started_at - b.started_at);
+}
+
+function pulseOf({ providers, stats }: Hub): Pulse {
+  return {
+    version: VERSION,
+    ...ownIdentity(),
+    started_at: Math.round(performance.timeOrigin),
+    config: providers.settings.path,
+    memory_bytes: Math.round(process.memoryUsage.rss() / MEMORY_STEP) * MEMORY_STEP,
+    unsent_bytes: process.stdout.writableLength,
+    calls: stats().tools.reduce((total, { calls }) => total + calls, 0),
+    providers: providers.loaded?.reports() ?? [],
+  };
+}
+
+function isPulse(value: unknown): value is Pulse {
+  return (
+    isRecord(value) &&
+    value.version === VERSION &&
+    typeof value.pid === 'number' &&
+    Array.isArray(value.providers)
+  );
+}
+
+/** A hub works on without its file, as on a full disk. */
+function quietly(work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    log.debug(`The hub's status file: ${errorMessage(error)}`);
+  }
+}

@@ -15,6 +15,19 @@ describe('the exit code', () => {
     expect(text).toMatch(/Left out: [\d,]+ lines\. See logs_search run=run-dev$/);
   });
 
+  test("shows an unknown tool's list of findings, though they look alike", () => {
+    const findings = [...'abcdefghijklmnopqrstuvwxyz'].flatMap((name) => [
+      `  tidy ${name}.py`,
+      `  sort ${name}.py`,
+    ]);
+    expect(
+      new TestRun()
+        .print(...noise, ...findings)
+        .exit(1)
+        .drain(),
+    ).toContain(findings.join('\n'));
+  });
+
   test('makes a run passed whatever it printed: short output whole', () => {
     const text = new TestRun().print('Error: expected by this test', 'done').exit(0).drain();
     expect(text).toBe('[devtap: dev] Build succeeded:\nError: expected by this test\ndone');
@@ -141,6 +154,28 @@ describe('a watcher', () => {
     const run = new TestRun().print('TypeError: no cart', '[nodemon] app crashed - waiting for file changes');
     run.drain();
     expect(run.print('[nodemon] restarting due to changes...', 'up').drain()).toContain('1 error fixed');
+  });
+
+  test('that compiles file by file clears only the errors of the file that it names', () => {
+    const run = new TestRun().print('a.styl:1:1: error: no', 'b.styl:1:1: error: no', 'compiled a.css');
+    expect(run.errors).toMatchObject([{ file: 'b.styl' }]);
+    expect(run.state).not.toBe('ok');
+  });
+
+  test.each([
+    ['air', 'ok', ['main.go has changed', 'building...', 'running...']],
+    ['dotnet watch', 'ok', ['dotnet watch ⌚ File changed: ./A.cs', 'dotnet watch 🚀 Started']],
+    ['gradle', 'ok', ['Change detected, executing build...', 'BUILD SUCCESSFUL in 1s']],
+    ['cargo watch', 'ok', ["[Running 'cargo check']", '[Finished running. Exit status: 0]']],
+    ['next', 'ok', [' ○ Compiling / ...', ' ✓ Compiled / in 90ms']],
+    ['vitest', 'ok', [' RERUN  src/m1.c x1', ' PASS  Waiting for file changes...']],
+    ['astro', 'ok', ['10:15:00 [watch] src/m1.c']],
+    ['parcel', 'ok', ['🚨 Build failed.', '✨ Built in 9ms']],
+    ['wrangler', 'ok', ['⎔ Reloading local server...', 'Ready on http://localhost:8787']],
+    ['gulp', 'running', ["[10:15:00] Starting 'build'...", "[10:15:00] Finished 'build' after 3 ms"]],
+  ])('in the words of %s retires the old error, and is %s', (_, state, lines) => {
+    const run = new TestRun().print(compileError(1), ...lines);
+    expect([run.state, run.errors]).toEqual([state, []]);
   });
 
   test("does not retire another program's errors", () => {

@@ -78,6 +78,17 @@ describe('a problem', () => {
     expect(errors).toMatchObject([{ message: expect.stringContaining(message), file, line }]);
   });
 
+  test('starts at any line above a code frame that names its place', () => {
+    const framed = (line: number) => [
+      `F40${line} Unused import`,
+      ` --> a.py:${line}:8`,
+      '  |',
+      `${line} | import os`,
+      '',
+    ];
+    expect(new TestRun().print(...framed(1), ...framed(2)).errors).toMatchObject([{ line: 1 }, { line: 2 }]);
+  });
+
   test('has its library frames folded', () => {
     const [error] = new TestRun().print(...BROWSER_ERROR).errors;
     expect(error.lines).toEqual([...BROWSER_ERROR.slice(0, 2), '    … 2 library frames']);

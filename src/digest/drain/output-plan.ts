@@ -1,7 +1,7 @@
 // Chooses which of a run's other lines are worth showing, and how much room they get.
 import type { DrainRun, Oddity, Problem } from '../types.ts';
 import type { OutputPlan } from './output.ts';
-import { createRoutineTest } from './routine.ts';
+import { createRoutineTest, isPassed } from './routine.ts';
 
 /** A run without errors takes no more than this, with its header and what says how to see the rest. */
 export const QUIET_RUN_CHARS = 1_400;
@@ -34,6 +34,9 @@ export function planForPass(run: DrainRun, after: number): OutputPlan {
   };
 }
 
+const wordsOf = ({ lines }: Oddity) =>
+  lines.map(({ text }) => text.replace(/\d\d:\d\d[\d:.,]*/g, '')).join('\n');
+
 const isRetoldIn = (lines: Oddity['lines'], { message }: Problem) =>
   message.length >= MIN_DISTINCTIVE_CHARS && lines.some(({ text }) => text.includes(message));
 
@@ -61,14 +64,17 @@ export function planBeside(errors: Problem[], run: DrainRun, after: number, hasF
   const oddities = run.summary.oddities
     .map((oddity) => ({ ...oddity, lines: oddity.lines.filter(isTelling) }))
     .filter(({ alarming, lines }) => lines.length > 0 && (alarming || needsClues))
-    .filter(({ lines }) => !errors.some((error) => isRetoldIn(lines, error)));
+    .filter(({ lines }) => !errors.some((error) => isRetoldIn(lines, error)))
+    .filter((oddity, index, all) => all.findIndex((other) => wordsOf(other) === wordsOf(oddity)) === index);
   if (needsClues) {
     const isLocated = errors.some(({ line }) => line);
     const printed = free.filter(({ text }) => text.trim() !== '');
     const isShort = printed.length <= SHORT_RUN_LINES;
+    // With no error recognised, a series may be an unknown tool's list of findings.
+    const isDropped = errors.length > 0 ? isRoutine : isPassed;
     return {
       tail: printed.filter(
-        (line, index) => isShort || index >= printed.length - LAST_LINES || !isRoutine(line),
+        (line, index) => isShort || index >= printed.length - LAST_LINES || !isDropped(line),
       ),
       tailChars:
         isLocated || (errors.length > 0 && !isShort) ? TAIL_BESIDE_ERRORS_CHARS : UNEXPLAINED_TAIL_CHARS,

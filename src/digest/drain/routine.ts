@@ -12,6 +12,8 @@ function outlineOf(text: string): string {
   return text.slice(0, MAX_OUTLINED_CHARS).replace(/[\p{L}\p{N}_][\p{L}\p{N}_ ./-]*/gu, 'a');
 }
 
+export const isPassed = ({ text }: Pick<Line, 'text'>) => PASSED.test(text.trimStart());
+
 /** Learns from a run's last lines what its series look like. */
 export function createRoutineTest(tail: Pick<Line, 'text'>[]): (line: Pick<Line, 'text'>) => boolean {
   const counts = new Map<string, number>();
@@ -19,7 +21,7 @@ export function createRoutineTest(tail: Pick<Line, 'text'>[]): (line: Pick<Line,
     counts.set(outline, (counts.get(outline) ?? 0) + 1);
   return ({ text }) => {
     const words = text.trim();
-    if (!/[\p{L}\p{N}]/u.test(words) || PASSED.test(words)) return true;
+    if (!/[\p{L}\p{N}]/u.test(words) || isPassed({ text })) return true;
     const outline = outlineOf(text);
     // Plain words at the margin have no outline to go by.
     const isSeries = outline !== 'a' && (counts.get(outline) ?? 0) >= SERIES_FROM;

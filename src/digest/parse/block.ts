@@ -14,6 +14,7 @@ import {
   CODE_FRAME,
   COMPARISON,
   FRAME,
+  FRAME_OPENING,
   PROGRESS,
   PYTHON_CHAIN,
   SUPPLEMENT,
@@ -87,6 +88,7 @@ function judge(block: Block, entry: Entry, head: Head | undefined): Verdict {
   if (entry.stamped || PROGRESS.test(text)) return 'ends';
   if (CAUSE.test(text) || SUPPLEMENT.test(text) || PYTHON_CHAIN.test(text)) return 'belongs';
   if (head) return takesHead(block, entry, head) ? 'belongs' : 'ends';
+  if (FRAME_OPENING.test(text) && block.entries.length > 1 && block.doubtful.at(-1)?.text) return 'ends';
   if (FRAME.test(text) || CODE_FRAME.test(text) || COMPARISON.test(text)) return 'belongs';
   const plainLines = block.doubtful.filter((line) => line.text !== '').length;
   if (plainLines === 0 && (entry.indent > block.first.indent || isAnnounced(block))) return 'belongs';

@@ -19,20 +19,21 @@ export interface Entry {
 /** Brackets that a program prints itself, around a level or its own name. */
 const NOT_A_LANE = pattern`
   [A-Z][A-Z_ ]+\]|\d\d:|[\da-f]{8}-|(?:error|err|warn|warning|info|debug|trace|log|fatal|critical|emerg|alert|crit|notice|success
-  |stacktrace|nodemon|vite|watch|webpack-[\w-]+|plugin[:\w-]*|Error|Warning)\]`;
+  |stacktrace|nodemon|Nest|vite|watch|webpack-[\w-]+|plugin[:\w-]*|Error|Warning)\]`;
 const LANE = pattern`^(?:
   \[(?!${NOT_A_LANE})[\w@][\w@:/.-]{0,40} {0,12}\](?: |$)
   | {1,9}\[(?!${NOT_A_LANE})[a-z]{3,12}\] (?=.)
   |(?:\d\d:\d\d:\d\d )?[a-z][\w.-]{1,40} {1,24}\|(?: |$)
   |[@a-z][\w@/-]{0,60}:(?:build|dev|test|lint|start|watch|check|type-?check|check-types)[\w-]{0,20}:(?: |$)
   |(?:packages|apps|libs|services)/[\w/-]{1,60} [a-z][\w:-]{1,30}:(?: |$)
+  |==\d{1,7}==(?: |$)
   |#\d{1,3} (?=\d+\.\d+(?: |$))
 )`;
 const DOCKER_CLOCK = /^[\d.]+ ?/;
 
 const CLOCK = /\d\d?:\d\d:\d\d(?:[.,:]\d{1,9})?(?:[ \u202f]?[APap][Mm]\b)?(?:Z| ?[+-]\d\d:?\d\d| UTC| GMT)?/;
 const DATE = /\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/]\w{2,3}[-/]\d{4},?|(?:[A-Z][a-z]{2} ){1,2} ?\d\d?/;
-const STAMP = pattern`^(?:[DIWEF], )?\[?(?:${DATE}[T :])?${CLOCK}(?: \d{4}| #\d+)?\]?:?(?: -)? *`;
+const STAMP = pattern`^(?:[DIWEF], )?\[?(?:${DATE}[T :])?${CLOCK}(?: \d{4}| #\d+)?\]?:?(?: -)?[ \t]*`;
 /** Rails puts it before each line of a request, also before the frames of a stack. */
 const REQUEST_ID = /^\[[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\] ?/;
 

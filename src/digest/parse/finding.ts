@@ -19,6 +19,7 @@ import {
 const MAX_CORE_COMPARISONS = 4;
 const MAX_CORE_CAUSES = 4;
 const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT];
+const MILD_SYMBOL = /^[⚠!ℹi] /;
 const DURATION = / +[([]?\d[\d.]* ?m?s[)\]]?$/;
 
 /** What one block says, before it is masked and counted. */
@@ -60,8 +61,9 @@ export function toFinding(block: Block): Finding | undefined {
   if (message === '' && entries.length === 1) return undefined;
   const core = [headIndex, statement, located?.index, ...(head.place ? [0] : [])];
   return {
-    severity: head.severity,
-    kind: kindOf(block, rule.kind),
+    severity:
+      rule.kind === 'build' && !speaksForItself && MILD_SYMBOL.test(message) ? 'warning' : head.severity,
+    kind: isToolsComplaint(block, place) ? 'build' : kindOf(block, rule.kind),
     message,
     test: rule.kind === 'test' ? title.trim().replace(DURATION, '') : undefined,
     place,
@@ -79,6 +81,17 @@ function isOnlyIntroduction({ head, first }: Block): boolean {
   if (/^(?:\[[^\]]*\] ?)*$/.test(head.message) || head.message.endsWith('error:')) return true;
   if (head.rule === EXCEPTION_RULE && findPlace(head.message)) return false;
   return head.message === first.text && (head.rule.until !== undefined || head.message.endsWith(':'));
+}
+
+/** A compiler throws from its own code, and quotes the user's. */
+function isToolsComplaint({ head, entries }: Block, place: Place | undefined): boolean {
+  if (head.rule !== EXCEPTION_RULE || !place || isLibrary(place.file)) return false;
+  const frames = entries.filter(({ text }) => FRAME.test(text));
+  return (
+    frames.length > 0 &&
+    frames.every(({ text }) => isLibrary(text)) &&
+    entries.some(({ text }) => CODE_FRAME.test(text))
+  );
 }
 
 /** `Error: x` with neither stack nor time is a tool's verdict; `error: x` with either is a server's. */

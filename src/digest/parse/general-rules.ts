@@ -28,7 +28,7 @@ export const LOG_RULE: Rule = {
   kind: 'runtime',
   hint: HAS_ALARM,
   head: pattern`^(?:(?!${QUIET_FIELD})${LOG_FIELD}){0,6}?
-    (?:\[ ?|[a-z]{1,20}\.|\[\w{1,20}:|(?:level|lvl|severity)="?)?
+    (?:\[ {0,3}|[a-z]{1,20}\.|\[\w{1,20}:|(?:level|lvl|severity)="?)?
     (?<severity>${LOUD_LEVEL}|(?<=[[:="])${LOUD_WORD}(?=[\]" ])(?! [^\w]*[a-z]+ ))
     (?: *\]:?|"|:|(?=\s|\[|$))[\s|:-]*(?<message>.*)`,
 };
@@ -65,12 +65,15 @@ export const RETOLD_TEST_RULE: Rule = {
   needsEvidence: true,
 };
 
+/** Any line above a code frame that names its place. */
+export const FRAMED_RULE: Rule = { kind: 'build', head: /^(?<message>.*)/ };
+
 export const GENERAL_RULES: Rule[] = [
   {
     kind: 'echo',
     head: pattern`^(?:${CROSS} )?(?:
       \d+ (?:problems?|errors?|warnings?|tests? failed)\b|[Ff]ailing tests:|Build failed in |FAIL(?:\s+\S+(?:\s+\S{1,12}(?: s\))?)?)?$
-      |Completed 5\d\d |Failed to compile\.?$|error during build:$|FAILURE: Build|BUILD FAILED|(?:ERROR: )?Found \d+ errors?
+      |Completed 5\d\d |Failed to compile\.?$|error during build:$|FAILURE: Build|BUILD FAILED|ERROR SUMMARY: |(?:ERROR: )?Found \d+ errors?
     )`,
   },
   JSON_RULE,
@@ -110,8 +113,14 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'build',
     hint: HAS_POSITION,
-    head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE})${POSITION}(?<=\d[:,]\d+)${AFTER_POSITION}(?::| -)? (?<message>\S.*)`,
+    head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE})${POSITION}(?<=\d(?:[:,]|, col )\d+)${AFTER_POSITION}(?:[:,]| -)? (?<message>\S.*)`,
     unindented: true,
+  },
+  // The same under a linter's title. Without the colon, it would be a frame or an entry in a list.
+  {
+    kind: 'build',
+    hint: HAS_POSITION,
+    head: pattern`^(?<file>${FILE}):(?<line>\d+):(?<column>\d+): (?<message>\S.*)`,
   },
   {
     kind: 'build',
@@ -176,7 +185,7 @@ export const GENERAL_RULES: Rule[] = [
   LOG_RULE,
   {
     kind: 'runtime',
-    head: /^(?<severity>[EFW]|fail|crit)(?:\d{4} \d\d:[\d:.]+ +\d+|:(?= \S+\[\d+\]$)) (?<message>.*)/,
+    head: /^\[?(?<severity>[EFW]|fail|crit)(?:\d{4} \d\d:[\d:.]+ +\d+| [\d-]{6,10} [\d:.]+ \S+\]|:(?= \S+\[\d+\]$)) (?<message>.*)/,
   },
   MENTION_RULE,
   {

@@ -15,7 +15,7 @@ export const FILE = pattern`(?:[A-Za-z]:(?=[\\/]))?${PATH_PART}{0,260}(?:${EXTEN
 
 /** The ways in which tools write a line, and perhaps a column, after a file's name. */
 export const POSITION = pattern`
-  (?::\[?(?=\d)|\((?=\d+(?:,\d+){0,3}\) ?:)| \((?=\d+:\d)|: \((?=\d+, )|["']?[,:]? ?(?:on |at )?line | (?=\d+:\d))
+  (?::\[?(?=\d)|\((?=\d+(?:, ?\d+){0,3}\)(?: ?:| Error:| Warning:))| \((?=\d+:\d)|: \((?=\d+, )|["']?[,:]? ?(?:on |at )?line | (?=\d+:\d))
   (?<line>\d{1,7})(?:(?::|,|\.|, (?=\d+\))|,? (?:col(?:umn)?|characters?) )(?<column>\d{1,6}))?`;
 
 const PLACE = pattern`

@@ -1,10 +1,10 @@
 import { pattern } from '../text.ts';
 import { type Block, copyBlock, extendBlock, openBlock } from './block.ts';
 import type { Entry } from './entry.ts';
-import { EXCEPTION_RULE, RETOLD_TEST_RULE } from './general-rules.ts';
+import { EXCEPTION_RULE, FRAMED_RULE, RETOLD_TEST_RULE } from './general-rules.ts';
 import { type Head, readHead } from './head.ts';
 import { FILE, findPlace, isLibrary } from './places.ts';
-import { BARE_PLACE, CODE_FRAME, FRAME } from './shapes.ts';
+import { BARE_PLACE, CODE_FRAME, FRAME, FRAME_OPENING } from './shapes.ts';
 
 const MAX_RECENT_LINES = 32;
 const MAX_OPEN_BLOCKS = 16;
@@ -12,6 +12,7 @@ const MAX_LISTED_TESTS = 50;
 const MIN_TEST_NAME_CHARS = 4;
 /** How far above its message a place may stand, with quoted source in between. */
 const MAX_PREAMBLE_LINES = 8;
+const STACK_START = /^at |^(?:from )?[^\s:]{1,300}:\d+:in /;
 const HEADING = pattern`^(?:${FILE}|[/.A-Z][^:]{0,260}\.\w{1,8}):?$`;
 
 const sourceOf = ({ line, lane }: Entry) => (lane ? line.stream + lane : line.stream);
@@ -116,14 +117,17 @@ export class BlockReader {
     return openBlock(head, entry, preamble(lines));
   }
 
-  /** A stack makes the line above it an error, whatever that says. */
+  /** A stack, or a code frame that opens with a place, makes the line above it an error, whatever that says. */
   #startFromFrame(entry: Entry): Block | undefined {
-    if (entry.indent === 0 || !entry.text.startsWith('at ') || !FRAME.test(entry.text)) return undefined;
+    if (entry.indent === 0) return undefined;
+    const isStack = STACK_START.test(entry.text) && FRAME.test(entry.text);
+    if (!isStack && !FRAME_OPENING.test(entry.text)) return undefined;
     const first = this.#recent.at(-1);
     if (!first?.text || first.line.number !== entry.line.number - 1 || first.indent >= entry.indent)
       return undefined;
-    if (first.text.startsWith('Trace') || CODE_FRAME.test(first.text)) return undefined;
-    const head: Head = { rule: EXCEPTION_RULE, severity: 'error', message: first.text, place: undefined };
+    if (/^(?:Trace|note|info|help|hint)/.test(first.text) || CODE_FRAME.test(first.text)) return undefined;
+    const rule = isStack ? EXCEPTION_RULE : FRAMED_RULE;
+    const head: Head = { rule, severity: 'error', message: first.text, place: undefined };
     const block = openBlock(head, first, preamble(this.#linesAbove(first, MAX_PREAMBLE_LINES)));
     extendBlock(block, entry, undefined);
     return block;

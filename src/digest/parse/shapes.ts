@@ -6,10 +6,10 @@ export const EXCEPTION_NAME = pattern`
   (?:[\w$]{1,60}(?:\.|::|\\)){0,12}(?:[A-Z_][\w$]{0,60})?(?:Error|Exception|Failure|Fault|Rejection)`;
 
 /** A line that states an exception and its message. */
-export const EXCEPTION = pattern`^(?:Uncaught (?:\(in promise\) )?)?${EXCEPTION_NAME}(?: \[[\w-]+\]| \(\w+\))?(?::| \(|$)`;
+export const EXCEPTION = pattern`^(?:Uncaught (?:\(in promise\) )?)?${EXCEPTION_NAME}(?: \[[\w-]+\]| \(\w+\))?(?::| \(|(?<=\wError) - |$)`;
 
 export const FRAME = pattern`^(?:
-  at (?:.*(?::\d+|:line \d+|\)|\])(?: \{)?$|async |new |\S+$)
+  by 0x[\dA-F]+: |at (?:.*(?::\d+|:line \d+|\)|\])(?: \{)?$|async |new |\S+$)
   |File ".*", line \d
   |(?:from |# )?[^\s:]{1,300}:\d+:in[ \x60']
   |#\d+ +(?:0x|\S+\(\d+\): |\{main\}|\[internal|\S.* \(\S+:\d+)
@@ -23,8 +23,11 @@ export const FRAME = pattern`^(?:
 
 /** Quoted source, with the gutters and carets around it. */
 export const CODE_FRAME = pattern`^(?:
-  (?:[>→❯] *)?\d+ *[|│┃▕┆](?: |$)|[|│┃·╭╰┌└├╷╵]|,-|\x60-|[\^~]+[-~^ ]*$|-+\^|\d+:(?: |$)|\d+ [+~-] |-->|:::|\.\.\.$
+  (?:[>→❯] *)?\d+ *[|│┃▕┆](?: |$)|[|│┃·╭╰┌└├╷╵]|,-|\x60-|: +[\^|]|[\^~]+[-~^ ]*$|-+\^|\d+:(?: |$)|\d+ [+~-] |-->|:::|\.\.\.$
 )`;
+
+/** The top of a code frame, which names its place. */
+export const FRAME_OPENING = /^(?:,-\[|╭─\[|┌─ |--> )\S+:\d+:\d+/;
 
 export const CAUSE = pattern`^(?:
   Caused by\b|\[cause\]:|cause:|Suppressed:|---> |\[previous exception\]|Next ${EXCEPTION_NAME}|nested exception
@@ -59,9 +62,9 @@ export const PASSED =
 
 /** A tool moving on to its next step, which ends the problem above however it is indented. */
 export const PROGRESS = pattern`^(?:
-  [✓✔√▶○ℹ] |ok \d|PASS\b|\(pass\)|Start +\d+: |--- (?:PASS|SKIP)|=== (?:RUN|CONT|PAUSE)|# Subtest|1\.\.\d|\[ *\d+%\]|\[\d+/\d+\] |\[INFO\]
+  [✓✔√▶○ℹ] |ok \d|PASS\b|\(pass\)|\[ +(?:RUN|OK) +\]|Start +\d+: |--- (?:PASS|SKIP)|=== (?:RUN|CONT|PAUSE)|# Subtest|1\.\.\d|\[ *\d+%\]|\[\d+/\d+\] |\[INFO\]
   |(?:Compiling|Checking|Finished|Running|Downloading|Downloaded|Building|Doc-tests|Passed) \S
-  |(?:GET|POST|PUT|PATCH|DELETE|HEAD) /|❯ \S+ (?:\(\d+ test|\d+/\d|\[queued)
+  |(?:Successfully )?[Cc]ompiled \S|(?:GET|POST|PUT|PATCH|DELETE|HEAD) /|❯ \S+ (?:\(\d+ test|\d+/\d|\[queued)
 )`;
 
 export const RULER = /^(?:[-=_⎯─━*]{10,}|={3,} .* ={3,}$|[⎯─]{3,}|─$)/;

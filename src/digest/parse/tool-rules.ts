@@ -8,6 +8,13 @@ import { EXCEPTION_NAME, RULER } from './shapes.ts';
 const BLANK = /^$/;
 
 export const TOOL_RULES: Record<string, Rule> = {
+  biomeEcho: { kind: 'echo', head: /^[✖×] Some \w+ were emitted/ },
+  biome: {
+    kind: 'build',
+    hint: /━$/,
+    head: pattern`^(?<file>${FILE})(?:${POSITION})? [a-z][\w/]+ .*━$`,
+    until: /━$|^Checked \d/,
+  },
   cargoEcho: {
     kind: 'echo',
     head: /^error: (?:could not compile|aborting due to|test failed, to rerun|\d+ targets? failed)|^warning: (?:`.*generated \d+ warn|build failed)/,

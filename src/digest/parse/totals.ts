@@ -4,7 +4,7 @@ import type { TestCounts } from '../types.ts';
 /** The line on which a test runner adds up. */
 export const TOTALS = pattern`^(?:
   Tests?:? +\d+ (?:passed|failed|skipped|todo)|Test (?:Files|Suites:) +\d|test result: |=* ?\d+ (?:passed|failed|errors?)\b.* in \d
-  |\d+ (?:passing|failing|pending)\b|\d+ (?:pass|fail)$|(?:FAILED|ok) \| \d+ passed|\d+ (?:tests? )?(?:passed|failed|skipped)(?: [([].*[)\]])?$|[#ℹ] (?:pass|fail|skipped) +\d+$
+  |\d+ (?:passing|failing|pending)\b|\d+ (?:pass$|fail$|FAILED TEST)|(?:FAILED|ok) \| \d+ passed|\d+ (?:tests? )?(?:passed|failed|skipped)(?: [([].*[)\]])?$|[#ℹ] (?:pass|fail|skipped) +\d+$
   |\d+ (?:examples?|runs|specs?|tests?), \d+ |(?:\[\w+\] )?Tests(?: run)?: \d+, |(?:Passed|Failed)! +- Failed:|OK \(\d+ tests?
 )`;
 

@@ -66,7 +66,9 @@ export class Analysis {
       if (this.#urls.length === 0) this.#watch.clearScreen(entry, this.#ledger);
     }
     const signal = readSignal(text);
-    if (signal && this.#watch.heeds(signal, lane, this.#ledger)) {
+    // Whether these count depends on the errors so far, of which the last may still be open.
+    if (signal?.isIdle || signal?.means === 'fileOk') this.#blocks.flush(lane);
+    if (signal && this.#watch.heeds(signal, entry, this.#ledger)) {
       this.#blocks.flush(lane);
       this.#watch.apply(signal, entry, this.#ledger);
       this.#readUrls(entry);

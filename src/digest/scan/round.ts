@@ -1,3 +1,4 @@
+import { baseName } from '../parse/places.ts';
 import { isError, isStandingError } from '../state.ts';
 import type { Cycle, Problem, WatchState } from '../types.ts';
 import type { Ledger } from './ledger.ts';
@@ -16,6 +17,15 @@ export interface Round extends Cycle {
 
 export function errorsIn({ lane, startLine }: Round, ledger: Ledger): Problem[] {
   return ledger.inLane(lane).filter((problem) => isStandingError(problem) && problem.lastLine >= startLine);
+}
+
+const stemOf = (file: string) => baseName(file).replace(/\.\w+$/, '');
+
+/** Whether the text names the error's file, or what that compiles to. */
+export function isBuildErrorOf(problem: Problem, text: string): boolean {
+  const { kind, file } = problem;
+  if (!isError(problem) || kind !== 'build' || !file) return false;
+  return text.split(' ').some((word) => word.includes('.') && stemOf(word) === stemOf(file));
 }
 
 /** What a program throws once it has been built and started does not fail its build. */

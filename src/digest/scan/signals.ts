@@ -4,9 +4,10 @@ import { anyAtStart, pattern } from '../text.ts';
 export interface Signal {
   /**
    * `rebuild` retires the build's errors, `rerun` all errors, and `restart` too, starting a program.
-   * `reload` swaps the modules that it names. `done` leaves the verdict to the errors that were printed.
+   * `reload` swaps the modules that it names, and `fileOk` clears only the errors of the file that it names.
+   * `done` leaves the verdict to the errors that were printed.
    */
-  means: 'rebuild' | 'rerun' | 'restart' | 'reload' | 'ok' | 'failed' | 'done';
+  means: 'rebuild' | 'rerun' | 'restart' | 'reload' | 'fileOk' | 'ok' | 'failed' | 'done';
   line: RegExp;
   /** Builds that run once print it too, so it is no proof of a watcher. */
   ambiguous?: true;
@@ -17,13 +18,13 @@ export interface Signal {
 }
 
 /** A tool's name, a level or a symbol before the words. */
-const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +|(?:CLI|CJS|ESM|IIFE|dotnet watch) ){0,3}`;
+const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|start|ready|error|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +|(?:CLI|CJS|ESM|IIFE|dotnet watch) ){0,3}`;
 const CHANGE = pattern`
   (?:(?:[Ff]ile|[Ss]ource) )?[Cc]hanges? (?:detected|in )|[Dd]etected (?:a )?(?:file )?changes?|\S+\.\w+ (?:has changed|was (?:changed|modified))|[Ff]iles? (?:\S+ )?(?:changed|modified)`;
 const AGAIN = /[Rr]e-?(?:building|compiling|bundling|running)/;
 const TOOK = /(?:[.!]*$|,? \(?(?:in|after) [\d.]+ ?m?s| \([\d.]+ ?m?s| successfully)/;
 
-const SIGNALS: Signal[] = [
+const TOOL_SIGNALS: Signal[] = [
   // tsc
   { means: 'rebuild', line: /^Starting (?:compilation in watch mode|incremental compilation)/ },
   { means: 'ok', line: /^Found 0 errors\. Watching/ },
@@ -36,12 +37,12 @@ const SIGNALS: Signal[] = [
   // webpack and rspack
   {
     means: 'failed',
-    line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled with \d+ errors?/,
+    line: /^(?:[\w-]{1,40} )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled with \d+ errors?/,
     ambiguous: true,
   },
   {
     means: 'ok',
-    line: /^(?:\S+ )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled (?:successfully|with \d+ warn)/,
+    line: /^(?:[\w-]{1,40} )?\(?(?:webpack|[Rr]spack)\b.{0,20} compiled (?:successfully|with \d+ warn)/,
     ambiguous: true,
   },
   // next
@@ -66,6 +67,24 @@ const SIGNALS: Signal[] = [
   { means: 'ok', line: /^created \S.* in [\d.]+m?s$/, closesOnly: true },
   { means: 'done', line: /^\[watch\] build finished/ },
   { means: 'ok', line: /^(?:\[[\d :-]+\] )?Compiled \S+ to \S+\.css\.$/, ambiguous: true },
+  // astro and nuxt
+  { means: 'reload', line: /^(?:\[watch\] \S+\.\w+$|ℹ (?:hmr update|page reload) )/ },
+  // air and dotnet watch
+  {
+    means: 'ok',
+    line: /^(?:running\.\.\.$|dotnet watch \S+ (?:Started|Build succeeded|Hot reload .*succeeded))/,
+    closesOnly: true,
+  },
+  { means: 'failed', line: /^failed to build, error/, closesOnly: true },
+  // gulp and wrangler
+  { means: 'restart', line: /^(?:Starting '[\w:-]+'|⎔ Reloading local server)\.\.\.$/, ambiguous: true },
+  // rsbuild
+  { means: 'rebuild', line: /^start {3}building \S/ },
+  // parcel
+  { means: 'failed', line: /^🚨 Build failed/, ambiguous: true },
+  // jekyll
+  { means: 'rebuild', line: /^Regenerating: \d+ file/ },
+  { means: 'ok', line: /^\.\.\.done in [\d.]+ seconds/, closesOnly: true },
   // babel, which counts the files that did compile
   { means: 'done', line: /^Successfully compiled \d+ files? with Babel/, ambiguous: true },
   // gradle --continuous
@@ -75,7 +94,14 @@ const SIGNALS: Signal[] = [
   { means: 'restart', line: /^Watcher (?:\w+ started|Restarting!|File change detected)/ },
   { means: 'failed', line: /^Watcher \w+ failed\./ },
   { means: 'ok', line: /^Watcher \w+ finished\./ },
-  // Any other
+];
+
+const GENERAL_SIGNALS: Signal[] = [
+  {
+    means: 'fileOk',
+    line: pattern`^${LEAD}(?:(?:Successfully |[Rr]e)?[Cc]ompiled|Finished|[Rr]ebuilt) \S+\.[a-z]{1,6}(?: |$)(?!with \d* ?errors?)`,
+    ambiguous: true,
+  },
   { means: 'restart', line: pattern`^${LEAD}(?:\w+ )?${CHANGE}.{0,300}\b(?:[Rr]e(?:start|load|runn))` },
   {
     means: 'restart',
@@ -117,8 +143,15 @@ const SIGNALS: Signal[] = [
   },
 ];
 
-const ANY_SIGNAL = anyAtStart(SIGNALS.map(({ line }) => line));
+/** Found in every general signal. Most lines lack it, and so skip the slower test. */
+const GENERAL_HINT =
+  /hange|odified|ompiled|ompilation|uilt|uild [cdfsoO]|[Rr]e-?(?:bu|comp|runn)|ing ?(?:\.\.\.|…)| found|generation|Finished/;
+
+const SIGNALS = [...TOOL_SIGNALS, ...GENERAL_SIGNALS];
+const ANY_OF_A_TOOL = anyAtStart(TOOL_SIGNALS.map(({ line }) => line));
+const ANY_GENERAL = anyAtStart(GENERAL_SIGNALS.map(({ line }) => line));
 
 export function readSignal(text: string): Signal | undefined {
-  return ANY_SIGNAL.test(text) ? SIGNALS.find(({ line }) => line.test(text)) : undefined;
+  const isSignal = ANY_OF_A_TOOL.test(text) || (GENERAL_HINT.test(text) && ANY_GENERAL.test(text));
+  return isSignal ? SIGNALS.find(({ line }) => line.test(text)) : undefined;
 }

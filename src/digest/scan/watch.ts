@@ -3,7 +3,7 @@ import { baseName } from '../parse/places.ts';
 import { isStandingError } from '../state.ts';
 import type { Line, RunEnd, Summary, TestCounts, WatchState } from '../types.ts';
 import { areRelated, type Ledger } from './ledger.ts';
-import { errorsIn, type Round, retireBefore, stateOfRound, toCycle } from './round.ts';
+import { errorsIn, isBuildErrorOf, type Round, retireBefore, stateOfRound, toCycle } from './round.ts';
 import type { Signal } from './signals.ts';
 
 const MAX_CYCLES = 50;
@@ -23,7 +23,8 @@ export class Watch {
   #tests: TestCounts | undefined;
   #awaitsOutput = false;
 
-  heeds({ closesOnly, isIdle }: Signal, lane: string, ledger: Ledger): boolean {
+  heeds({ means, closesOnly, isIdle }: Signal, { lane, text }: Entry, ledger: Ledger): boolean {
+    if (means === 'fileOk') return ledger.inLane(lane).some((problem) => isBuildErrorOf(problem, text));
     const latest = this.#latest(lane);
     if (!closesOnly || latest?.state === 'building') return true;
     if (!isIdle) return false;
@@ -35,7 +36,7 @@ export class Watch {
     this.hasSignals = true;
     this.#isCertain ||= !ambiguous && !closesOnly;
     if (isIdle) this.#rest(entry, ledger);
-    else if (means === 'reload') this.#reload(entry, ledger);
+    else if (means === 'reload' || means === 'fileOk') this.#reload(means, entry, ledger);
     else if (means === 'ok' || means === 'failed' || means === 'done') this.#finish(means, entry, ledger);
     else this.#begin(means, entry, ledger);
   }
@@ -198,11 +199,13 @@ export class Watch {
   }
 
   /** Modules are built one by one, so a reload says nothing sure about the errors of other files. */
-  #reload({ lane, line, text }: Entry, ledger: Ledger): void {
+  #reload(means: 'reload' | 'fileOk', { lane, line, text }: Entry, ledger: Ledger): void {
     const [startLine, startTime] = [line.number, line.time];
     const ended = { endLine: startLine, endTime: startTime };
     this.#push({ lane, begunBy: 'rebuild', state: 'ok', startLine, startTime, ...ended, errors: 0 }, ledger);
-    ledger.review(lane, ({ kind, file, lines }) => {
+    ledger.review(lane, (problem) => {
+      const { kind, file, lines } = problem;
+      if (means === 'fileOk') return isBuildErrorOf(problem, text) ? 'over' : 'holds';
       if (kind === 'runtime') return 'dated';
       const named = text.match(/[^\s/\\,]+\.\w+/g) ?? [];
       const isConcerned = !file || named.some((name) => name === baseName(file) || lines[0]?.includes(name));

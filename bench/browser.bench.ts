@@ -1,23 +1,14 @@
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
-import { chromium, type Page } from 'playwright-core';
 import { findBrowser } from '../src/instance/browser/headless/find-browser.ts';
-import { Sandbox } from '../test/support/sandbox.ts';
+import { endProcessTree } from '../src/support/process-tree.ts';
+import { Sandbox, type Started } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';
 import { type Figure, medianTimes, ms } from './report.ts';
 
 const LINES_PER_SECOND = 10_000;
 const FLOOD_SECONDS = 4;
 const TICK_MS = 10;
-
-const APP = `
-const json = JSON.stringify({ items: Array(200).fill('an item') });
-const html = '<!doctype html><html><head><link rel="icon" href="data:,"></head><body>' + '<p>text</p>'.repeat(500);
-const server = require('node:http').createServer((request, response) => {
-  response.setHeader('content-type', request.url === '/api' ? 'application/json' : 'text/html');
-  response.end(request.url === '/api' ? json : html);
-});
-server.listen(0, '127.0.0.1', () => console.log('Listening on http://127.0.0.1:' + server.address().port));`;
 
 /** Logs at a steady rate, and gives how late its timer was in the worst hundredth of its ticks. */
 const FLOOD = `(async () => {
@@ -33,19 +24,30 @@ const FLOOD = `(async () => {
   return delays.sort((a, b) => a - b)[Math.floor(delays.length * 0.99)];
 })()`;
 
+const APP = `
+const json = JSON.stringify({ items: Array(200).fill('an item') });
+const html = '<!doctype html><html><head><link rel="icon" href="data:,"></head><body>' + '<p>text</p>'.repeat(500);
+const flood = ${JSON.stringify(`<script>onload = () => setTimeout(async () => fetch('/delay=' + await ${FLOOD}), 2000)</script>`)};
+const server = require('node:http').createServer((request, response) => {
+  response.setHeader('content-type', request.url === '/api' ? 'application/json' : 'text/html');
+  if (request.url.startsWith('/delay=')) console.log(request.url);
+  response.end({ '/api': json, '/flood': flood }[request.url] ?? html);
+});
+server.listen(0, '127.0.0.1', () => console.log('Listening on http://127.0.0.1:' + server.address().port));`;
+
 export default async function* (): AsyncGenerator<Figure> {
   const box = new Sandbox();
   try {
     const folder = box.project('shop');
     await box.instance(folder);
-    box.start(['--tag', 'app', '--', process.execPath, '-e', APP], { cwd: folder });
+    const app = box.start(['--tag', 'app', '--', process.execPath, '-e', APP], { cwd: folder });
     const hub = await box.hub({ cwd: folder });
     const { url, proxy_url } = await until(
       'the proxy',
       async () => (await hub.json('hub_scripts_status'))[0]?.urls[0],
     );
     yield* requests(url, proxy_url);
-    yield* flood(url, proxy_url, hub);
+    yield* flood(box, app, hub, { url, proxy_url });
   } finally {
     await box.close();
   }
@@ -73,41 +75,55 @@ async function* requests(app: string, proxy: string): AsyncGenerator<Figure> {
   agent.destroy();
 }
 
-async function* flood(app: string, proxy: string, hub): AsyncGenerator<Figure> {
-  const browser = await chromium.launch({ executablePath: findBrowser() });
-  try {
-    const bare = await floodAt(await browser.newPage(), app);
-    const captured = await floodAt(await browser.newPage(), proxy);
-    yield {
-      work: `Timer delay (99th percentile) in a page that logs ${LINES_PER_SECOND} lines a second`,
-      result: ms(captured),
-      baseline: `${ms(bare)} without devtap`,
-      target: '≤ 50 ms',
-      met: captured <= 50,
-    };
+async function* flood(box: Sandbox, app: Started, hub, { url, proxy_url }): AsyncGenerator<Figure> {
+  const delayOf = async (open: () => unknown) => {
+    app.stdout = '';
+    await open();
+    return Number(await until('the flood to end', () => app.stdout.match(/delay=(\S+)\n/)?.[1], 60_000));
+  };
+  // Not through Playwright, which would listen to the console as no user's browser does.
+  let browser: Started;
+  const openAsUser = (origin: string) => {
+    const flags = [
+      '--headless',
+      '--no-sandbox',
+      '--no-first-run',
+      '--disable-background-networking',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    ];
+    const profile = `--user-data-dir=${box.root}/profile-${new URL(origin).port}`;
+    browser = box.spawn(findBrowser(), [...flags, profile, `${origin}/flood`]);
+  };
+  const bare = await delayOf(() => openAsUser(url));
+  await endProcessTree(browser.pid, { graceMs: 3_000 });
+  const figure = (tab: string, delay: number): Figure => ({
+    work: `Timer delay (99th percentile) in ${tab} that logs ${LINES_PER_SECOND} lines a second`,
+    result: ms(delay),
+    baseline: `${ms(bare)} without devtap`,
+    target: '≤ 50 ms',
+    met: delay <= 50,
+  });
+  yield figure("a user's tab", await delayOf(() => openAsUser(proxy_url)));
 
-    const logged = LINES_PER_SECOND * FLOOD_SECONDS;
-    const count = async () => {
-      const [{ dropped }] = await hub.json('hub_telemetry_sessions');
-      const newest = await hub.text('hub_telemetry_events', { type: 'console', limit: 1 });
-      return { dropped, kept: Number(newest.match(/(\d+) older/)?.[1]) + 1 };
-    };
-    const isWhole = ({ kept, dropped }) => kept + dropped === logged;
-    await until('the last batch', async () => isWhole(await count()), 5_000).catch(() => {});
-    const counted = await count();
-    yield {
-      work: 'Lines of that flood accounted for',
-      result: `${counted.kept} kept, ${counted.dropped} counted as dropped`,
-      baseline: `${logged} logged`,
-      target: 'all',
-      met: isWhole(counted),
-    };
-  } finally {
-    await browser.close();
-  }
-}
-
-async function floodAt(page: Page, url: string): Promise<number> {
-  await page.goto(url);
-  return page.evaluate(FLOOD);
+  const logged = LINES_PER_SECOND * FLOOD_SECONDS;
+  const count = async () => {
+    const [{ dropped }] = await hub.json('hub_telemetry_sessions');
+    const newest = await hub.text('hub_telemetry_events', { type: 'console', limit: 1 });
+    return { dropped, kept: Number(newest.match(/(\d+) older/)?.[1]) + 1 };
+  };
+  const isWhole = ({ kept, dropped }) => kept + dropped === logged;
+  await until('the last batch', async () => isWhole(await count()), 5_000).catch(() => {});
+  const counted = await count();
+  yield {
+    work: 'Lines of that flood accounted for',
+    result: `${counted.kept} kept, ${counted.dropped} counted as dropped`,
+    baseline: `${logged} logged`,
+    target: 'all',
+    met: isWhole(counted),
+  };
+  await endProcessTree(browser.pid, { graceMs: 3_000 });
+  yield figure(
+    'a headless tab',
+    await delayOf(() => hub.call('hub_browser_open', { url: `${url}/flood`, headless: true })),
+  );
 }

@@ -239,6 +239,13 @@ describeInBrowser('a page in a headless tab', () => {
     expect(await errors()).not.toContain('connection refused');
   });
 
+  test('a tab that began on JSON can be sent to a page', async () => {
+    const { session_id } = await hub.json('hub_browser_open', { url: `${app.url}/api/500`, headless: true });
+    expect(await hub.text('hub_browser_navigate', { session_id, url: '/' })).toContain(
+      `browser:2 (session ${session_id}) loaded`,
+    );
+  });
+
   test('the instance takes its browser with it', async () => {
     const children = listProcesses()
       .filter(({ parent }) => parent === instance.pid)

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { chmodSync, readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
+import { createConnection } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { brotliCompressSync, createGzip, deflateSync, gzipSync } from 'node:zlib';
@@ -164,6 +165,32 @@ describe('the app works as it does without the proxy', () => {
       const answer = await fetch(`${proxy}/echo`, { method: 'DELETE', body: sent, duplex: 'half' });
       expect(Buffer.from(await answer.arrayBuffer()).equals(body)).toBe(true);
     }
+  });
+
+  test.each(['keep-alive', 'close'])(
+    'an answer that comes before the upload is over (%s) arrives',
+    async (connection) => {
+      app.routes['/full'] = (_, response) => response.writeHead(413, { connection }).end('too big');
+      const sending = request(`${proxy}/full`, { method: 'POST', headers: { connection: 'keep-alive' } });
+      const [answer] = await once(sending.end(Buffer.alloc(20_000_000)), 'response');
+      expect([answer.statusCode, String(await answer.toArray())]).toEqual([413, 'too big']);
+      sending.destroy();
+    },
+  );
+
+  test('an upload goes on after an early answer', async () => {
+    const received = new Promise((resolve) => {
+      app.routes['/later'] = (request, response) => {
+        request.toArray().then((parts) => resolve(Buffer.concat(parts).length));
+        response.writeHead(202).end();
+      };
+    });
+    const socket = createConnection(Number(new URL(proxy).port), '127.0.0.1');
+    box.defer(() => socket.destroy());
+    socket.write(`POST /later HTTP/1.1\r\nHost: localhost\r\nContent-Length: 20000000\r\n\r\n`);
+    socket.write(Buffer.alloc(20_000_000));
+    expect(String((await once(socket, 'data'))[0])).toMatch(/^HTTP\/1.1 202/);
+    expect(await received).toBe(20_000_000);
   });
 
   test('a WebSocket passes a server that checks Origin and needs a subprotocol; a broken one is logged', async () => {

@@ -13,6 +13,14 @@ const LOAD_MS = 15 * SECOND;
 const CLOSE_MS = 3 * SECOND;
 const VIEWPORT = { width: 1280, height: 800 };
 
+/**
+ * Nobody sees this browser's own console, yet each line would cross to Playwright and pin its values.
+ * The page script, which wraps these methods later, still hears them.
+ */
+const MUTE_CONSOLE = `for (const name of Object.keys(console)) {
+  if (typeof console[name] === 'function' && name !== 'createTask' && name !== 'context') console[name] = () => {};
+}`;
+
 export interface HeadlessTab {
   page: Page;
   /** Attached from the start, because a page that is stuck lets nothing attach. */
@@ -142,7 +150,13 @@ async function launch(): Promise<BrowserContext> {
         ? start(false)
         : Promise.reject(error),
     );
-    return await browser.newContext({ viewport: VIEWPORT, ignoreHTTPSErrors: true, acceptDownloads: false });
+    const context = await browser.newContext({
+      viewport: VIEWPORT,
+      ignoreHTTPSErrors: true,
+      acceptDownloads: false,
+    });
+    await context.addInitScript(MUTE_CONSOLE);
+    return context;
   } catch (error) {
     throw new UserError(
       `${executablePath} did not start (${reasonOf(error)}). Set DEVTAP_BROWSER to a working Chrome, Chromium or Edge.`,

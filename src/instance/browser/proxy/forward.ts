@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
-import { pipeline } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { type Headers, RecordedMessage, type RecordedRequest } from '../requests.ts';
 import { admitScript, admitScriptInHtml } from './csp.ts';
 import type { DevProxy } from './dev-proxy.ts';
 import { decodersFor } from './encodings.ts';
 import { headersOf, mapHeaders, towardsBrowser, wantsPage } from './headers.ts';
 import { Injector } from './injector.ts';
+import { upload } from './upload.ts';
 import { describeFailure } from './upstream.ts';
 import { sendWaitingPage } from './waiting-page.ts';
 
@@ -32,7 +33,10 @@ export function forward(proxy: DevProxy, request: IncomingMessage, response: Ser
   let outgoing: ClientRequest;
 
   const send = (reuse: boolean) => {
-    outgoing = proxy.upstream.request({ method, path, headers: headers.flat() }, reuse);
+    outgoing = proxy.upstream.request(
+      { method, path, headers: [...headers.flat(), 'Connection', 'keep-alive'] },
+      reuse,
+    );
     outgoing.on('response', (answer) => {
       try {
         relay(exchange, answer);
@@ -42,12 +46,12 @@ export function forward(proxy: DevProxy, request: IncomingMessage, response: Ser
       }
     });
     outgoing.on('error', (error) => {
-      // An app may answer an upload early and hang up. The answer's own stream tells if it is incomplete.
-      if (record.status !== undefined) request.resume();
-      else if (outgoing.reusedSocket) send(false);
+      // Once there is an answer, its own stream tells if it is incomplete.
+      if (record.status !== undefined) return;
+      if (outgoing.reusedSocket) send(false);
       else fail(exchange, error);
     });
-    if (hasBody) request.on('data', record.request.add).pipe(outgoing);
+    if (hasBody) upload(request.on('data', record.request.add), outgoing);
     else outgoing.end();
   };
   send(canRepeat);
@@ -73,7 +77,8 @@ function relay(exchange: Exchange, answer: IncomingMessage): void {
 
   response.writeHead(status, answer.statusMessage, headers.flat());
   // The first event of a stream may be long in coming.
-  if (!('content-length' in answer.headers) && answer.readableLength === 0) response.flushHeaders();
+  if (!('content-length' in answer.headers))
+    setImmediate(() => answer.readableDidRead || response.flushHeaders());
   answer.pipe(response);
 }
 
@@ -103,9 +108,15 @@ function relayPage(
   response.writeHead(answer.statusCode ?? 200, answer.statusMessage, changed.flat());
   const injector = new Injector(proxy.scriptTag(own.nonce), (html) => admitScriptInHtml(html, own));
   if (request.headers['sec-fetch-dest'] === 'document') proxy.expectPage(record, response);
-  pipeline([answer, ...decoders, injector, response], (error) => {
-    if (error && 'errno' in error) record.failure ??= error.message;
-  });
+  let source: Readable = answer;
+  for (const decoder of decoders) {
+    source = source.pipe(decoder).on('error', ({ message }) => {
+      record.failure = `the page is not valid ${encoding}: ${message}`;
+      response.destroy();
+    });
+    response.on('close', () => decoder.destroy());
+  }
+  source.pipe(injector).pipe(response);
   return true;
 }
 

@@ -43,9 +43,11 @@ export class Upstream {
   }
 }
 
+export const REFUSED = 'connection refused';
+
 export function describeFailure(error: unknown): string {
   const causes: unknown[] = error instanceof AggregateError ? error.errors : [error];
-  if (causes.some((cause) => errorCode(cause) === 'ECONNREFUSED')) return 'connection refused';
+  if (causes.some((cause) => errorCode(cause) === 'ECONNREFUSED')) return REFUSED;
   if (errorCode(error)?.startsWith('HPE_')) return 'the answer is not HTTP';
   return errorMessage(causes.at(-1));
 }

@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { OWN_PATH } from '../../../page/protocol.ts';
+import { REFUSED } from './upstream.ts';
 
 /** Answers 204 once the app takes connections. Asking the app itself would fill its log. */
 export const READY_PATH = `${OWN_PATH}ready`;
@@ -18,6 +19,8 @@ export function sendWaitingPage(
     'cache-control': 'no-store',
     'retry-after': '1',
   });
+  // An app that takes connections and then fails would otherwise be reloaded without a pause.
+  const retryMs = failure === REFUSED ? 500 : 3_000;
   // The page's own fetch is taken before the page script starts to record it.
   response.end(`<!doctype html>
 <html lang="en">
@@ -29,7 +32,7 @@ export function sendWaitingPage(
     const answer = await ask('${READY_PATH}').catch(() => {});
     if (answer?.status === 204) location.reload();
     else retry();
-  }, 700);
+  }, ${retryMs});
   retry();
 </script>
 ${scriptTag}

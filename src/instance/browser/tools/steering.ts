@@ -3,6 +3,7 @@ import { UserError } from '../../../support/errors.ts';
 import { plural, shorten } from '../../../support/format.ts';
 import { SECOND } from '../../../support/time.ts';
 import { defineLiveTool, type LiveContext, type ToolAnswer } from '../../definitions.ts';
+import type { HeadlessTab } from '../headless/headless.ts';
 import type { Load, Tab } from '../tabs/tab.ts';
 import { connectedTab, namedTab, sessionArgument } from './choose-tab.ts';
 
@@ -70,6 +71,8 @@ async function steer(
   context: LiveContext,
 ): Promise<ToolAnswer> {
   const { headless, tabs } = context.instance.browser;
+  const unseen = name !== undefined && !tabs.all.some(({ id }) => id === name) && headless.use(name);
+  if (unseen) return steerUnseen(name, unseen, address, context);
   // A headless tab can be steered even when its page is stuck or has left the app.
   const named = name === undefined ? tabs.open[0] : namedTab(context, name);
   const own = named && headless.use(named.id);
@@ -92,6 +95,15 @@ async function steer(
       ? tab.load !== before || (staysInDocument && tab.load.url === url.href)
       : !own && other.activeAt >= startedAt && other.load.url === url.href && other.load.site !== before.site;
   const arrived = await untilLoaded(() => tabs.open.find(hasArrived), Boolean(own), context);
+  return { text: describeArrival(arrived, url, context), isError: !arrived };
+}
+
+/** A headless tab that has shown only what cannot be captured, such as JSON, has not reported yet. */
+async function steerUnseen(id: string, own: HeadlessTab, address: string | undefined, context: LiveContext) {
+  const { tabs, proxies } = context.instance.browser;
+  const url = parseUrl(address ?? '', proxies.appUrlOf(own.page.url()));
+  await (await import('../headless/headless.ts')).visit(own, await throughProxy(url, context));
+  const arrived = await untilLoaded(() => tabs.open.find((tab) => tab.id === id), true, context);
   return { text: describeArrival(arrived, url, context), isError: !arrived };
 }
 

@@ -10,4 +10,4 @@ export { isFailing, stateOf } from './state.ts';
 export type * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */
-export const DIGEST_VERSION = 1;
+export const DIGEST_VERSION = 2;

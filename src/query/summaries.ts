@@ -60,7 +60,7 @@ export class Summaries {
     if (isOver) scan.final ??= this.#load(run);
     if (scan.final) return scan.final;
 
-    scan.scanner ??= new RunScanner({ mask: this.#mask });
+    scan.scanner ??= new RunScanner({ mask: this.#mask, kind: run.kind });
     if (scan.position < run.size) {
       for await (const chunk of this.#project.store.readChunks(run, scan.position)) {
         scan.scanner.push(chunk);

@@ -57,6 +57,11 @@ test("a debug session's lines keep their values, beside its errors too", () => {
   expect(text).toContain(`(src/pay.js:3:1)\nOther output:\n${lines.join('\n')}`);
 });
 
+test('what an app logs about builds starts no cycle in its debug session', () => {
+  const run = new TestRun('app', 'debug').print('[info] first', '[info] Rebuilding...');
+  expect(run.drain()).toBe('[devtap: app] Output:\n[info] first\n[info] Rebuilding...');
+});
+
 describe('the budget', () => {
   test('gives every error its core before any gets detail', () => {
     const withFrame = (n: number) => [

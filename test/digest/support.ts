@@ -18,7 +18,7 @@ export function cleanLines(...chunks: (string | Uint8Array)[]): string[] {
 
 /** A run in memory, with one reader's mark. */
 export class TestRun implements DrainRun {
-  readonly #scanner = new RunScanner({ mask: createMask() });
+  readonly #scanner: RunScanner;
   id: string;
   startedAt = 0;
   droppedBytes = 0;
@@ -30,6 +30,7 @@ export class TestRun implements DrainRun {
     readonly label = 'dev',
     readonly kind: DrainRun['kind'] = 'command',
   ) {
+    this.#scanner = new RunScanner({ mask: createMask(), kind });
     this.id = `run-${label}`;
   }
 

@@ -13,6 +13,7 @@ const MIN_TEST_NAME_CHARS = 4;
 /** How far above its message a place may stand, with quoted source in between. */
 const MAX_PREAMBLE_LINES = 8;
 const STACK_START = /^at |^(?:from )?[^\s:]{1,300}:\d+:in /;
+const NO_ERROR = /^(?:Trace|note|info|help|hint|\[(?:info|debug)\])/;
 const HEADING = pattern`^(?:${FILE}|[/.A-Z][^:]{0,260}\.\w{1,8}):?$`;
 
 const sourceOf = ({ line, lane }: Entry) => (lane ? line.stream + lane : line.stream);
@@ -125,7 +126,7 @@ export class BlockReader {
     const first = this.#recent.at(-1);
     if (!first?.text || first.line.number !== entry.line.number - 1 || first.indent >= entry.indent)
       return undefined;
-    if (/^(?:Trace|note|info|help|hint)/.test(first.text) || CODE_FRAME.test(first.text)) return undefined;
+    if (NO_ERROR.test(first.text) || CODE_FRAME.test(first.text)) return undefined;
     const rule = isStack ? EXCEPTION_RULE : FRAMED_RULE;
     const head: Head = { rule, severity: 'error', message: first.text, place: undefined };
     const block = openBlock(head, first, preamble(this.#linesAbove(first, MAX_PREAMBLE_LINES)));

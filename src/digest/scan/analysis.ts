@@ -16,6 +16,7 @@ import { Watch } from './watch.ts';
 /** All that is known of a run from its lines so far. */
 export class Analysis {
   readonly #quoter: Quoter;
+  readonly #canBeWatcher: boolean;
   #blocks = new BlockReader((block) => this.#record(block));
   #ledger: Ledger;
   #watch = new Watch();
@@ -24,7 +25,8 @@ export class Analysis {
   #urls: Summary['urls'] = [];
   #testReport: TestReport | undefined;
 
-  constructor(quoter: Quoter) {
+  constructor(quoter: Quoter, canBeWatcher: boolean) {
+    this.#canBeWatcher = canBeWatcher;
     this.#quoter = quoter;
     this.#ledger = new Ledger(quoter);
   }
@@ -65,7 +67,7 @@ export class Analysis {
       this.#blocks.flush();
       if (this.#urls.length === 0) this.#watch.clearScreen(entry, this.#ledger);
     }
-    const signal = readSignal(text);
+    const signal = this.#canBeWatcher ? readSignal(text) : undefined;
     // Whether these count depends on the errors so far, of which the last may still be open.
     if (signal?.isIdle || signal?.means === 'fileOk') this.#blocks.flush(lane);
     if (signal && this.#watch.heeds(signal, entry, this.#ledger)) {
@@ -107,7 +109,7 @@ export class Analysis {
   }
 
   #fork(): Analysis {
-    const copy = new Analysis(this.#quoter);
+    const copy = new Analysis(this.#quoter, this.#canBeWatcher);
     copy.#blocks = this.#blocks.fork((block) => copy.#record(block));
     copy.#ledger = this.#ledger.fork();
     copy.#watch = this.#watch.fork();

@@ -1,5 +1,5 @@
 import { LineCleaner } from '../clean/cleaner.ts';
-import type { Chunk, Mask, RunEnd, Summary } from '../types.ts';
+import type { Chunk, Mask, RunEnd, RunKind, Summary } from '../types.ts';
 import { Analysis } from './analysis.ts';
 import { Quoter } from './quoter.ts';
 
@@ -9,8 +9,10 @@ export class RunScanner {
   readonly #cleaner = new LineCleaner((line) => this.#analysis.read(line));
   #summary: Summary | undefined;
 
-  constructor({ mask }: { mask: Mask }) {
-    this.#analysis = new Analysis(new Quoter(mask));
+  constructor({ mask, kind }: { mask: Mask; kind?: RunKind }) {
+    // What an app or a page logs about builds is only its data.
+    const canBeWatcher = kind !== 'debug' && kind !== 'browser';
+    this.#analysis = new Analysis(new Quoter(mask), canBeWatcher);
   }
 
   push(chunk: Chunk): void {

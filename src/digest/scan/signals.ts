@@ -31,7 +31,7 @@ const TOOL_SIGNALS: Signal[] = [
   { means: 'failed', line: /^Found \d+ errors?\. Watching/ },
   // vite
   { means: 'ok', line: /^VITE v\S+ +ready in/ },
-  { means: 'reload', line: /^(?:\[debug\] )?\[vite\] (?:\(\w+\) )?(?:hmr update|page reload|hot updated:) / },
+  { means: 'reload', line: /^\[vite\] (?:\(\w+\) )?(?:hmr update|page reload) / },
   { means: 'restart', line: /^\[vite\] .{0,200}restarting server/ },
   { means: 'ok', line: /^\[vite\] server restarted/ },
   // webpack and rspack

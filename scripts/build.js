@@ -16,15 +16,26 @@ const entryPoints = readdirSync('src', { recursive: true })
   .filter((file) => file.endsWith('.entry.ts'))
   .map((file) => ({ in: join('src', file), out: basename(file, '.entry.ts') }));
 
+/** An entry that another imports on demand stays a file of its own. */
+const entriesApart = {
+  name: 'entries-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /\.entry\.ts$/ }, ({ path, kind }) =>
+      kind === 'dynamic-import' ? { path: `./${basename(path, '.entry.ts')}.js`, external: true } : undefined,
+    );
+  },
+};
+
 rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
   entryPoints,
   outdir: 'dist',
   bundle: true,
-  splitting: true,
   platform: 'node',
   target: 'node20.19',
-  format: 'esm',
+  // One CommonJS file starts faster than many modules. What it imports on demand still runs only then.
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
   mainFields: ['module', 'main'],
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
     (name) => !BUNDLED.test(name),
@@ -33,14 +44,19 @@ const { metafile } = await build({
     '@modelcontextprotocol/server/_shims': './src/mcp/sdk-shims.ts',
     '@modelcontextprotocol/client/_shims': './src/mcp/sdk-shims.ts',
   },
-  // Bundled CommonJS packages call require() for Node's own modules.
-  banner: {
-    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
-  },
+  define: { 'import.meta.url': 'bundleUrl' },
+  banner: { js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
+  plugins: [entriesApart],
+  // Names stay, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  legalComments: 'none',
   metafile: true,
   logLevel: 'warning',
 });
 await buildPage();
+writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/devtap.js', 0o755);
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
 

@@ -10,7 +10,7 @@ export class Interrupts {
   #pressedAt = Number.NEGATIVE_INFINITY;
 
   /** True when the user insists. */
-  press(now = performance.now()): boolean {
+  press(now = Date.now()): boolean {
     const insists = now - this.#pressedAt < INSIST_MS;
     this.#pressedAt = now;
     return insists;
@@ -20,7 +20,7 @@ export class Interrupts {
     this.#pressedAt = Number.NEGATIVE_INFINITY;
   }
 
-  explainsEnd(now = performance.now()): boolean {
+  explainsEnd(now = Date.now()): boolean {
     return now - this.#pressedAt < SHUTDOWN_MS;
   }
 }

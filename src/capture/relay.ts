@@ -32,7 +32,7 @@ export class Relay {
   /** Records what the command left unread when it ended, without waiting for a slow reader. */
   async drain(): Promise<void> {
     this.#source.stopFlow();
-    const deadline = performance.now() + STRAGGLER_MS;
+    const deadline = Date.now() + STRAGGLER_MS;
     for (let bytes = 0; bytes < MAX_DRAIN_BYTES && !this.#ended; ) {
       const read = this.#source.readNow();
       if (read === 'ended') {
@@ -41,7 +41,7 @@ export class Relay {
         bytes += read.length;
         this.#pass(read);
       } else {
-        if (performance.now() >= deadline) return;
+        if (Date.now() >= deadline) return;
         await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       }
     }

@@ -1,11 +1,12 @@
 #!/usr/bin/env node
-import { errorMessage, UserError } from '../support/errors.ts';
-import { runProgram } from './program.ts';
+import { fileURLToPath } from 'node:url';
 
-runProgram(process.argv.slice(2)).catch((error) => {
-  const detail = error instanceof UserError || !(error instanceof Error) ? errorMessage(error) : error.stack;
-  // A command that failed halfway may have left handles open.
-  process.stderr.write(`devtap: ${detail}\n`, () =>
-    process.exit(error instanceof UserError ? error.exitCode : 1),
-  );
-});
+// Somebody waits for each start of the wrapper and of the hub. One has a small bundle, the other a cache.
+const args = process.argv.slice(2);
+if (args.includes('--') && args[0]?.startsWith('-')) import('./wrapper.entry.ts');
+else if (args.includes('--hub')) runHub();
+else import('./main.entry.ts');
+
+async function runHub(): Promise<void> {
+  (await import('./compile-cache.ts')).runCached(fileURLToPath(new URL('main.js', import.meta.url)));
+}

@@ -1,12 +1,13 @@
-import { Command, CommanderError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { UsageError } from '../support/errors.ts';
 import { quoteCommand } from '../support/format.ts';
 import { didYouMean } from '../support/suggest.ts';
 import { VERSION } from '../support/version.ts';
-import { addCaptureFlags, type CaptureFlags } from './flags/capture.ts';
+import type { CaptureFlags } from './flags/capture.ts';
 import { addCommonFlags } from './flags/common.ts';
 import { addHubCommands, addHubFlags, type HubFlags } from './flags/hub.ts';
 import { addReadingCommands } from './flags/reading.ts';
+import { createRoot } from './flags/root.ts';
 import { addSetupCommands } from './flags/setup.ts';
 import { integer } from './flags/values.ts';
 
@@ -28,21 +29,6 @@ Examples:
   devtap drain                       see what the agent would see
   devtap call logs_search query=ECONNREFUSED`;
 
-export async function runProgram(args: string[]): Promise<void> {
-  try {
-    const separator = args.indexOf('--');
-    const flags = separator < 0 ? undefined : captureFlagsIn(args.slice(0, separator));
-    if (flags) await (await import('./commands/capture.ts')).run(flags, args.slice(separator + 1));
-    else await createProgram().parseAsync(args, { from: 'user' });
-  } catch (error) {
-    if (!(error instanceof CommanderError)) throw error;
-    // Commander has printed the help, the version or the usage error.
-    // To an AI client, a hook that exits with 2 means "keep going", and would mean it for ever.
-    const isHook = args[0] === 'drain' && args.includes('--auto-loop');
-    process.exitCode = error.exitCode === 0 ? 0 : isHook ? 1 : 2;
-  }
-}
-
 export function createProgram(): Command {
   const program = createRoot()
     .description('Tells your AI agent what is broken right now, in any project.')
@@ -63,24 +49,6 @@ export function createProgram(): Command {
   addSetupCommands(program);
   addCommonFlags(program);
   return program.allowExcessArguments().action(() => runRoot(program));
-}
-
-function createRoot(): Command {
-  const root = new Command('devtap')
-    .exitOverride()
-    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'devtap:')) })
-    .showHelpAfterError('Add --help to see the usage.');
-  addCaptureFlags(root);
-  return root;
-}
-
-/** The flags of `devtap [flags] -- …`, or undefined when the words before `--` are anything else. */
-function captureFlagsIn(words: string[]): CaptureFlags | undefined {
-  if (words.length === 0) return {};
-  const root = createRoot();
-  addCommonFlags(root);
-  const { operands, unknown } = root.parseOptions(words);
-  return operands.length + unknown.length === 0 ? root.opts() : undefined;
 }
 
 async function runRoot(program: Command): Promise<void> {

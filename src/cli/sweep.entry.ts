@@ -8,4 +8,4 @@ const LOW_PRIORITY = 19;
 
 setPriority(LOW_PRIORITY);
 for (const projectId of process.argv.slice(2)) sweepRuns(projectId);
-await collectGarbage({ onlyDue: true });
+collectGarbage({ onlyDue: true });

@@ -9,7 +9,7 @@ import { defaultReader } from '../query/reader-name.ts';
 import { claimProject } from '../registry/claim.ts';
 import { keepRegistered } from '../registry/keep-registered.ts';
 import { listenOnSocket, ownSocketPath } from '../registry/socket.ts';
-import type { Shipping } from '../store/sql/ship.ts';
+import type { Shipping } from '../store/sql/ship.entry.ts';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { warn } from '../support/terminal.ts';
 import { announce } from './announce.ts';

@@ -4,9 +4,7 @@ import { endProcessTree } from './process-tree.ts';
 
 const GRACE_MS = 1_000;
 
-await Promise.all(
-  process.argv.slice(2).map((tree) => {
-    const [pid, mark] = tree.split(':');
-    return endProcessTree(Number(pid), { graceMs: GRACE_MS, mark: mark || undefined });
-  }),
-);
+for (const tree of process.argv.slice(2)) {
+  const [pid, mark] = tree.split(':');
+  endProcessTree(Number(pid), { graceMs: GRACE_MS, mark: mark || undefined });
+}

@@ -10,7 +10,7 @@ export async function run(flags: CommonFlags & { port?: number }): Promise<void>
   const project = await openProject(flags);
   const stopping = untilSignal('SIGINT', 'SIGTERM', 'SIGHUP');
   const shipping =
-    project.shared && (await import('../../store/sql/ship.ts')).startShipping(project.identity, flags);
+    project.shared && (await import('../../store/sql/ship.entry.ts')).startShipping(project.identity, flags);
   const shutDown = await startInstance(project, {
     port: flags.port,
     quiet: Boolean(flags.quiet),

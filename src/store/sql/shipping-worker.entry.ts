@@ -1,4 +1,4 @@
-// The thread in which a command's output is cleaned, masked and shipped. See ship.ts.
+// The thread in which a command's output is cleaned, masked and shipped. See ship.entry.ts.
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
@@ -11,7 +11,7 @@ import { HOUR, SECOND, within } from '../../support/time.ts';
 import { Database } from './database.ts';
 import { listParcels } from './outbox.ts';
 import { sweepDatabase } from './retention.ts';
-import type { ShippingJob, ShippingOrder, ShippingReport } from './ship.ts';
+import type { ShippingJob, ShippingOrder, ShippingReport } from './ship.entry.ts';
 import { Shipper, STATEMENT_TIMEOUT_MS } from './shipper.ts';
 
 const ROUND_MS = 200;
@@ -53,14 +53,18 @@ async function sweepIfDue(): Promise<void> {
   await within(SWEEP_WAIT_MS, sweepDatabase(database));
 }
 
-for (let failures = 0; ; ) {
-  const isLastRound = finishing.signal.aborted;
-  const fault = await shipAll().then(() => undefined, errorMessage);
-  // A user that may write but not delete still ships.
-  if (!fault) await sweepIfDue().catch(() => {});
-  failures = fault ? failures + 1 : 0;
-  report({ fault, finished: isLastRound });
-  if (isLastRound) break;
-  const pause = Math.min(ROUND_MS * 2 ** failures, MAX_RETRY_MS);
-  await delay(pause, undefined, { signal: finishing.signal }).catch(() => {});
+async function shipUntilFinished(): Promise<void> {
+  for (let failures = 0; ; ) {
+    const isLastRound = finishing.signal.aborted;
+    const fault = await shipAll().then(() => undefined, errorMessage);
+    // A user that may write but not delete still ships.
+    if (!fault) await sweepIfDue().catch(() => {});
+    failures = fault ? failures + 1 : 0;
+    report({ fault, finished: isLastRound });
+    if (isLastRound) break;
+    const pause = Math.min(ROUND_MS * 2 ** failures, MAX_RETRY_MS);
+    await delay(pause, undefined, { signal: finishing.signal }).catch(() => {});
+  }
 }
+
+shipUntilFinished();

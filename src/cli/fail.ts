@@ -1,0 +1,15 @@
+import { errorMessage, UserError } from '../support/errors.ts';
+
+/** Reports the error that ends the program, and exits. */
+export function fail(error: unknown): void {
+  // Commander has printed the help, the version or the usage error.
+  if (error instanceof Error && error.name === 'CommanderError' && 'exitCode' in error) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    return;
+  }
+  const detail = error instanceof UserError || !(error instanceof Error) ? errorMessage(error) : error.stack;
+  // A command that failed halfway may have left handles open.
+  process.stderr.write(`devtap: ${detail}\n`, () =>
+    process.exit(error instanceof UserError ? error.exitCode : 1),
+  );
+}

@@ -91,6 +91,12 @@ describeInBrowser('a Vite app, through the hub', () => {
     expect(await errors()).toContain("older than the server's latest change");
   });
 
+  test("a tab's lines stand in time order with the server's", async () => {
+    await run('console.log("after the update")');
+    const { contents } = await hub.client.readResource({ uri: 'logs://recent' });
+    expect(contents[0].text).toMatch(/ready in[\s\S]*empty cart[\s\S]*hmr update[\s\S]*after the update/);
+  });
+
   test('an error of the new code outlives the hot update that brought it', async () => {
     box.write(folder, { 'web/src/App.ts': app('missing') });
     await expect

@@ -36,7 +36,8 @@ export function abridge(text: string, maxChars: number): string {
   return start + note + text.slice(text.length - end).replace(/^[\udc00-\udfff]/, '');
 }
 
-const VOLATILE = /\b(?![A-Z]{1,6}\d{3,5}\b)[A-Za-z_]*\d[\w.-]*|\b[a-f]{8,}\b/g;
+const VOLATILE =
+  /\b(?![A-Z]{1,6}\d{3,5}\b)[A-Za-z_]*\d[\w.-]*|\b[a-f]{8,}\b|(?<=\[)(?=\w{0,40}[a-z][A-Z])\w{12,40}(?=\])/g;
 
 /** The text without its times, ids and durations. Codes such as `TS2322` stay. */
 export function withoutVolatile(text: string): string {

@@ -102,6 +102,14 @@ describe('a problem', () => {
     expect(run.drain({ now: 5_000 })).toContain('(×40, last 5s ago)');
   });
 
+  test('folds with a repeat under another request id', () => {
+    const run = new TestRun().print(
+      '[41] [error] [LLYfJjvXYJjr] locked',
+      '[41] [error] [6yo95vXL49lR] locked',
+    );
+    expect(run.errors).toMatchObject([{ count: 2 }]);
+  });
+
   test('shows once when the dev server forwards it from the browser', () => {
     const tab = new TestRun('tab', 'browser').print(...BROWSER_ERROR);
     const server = new TestRun().print(

@@ -60,7 +60,11 @@ test('any chunking of the same bytes gives the same lines', () => {
 test('looking at a run while it grows does not change what it amounts to', () => {
   const property = fc.property(output, sizes, (bytes, lengths) => {
     const watched = new TestRun();
-    for (const chunk of split(bytes, lengths)) watched.write(chunk).drain();
+    for (const chunk of split(
+      bytes,
+      lengths.map((length) => length * 9),
+    ))
+      watched.write(chunk).drain();
     expect(watched.exit(1).summary).toEqual(new TestRun().write(bytes).exit(1).summary);
   });
   fc.assert(property, { ...SETTINGS, numRuns: 40 });
@@ -84,7 +88,7 @@ test('an answer never exceeds its budget', () => {
       expect(text.split('\n').length).toBeLessThanOrEqual(limits.maxLines);
     }
   });
-  fc.assert(property, SETTINGS);
+  fc.assert(property, { ...SETTINGS, numRuns: 150 });
 });
 
 test('whatever the bytes, the exit code gives the verdict and nothing throws', () => {

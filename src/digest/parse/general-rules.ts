@@ -53,7 +53,7 @@ export const EXCEPTION_RULE: Rule = {
 export const MENTION_RULE: Rule = {
   kind: 'runtime',
   hint: HAS_COLON,
-  head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? ${EXCEPTION_NAME}: \S`,
+  head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? (?:#<)?${EXCEPTION_NAME}: \S`,
   unindented: true,
 };
 

@@ -48,7 +48,7 @@ export const entrySchema = z
     uri: optional(word, 'The same as url.'),
     install: optional(
       z.union([word, z.array(word)], 'give a shell command, or a list of them'),
-      'Shell commands that set up a cloned repository. Default: npm install and build, given a package.json.',
+      'Shell commands that set up a cloned repository. Default: npm install and build, or pip install for a python command.',
     ),
     headers: optional(z.record(z.string(), scalar), 'HTTP headers to send.'),
     query: optional(z.record(z.string(), scalar), 'Parameters to add to the URL.'),

@@ -30,6 +30,8 @@ export interface Listing<Item> {
   items: Item[];
   /** What was dropped or cut short, and why. */
   problems: string[];
+  /** The provider did not give it whole. */
+  failed?: true;
 }
 
 /** What a provider offers, under its own names. */
@@ -91,7 +93,11 @@ export async function readListing<K extends Kind>(
   } catch (error) {
     if (error instanceof ProtocolError && error.code === ProtocolErrorCode.MethodNotFound) return NOTHING;
     const kept = items.size > 0 ? [...items.values()] : previous.items;
-    return { items: kept, problems: [shorten(`${method} failed: ${errorMessage(error)}`, 300)] };
+    return {
+      items: kept,
+      problems: [shorten(`${method} failed: ${errorMessage(error)}`, 300)],
+      failed: true,
+    };
   }
 }
 

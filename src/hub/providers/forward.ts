@@ -49,7 +49,8 @@ export async function forward(
       counts.errors++;
       if (error instanceof ProtocolError) circuit.close();
       if (!(error instanceof Fault)) return inputRequiredFor(relay.call, error);
-      circuit.failed(error.message);
+      // One crash fails many calls at once, and has the link's backoff to answer for it.
+      if (!connection.peer.hasEnded) circuit.failed(error.message);
       const advice =
         error instanceof Timeout ? ' If it needs longer, raise its timeoutMs.' : lastWords(provider);
       throw new UserError(

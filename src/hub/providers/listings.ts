@@ -2,12 +2,15 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
 import type { Launch } from '../../config/providers/spec.ts';
+import { SECOND } from '../../support/time.ts';
 import { ALL_KINDS, type Catalogue, EMPTY_CATALOGUE, type Kind, readListing } from './catalogue.ts';
 import type { Connection } from './connection/connection.ts';
 import { recall, remember } from './memory.ts';
 
 /** Between rereadings, for a provider that announces changes without end. */
 const REST_MS = 100;
+/** Before a list that failed is asked for again. */
+const RETRY_MS = 5 * SECOND;
 
 /** A provider's catalogue: as remembered at first, then as it reports it. */
 export class Listings {
@@ -16,6 +19,7 @@ export class Listings {
   era: ProtocolEra | undefined;
   readonly #launches: Launch[];
   readonly #onChange: () => void;
+  readonly #retries = new Map<Kind, NodeJS.Timeout>();
   readonly #readings = new Map<Kind, { done: Promise<void>; isStale: boolean; connection: Connection }>();
 
   constructor(launches: Launch[], onChange: () => void) {
@@ -59,6 +63,10 @@ export class Listings {
 
   async #read<K extends Kind>(connection: Connection, kind: K): Promise<void> {
     const listing = await readListing(connection, kind, this.catalogue[kind]);
+    if (listing.failed && connection.peer.hasEnded) return;
+    clearTimeout(this.#retries.get(kind));
+    const retry = () => connection.peer.hasEnded || this.#readSoon(connection, kind);
+    if (listing.failed) this.#retries.set(kind, setTimeout(retry, RETRY_MS).unref());
     if (isDeepStrictEqual(listing, this.catalogue[kind])) return;
     this.catalogue = { ...this.catalogue, [kind]: listing };
     remember(this.#launches, { era: connection.greeting.era, catalogue: this.catalogue });

@@ -67,7 +67,7 @@ export function detailsOf({ spec, main, mask }: Provider) {
   return {
     prefix: spec.prefix,
     file: spec.origin.file,
-    runs: launch && mask(describeLaunch(launch)),
+    runs: launch && mask(describeLaunch(launch, mask)),
     server: serverInfo,
     instructions: typeof instructions === 'string' ? mask(instructions) : undefined,
   };
@@ -88,8 +88,8 @@ function problemsOf({ spec, links, main, listings }: Provider, offered: Set<stri
   return more > 0 ? [...all.slice(0, MAX_PROBLEMS_SHOWN), `and ${more} more`] : all;
 }
 
-function describeLaunch(launch: Launch): string {
-  if (launch.transport === 'stdio') return quoteCommand([launch.command, ...launch.args]);
+function describeLaunch(launch: Launch, mask: (text: string) => string): string {
+  if (launch.transport === 'stdio') return quoteCommand([launch.command, ...launch.args].map(mask));
   const { origin, pathname, search } = new URL(launch.url);
   // Some services put the key in the path.
   return origin + pathname.replace(/[\w-]{20,}/g, MASKED) + (search && `?${MASKED}`);

@@ -12,7 +12,7 @@ import {
 import { failure, toResult } from '../../mcp/answer.ts';
 import type { McpCall, Unsubscribe } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
-import { SECOND, within } from '../../support/time.ts';
+import { MINUTE, SECOND, within } from '../../support/time.ts';
 import type { Route } from './directory.ts';
 import type { Fleet } from './fleet.ts';
 import { admit, forward, MAX_START_WAIT_MS, unavailable } from './forward.ts';
@@ -20,6 +20,8 @@ import { bearsPrefix } from './names.ts';
 import type { ResourceRoute } from './resource-directory.ts';
 
 const MAX_LINKS = 1_000;
+/** For so long a URI in a result means that server's resource, even if another lists it too. */
+const LINK_PRECEDENCE_MS = MINUTE;
 /** A URI does not say whose it is, so a provider that hangs at start would hold up every unknown one. */
 const RESOURCE_WAIT_MS = 5 * SECOND;
 
@@ -27,7 +29,7 @@ const RESOURCE_WAIT_MS = 5 * SECOND;
 export class Router {
   readonly #fleet: Fleet;
   /** The servers whose results have linked to a URI, which they need not list. */
-  readonly #linked = new Map<string, string>();
+  readonly #linked = new Map<string, { server: string; at: number }>();
 
   constructor(fleet: Fleet) {
     this.#fleet = fleet;
@@ -133,14 +135,16 @@ export class Router {
 
   #owner(uri: string): ResourceRoute | undefined {
     const { directory, providers } = this.#fleet;
-    const provider = providers.find(({ spec }) => spec.name === this.#linked.get(uri));
-    const listed = directory.resources.routes.get(uri);
-    return listed ?? (provider ? { provider, uri } : directory.resources.owner(uri));
+    const link = this.#linked.get(uri);
+    const provider = providers.find(({ spec }) => spec.name === link?.server);
+    const owner = directory.resources.owner(uri);
+    const isFresh = link && Date.now() - link.at < LINK_PRECEDENCE_MS;
+    return provider && (isFresh || !owner) ? { provider, uri } : owner;
   }
 
   #noteLinks({ content }: CallToolResult, server: string): void {
     for (const block of Array.isArray(content) ? content : []) {
-      if (block?.type === 'resource_link') this.#linked.set(block.uri, server);
+      if (block?.type === 'resource_link') this.#linked.set(block.uri, { server, at: Date.now() });
     }
     for (const oldest of this.#linked.keys()) {
       if (this.#linked.size <= MAX_LINKS) break;

@@ -50,6 +50,7 @@ function ask(request) {
 }
 
 function listTools({ cursor = '0' } = {}) {
+  if (script.failedLists-- > 0) throw { code: -32603, message: 'warming up' };
   const [from, to] = [Number(cursor), Number(cursor) + (script.pageSize ?? tools.length)];
   const afterLast = script.circle ? '0' : undefined;
   return { tools: tools.slice(from, to), nextCursor: to < tools.length ? String(to) : afterLast };

@@ -3,13 +3,14 @@ import {
   type JSONRPCRequest,
   ProtocolError,
   ProtocolErrorCode,
-  type RequestId,
   SUBSCRIPTION_ID_META_KEY,
 } from '@modelcontextprotocol/server';
 import { errorMessage } from '../../../support/errors.ts';
 import { formatDuration } from '../../../support/format.ts';
 import { isRecord } from '../../../support/values.ts';
 import { type Channel, Fault } from './channel.ts';
+
+const MAX_OPEN_QUESTIONS = 100;
 
 export type Fields = Record<string, unknown>;
 
@@ -68,6 +69,10 @@ export class Peer {
     channel.transport.onmessage = (message) => this.#receive(message);
     channel.onUnreadable = (id, fault) => this.#pending.get(id)?.settle(fault);
     channel.ended.then((fault) => this.end(fault));
+  }
+
+  get hasEnded(): boolean {
+    return this.#fault !== undefined;
   }
 
   request({ method, params }: Message, options: RequestOptions = {}): Promise<Fields> {
@@ -156,7 +161,11 @@ export class Peer {
     else this.#handlers.onNotification({ method, params });
   }
 
-  async #serve({ id, method, params }: JSONRPCRequest & { id: RequestId }): Promise<void> {
+  async #serve({ id, method, params }: JSONRPCRequest): Promise<void> {
+    if (this.#serving.size >= MAX_OPEN_QUESTIONS) {
+      const error = asWireError(`${MAX_OPEN_QUESTIONS} requests are still waiting for the client.`);
+      return this.#send({ jsonrpc: '2.0', id, error });
+    }
     const serving = new AbortController();
     this.#serving.set(id, serving);
     const answer = await this.#handlers.onRequest({ method, params }, serving.signal).then(

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { deserializeMessage, type JSONRPCMessage } from '@modelcontextprotocol/server';
 import type { ProcessLaunch } from '../../../config/providers/spec.ts';
@@ -9,7 +9,7 @@ import { within } from '../../../support/time.ts';
 import { type Channel, Fault } from './channel.ts';
 import { describeExit, startChild } from './child.ts';
 import { environmentFor } from './environment.ts';
-import { installedRepository } from './repository.ts';
+import { installedRepository, programFolders } from './repository.ts';
 
 /** A process's exit and the end of its output come in either order, this close together. */
 const SETTLE_MS = 200;
@@ -28,14 +28,15 @@ export interface ProcessOptions {
 export async function openProcess(launch: ProcessLaunch, options: ProcessOptions): Promise<Channel> {
   const { maxMessageBytes: maxBytes, onOutput } = options;
   const env = environmentFor(launch.env, options.envPass);
-  const root = launch.repository ? await installedRepository(launch.repository, env, options) : '';
+  const root = launch.repository ? await installedRepository(launch, launch.repository, env, options) : '';
+  if (root) env.PATH = [...programFolders(root), env.PATH].join(delimiter);
   const child = await startChild([launch.command, ...launch.args], { cwd: resolve(root, launch.cwd), env });
   child.stderr.setEncoding('utf8').on('data', onOutput);
 
   const transport: LineTransport = new LineTransport(child.stdout, child.stdin, {
     maxBytes,
     onUnreadable(text, bytes) {
-      const answer = answerAfterBanner(text);
+      const answer = bytes <= maxBytes && answerAfterBanner(text);
       if (answer) return transport.onmessage?.(answer);
       const isAnswer = text.startsWith('{') && text.includes('"jsonrpc"') && !text.includes('"method"');
       const [, first, last] = (isAnswer && text.match(ANSWER_ID)) || [];

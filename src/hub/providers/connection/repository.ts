@@ -23,10 +23,12 @@ type Repository = NonNullable<ProcessLaunch['repository']>;
 
 const STEP_MS = 10 * MINUTE;
 const LOCK_POLL_MS = 200;
+const VENV_PROGRAMS = join('.venv', process.platform === 'win32' ? 'Scripts' : 'bin');
 const NPM_STEPS = ['npm install --no-audit --no-fund', 'npm run build --if-present'];
 
 /** The folder of a repository, cloned and installed once for all hubs. */
 export async function installedRepository(
+  { command }: ProcessLaunch,
   repository: Repository,
   env: NodeJS.ProcessEnv,
   options: ProcessOptions,
@@ -39,7 +41,7 @@ export async function installedRepository(
       try {
         if (isInstalled()) break;
         for (const leftover of [done, folder]) remove(leftover);
-        await install(repository, folder, env, options);
+        await install(repository, () => usualSteps(folder, command), folder, env, options);
         writeFileAtomic(done, JSON.stringify({ version: 1, installed_at: new Date() }));
       } finally {
         remove(lock);
@@ -53,6 +55,7 @@ export async function installedRepository(
 /** In its final place, because a virtual environment cannot be moved. */
 async function install(
   repository: Repository,
+  fallback: () => string[],
   folder: string,
   env: NodeJS.ProcessEnv,
   { signal, onOutput }: ProcessOptions,
@@ -73,8 +76,22 @@ async function install(
   const [url = '', branch] = repository.url.split('#');
   const clone = ['git', 'clone', '--quiet', ...(branch ? [`--branch=${branch}`] : []), '--', url, folder];
   await step('git clone', clone, dataFolder(), false);
-  const steps = repository.install ?? (statIfPresent(join(folder, 'package.json')) ? NPM_STEPS : []);
+  const steps = repository.install ?? fallback();
   for (const command of steps) await step(`\`${command}\``, [command], folder, true);
+}
+
+function usualSteps(folder: string, command: string): string[] {
+  const has = (file: string) => statIfPresent(join(folder, file));
+  if (has('package.json')) return NPM_STEPS;
+  // Runners such as uv and cargo install what they need by themselves.
+  const target = has('requirements.txt') ? '-r requirements.txt' : has('pyproject.toml') && '.';
+  if (!target || !/^python[\d.]*$/.test(command)) return [];
+  return [`${command} -m venv .venv`, `${join(VENV_PROGRAMS, 'python')} -m pip install ${target}`];
+}
+
+/** Where an installation puts programs. */
+export function programFolders(root: string): string[] {
+  return [join(root, VENV_PROGRAMS), join(root, 'node_modules', '.bin')];
 }
 
 function isAbandoned(lock: string): boolean {

@@ -1,0 +1,105 @@
+import { equal } from 'node:assert/strict';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
+import { listen, scripted } from '../test/providers/support.ts';
+import { connectClient } from '../test/support/mcp.ts';
+import { ROOT, Sandbox } from '../test/support/sandbox.ts';
+import { until } from '../test/support/until.ts';
+import { type Figure, medianTimes, ms, times } from './report.ts';
+
+const MCP_HUB = 'mcp-hub@4.2.1';
+const LOOPBACK_ONLY = ['--net', '--map-root-user', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
+const SERVERS = 50;
+const TOOLS_EACH = 20;
+
+export default async function* (): AsyncIterable<Figure> {
+  const box = new Sandbox();
+  try {
+    yield proxiedCall(box);
+    yield await longList(box);
+  } finally {
+    await box.close();
+  }
+}
+
+function proxiedCall(box: Sandbox): Figure {
+  const { program, skipped } = installMcpHub(join(box.root, 'mcp-hub'));
+  const measure = [process.execPath, '--import', 'tsx', join(ROOT, 'bench', 'providers', 'calls.ts')];
+  const [command, ...args] = program ? ['unshare', ...LOOPBACK_ONLY, ...measure, program] : measure;
+  const [direct, hub, other] = JSON.parse(execFileSync(command, args, { cwd: ROOT, encoding: 'utf8' }));
+  return {
+    work: 'A call to a mounted echo server',
+    result: skipped ? ms(hub) : `${times(hub, other)} (${ms(hub)})`,
+    baseline: `${skipped ? `mcp-hub skipped: ${skipped}` : `${MCP_HUB} ${ms(other)}`}; with no hub ${ms(direct)}`,
+    target: '≤ 0.25× mcp-hub',
+    met: hub / other <= 0.25,
+  };
+}
+
+/** mcp-hub calls out at start, so it may run only in a network namespace with nothing but loopback. */
+function installMcpHub(folder: string): { program?: string; skipped?: string } {
+  if (spawnSync('unshare', [...LOOPBACK_ONLY, 'true']).status !== 0)
+    return { skipped: 'no network namespace can be made here' };
+  const { status } = spawnSync('npm', [
+    'install',
+    '--prefix',
+    folder,
+    '--ignore-scripts',
+    '--no-audit',
+    MCP_HUB,
+  ]);
+  return status === 0
+    ? { program: join(folder, 'node_modules', 'mcp-hub', 'dist', 'cli.js') }
+    : { skipped: 'npm could not install it' };
+}
+
+async function longList(box: Sandbox): Promise<Figure> {
+  const tools = (count: number) =>
+    Array.from({ length: count }, (_, index) => ({
+      name: `tool_${index}`,
+      description: 'Looks up records that match a query, and returns the newest of them first.',
+      inputSchema: { type: 'object', properties: { query: { type: 'string' }, limit: { type: 'integer' } } },
+    }));
+  // One HTTP server plays all the providers: the hub lists from memory, whatever the transport.
+  const origin = await listen(box, async (request, response) => {
+    const { id, method } = request.method === 'POST' ? await json(request) : {};
+    if (id === undefined) return void response.writeHead(request.method === 'POST' ? 202 : 405).end();
+    const greeting = { protocolVersion: '2025-11-25', capabilities: { tools: {} } };
+    const result = method === 'tools/list' ? { tools: tools(TOOLS_EACH) } : greeting;
+    response
+      .writeHead(200, { 'content-type': 'application/json' })
+      .end(JSON.stringify({ jsonrpc: '2.0', id, result }));
+  });
+  const entries = Array.from({ length: SERVERS }, (_, index) => [
+    `server${index}`,
+    { url: `${origin}/${index}` },
+  ]);
+  box.config({ mcpServers: Object.fromEntries(entries) });
+
+  const total = SERVERS * TOOLS_EACH;
+  const hub = await box.hub({ sdk: 'legacy' });
+  const names = tools(total).map(({ name }) => name);
+  const direct = await connectClient({
+    ...scripted({ tools: names }),
+    sdk: 'legacy',
+    cwd: box.home,
+    env: box.env,
+  });
+  box.defer(direct.close);
+  const mounted = async () =>
+    (await hub.client.listTools()).tools.filter(({ name }) => /^server\d/.test(name)).length;
+  await until('every provider', async () => (await mounted()) === total);
+  const [result, baseline] = await medianTimes(
+    21,
+    async () => equal(await mounted(), total),
+    () => direct.client.listTools(),
+  );
+  return {
+    work: `Listing ${SERVERS} providers with ${total} tools`,
+    result: ms(result),
+    baseline: `${total} bare tools from one server, with no hub, ${ms(baseline)}`,
+    target: '≤ 50 ms',
+    met: result <= 50,
+  };
+}

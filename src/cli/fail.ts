@@ -1,9 +1,10 @@
-import { errorMessage, UserError } from '../support/errors.ts';
+import { errorCode, errorMessage, UserError } from '../support/errors.ts';
+import { isRecord } from '../support/values.ts';
 
 /** Reports the error that ends the program, and exits. */
 export function fail(error: unknown): void {
   // Commander has printed the help, the version or the usage error.
-  if (error instanceof Error && error.name === 'CommanderError' && 'exitCode' in error) {
+  if (isRecord(error) && errorCode(error)?.startsWith('commander.')) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
     return;
   }

@@ -51,19 +51,21 @@ const ODD_OUTPUT = {
 
 async function* growth(): AsyncGenerator<Figure> {
   for (const [name, unit] of Object.entries(ODD_OUTPUT)) {
-    const scan = (size: number) => () => {
+    const scan = (bytes: number) => () => {
       const scanner = new RunScanner({ mask: createMask() });
-      scanner.push({ stream: 'stdout', time: 0, data: Buffer.alloc(size, unit) });
+      scanner.push({ stream: 'stdout', time: 0, data: Buffer.alloc(bytes, unit) });
       scanner.end();
       scanner.summary();
     };
-    const [small, large] = await medianTimes(3, scan(MB), scan(4 * MB));
+    // What lies past the bound on a line is only counted, which is too fast to time in small sizes.
+    const size = unit.includes('\n') ? MB : 16 * MB;
+    const [small, large] = await medianTimes(3, scan(size), scan(4 * size));
     yield {
-      work: `Scan 4 MB of ${name}`,
+      work: `Scan ${(4 * size) / MB} MB of ${name}`,
       result: `${ms(large)}, ${times(large, small)}`,
-      baseline: `1 MB: ${ms(small)}`,
-      target: 'linear: ≤ 6×, or ≤ 50 ms',
-      met: large <= Math.max(50, small * 6),
+      baseline: `${size / MB} MB: ${ms(small)}`,
+      target: 'linear: ≤ 6×',
+      met: large <= small * 6,
     };
   }
 }

@@ -17,14 +17,24 @@ export interface Head {
 }
 
 export const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
-const SIEVES = groupBy(RULES, ({ hint }) => hint?.source ?? '').map((rules) => ({
+const HINTED = groupBy(
+  RULES.filter(({ hint }) => hint),
+  ({ hint }) => hint?.source ?? '',
+).map((rules) => ({
   hint: rules[0]?.hint,
   heads: anyAtStart(rules.map(({ head }) => head)),
 }));
+const ANY_HINT = new RegExp(HINTED.map(({ hint }) => hint?.source).join('|'));
+const ANY_UNHINTED = anyAtStart(RULES.filter(({ hint }) => !hint).map(({ head }) => head));
 const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
 
+function matchesAnyRule(text: string): boolean {
+  if (ANY_UNHINTED.test(text)) return true;
+  return ANY_HINT.test(text) && HINTED.some(({ hint, heads }) => hint?.test(text) && heads.test(text));
+}
+
 export function readHead({ text, indent }: Entry): Head | undefined {
-  if (!SIEVES.some(({ hint, heads }) => (!hint || hint.test(text)) && heads.test(text))) return undefined;
+  if (!matchesAnyRule(text)) return undefined;
   for (const rule of RULES) {
     const match = rule.unindented && indent > 0 ? null : rule.head.exec(text);
     if (!match) continue;

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { JsoncDocument } from '../../config/jsonc.ts';
 import { projectConfigSchema } from '../../config/project-config.ts';
+import { errorsOf, type ProvidersConfig, readProviders } from '../../config/providers/read.ts';
 import { type Settings, settingsSchema } from '../../config/settings.ts';
 import { sharedBackend } from '../../config/store-settings.ts';
 import { errorMessage } from '../../support/errors.ts';
@@ -16,13 +17,23 @@ const CORRECT_IT = 'Correct the file at that place.';
 export async function checkConfig(flags: CommonFlags): Promise<Finding[]> {
   const path = configFile(flags.config);
   let settings: Settings;
+  let providers: ProvidersConfig;
   try {
-    settings = JsoncDocument.read(path).parse(settingsSchema);
+    const document = JsoncDocument.read(path);
+    settings = document.parse(settingsSchema);
+    providers = readProviders(document);
   } catch (error) {
     return [failed('Config', errorMessage(error), CORRECT_IT)];
   }
   const detail = existsSync(path) ? shortPath(path) : `none at ${shortPath(path)}, and none is needed`;
-  return [passed('Config', detail), ...(await checkSharedStore(settings, flags))];
+  const faults = [
+    ...errorsOf(providers).map((error) => failed('Config', error, CORRECT_IT)),
+    ...providers.warnings.map((warning) => warned('Config', warning, CORRECT_IT)),
+  ];
+  return [
+    ...(faults.length > 0 ? faults : [passed('Config', detail)]),
+    ...(await checkSharedStore(settings, flags)),
+  ];
 }
 
 async function checkSharedStore({ store }: Settings, flags: CommonFlags): Promise<Finding[]> {

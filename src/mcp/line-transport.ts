@@ -1,6 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
 import {
-  deserializeMessage,
   type JSONRPCMessage,
   ProtocolErrorCode,
   type RequestId,
@@ -8,6 +7,7 @@ import {
   type Transport,
 } from '@modelcontextprotocol/server';
 import { formatBytes } from '../support/format.ts';
+import { isRecord } from '../support/values.ts';
 
 const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
 const NEWLINE = 0x0a;
@@ -95,7 +95,7 @@ export class LineTransport implements Transport {
       return;
     }
     try {
-      if (text) this.#deliver(deserializeMessage(text));
+      if (text) this.#deliver(parseMessage(text));
     } catch (error) {
       this.#options.onUnreadable?.(text, bytes);
       if (error instanceof Error) this.onerror?.(error);
@@ -123,6 +123,16 @@ export class LineTransport implements Transport {
     if (this.#unanswered.size === 0) this.close();
     else setTimeout(() => this.close(), this.#options.graceMs);
   }
+}
+
+/** Checks only the frame. The SDK checks each message that it gets, and doing so twice slows every call. */
+export function parseMessage(text: string): JSONRPCMessage {
+  const message: unknown = JSON.parse(text);
+  const { jsonrpc, method, params = {}, result, error } = isRecord(message) ? message : {};
+  const isWhole =
+    method === undefined ? isRecord(result ?? error) : typeof method === 'string' && isRecord(params);
+  if (jsonrpc !== '2.0' || !isWhole) throw new Error('A line is not a JSON-RPC message.');
+  return message as JSONRPCMessage;
 }
 
 function edgesOf(parts: Buffer[]): Buffer[] {

@@ -142,12 +142,14 @@ export class Peer {
   }
 
   #receive(message: JSONRPCMessage): void {
-    if ('result' in message) this.#pending.get(message.id)?.settle(message.result);
-    else if ('error' in message) {
+    if ('result' in message && message.result) this.#pending.get(message.id)?.settle(message.result);
+    else if ('error' in message && message.error) {
       const { code, message: text, data } = message.error;
       this.#pending.get(message.id)?.settle(new ProtocolError(code, text, data));
-    } else if ('id' in message) this.#serve(message);
-    else this.#hear(message);
+    } else if ('method' in message) {
+      if ('id' in message) this.#serve(message);
+      else this.#hear(message);
+    }
   }
 
   #hear({ method, params = {} }: Message): void {

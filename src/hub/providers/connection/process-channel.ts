@@ -1,8 +1,8 @@
 import { delimiter, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { deserializeMessage, type JSONRPCMessage } from '@modelcontextprotocol/server';
+import type { JSONRPCMessage } from '@modelcontextprotocol/server';
 import type { ProcessLaunch } from '../../../config/providers/spec.ts';
-import { LineTransport } from '../../../mcp/line-transport.ts';
+import { LineTransport, parseMessage } from '../../../mcp/line-transport.ts';
 import { errorMessage } from '../../../support/errors.ts';
 import { formatBytes } from '../../../support/format.ts';
 import { within } from '../../../support/time.ts';
@@ -72,7 +72,7 @@ export async function openProcess(launch: ProcessLaunch, options: ProcessOptions
 /** Text printed without a line break ends up in front of the next message. */
 function answerAfterBanner(line: string): JSONRPCMessage | undefined {
   try {
-    const message = deserializeMessage(line.slice(line.indexOf('{"')));
+    const message = parseMessage(line.slice(line.indexOf('{"')));
     return 'method' in message ? undefined : message;
   } catch {
     return undefined;

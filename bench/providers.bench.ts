@@ -25,7 +25,13 @@ export default async function* (): AsyncIterable<Figure> {
 
 function proxiedCall(box: Sandbox): Figure {
   const { program, skipped } = installMcpHub(join(box.root, 'mcp-hub'));
-  const measure = [process.execPath, '--import', 'tsx', join(ROOT, 'bench', 'providers', 'calls.ts')];
+  const measure = [
+    process.execPath,
+    '--no-warnings',
+    '--import',
+    'tsx',
+    join(ROOT, 'bench', 'providers', 'calls.ts'),
+  ];
   const [command, ...args] = program ? ['unshare', ...LOOPBACK_ONLY, ...measure, program] : measure;
   const [direct, hub, other] = JSON.parse(execFileSync(command, args, { cwd: ROOT, encoding: 'utf8' }));
   return {

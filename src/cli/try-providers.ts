@@ -16,7 +16,7 @@ export async function tryProviders<T>(
   const providers = new Providers(settings, {
     envPass: flags.envPass,
     isShared: true,
-    isQuiet: true,
+    warn: () => {},
     isReserved: isHubsOwnName,
   });
   try {

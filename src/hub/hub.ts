@@ -25,6 +25,8 @@ export interface HubOptions {
   listWaitMs?: number;
   /** Leaves the providers unstarted, for a command that will not use them. */
   projectsOnly?: boolean;
+  /** Takes the providers' faults, in place of the log. */
+  warn?(text: string): void;
 }
 
 export interface HubStats {

@@ -1,31 +1,29 @@
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { STARTER_CONFIG } from '../../src/config/providers/starter.ts';
-import { sandbox } from '../support/fixtures.ts';
-import { toolNames } from './support.ts';
+import { ROOT } from '../support/sandbox.ts';
 
-// Prints each loaded module that holds a connection to providers or an HTTP client.
-const HOOK = `import { writeSync } from 'node:fs';
-export async function load(url, context, next) {
-  const loaded = await next(url, context);
-  if (/undici/.test(url) || /src\\/hub\\/providers\\/connection\\//.test(String(loaded.source))) writeSync(2, 'heavy\\n');
-  return loaded;
-}`;
+const HUB = 'src/cli/commands/hub-serve.ts';
+const HEAVY = /undici|modelcontextprotocol\/client|hub\/providers\/connection\/|config\/providers\//;
 
-test('a hub loads its provider code only when it has a use for it', async () => {
-  const box = sandbox();
-  box.config(STARTER_CONFIG);
-  box.write(box.root, {
-    'hook.mjs': HOOK,
-    'register.mjs': "(await import('node:module')).register('./hook.mjs', import.meta.url);",
+test('what it takes to reach providers is not loaded when a hub starts', async () => {
+  const { metafile } = await build({
+    entryPoints: [HUB],
+    absWorkingDir: ROOT,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    packages: 'external',
+    metafile: true,
+    write: false,
   });
-  const hub = await box.hub({
-    env: { NODE_OPTIONS: `--import ${pathToFileURL(join(box.root, 'register.mjs'))}` },
-  });
-  expect(await toolNames(hub)).toContain('proxy');
-  await hub.call('instances_list');
-  expect(hub.stderr).toBe('');
-  await hub.call('servers_list');
-  await expect.poll(() => hub.stderr).toContain('heavy');
+  const loadedWith = (entry: string) => {
+    const files = new Set([entry]);
+    for (const file of files) {
+      for (const { path, kind } of metafile.inputs[file]?.imports ?? [])
+        if (kind !== 'dynamic-import') files.add(path);
+    }
+    return [...files].filter((file) => HEAVY.test(file));
+  };
+  expect(loadedWith(HUB)).toEqual([]);
+  expect(loadedWith('src/hub/providers/loaded.ts')).not.toEqual([]);
 });

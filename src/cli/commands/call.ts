@@ -8,6 +8,7 @@ import { HUB_PREFIX } from '../../hub/tool-prefixes.ts';
 import { TOOLS } from '../../instance/catalogue.ts';
 import { UsageError, UserError } from '../../support/errors.ts';
 import { formatBytes } from '../../support/format.ts';
+import { log } from '../../support/log.ts';
 import { DAY } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
 import type { CommonFlags } from '../flags/common.ts';
@@ -19,7 +20,7 @@ export function run(flags: CommonFlags & HubFlags, [name = '', ...pairs]: string
   const projectsOnly = TOOLS.some((tool) => [tool.name, HUB_PREFIX + tool.name].includes(name));
   // These two answer about every provider. Any other call waits for just its own.
   const listWaitMs = ['servers_list', 'proxy'].includes(name) ? START_WAIT_MS : undefined;
-  return withHubClient({ ...flags, projectsOnly, listWaitMs }, async (client) => {
+  return withHubClient({ ...flags, projectsOnly, listWaitMs, warn: log.debug }, async (client) => {
     const { tools } = await client.listTools();
     // A tool may be callable without being listed, as most `hub_<project>_` names are.
     const tool = findTool(tools, name);

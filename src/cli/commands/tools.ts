@@ -1,6 +1,6 @@
 import type { Tool } from '@modelcontextprotocol/client';
 import { shorten } from '../../support/format.ts';
-import { formatTable, paint } from '../../support/terminal.ts';
+import { formatTable, paint, warn } from '../../support/terminal.ts';
 import { isRecord } from '../../support/values.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import type { HubFlags } from '../flags/hub.ts';
@@ -8,7 +8,7 @@ import { findTool, START_WAIT_MS, unknownTool, withHubClient } from '../hub-clie
 import { print, printJson } from '../output.ts';
 
 export function run(flags: CommonFlags & HubFlags, [name]: string[]): Promise<void> {
-  return withHubClient({ ...flags, listWaitMs: START_WAIT_MS }, async (client) => {
+  return withHubClient({ ...flags, listWaitMs: START_WAIT_MS, warn }, async (client) => {
     const { tools } = await client.listTools();
     if (name === undefined) return flags.json ? printJson({ tools }) : print(overview(tools));
     const tool = findTool(tools, name);

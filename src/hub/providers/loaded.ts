@@ -4,7 +4,7 @@ import type { Provider } from './provider.ts';
 import { detailsOf, reportOn, type ServerReport } from './report.ts';
 import { Router } from './router.ts';
 
-const OUTPUT_LINES = { listed: 5, alone: 20 };
+const OUTPUT_LINES = { listed: 8, alone: 20 };
 
 /** The providers at work. A hub loads this, and all behind it, only once it has any. */
 export class LoadedProviders {

@@ -2,6 +2,8 @@ import { stripVTControlCharacters } from 'node:util';
 import { shorten } from '../../support/format.ts';
 
 const KEPT_CHARS = 8_192;
+/** These would push the error itself out of a short tail. */
+const STACK_FRAME = /^\s+at .*:\d+/;
 const MAX_LINE_CHARS = 300;
 
 /** The end of what a provider's processes have printed. */
@@ -19,7 +21,7 @@ export class OutputTail {
     const whole = this.#isCut ? this.#text.replace(/^\S{0,2000}/, '…') : this.#text;
     return mask(stripVTControlCharacters(whole))
       .split(/[\r\n]+/)
-      .filter((line) => line.trim())
+      .filter((line) => line.trim() && !STACK_FRAME.test(line))
       .slice(-count)
       .map((line) => shorten(line.trimEnd(), MAX_LINE_CHARS));
   }

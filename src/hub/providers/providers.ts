@@ -20,8 +20,8 @@ export interface ProvidersOptions {
   /** The folder of the hub's own project. */
   directory?: string;
   listWaitMs?: number;
-  /** Logs no warnings, for a command that prints them itself. */
-  isQuiet?: boolean;
+  /** Takes faults of the config and of providers, in place of the log. */
+  warn?(text: string): void;
   isReserved(name: string): boolean;
 }
 
@@ -67,7 +67,7 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
         hubId,
         configPath: settings.path,
         envPass: this.#options.envPass ?? false,
-        warn: this.#options.isQuiet ? log.debug : log.warn,
+        warn: this.#options.warn ?? log.warn,
         isReserved: this.#options.isReserved,
         pingIntervalMs: () => settings.value.hub.pingIntervalMs,
         secretPatterns: () => settings.value.secrets.patterns,

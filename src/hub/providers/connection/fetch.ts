@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { Agent, EnvHttpProxyAgent, fetch, type RequestInit as UndiciInit } from 'undici';
 import { errorCode, errorMessage } from '../../../support/errors.ts';
 import { formatBytes } from '../../../support/format.ts';
@@ -13,19 +14,31 @@ let proxied: EnvHttpProxyAgent | undefined;
 export async function boundedFetch(url: string | URL, init: RequestInit | undefined, maxBytes: number) {
   const isLocal = isLoopbackName(new URL(url).hostname);
   if (!isLocal) proxied ??= new EnvHttpProxyAgent(PATIENT);
-  const headers = [...new Headers(init?.headers)];
-  const response = await fetch(url, {
-    ...(init as UndiciInit),
-    headers,
-    dispatcher: isLocal ? direct : proxied,
-  });
-  const isEvents = response.headers.get('content-type')?.includes('text/event-stream') ?? false;
-  const { status, statusText } = response;
-  return new Response(response.body?.pipeThrough(sizeLimit(maxBytes, isEvents)), {
-    status,
-    statusText,
-    headers: [...response.headers],
-  });
+  const { signal, release } = ownSignal(init?.signal);
+  try {
+    const { body, status, statusText, headers } = await fetch(url, {
+      ...(init as UndiciInit),
+      headers: [...new Headers(init?.headers)],
+      signal,
+      dispatcher: isLocal ? direct : proxied,
+    });
+    const limit = sizeLimit(maxBytes, headers.get('content-type')?.includes('text/event-stream') ?? false);
+    Promise.resolve(body?.pipeTo(limit.writable)).then(release, release);
+    return new Response(body && limit.readable, { status, statusText, headers: [...headers] });
+  } catch (error) {
+    release();
+    throw error;
+  }
+}
+
+/** A transport uses one signal for all its requests, and fetch would leave a listener on it for each. */
+function ownSignal(shared: AbortSignal | null | undefined) {
+  const own = new AbortController();
+  const abort = () => own.abort(shared?.reason);
+  if (shared) setMaxListeners(0, shared);
+  if (shared?.aborted) abort();
+  shared?.addEventListener('abort', abort);
+  return { signal: own.signal, release: () => shared?.removeEventListener('abort', abort) };
 }
 
 export class Oversized extends Error {}

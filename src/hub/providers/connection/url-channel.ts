@@ -53,9 +53,8 @@ export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
       if (fault) return fault;
       if (!(error instanceof SdkHttpError)) {
         const cause = rootCause(error);
-        return cause.includes('ECONNREFUSED')
-          ? end(new Fault(`it cannot be reached: ${cause}`))
-          : new Fault(cause);
+        const lost = new Fault(error instanceof TypeError ? `the connection to it failed: ${cause}` : cause);
+        return cause.includes('ECONNREFUSED') ? end(lost) : lost;
       }
       const { status } = error;
       const body = String(error.data.text ?? '');

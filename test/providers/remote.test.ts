@@ -15,6 +15,10 @@ let hub;
 
 const sentTo = (path: string) => requests.filter(({ url }) => url.startsWith(path));
 
+function endlessly(response): void {
+  response.write(' '.repeat(50_000), (error) => error || setTimeout(endlessly, 1, response));
+}
+
 beforeAll(async () => {
   const handler = createMcpHandler(() => createServer(handler.notify), { legacy: 'reject' });
   const serve = toNodeHandler(handler);
@@ -22,6 +26,8 @@ beforeAll(async () => {
     requests.push({ url: request.url, headers: request.headers, response });
     if (request.url.startsWith('/locked')) response.writeHead(401).end();
     else if (request.url === '/page') response.writeHead(404).end('<h1>Not here</h1>');
+    else if (request.url === '/endless')
+      endlessly(response.writeHead(200, { 'content-type': 'application/json' }));
     else if (isBroken) response.writeHead(503).end('maintenance');
     else serve(request, response);
   });
@@ -36,6 +42,7 @@ beforeAll(async () => {
       },
       locked: { transport: 'streamable-http', url: `${origin}/locked` },
       lockedSse: { type: 'sse', url: `${origin}/locked-sse` },
+      endless: { url: `${origin}/endless`, maxMessageBytes: 100_000 },
       page: { url: `${origin}/page` },
     },
   });
@@ -87,6 +94,12 @@ test('a subscription outlives a broken stream', async () => {
   await until('a new connection', async () => (await serverReport(hub, 'api')).restarts > 0);
   await until('an update', async () => (await hub.call('api_change')) && updates.length > 0, 30_000, 100);
   expect(updates[0]).toBe('note://today');
+});
+
+test('an endless answer is cut off', async () => {
+  await expect
+    .poll(async () => (await serverReport(hub, 'endless')).reason)
+    .toContain('over the limit of 98 KB');
 });
 
 test('401 stops retries, while other failures go on', async () => {

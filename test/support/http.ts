@@ -56,7 +56,13 @@ export function listeningUrl(hub: { stderr: string }): Promise<string> {
 }
 
 /** Connects a real SDK client over Streamable HTTP: the current one on the 2026 protocol, or 1.x. */
-export async function httpClient(box: Sandbox, sdk: string, url: string, token: string) {
+export async function httpClient(
+  box: Sandbox,
+  sdk: string,
+  url: string,
+  token: string,
+  prepare?: (client) => void,
+) {
   const isModern = sdk === 'modern';
   const { Client } = await import(
     isModern ? '@modelcontextprotocol/client' : '@modelcontextprotocol/sdk/client/index.js'
@@ -73,6 +79,7 @@ export async function httpClient(box: Sandbox, sdk: string, url: string, token: 
   );
   const notifications = [];
   client.fallbackNotificationHandler = async (notification) => void notifications.push(notification);
+  prepare?.(client);
   await client.connect(transport);
   box.defer(() => client.close());
   const call = (name: string, args = {}, options = undefined) =>

@@ -10,7 +10,7 @@ import type { LoadedProviders } from './loaded.ts';
 import { HUB_VARIABLE, hubIdOf } from './own-hub.ts';
 
 /** With the answer's own time, under 700 ms. Codex starts its first turn after a second. */
-const FIRST_LIST_WAIT_MS = 650;
+const FIRST_LIST_WAIT_MS = 600;
 const SECTIONS = ['mcpServers', 'servers', 'categories', 'kits'];
 
 export interface ProvidersOptions {

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { diskSection, nearLimit } from '../../src/cli/status/limits.ts';
 import { Circuit } from '../../src/hub/providers/circuit.ts';
 import { assignNames } from '../../src/hub/providers/names.ts';
+import { Provider } from '../../src/hub/providers/provider.ts';
 import { schemaFault } from '../../src/hub/providers/schema-check.ts';
 
 vi.mock('node:fs', async (original) => ({
@@ -57,6 +58,16 @@ test('an open circuit lets one call try after its pause, and closes when that wo
   expect([circuit.admits(), circuit.admits()]).toEqual([true, false]);
   circuit.close();
   expect(circuit.admits()).toBe(true);
+});
+
+test("notifications are allowed from the hub's first second on, and a flood is counted", () => {
+  const now = vi.spyOn(performance, 'now').mockReturnValue(500);
+  onTestFinished(() => now.mockRestore());
+  const provider = new Provider({ launches: [] }, {});
+  const allowed = Array.from({ length: 2_500 }, () => provider.mayNotify()).filter(Boolean);
+  expect([allowed.length, provider.counts.dropped]).toEqual([2_000, 500]);
+  now.mockReturnValue(1_500);
+  expect(provider.mayNotify()).toBe(true);
 });
 
 test('status warns near a limit and on a low disk', () => {

@@ -45,7 +45,7 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
   readonly counts = { calls: 0, errors: 0, waiting: 0, dropped: 0 };
   isClosed = false;
   #turn = 0;
-  #allowance = { second: 0, left: 0 };
+  #allowance = { second: 0, left: MAX_NOTIFICATIONS_A_SECOND };
 
   /** Clients' subscriptions carry over from a `predecessor`. */
   constructor(spec: ProviderSpec, host: Host, predecessor?: Provider) {

@@ -4,13 +4,12 @@ import type { WatchedConfig } from '../../config/watched-config.ts';
 import type { ListName, McpCall } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
 import { log } from '../../support/log.ts';
-import { within } from '../../support/time.ts';
 import { Clients } from './clients.ts';
 import type { LoadedProviders } from './loaded.ts';
 import { HUB_VARIABLE, hubIdOf } from './own-hub.ts';
 
-/** With the answer's own time, under 700 ms. Codex starts its first turn after a second. */
-const FIRST_LIST_WAIT_MS = 600;
+/** Counted from the hub's start, as loading may keep a request unread. Codex's first turn waits a second. */
+const FIRST_LIST_WAIT_MS = 650;
 const SECTIONS = ['mcpServers', 'servers', 'categories', 'kits'];
 
 export interface ProvidersOptions {
@@ -33,14 +32,15 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
   /** Undefined until there has been a reason to load them. */
   loaded: LoadedProviders | undefined;
   readonly #options: ProvidersOptions;
+  readonly #listDeadline: number;
   #loading: Promise<LoadedProviders> | undefined;
-  #firstList: Promise<unknown> | undefined;
 
   constructor(settings: WatchedConfig<Settings>, options: ProvidersOptions) {
     super();
     this.setMaxListeners(0);
     this.settings = settings;
     this.#options = options;
+    this.#listDeadline = performance.now() + (options.listWaitMs ?? FIRST_LIST_WAIT_MS);
     this.clients = new Clients({ isShared: options.isShared ?? false, directory: options.directory });
     this.hubId = hubIdOf(settings.path);
   }
@@ -84,18 +84,11 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
     return this.#loading;
   }
 
-  /** Only the first listing waits for providers that are starting. */
+  /** Only a listing right after the hub's start waits for providers. */
   async forList(call: McpCall): Promise<LoadedProviders | undefined> {
-    const { listWaitMs = FIRST_LIST_WAIT_MS } = this.#options;
-    const loading = this.forCall(call);
-    this.#firstList ??= loading
-      ? within(
-          listWaitMs,
-          loading.then(({ fleet }) => fleet.started(listWaitMs)),
-        )
-      : Promise.resolve();
-    await this.#firstList;
-    return loading;
+    const loaded = await this.forCall(call);
+    await loaded?.fleet.started(this.#listDeadline - performance.now());
+    return loaded;
   }
 
   async reload(): Promise<void> {

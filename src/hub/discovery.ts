@@ -1,7 +1,14 @@
 import { sharedBackend } from '../config/store-settings.ts';
 import type { ReadOptions } from '../query/project.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
-import { isFolderGone, type Registry, readRegistry, registryFolder } from '../registry/registrations.ts';
+import {
+  isFolderGone,
+  isTorn,
+  type Registration,
+  type Registry,
+  readRegistry,
+  registryFolder,
+} from '../registry/registrations.ts';
 import { runsFolder } from '../store/file/run-file.ts';
 import { errorMessage } from '../support/errors.ts';
 import { ensureFolder, statIfPresent } from '../support/files.ts';
@@ -28,6 +35,7 @@ export class Discovery {
   readonly #stopWatching: () => void;
   readonly #firstConnect: NodeJS.Timeout;
   readonly #comparisons = new Set<() => void>();
+  readonly #behindTornFile = new Map<string, ProjectIdentity>();
   #connects = false;
 
   constructor(options: DiscoveryOptions) {
@@ -63,6 +71,14 @@ export class Discovery {
     return find();
   }
 
+  /** Like `byId`. Knowing the project, it also gets past a torn registration. */
+  byIdentity(project: ProjectIdentity): ProjectRoute | undefined {
+    const known = this.byId(project.id);
+    if (known || !isTorn(project.id)) return known;
+    this.#behindTornFile.set(project.id, project);
+    return this.byId(project.id);
+  }
+
   /** Calls `listener` after each refresh that changes what `describe` returns. Call the result to stop. */
   whenChanged(describe: () => unknown, listener: () => void): () => void {
     let last = JSON.stringify(describe());
@@ -85,9 +101,7 @@ export class Discovery {
     const known = new Map(this.routes.map((route) => [route.identity.id, route]));
     const current: { route: ProjectRoute; activeAt: number }[] = [];
     const shared = this.#sharedProject();
-    const unregistered =
-      shared && !registrations.some(({ id }) => id === shared.id) ? [{ ...shared, version: 1 }] : [];
-    for (const registration of [...registrations, ...unregistered]) {
+    for (const registration of [...registrations, ...this.#standIns(registrations, shared)]) {
       // A session is registered with the folder of its first run, which need not be the hub's.
       const { id, name, directory, session } = registration.id === shared?.id ? shared : registration;
       const route = known.get(id) ?? new ProjectRoute({ id, name, directory, session }, this.#options);
@@ -100,6 +114,18 @@ export class Discovery {
     for (const gone of known.values()) gone.link.close();
     this.routes = current.sort((a, b) => b.activeAt - a.activeAt).map(({ route }) => route);
     this.#report(skipped);
+  }
+
+  /** For projects that are known but not registered. A torn file costs a project neither its place nor its link. */
+  #standIns(registrations: Registration[], shared: ProjectIdentity | undefined): Registration[] {
+    const registered = new Set(registrations.map(({ id }) => id));
+    const candidates = new Map(this.#behindTornFile);
+    this.#behindTornFile.clear();
+    for (const { identity, link } of this.routes) candidates.set(identity.id, link.target ?? identity);
+    if (shared && !candidates.has(shared.id)) candidates.set(shared.id, shared);
+    return [...candidates.values()]
+      .filter(({ id }) => !registered.has(id) && (id === shared?.id || isTorn(id)))
+      .map((project) => ({ ...project, version: 1 }));
   }
 
   /** With a shared store the hub's own project is listed even if nothing was ever run in it here. */

@@ -45,7 +45,7 @@ export class Targets {
     const connected = session && this.#connected.get(session);
     if (connected) return this.named(connected);
     if (this.own) {
-      const route = this.#discovery.byId(this.own.id);
+      const route = this.#discovery.byIdentity(this.own);
       if (route) return route;
       const { name, directory } = this.own;
       const others =
@@ -73,13 +73,11 @@ export class Targets {
     const byId = this.#discovery.byId(instanceId);
     if (byId) return byId;
     const { routes } = this.#discovery;
-    const idsOfFolder = projectIdsAt(instanceId);
     const tests = [
       // A shared session often has the name of the folder that it covers.
       ({ id, session }: ProjectIdentity) => id === this.own?.id && session === instanceId,
       ({ name }: ProjectIdentity) => name === instanceId,
       ({ name }: ProjectIdentity) => name.toLowerCase() === instanceId.toLowerCase(),
-      ...idsOfFolder.map((wanted) => (project: ProjectIdentity) => project.id === wanted),
     ];
     for (const test of tests) {
       const [first, ...others] = routes.filter(({ identity }) => test(identity));
@@ -87,6 +85,10 @@ export class Targets {
       if (!first) continue;
       const choices = [first, ...others].map(({ identity }) => `${identity.id} (${identity.directory})`);
       throw new UserError(`Several projects are called "${instanceId}". Give an id: ${listSome(choices)}`);
+    }
+    for (const project of projectsAt(instanceId)) {
+      const route = this.#discovery.byIdentity(project);
+      if (route) return route;
     }
     const hint = didYouMean(
       instanceId,
@@ -110,8 +112,8 @@ export class Targets {
 }
 
 /** The projects that a folder could mean: one of its own, else the one around it. */
-function projectIdsAt(path: string): string[] {
+function projectsAt(path: string): ProjectIdentity[] {
   const looksLikePath = isAbsolute(path) || /^\.|[\\/]/.test(path);
   if (!looksLikePath || path.includes('\0') || !statIfPresent(resolve(path))?.isDirectory()) return [];
-  return [findProject({ dir: path }), findProject({ cwd: path })].flatMap((project) => project?.id ?? []);
+  return [findProject({ dir: path }), findProject({ cwd: path })].flatMap((project) => project ?? []);
 }

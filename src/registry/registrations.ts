@@ -8,6 +8,7 @@ import { isRecord } from '../support/values.ts';
 import type { ProjectIdentity } from './identity.ts';
 
 const VERSION = 1;
+const TORN = 'not valid JSON';
 
 /** The fields that are there only while an instance runs. */
 export interface LiveFields {
@@ -53,6 +54,11 @@ export function readRegistry(): Registry {
 export function readRegistration(id: string): Registration | undefined {
   const read = readEntry(id);
   return typeof read === 'string' ? undefined : read;
+}
+
+/** Its instance mends it within seconds, or else the project's next command does. */
+export function isTorn(id: string): boolean {
+  return readEntry(id) === TORN;
 }
 
 export function hasLiveFields(registration: Registration): registration is LiveRegistration {
@@ -103,7 +109,7 @@ function readEntry(id: string): Registration | string | undefined {
   } catch (error) {
     return errorMessage(error);
   }
-  if (value === undefined) return existsSync(pathOf(id)) ? 'not valid JSON' : undefined;
+  if (value === undefined) return existsSync(pathOf(id)) ? TORN : undefined;
   if (isRecord(value) && typeof value.version === 'number' && value.version > VERSION) {
     return `written by a later devtap (format ${value.version}); upgrade this one`;
   }

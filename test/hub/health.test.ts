@@ -125,6 +125,23 @@ test('bad registry files are skipped and reported, and strangers are neither rou
   expect([stranger.child.exitCode, stranger.child.signalCode]).toEqual([null, null]);
 });
 
+test('a torn registration hides no project from a hub that knew it, or that is given its folder', async () => {
+  const box = sandbox();
+  const cwd = box.project('shop');
+  await box.run(['--', 'node', '-e', 'cart'], { cwd });
+  const earlier = await box.hub();
+  await earlier.json('instances_list');
+  box.write(join(box.data, 'instances'), { [`${box.registrations()[0].id}.json`]: '{"version":1,"id' });
+  await expect.poll(() => earlier.text('instances_list')).toContain('not valid JSON');
+
+  expect(await earlier.text('hub_get_build_errors', { instance_id: 'shop' })).toContain(
+    'cart is not defined',
+  );
+  expect((await box.run(['call', 'get_build_errors', `instance_id=${cwd}`])).stdout).toContain(
+    'cart is not defined',
+  );
+});
+
 test('ten instances and two hubs started together all find each other, in awkward folders too', async () => {
   const box = sandbox();
   const env = { DEVTAP_HOME: join(box.root, 'a long data folder'.repeat(6)) };

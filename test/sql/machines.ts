@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { pretending } from '../support/pretend.ts';
 import type { Sandbox } from '../support/sandbox.ts';
 
 /** A machine with a data folder, a host name and a clock of its own, whose commands use one shared session. */
@@ -7,9 +8,7 @@ export function machine(box: Sandbox, host: string, { url, session, skewMs = 0, 
   const env = {
     DEVTAP_HOME: join(box.root, `data-${session}-${host}`),
     DEVTAP_STORE_URL: url,
-    NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dirname, 'pretend.cjs'))}`,
-    PRETEND_HOST: host,
-    PRETEND_SKEW_MS: String(skewMs),
+    ...pretending(host, skewMs),
   };
   const flags = ['--store', backend, '--session', session];
   return {

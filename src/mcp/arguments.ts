@@ -6,7 +6,7 @@ import { didYouMean } from '../support/suggest.ts';
 /** Gemini CLI adds this property to every tool's schema, so its model may send it. */
 const CLIENT_ARGUMENTS = ['wait_for_previous'];
 
-/** Checks a tool's arguments. A null counts as left out, which is how some models leave things out. */
+/** Checks a tool's arguments. As models write them, a null counts as left out, and a text as a list of one. */
 export function parseArguments<Shape extends z.ZodRawShape>(
   shape: Shape,
   args: Record<string, unknown> = {},
@@ -20,10 +20,19 @@ export function parseArguments<Shape extends z.ZodRawShape>(
     const hint = didYouMean(unknown, names) || ` This tool takes: ${names.join(', ') || 'no arguments'}.`;
     throw new UserError(`Unknown argument "${unknown}".${hint}`);
   }
-  const result = schemaOf(shape).safeParse(Object.fromEntries(given));
+  const values = given.map(([name, value]) => [
+    name,
+    typeof value === 'string' && isList(shape[name]) ? [value] : value,
+  ]);
+  const result = schemaOf(shape).safeParse(Object.fromEntries(values));
   if (result.success) return result.data;
   const faults = result.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`);
   throw new UserError(`Bad arguments. ${faults.join('; ')}. Correct them and call again.`);
+}
+
+function isList(schema: z.core.$ZodType | undefined): boolean {
+  const isWrapped = schema instanceof z.ZodOptional || schema instanceof z.ZodDefault;
+  return isWrapped ? isList(schema.unwrap()) : schema instanceof z.ZodArray;
 }
 
 /** The JSON Schema that a tool is listed with, less what tells a model nothing. */

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { scripted } from '../providers/support.ts';
 import { sharedSandbox } from '../support/fixtures.ts';
-import { bearer, httpHub, issueToken, listenIn } from '../support/http.ts';
+import { bearer, httpHub, issueToken, listenIn, send } from '../support/http.ts';
 import { installPackages } from '../support/packages.ts';
+import { until } from '../support/until.ts';
 
 const NOT_APPLICABLE = {
   'server-sse-polling': 'it tests resumable streams, which are optional and which the hub does not offer',
@@ -42,6 +43,9 @@ describe('the hub over HTTP', async () => {
   };
   box.config({ mcpServers: { fixtures, schemas: scripted({ tools: [SCHEMA_TOOL] }, { prefix: '' }) } });
   const [hub, token] = await Promise.all([httpHub(box), issueToken(box)]);
+
+  const health = () => send(new URL('/health', hub.url), { method: 'GET' });
+  await until('both providers', async () => (await health()).json.providers.active === 2);
 
   // The suite cannot send a token. This adds one, and passes all else as it is, Host and Origin too.
   const relay = createServer((incoming, outgoing) => {

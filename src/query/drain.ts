@@ -33,7 +33,7 @@ export function drainProject(
   return deliver(project, scope, (runs) => {
     const header = describeSources(project, options.maxChars);
     const { text, marks } = drain(runs, { ...lessRoom(options, header), now: Date.now() });
-    return { answer: { text: header + (text || describeQuiet(runs)), empty: !text, runs }, marks };
+    return { answer: { text: header + (text || describeQuiet(runs, scope.tag)), empty: !text, runs }, marks };
   });
 }
 
@@ -129,7 +129,8 @@ function saveMarks(
   }
 }
 
-function describeQuiet(runs: RunView[]): string {
+function describeQuiet(runs: RunView[], tag: string | undefined): string {
+  if (runs.length === 0 && tag !== undefined) return `Nothing new: "${shorten(tag, 60)}" was cleared.`;
   if (runs.length === 0) return `No current runs. ${HOW_TO_CAPTURE}`;
   const states = [...new Set(runs.map(({ state }) => state))];
   const counts = states.map(

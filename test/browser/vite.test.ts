@@ -79,6 +79,10 @@ describeInBrowser('a Vite app, through the hub', () => {
     ]);
   });
 
+  test("a reload gives the error's callers too", async () => {
+    expect(await hub.text('hub_browser_refresh')).toMatch(/with 1 error: .* at render \(.*\) at /);
+  });
+
   test("a hot update retires its module's error and keeps another's", async () => {
     await run('window.untouched = true; setTimeout((await import("/src/cart.ts")).checkOut)');
     await expect.poll(errors).toContain('web/src/cart.ts:2:');

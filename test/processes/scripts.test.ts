@@ -42,8 +42,13 @@ describe.runIf(onPosix)('through the hub', async () => {
   const run = (name, more = {}) => hub.text('hub_scripts_run', { name, ...more });
   const statusOf = async (name) => (await hub.json('hub_scripts_status', { name }))[0];
 
+  const beforeAnyRun = await hub.text('hub_get_build_errors');
   // First, as it takes longest to come about.
   await run('crashes');
+
+  test('a drain that finds no run names what can be started', () => {
+    expect(beforeAnyRun).toContain('hub_scripts_run can start: web, clash, db');
+  });
 
   test('lists what is declared, and starts nothing else', async () => {
     const names = (await hub.json('hub_scripts_list')).map(({ name }) => name);

@@ -1,10 +1,11 @@
-import { shorten } from '../../support/format.ts';
+import { listSome, shorten } from '../../support/format.ts';
 import type { CallContext } from '../definitions.ts';
 import { Roster } from './roster.ts';
 import { describeCommand } from './scripts/command-line.ts';
 import type { Script } from './scripts/script.ts';
 
 const MAX_COMMAND_CHARS = 120;
+const MAX_SUGGESTED = 12;
 
 /** What may be run, for `scripts_list` and `scripts://available`. */
 export async function listScripts(context: CallContext, query = '') {
@@ -15,6 +16,15 @@ export async function listScripts(context: CallContext, query = '') {
   const hint =
     scripts.length === 0 ? ['Nothing is declared in package.json, a Procfile or devtap.jsonc.'] : [];
   return { json, text: [...faults, ...hint].join('\n') };
+}
+
+/** The next step for an agent that finds nothing captured, which saves it the listing. */
+export async function suggestScripts(context: CallContext): Promise<string | undefined> {
+  const names = (await Roster.load(context)).scripts.map(({ name }) => name);
+  if (names.length === 0) return undefined;
+  return context.project.mask(
+    `${context.describeCall('scripts_run')} can start: ${listSome(names, MAX_SUGGESTED)}.`,
+  );
 }
 
 function listed(script: Script, { project }: CallContext) {

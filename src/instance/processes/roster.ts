@@ -104,12 +104,12 @@ export class Roster {
     const names = this.#names();
     const finished = tagged.find((run) => run.kind === 'command' && run.tag === name);
     const cause = finished
-      ? `"${name}" has finished, and only a command that still runs can be reached. Ask the user to run it again.`
+      ? `"${name}" has finished, and only a command that still runs can be reached. Run it again in a shell, after \`devtap --\`, or ask the user to.`
       : `Nothing is called "${name}".${didYouMean(name, names)}`;
     const choices =
       names.length > 0
         ? `Known names: ${listSome(names, 40)}.`
-        : `Declare it in package.json, a Procfile or ${CONFIG_FILE}.`;
+        : `To start it from here, declare it in package.json, a Procfile or ${CONFIG_FILE}.`;
     return new UserError([`${cause} ${choices}`, ...this.faults].join('\n'));
   }
 }

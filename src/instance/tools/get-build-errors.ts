@@ -22,7 +22,10 @@ export const getBuildErrors = defineTool({
   listedPerProject: true,
   async run({ tag, max_chars, replay, reader }, context) {
     const { runs } = await viewProject(context.project, { tag });
-    const remark = browserRemark(runs, context.instance, 'drain');
+    const remark =
+      runs.length === 0 && context.instance
+        ? await (await import('../processes/listing.ts')).suggestScripts(context)
+        : browserRemark(runs, context.instance, 'drain');
     return drainFor(
       { ...context, reader: reader ?? context.reader },
       { tag, maxChars: max_chars, replay, remark },

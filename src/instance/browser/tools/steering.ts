@@ -11,6 +11,8 @@ const CONNECT_MS = 8 * SECOND;
 const LOAD_MS = 10 * SECOND;
 /** A headless page has loaded by the time that its script is waited for. */
 const HEADLESS_WAIT_MS = 3 * SECOND;
+const MAX_ERROR_CHARS = 300;
+const MAX_FRAMES = 3;
 
 const STEERS = { readOnlyHint: false, destructiveHint: false, openWorldHint: false };
 
@@ -148,6 +150,10 @@ function describeArrival(tab: Tab | undefined, url: URL, { instance, describeCal
   const [first] = run.errors;
   const state = `${run.tag} (session ${tab.id}) ${'load_ms' in metrics ? 'loaded' : 'is still loading'} ${tab.load.url}`;
   if (!first) return `${state}, no errors so far.`;
-  const error = [shorten(instance.project.mask(first.text), 300), ...first.frames.slice(0, 1)].join(' ');
-  return `${state} with ${plural(run.errors.length, 'error')}: ${error}\nIn full: ${describeCall('get_build_errors')}`;
+  const message = instance.project.mask(first.text);
+  const error = [shorten(message, MAX_ERROR_CHARS), ...first.frames.slice(0, MAX_FRAMES)].join(' ');
+  const isAll =
+    run.errors.length === 1 && message.length <= MAX_ERROR_CHARS && first.frames.length <= MAX_FRAMES;
+  const rest = isAll ? '' : `\nIn full: ${describeCall('get_build_errors')}`;
+  return `${state} with ${plural(run.errors.length, 'error')}: ${error}${rest}`;
 }

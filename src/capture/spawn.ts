@@ -10,7 +10,8 @@ export class StartError extends UserError {
     const code = errorCode(cause);
     const missing = code === 'ENOENT' || code === 'ENOTDIR';
     const reason = code === 'EACCES' ? 'permission denied (not an executable file)' : errorMessage(cause);
-    super(`${program}: ${missing ? 'command not found' : reason}`, { cause });
+    const hint = /^[\w.-]+ /.test(program) ? '. Give the program and its arguments as separate words.' : '';
+    super(`${program}: ${missing ? `command not found${hint}` : reason}`, { cause });
     this.exitCode = missing ? 127 : 126;
   }
 }

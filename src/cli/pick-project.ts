@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline/promises';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { readRegistry } from '../registry/registrations.ts';
 import { UsageError } from '../support/errors.ts';
+import { formatTable } from '../support/terminal.ts';
 
 /** Asks which of the known projects is meant. */
 export async function pickProject(): Promise<ProjectIdentity> {
@@ -10,11 +11,9 @@ export async function pickProject(): Promise<ProjectIdentity> {
     throw new UsageError('--session pick needs a terminal. Give --session NAME or --dir.');
   if (projects.length === 0) throw new UsageError('there is no project to pick yet. Leave out --session.');
 
-  const menu = projects.map(
-    ({ name, directory }, index) => `${String(index + 1).padStart(3)}  ${name}  ${directory}\n`,
-  );
+  const menu = projects.map(({ name, directory }, index) => [String(index + 1), name, directory]);
   const prompt = createInterface({ input: process.stdin, output: process.stderr });
-  process.stderr.write(menu.join(''));
+  process.stderr.write(`${formatTable(['#', 'PROJECT', 'FOLDER'], menu)}\n`);
   const answer = await prompt.question(`Which project (1-${projects.length})? `).catch(() => '');
   prompt.close();
   const picked = projects[Number(answer) - 1];

@@ -60,10 +60,7 @@ async function runRoot(program: Command): Promise<void> {
     );
   }
   if (word !== undefined) {
-    const hint = didYouMean(
-      word,
-      program.commands.map((command) => command.name()),
-    );
+    const hint = didYouMean(word, [...program.commands.map((command) => command.name()), '--version']);
     throw new UsageError(
       `there is no command "${word}".${hint} To capture it, run: devtap -- ${quoteCommand(program.args)}`,
     );

@@ -28,6 +28,11 @@ describe.runIf(onPosix)('with pipes for output', () => {
     ["sh -c 'exit 3'", 3, ''],
     ["sh -c 'kill -TERM $$'", 143, ''],
     ['no-such-command', 127, 'devtap: no-such-command: command not found\n'],
+    [
+      "'ls -l'",
+      127,
+      'devtap: ls -l: command not found. Give the program and its arguments as separate words.\n',
+    ],
     ['./.git', 126, 'devtap: ./.git: permission denied (not an executable file)\n'],
   ])('%s exits with %i', async ([command, code, stderr]) => {
     expect(await shell(`$D -- ${command}`)).toMatchObject({ code, stdout: '', stderr });

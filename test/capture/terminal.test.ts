@@ -33,6 +33,14 @@ describe.runIf(onPosix).concurrent('in a terminal', () => {
     expect(readFileSync(join(cwd, 'err.txt'), 'utf8')).toBe('err\n');
   });
 
+  test('a hub started by hand says what it waits for', async () => {
+    const terminal = await open();
+    await terminal.enter('devtap --hub');
+    expect(await terminal.waitFor('devtap install')).toContain('waits for an AI client');
+    terminal.type(KEYS.ctrlC);
+    await terminal.prompt();
+  });
+
   test("exit codes are the shell's own", async () => {
     const terminal = await open();
     const commands = [`sh -c 'exit 3'`, `sh -c 'kill $$'`, 'no-such-command', './colour.sh'];

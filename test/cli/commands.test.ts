@@ -50,6 +50,7 @@ test('status, drain and clear follow a failure', async () => {
     { tag: 'make', problems: [{ file: 'main.c', line: 3 }] },
   ]);
   expect(await print('clear', 'make')).toBe('Cleared: make\n');
+  expect(await print('drain', '--tag', 'make')).toContain('"make" was cleared');
   expect((await json('status', '--reader', 'another')).tags).toMatchObject([{ tag: 'lint', unread: 1 }]);
   expect(await print('logs', '--query', 'unknown')).toContain('2: main.c');
 });
@@ -103,6 +104,9 @@ test('--help has examples, and --version the version', async () => {
 describe('a usage error exits 2 and names the next step', () => {
   test.each([
     ['stauts', 'Did you mean "status"?'],
+    ['hbu', 'Did you mean "hub"?'],
+    ['version', 'Did you mean "--version"?'],
+    ['history --since yesterday', 'is not a time'],
     ['npm test', 'devtap -- npm test'],
     ['hub stats', 'status'],
     ['--tag web', 'needs a command'],

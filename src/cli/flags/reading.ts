@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { integer, load } from './values.ts';
+import { integer, load, since } from './values.ts';
 
 /** The commands that read or tidy a project's runs. */
 export function addReadingCommands(program: Command): void {
@@ -40,14 +40,14 @@ export function addReadingCommands(program: Command): void {
     .option('--regex', 'the query is a regex')
     .option('--context <n>', 'lines around each match', integer(0))
     .option('--run <id>', 'only this run')
-    .option('--since <time>', 'only since then: 5m, 2h, an ISO date')
+    .option('--since <time>', 'only since then: 5m, 2h, an ISO date', since)
     .option('--from-line <n>', 'start at this line', integer(1))
     .action(load(() => import('../commands/logs.ts')));
 
   program
     .command('history')
     .description('list past runs')
-    .option('--since <time>', 'only since then: 5m, 2h, an ISO date')
+    .option('--since <time>', 'only since then: 5m, 2h, an ISO date', since)
     .option('--tag <tag>', 'only this tag')
     .option('-n, --limit <n>', 'the most runs to list (default: 20)', integer(1))
     .action(load(() => import('../commands/history.ts')));

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, type OptionValues } from 'commander';
-import { parseDuration } from '../../support/time.ts';
+import { errorMessage } from '../../support/errors.ts';
+import { parseDuration, parseSince } from '../../support/time.ts';
 
 export function integer(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
@@ -15,6 +16,16 @@ export function duration(text: string): number {
   if (ms === undefined || ms >= 2 ** 31)
     throw new InvalidArgumentError('Give a duration such as 200ms or 2s.');
   return ms;
+}
+
+/** Checked, and kept as text: a duration counts back from the moment of the query. */
+export function since(text: string): string {
+  try {
+    parseSince(text);
+    return text;
+  } catch (error) {
+    throw new InvalidArgumentError(errorMessage(error));
+  }
 }
 
 export function nonEmpty(text: string): string {

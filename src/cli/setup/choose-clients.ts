@@ -4,7 +4,7 @@ import { CLIENTS, clientNamed, clientNames, hasScope } from '../../install/clien
 import { type Place, placeOf } from '../../install/place.ts';
 import { realPath } from '../../install/real-path.ts';
 import { resolveProject } from '../../registry/identity.ts';
-import { UsageError } from '../../support/errors.ts';
+import { UsageError, UserError } from '../../support/errors.ts';
 import type { SetupFlags } from '../flags/setup.ts';
 
 export function choosePlace({ scope, dir }: Pick<SetupFlags, 'scope' | 'dir'>): Place {
@@ -41,7 +41,7 @@ export async function confirmClients(found: Client[], verb: string, flags: Setup
     return chosen;
   } catch {
     process.stderr.write('\n');
-    return [];
+    throw new UserError('cancelled. Nothing was changed.');
   } finally {
     prompt.close();
   }

@@ -44,7 +44,7 @@ export async function projectsSection(flags: CommonFlags): Promise<Section> {
     json: { instances, skipped: discovery.skipped },
     text:
       rows.length > 0
-        ? [formatTable(header, rows), ...instances.flatMap(gaugeLine)].join('\n')
+        ? `${formatTable(header, rows)}\n\n${instances.flatMap(gaugeLine).join('\n')}`.trimEnd()
         : `No projects yet. ${HOW_TO_CAPTURE}`,
     warnings: [
       ...discovery.skipped.map(({ file, reason }) => `skipped ${file}: ${reason}`),

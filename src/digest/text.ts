@@ -23,7 +23,8 @@ export function fingerprint(text: string): string {
     low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
     high = (Math.imul(high, 31) + (low >>> 16)) | 0;
   }
-  return ((high & 0xfff) * 2 ** 32 + (low >>> 0)).toString(36);
+  // Small integers print many times faster than one large number.
+  return (high & 0x7fff).toString(32) + (low >>> 2).toString(32);
 }
 
 /** Cuts from the middle, as a long message often ends in its cause or its place. */

@@ -177,10 +177,26 @@ describe('a watcher', () => {
     ['astro', 'ok', ['10:15:00 [watch] src/m1.c']],
     ['parcel', 'ok', ['🚨 Build failed.', '✨ Built in 9ms']],
     ['wrangler', 'ok', ['⎔ Reloading local server...', 'Ready on http://localhost:8787']],
+    ['a bare notice', 'running', ['change:src/m1.c', 'Done.']],
     ['gulp', 'running', ["[10:15:00] Starting 'build'...", "[10:15:00] Finished 'build' after 3 ms"]],
   ])('in the words of %s retires the old error, and is %s', (_, state, lines) => {
     const run = new TestRun().print(compileError(1), ...lines);
     expect([run.state, run.errors]).toEqual([state, []]);
+  });
+
+  test.each([
+    '✓ reloads when a.js changed',
+    '    modified:   src/a.js',
+    'Watching for changes in src/a.js',
+    'No changes detected',
+    '3 files changed, 9 insertions(+)',
+  ])('is not announced by %s', (line) => {
+    expect(new TestRun().print(compileError(1), line).errors).toHaveLength(1);
+  });
+
+  test('shows in a server that gives its address again', () => {
+    const run = new TestRun().print('Listening on port 3000', 'TypeError: no cart', 'Listening on port 3000');
+    expect(run.errors).toMatchObject([{ beforeReload: true }]);
   });
 
   test("does not retire another program's errors", () => {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createLevelClassifier } from '../../src/digest/index.ts';
-import { drainAll, repeated, TestRun } from './support.ts';
+import { withoutTabEchoes } from '../../src/query/tab-echoes.ts';
+import { repeated, TestRun } from './support.ts';
 
 const BROWSER_ERROR = [
   "Uncaught TypeError: Cannot read properties of undefined (reading 'id')",
@@ -110,14 +111,31 @@ describe('a problem', () => {
     expect(run.errors).toMatchObject([{ count: 2 }]);
   });
 
+  test.each([' ⨯ TypeError: no cart', 'Exception in thread "main" java.lang.Error: no cart'])(
+    'is an exception in %s',
+    (line) => expect(new TestRun().print(line).errors).toMatchObject([{ kind: 'runtime' }]),
+  );
+
+  test.each([
+    ['a.zsh:17: no matches found: *.x'],
+    ['a.fish (line 17): Missing end to balance this if statement'],
+    ['sed: file a.sed line 17: unterminated command'],
+    ["Error: a.dot: syntax error in line 17 near ';'"],
+    ['Error: Undefined variable.', '        on line 17:5 of a.scss'],
+  ])('has its place in %s', (...lines) => {
+    expect(new TestRun().print(...lines).errors).toMatchObject([
+      { file: expect.stringMatching(/^a\./), line: 17 },
+    ]);
+  });
+
   test('shows once when the dev server forwards it from the browser', () => {
     const tab = new TestRun('tab', 'browser').print(...BROWSER_ERROR);
     const server = new TestRun().print(
       "10:15:00 AM [vite] (client) [Unhandled error] TypeError: Cannot read properties of undefined (reading 'id')",
       ' > Cart src/Cart.tsx:17:9',
     );
-    expect(drainAll([server, tab]).match(/reading 'id'/g)).toHaveLength(1);
-    expect(drainAll([server, tab]).match(/reading 'id'/g)).toHaveLength(1);
+    expect(server.errors).toHaveLength(1);
+    expect(withoutTabEchoes(server.summary, [tab])).toMatchObject({ problems: [], errorCount: 0 });
   });
 });
 

@@ -10,10 +10,9 @@ import {
   isRebuilding,
 } from './describe.ts';
 import { Draft } from './draft.ts';
-import { forwardedErrors } from './forwarded.ts';
 import { hasNews, isBroken, markAsRead, visibleProblems } from './marks.ts';
 import { STAGES } from './offers.ts';
-import { newProblems, type Report, toReport } from './report.ts';
+import { type Report, toReport } from './report.ts';
 
 /** A failure that nobody has rerun for this long is only mentioned. */
 export const EARLIER_AFTER_MS = 2 * HOUR;
@@ -34,8 +33,7 @@ export function drain(runs: readonly DrainRun[], options: DrainOptions): Drain {
   );
   const current = newestFirst.filter((run) => !earlier.includes(run));
   const fresh = current.filter((run) => replay || hasNews(run));
-  const forwarded = forwardedErrors(fresh, (run) => newProblems(run, replay));
-  const reports = fresh.map((run) => toReport(run, options, forwarded));
+  const reports = fresh.map((run) => toReport(run, options));
   const worthShowing = reports.filter(hasContent).sort((a, b) => Number(b.isFailure) - Number(a.isFailure));
   const reminders = remindersOf(current, worthShowing, now);
   if (earlier.length > 0) reminders.push(describeEarlier(earlier, now));
@@ -52,12 +50,11 @@ function hasContent({ run, opening, sections, isFailure }: Report): boolean {
 
 /** One line for each run whose trouble the reader has been told of, and that this answer does not show again. */
 function remindersOf(runs: DrainRun[], reports: Report[], now: number): string[] {
-  const forwarded = forwardedErrors(runs, visibleProblems);
   return runs.flatMap((run) => {
     const report = reports.find((other) => other.run === run);
     if (!isBroken(run)) return !report && isRebuilding(run, now) ? [describeStillBuilding(run, now)] : [];
     const standing = visibleProblems(run).filter(isStandingError);
-    const untold = standing.filter((error) => !forwarded.has(error) && !report?.problems.includes(error));
+    const untold = standing.filter((error) => !report?.problems.includes(error));
     const isOwed = standing.length === 0 ? !report?.isFailure : untold.length > 0;
     return isOwed ? [describeStillFailing(run, untold, now)] : [];
   });

@@ -29,19 +29,15 @@ function startOf(run: DrainRun, replay: boolean): number {
   return isWhole ? run.hiddenThrough : seenThrough(run);
 }
 
-export function newProblems(run: DrainRun, replay: boolean): Problem[] {
-  const after = startOf(run, replay);
-  return visibleProblems(run).filter(({ lastLine, endLine }) => Math.max(lastLine, endLine) > after);
-}
-
-/** `toldElsewhere` are errors that another run of the same drain shows. */
-export function toReport(run: DrainRun, { replay, now }: DrainOptions, toldElsewhere: Set<Problem>): Report {
+export function toReport(run: DrainRun, { replay, now }: DrainOptions): Report {
   const { end, summary } = run;
   const after = startOf(run, replay);
   const hasVerdict = replay || hasNewVerdict(run);
   const hasPassed = end !== undefined && stateOf(end, summary) === 'ok';
   const hasFailed = hasVerdict && isBroken(run) && stateOf(end, summary) === 'failed';
-  const problems = newProblems(run, replay).filter((problem) => !toldElsewhere.has(problem));
+  const problems = visibleProblems(run).filter(
+    ({ lastLine, endLine }) => Math.max(lastLine, endLine) > after,
+  );
   const errors = hasPassed ? [] : problems.filter(isError);
   const warnings = hasPassed ? [] : problems.filter((problem) => !isError(problem));
   const isBrief = ({ beforeReload, endLine }: Problem) => Boolean(beforeReload) || endLine <= after;

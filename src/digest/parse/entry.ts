@@ -19,12 +19,13 @@ export interface Entry {
 /** Brackets that a program prints itself, around a level or its own name. */
 const NOT_A_LANE = pattern`
   [A-Z][A-Z_ ]+\]|\d\d:|[\da-f]{8}-|(?:error|err|warn|warning|info|debug|trace|log|fatal|critical|emerg|alert|crit|notice|success
-  |stacktrace|nodemon|Nest|vite|watch|webpack-[\w-]+|plugin[:\w-]*|Error|Warning)\]`;
+  |stacktrace|cause|nodemon|Nest|vite|watch|webpack-[\w-]+|plugin[:\w-]*|Error|Warning)\]`;
 const LANE = pattern`^(?:
   \[(?!${NOT_A_LANE})[\w@][\w@:/.-]{0,40} {0,12}\](?: |$)
   | {1,9}\[(?!${NOT_A_LANE})[a-z]{3,12}\] (?=.)
   |(?:\d\d:\d\d:\d\d )?[a-z][\w.-]{1,40} {1,24}\|(?: |$)
   |[@a-z][\w@/-]{0,60}:(?:build|dev|test|lint|start|watch|check|type-?check|check-types)[\w-]{0,20}:(?: |$)
+  |(?:build|dev|lint):(?: |$)
   |(?:packages|apps|libs|services)/[\w/-]{1,60} [a-z][\w:-]{1,30}:(?: |$)
   |==\d{1,7}==(?: |$)
   |#\d{1,3} (?=\d+\.\d+(?: |$))

@@ -136,7 +136,7 @@ interface Located {
 
 function placeAt(entries: Entry[], index: number): Located | undefined {
   const text = entries[index]?.text ?? '';
-  const isSource = CODE_FRAME.test(text) && !/^(?:-->|[╭┌,]|│ +on )/.test(text);
+  const isSource = CODE_FRAME.test(text) && !/^(?:-->|[╭┌,]|└─ in |│ +on )/.test(text);
   const place = isSource ? undefined : findPlace(text);
   return place && { index, place };
 }

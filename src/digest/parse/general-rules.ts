@@ -3,7 +3,7 @@ import { pattern } from '../text.ts';
 import { HAS_ALARM, HAS_COLON, HAS_POSITION } from './hints.ts';
 import { FILE, POSITION } from './places.ts';
 import type { Rule } from './rule.ts';
-import { EXCEPTION, EXCEPTION_NAME, RULER, TRACEBACK } from './shapes.ts';
+import { EXCEPTION_NAME, RULER, STATED_EXCEPTION, TRACEBACK } from './shapes.ts';
 
 const SEVERITY = pattern`
   (?:[Ff]atal |[Ss]yntax |[Pp]arse |[Tt]ype |[Ii]nternal |[Rr]untime |[Cc]ompil(?:e|ation) |[Bb]uild )?[Ee]rror|ERROR
@@ -14,7 +14,7 @@ const AFTER_POSITION = /(?:[-,.:]\d+){0,3}[)\]]?/;
 const TAG = /\[(?:ERROR|WARN(?:ING)?|error|warn)\] +/;
 const CROSS = /[✖✗✘×✕⨯❌]\ufe0f?/;
 const TROUBLE =
-  /[Ee]rror|undefined|[Uu]nexpected|[Ee]xpected|[Ii]nvalid|[Cc]annot|[Cc]an't|[Uu]nknown|[Mm]issing|[Ff]ailed|not |multiple def|attempt to|Assertion/;
+  /[Ee]rror|undefined|[Uu]nexpected|[Ee]xpected|[Ii]nvalid|[Cc]annot|[Cc]an't|[Uu]nknown|[Mm]issing|[Ff]ailed|not |bad |no match|[Ii]llegal|[Uu]nrecogni|[Uu]nterminated|multiple def|attempt to|Assertion/;
 
 /** `ERROR` or `[error]` among the fields that a logger puts before its message. */
 const LOG_FIELD =
@@ -45,7 +45,7 @@ export const TRACEBACK_RULE: Rule = { kind: 'runtime', head: TRACEBACK };
 export const EXCEPTION_RULE: Rule = {
   kind: 'runtime',
   head: pattern`^(?:${CROSS} |\[!\] (?:\(plugin \S+\) )?|Exception in thread "[^"]*" |[Uu]nhandled ?(?:[Pp]romise )?[Rr]ejection:? +|\[)?
-    (?<message>(?:${EXCEPTION}|Uncaught ).*)`,
+    (?<message>(?:${STATED_EXCEPTION}|Uncaught ).*)`,
   takes: /^\d{1,5}(?:$| .*[;{}]$)/,
 };
 
@@ -73,7 +73,7 @@ export const GENERAL_RULES: Rule[] = [
     kind: 'echo',
     head: pattern`^(?:${CROSS} )?(?:
       \d+ (?:problems?|errors?|warnings?|tests? failed)\b|[Ff]ailing tests:|Build failed in |FAIL(?:\s+\S+(?:\s+\S{1,12}(?: s\))?)?)?$
-      |Completed 5\d\d |Failed to compile\.?$|error during build:$|FAILURE: Build|BUILD FAILED|ERROR SUMMARY: |(?:ERROR: )?Found \d+ errors?
+      |Completed 5\d\d |Failed to compile\.?$|(?:\[ERROR\] [\d:]{8} )?⨯ Unable to compile TypeScript:$|error during build:$|FAILURE: Build|BUILD FAILED|ERROR SUMMARY: |(?:ERROR: )?Found \d+ errors?
     )`,
   },
   JSON_RULE,
@@ -125,7 +125,7 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'build',
     hint: HAS_POSITION,
-    head: pattern`^(?:\S{1,60}: ?)?(?<file>${FILE})${POSITION}\)?:? (?<message>(?:[A-Z]{1,4}\d{3,4}\b|.{0,200}?${TROUBLE}).*)`,
+    head: pattern`^(?:\S{1,60}: ?(?:file )?)?(?<file>${FILE})${POSITION}\)?(?::? |:(?=[A-Z]))(?<message>(?:[A-Z]{1,4}\d{3,4}\b|.{0,200}?${TROUBLE}).*)`,
     unindented: true,
   },
   {

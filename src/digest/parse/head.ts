@@ -1,4 +1,4 @@
-import { anyAtStart, groupBy } from '../text.ts';
+import { anyAtStart } from '../text.ts';
 import type { Problem } from '../types.ts';
 import type { Entry } from './entry.ts';
 import { GENERAL_RULES } from './general-rules.ts';
@@ -17,25 +17,28 @@ export interface Head {
 }
 
 export const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
-const HINTED = groupBy(
-  RULES.filter(({ hint }) => hint),
-  ({ hint }) => hint?.source ?? '',
-).map((rules) => ({
-  hint: rules[0]?.hint,
-  heads: anyAtStart(rules.map(({ head }) => head)),
-}));
-const ANY_HINT = new RegExp(HINTED.map(({ hint }) => hint?.source).join('|'));
+const HINTS = [...new Set(RULES.flatMap(({ hint }) => hint ?? []))];
+const ANY_HINT = new RegExp(HINTS.map(({ source }) => source).join('|'));
 const ANY_UNHINTED = anyAtStart(RULES.filter(({ hint }) => !hint).map(({ head }) => head));
+const NO_RULES: Rule[] = [];
 const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
 
-function matchesAnyRule(text: string): boolean {
-  if (ANY_UNHINTED.test(text)) return true;
-  return ANY_HINT.test(text) && HINTED.some(({ hint, heads }) => hint?.test(text) && heads.test(text));
+/** The rules worth trying, in order, for each set of quick tests that a line has passed. */
+const shortlists = new Map<number, Rule[]>();
+
+function rulesFor(text: string): Rule[] {
+  let passed = ANY_UNHINTED.test(text) ? 1 : 0;
+  if (ANY_HINT.test(text))
+    for (const [index, hint] of HINTS.entries()) if (hint.test(text)) passed |= 2 << index;
+  if (passed === 0) return NO_RULES;
+  const rules =
+    shortlists.get(passed) ?? RULES.filter(({ hint }) => passed & (hint ? 2 << HINTS.indexOf(hint) : 1));
+  shortlists.set(passed, rules);
+  return rules;
 }
 
 export function readHead({ text, indent }: Entry): Head | undefined {
-  if (!matchesAnyRule(text)) return undefined;
-  for (const rule of RULES) {
+  for (const rule of rulesFor(text)) {
     const match = rule.unindented && indent > 0 ? null : rule.head.exec(text);
     if (!match) continue;
     const { severity, message = text, line, column } = match.groups ?? {};

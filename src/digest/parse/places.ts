@@ -15,7 +15,7 @@ export const FILE = pattern`(?:[A-Za-z]:(?=[\\/]))?${PATH_PART}{0,260}(?:${EXTEN
 
 /** The ways in which tools write a line, and perhaps a column, after a file's name. */
 export const POSITION = pattern`
-  (?::\[?(?=\d)|\((?=\d+(?:, ?\d+){0,3}\)(?: ?:| Error:| Warning:))| \((?=\d+:\d)|: \((?=\d+, )|["']?[,:]? ?(?:on |at )?line | (?=\d+:\d))
+  (?::\[?(?=\d)|\((?=\d+(?:, ?\d+){0,3}\)(?: ?:| Error:| Warning:|$))| \((?=\d+:\d)|: \((?=\d+, )|["']?[,:]? ?(?:on |at |\()?line:? | (?=\d+:\d))
   (?<line>\d{1,7})(?:(?::|,|\.|, (?=\d+\))|,? (?:col(?:umn)?|characters?) )(?<column>\d{1,6}))?`;
 
 const PLACE = pattern`
@@ -24,7 +24,11 @@ const QUOTED_PLACE = /File "(?<file>[^"]{1,300})", lines? (?<line>\d+)(?:, chara
 const SPACED_PLACE = /^\s*at [^(]{0,200}\((?<file>(?:\/|[A-Z]:\\)[^:]{1,260}):(?<line>\d+):(?<column>\d+)\)/;
 /** src/a.js: Unexpected token (3:9) */
 const SPLIT_PLACE = pattern`(?:^| )(?<file>${FILE}): .*\((?<line>\d+):(?<column>\d+)\):?$`;
-const MAY_HAVE_PLACE = /[:(]\d|line \d|:\[\d/;
+/** on line 3:9 of src/a.scss, and src/a.dot: syntax error in line 3 */
+const LINE_FIRST = pattern`\bline (?<line>\d{1,7})(?:(?::|,? col(?:umn)? )(?<column>\d{1,6}))? (?:of|in) (?:file )?["']?(?<file>${FILE})`;
+const LINE_LAST = pattern`(?:^| )(?<file>${FILE}): .{0,200}?\b(?:in|on|at|near) line (?<line>\d{1,7})`;
+const PLACES = [QUOTED_PLACE, SPACED_PLACE, PLACE, SPLIT_PLACE, LINE_FIRST, LINE_LAST];
+const MAY_HAVE_PLACE = /[:(]\d|line:? \d|:\[\d/;
 
 const LIBRARY = pattern`
   node_modules[\\/]|\bnode:|\(internal/|[\\/]\.vite[\\/]deps|webpack/(?:runtime|bootstrap)|\((?:<anonymous>|native|index \d+)\)
@@ -50,10 +54,11 @@ export function toPlace(groups: Partial<Record<string, string>> | undefined): Pl
 /** The first file and line that the text names. */
 export function findPlace(text: string): Place | undefined {
   if (!MAY_HAVE_PLACE.test(text)) return undefined;
-  return toPlace(
-    (QUOTED_PLACE.exec(text) ?? SPACED_PLACE.exec(text) ?? PLACE.exec(text) ?? SPLIT_PLACE.exec(text))
-      ?.groups,
-  );
+  for (const shape of PLACES) {
+    const match = shape.exec(text);
+    if (match) return toPlace(match.groups);
+  }
+  return undefined;
 }
 
 export function formatPlace({ file, line, column }: Partial<Place>): string {

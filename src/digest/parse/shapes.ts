@@ -5,8 +5,10 @@ import { FILE, POSITION } from './places.ts';
 export const EXCEPTION_NAME = pattern`
   (?:[\w$]{1,60}(?:\.|::|\\)){0,12}(?:[A-Z_][\w$]{0,60})?(?:Error|Exception|Failure|Fault|Rejection)`;
 
+export const STATED_EXCEPTION = pattern`(?:Uncaught (?:\(in promise\) )?)?${EXCEPTION_NAME}(?: \[[\w-]+\]| \(\w+\))?(?::| \(|(?<=\wError) - |$)`;
+
 /** A line that states an exception and its message. */
-export const EXCEPTION = pattern`^(?:Uncaught (?:\(in promise\) )?)?${EXCEPTION_NAME}(?: \[[\w-]+\]| \(\w+\))?(?::| \(|(?<=\wError) - |$)`;
+export const EXCEPTION = pattern`^${STATED_EXCEPTION}`;
 
 export const FRAME = pattern`^(?:
   by 0x[\dA-F]+: |at (?:.*(?::\d+|:line \d+|\)|\])(?: \{)?$|async |new |\S+$)
@@ -30,7 +32,7 @@ export const CODE_FRAME = pattern`^(?:
 export const FRAME_OPENING = /^(?:,-\[|╭─\[|┌─ |--> )\S+:\d+:\d+/;
 
 export const CAUSE = pattern`^(?:
-  Caused by\b|\[cause\]:|cause:|Suppressed:|---> |\[previous exception\]|Next ${EXCEPTION_NAME}|nested exception
+  Caused by\b|\[cause\][: ]|cause:|Suppressed:|---> |\[previous exception\]|Next ${EXCEPTION_NAME}|nested exception
 )`;
 
 export const PYTHON_CHAIN =
@@ -54,7 +56,7 @@ export const SUPPLEMENT = pattern`^(?:
 /** A line that is only a place, as some tools print above the message. */
 export const BARE_PLACE = pattern`^(?:
   (?:[⨯>] )?(?:file://)?${FILE}${POSITION}\)?:?$|\./${FILE}$|File "[^"]+", lines? \d[^"]*$|.*: in function \x60.*:$
-  |${FILE}[:\d]+ +required from here$
+  |${FILE}[:\d]+ +required from here$|\w+ error at ${FILE}:[\d,]+$|(?:Build|Settings) file '.*' line: \d+$
 )`;
 
 export const PASSED =

@@ -1,6 +1,6 @@
 // What single tools print that no general shape covers. A new entry needs a log in test/fixtures/logs.
 import { pattern } from '../text.ts';
-import { HAS_ALARM, HAS_COLON, HAS_POSITION } from './hints.ts';
+import { HAS_COLON, HAS_POSITION } from './hints.ts';
 import { FILE, POSITION } from './places.ts';
 import type { Rule } from './rule.ts';
 import { EXCEPTION_NAME, RULER } from './shapes.ts';
@@ -46,7 +46,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     until: /^\[ |^[-=]{20}/,
   },
   gradle: { kind: 'build', head: /^\* What went wrong:/, until: /^\* Try:/ },
-  gradleTest: { kind: 'test', hint: HAS_ALARM, head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
+  gradleTest: { kind: 'test', hint: /FAILED$/, head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
   jestConsole: { kind: 'chatter', head: /^(?:● Console$|console\.(?:log|info|debug|warn|error)$)/ },
   jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
   kotlin: {
@@ -91,7 +91,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   },
   perl: {
     kind: 'runtime',
-    hint: HAS_POSITION,
+    hint: /line \d/,
     head: /^(?![#(]).{1,300} at (?<file>\S+) line (?<line>\d+)(?:\.$|, )/,
     unindented: true,
   },

@@ -8,6 +8,8 @@ export const TOTALS = pattern`^(?:
   |\d+ (?:examples?|runs|specs?|tests?), \d+ |(?:\[\w+\] )?Tests(?: run)?: \d+, |(?:Passed|Failed)! +- Failed:|OK \(\d+ tests?
 )`;
 
+const NO_TESTS: TestCounts = { passed: 0, failed: 0, skipped: 0 };
+
 const count = (text: string, expression: RegExp): number | undefined => {
   const match = expression.exec(text);
   return match ? Number(match[1] ?? match[2]) : undefined;
@@ -19,7 +21,7 @@ export function readTotals(
   before: TestCounts | undefined,
   adjacent: boolean,
 ): TestCounts | undefined {
-  if (/^Test (?:Files|Suites)/.test(text)) return before;
+  if (/^Test (?:Files|Suites)/.test(text)) return adjacent ? before : NO_TESTS;
   const failures = count(text, /(\d+) (?:tests? )?fail|(?:^. fail|Failures:|Failed:) +(\d+)/);
   const errors = count(text, /(\d+) errors?|Errors: (\d+)/);
   const failed = errors === undefined ? failures : (failures ?? 0) + errors;
@@ -28,8 +30,7 @@ export function readTotals(
   const passed =
     count(text, /(\d+) (?:tests? )?pass|(?:^. pass|Passed:) +(\d+)/) ??
     (total === undefined ? undefined : Math.max(0, total - (failed ?? 0) - (skipped ?? 0)));
-  const base =
-    before && (adjacent || text.startsWith('test result')) ? before : { passed: 0, failed: 0, skipped: 0 };
+  const base = before && (adjacent || text.startsWith('test result')) ? before : NO_TESTS;
   if (text.startsWith('test result')) {
     return {
       passed: base.passed + (passed ?? 0),

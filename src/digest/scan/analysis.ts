@@ -10,7 +10,7 @@ import type { Quoter } from './quoter.ts';
 import { readSignal } from './signals.ts';
 import { Tail } from './tail.ts';
 import { type TestReport, withTotals } from './test-reports.ts';
-import { announcedUrls, withUrls } from './urls.ts';
+import { announcedUrls, STARTS_SERVING, withUrls } from './urls.ts';
 import { Watch } from './watch.ts';
 
 /** All that is known of a run from its lines so far. */
@@ -104,8 +104,10 @@ export class Analysis {
     const urls = announcedUrls(entry.text);
     if (urls.length === 0) return;
     const quoted = urls.map((url) => this.#quoter.text(url));
+    const isAgain = this.#urls.some(({ url }) => url === quoted[0]) && STARTS_SERVING.test(entry.text);
     this.#urls = withUrls(this.#urls, quoted, entry.line.time);
-    this.#watch.noteServing(entry, this.#ledger);
+    if (isAgain) this.#blocks.flush(entry.lane);
+    this.#watch.noteServing(entry, isAgain, this.#ledger);
   }
 
   #fork(): Analysis {

@@ -1,7 +1,7 @@
 import type { Block } from '../parse/block.ts';
 import type { Finding } from '../parse/finding.ts';
 import { isError } from '../state.ts';
-import { detach } from '../text.ts';
+import { detach, fingerprint, sortOf } from '../text.ts';
 import type { Problem, Summary } from '../types.ts';
 import { Overflow } from './overflow.ts';
 import { identify, toProblem } from './problem.ts';
@@ -16,6 +16,7 @@ const ROOM_FOR_NEW_SORTS = 100;
 interface Item {
   problem: Problem;
   lane: string;
+  /** Shared by the findings of one rule of a linter or compiler. */
   sort: string;
 }
 
@@ -28,6 +29,8 @@ export class Ledger {
   #items = new Map<string, Item>();
   #sizes = { error: 0, warning: 0 };
   #sorts = new Set<string>();
+  /** The runtime errors, oldest first, which give way when there is no room. */
+  #evictable = new Map<string, Item>();
   #overflow = new Overflow();
   /** Kept in case what looked like a rebuild was only the next step of one build. */
   #retired: Item[] = [];
@@ -39,13 +42,16 @@ export class Ledger {
   add(finding: Finding, block: Block): void {
     const { lane, line } = block.first;
     const identity = identify(finding);
-    const { id, sort } = identity;
+    const { id } = identity;
     const known = this.#items.get(id);
     if (known) {
       const { beforeReload: _, ...problem } = known.problem;
       const repeat = { count: problem.count + 1, lastLine: line.number, lastTime: line.time };
       this.#items.set(id, { ...known, problem: { ...problem, ...repeat } });
-    } else if (this.#makeRoom(finding, sort)) {
+      return;
+    }
+    const sort = fingerprint(sortOf(finding.message));
+    if (this.#makeRoom(finding, sort)) {
       this.#keep({ problem: toProblem(finding, block, identity, this.#quoter), lane: detach(lane), sort });
     } else this.#overflow.add(id, finding.severity);
   }
@@ -97,6 +103,7 @@ export class Ledger {
     copy.#items = new Map(this.#items);
     copy.#sizes = { ...this.#sizes };
     copy.#sorts = new Set(this.#sorts);
+    copy.#evictable = new Map(this.#evictable);
     copy.#overflow = this.#overflow.fork();
     copy.#retired = [...this.#retired];
     return copy;
@@ -107,9 +114,9 @@ export class Ledger {
     const isNewSort = !this.#sorts.has(sort);
     if (this.#sizes[severity] < MAX_PROBLEMS[severity] + (isNewSort ? ROOM_FOR_NEW_SORTS : 0)) return true;
     if (severity === 'warning' || (kind === 'runtime' && !isNewSort)) return false;
-    for (const [id, item] of this.#items) {
-      const { problem } = item;
-      if (!isError(problem) || problem.kind !== 'runtime' || problem.lines.length > lines.length) continue;
+    for (const [id, item] of this.#evictable) {
+      if (item.problem.lines.length > lines.length) continue;
+      this.#evictable.delete(id);
       this.#items.delete(id);
       this.#sorts.delete(item.sort);
       this.#sizes.error--;
@@ -123,11 +130,13 @@ export class Ledger {
     this.#items.set(item.problem.id, item);
     this.#sizes[item.problem.severity]++;
     this.#sorts.add(item.sort);
+    if (isError(item.problem) && item.problem.kind === 'runtime') this.#evictable.set(item.problem.id, item);
   }
 
   #reset(): void {
     this.#items = new Map();
     this.#sizes = { error: 0, warning: 0 };
     this.#sorts = new Set();
+    this.#evictable = new Map();
   }
 }

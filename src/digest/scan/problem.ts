@@ -1,6 +1,6 @@
 import type { Block } from '../parse/block.ts';
 import type { Finding } from '../parse/finding.ts';
-import { fingerprint, sortOf, withoutVolatile } from '../text.ts';
+import { fingerprint, withoutVolatile } from '../text.ts';
 import type { Problem } from '../types.ts';
 import type { Quoter } from './quoter.ts';
 
@@ -8,17 +8,14 @@ const MAX_PROBLEM_LINES = 60;
 const MAX_MESSAGE_CHARS = 500;
 const MAX_DETAIL_CHARS = 300;
 
-export interface Identity extends Pick<Problem, 'id' | 'gist'> {
-  /** Shared by the findings of one rule of a linter or compiler. */
-  sort: string;
-}
+type Identity = Pick<Problem, 'id' | 'gist'>;
 
 export function identify({ severity, kind, message, detail, test, place }: Finding): Identity {
   // A compiler's numbers are part of its message; a program's are times and ids.
   const words = kind === 'build' && place?.line ? message : withoutVolatile(`${message} ${detail}`);
   const gist = fingerprint(`${severity} ${place?.file} ${test ?? words}`);
   const spot = `${place?.line} ${place?.column} ${test === undefined ? '' : words}`;
-  return { id: gist + fingerprint(spot), gist, sort: fingerprint(sortOf(message)) };
+  return { id: gist + fingerprint(spot), gist };
 }
 
 export function toProblem(finding: Finding, block: Block, { id, gist }: Identity, quoter: Quoter): Problem {

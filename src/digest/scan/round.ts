@@ -6,7 +6,7 @@ import type { Ledger } from './ledger.ts';
 /** A cycle, with what following it takes. Never changed, only replaced, so that a fork shares it. */
 export interface Round extends Cycle {
   lane: string;
-  begunBy: 'rebuild' | 'rerun' | 'restart';
+  begunBy: 'rebuild' | 'rerun' | 'restart' | 'change';
   endLine?: number;
   /** The restarted program has printed something. */
   hasOutput?: boolean;
@@ -14,6 +14,9 @@ export interface Round extends Cycle {
   endedIdle?: boolean;
   isUnproven?: boolean;
 }
+
+/** No word may ever come of how it went. */
+export const isOpenEnded = ({ begunBy }: Round) => begunBy === 'restart' || begunBy === 'change';
 
 export function errorsIn({ lane, startLine }: Round, ledger: Ledger): Problem[] {
   return ledger.inLane(lane).filter((problem) => isStandingError(problem) && problem.lastLine >= startLine);
@@ -43,7 +46,7 @@ export function stateOfRound(round: Round, ledger: Ledger): WatchState['state'] 
       .some((problem) => isError(problem) && problem.kind !== 'runtime');
     return isInDoubt || round.isUnproven ? 'running' : 'ok';
   }
-  if (round.begunBy !== 'restart') return 'building';
+  if (!isOpenEnded(round)) return 'building';
   return round.hasOutput ? 'running' : 'starting';
 }
 
@@ -75,8 +78,9 @@ export function retireBefore(
     before.state !== 'ok' &&
     lastLine >= before.startLine &&
     lastLine <= (before.endLine ?? round.startLine);
+  const keepsServing = round.begunBy === 'rebuild' || round.begunBy === 'change';
   ledger.review(round.lane, (problem) => {
-    const isServers = round.begunBy === 'rebuild' && problem.kind === 'runtime' && !brokeTheBuild(problem);
+    const isServers = keepsServing && problem.kind === 'runtime' && !brokeTheBuild(problem);
     if (isServers) return problem.lastLine < reloadLine ? 'dated' : 'holds';
     return problem.lastLine < round.startLine ? 'over' : 'holds';
   });

@@ -4,10 +4,11 @@ import { anyAtStart, pattern } from '../text.ts';
 export interface Signal {
   /**
    * `rebuild` retires the build's errors, `rerun` all errors, and `restart` too, starting a program.
+   * `change` only says that a source file was saved, which ends the errors before it, if there are any.
    * `reload` swaps the modules that it names, and `fileOk` clears only the errors of the file that it names.
    * `done` leaves the verdict to the errors that were printed.
    */
-  means: 'rebuild' | 'rerun' | 'restart' | 'reload' | 'fileOk' | 'ok' | 'failed' | 'done';
+  means: 'rebuild' | 'rerun' | 'restart' | 'change' | 'reload' | 'fileOk' | 'ok' | 'failed' | 'done';
   line: RegExp;
   /** Builds that run once print it too, so it is no proof of a watcher. */
   ambiguous?: true;
@@ -22,6 +23,9 @@ const LEAD = pattern`(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|s
 const CHANGE = pattern`
   (?:(?:[Ff]ile|[Ss]ource) )?[Cc]hanges? (?:detected|in )|[Dd]etected (?:a )?(?:file )?changes?|\S+\.\w+ (?:has changed|was (?:changed|modified))|[Ff]iles? (?:\S+ )?(?:changed|modified)`;
 const AGAIN = /[Rr]e-?(?:building|compiling|bundling|running)/;
+const SOURCE_FILE = pattern`["'‘]?[^\s"']{1,200}\.
+  (?:[cm]?[jt]sx?|vue|svelte|astro|s?[ac]ss|less|styl|py|rb|php|p[lm]|go|rs|java|kt|scala|cs|fs|exs?|ml|hs|c|cc|cpp|h|swift|dart|zig|md|rst|tex)\b["'’]?`;
+const NO_TEST = /(?![✓✔√✖✗×✕●#]|(?:not )?ok |\d+\) |PASS|FAIL|.*(?:[Ww]atching|[Ww]aiting|rror))/;
 const TOOK = /(?:[.!]*$|,? \(?(?:in|after) [\d.]+ ?m?s| \([\d.]+ ?m?s| successfully)/;
 
 const TOOL_SIGNALS: Signal[] = [
@@ -78,6 +82,8 @@ const TOOL_SIGNALS: Signal[] = [
   { means: 'failed', line: /^failed to build, error/, closesOnly: true },
   // gulp and wrangler
   { means: 'restart', line: /^(?:Starting '[\w:-]+'|⎔ Reloading local server)\.\.\.$/, ambiguous: true },
+  // turbo
+  { means: 'change', line: /^cache (?:miss,|bypass, force) executing [\da-f]{16}$/, ambiguous: true },
   // rsbuild
   { means: 'rebuild', line: /^start {3}building \S/ },
   // parcel
@@ -105,7 +111,7 @@ const GENERAL_SIGNALS: Signal[] = [
   { means: 'restart', line: pattern`^${LEAD}(?:\w+ )?${CHANGE}.{0,300}\b(?:[Rr]e(?:start|load|runn))` },
   {
     means: 'restart',
-    line: pattern`^${LEAD}(?:\S+ changed, reloading|(?:[\d:]{8} )?[Rr]estarting(?::| due to| because).{0,200}(?:change|modified))`,
+    line: pattern`^${LEAD}(?:\S+ changed, reloading|(?:[\d:]{8} |[A-Z][a-z]+ )?[Rr]e(?:start|load)ing(?::| due to| because).{0,200}(?:change|modified))`,
   },
   { means: 'restart', line: pattern`^${LEAD}Restarting(?:\.\.\.|…)$`, ambiguous: true },
   {
@@ -120,7 +126,7 @@ const GENERAL_SIGNALS: Signal[] = [
   {
     means: 'ok',
     line: pattern`^(?:[✓✔] )?${LEAD}(?:
-      (?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)|Successfully compiled|No (?:issues|errors) found
+      (?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)|[Rr]ebuilt \S+ in \d|Successfully compiled|No (?:issues|errors) found
       |(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|bundle generation) (?:succeeded|success(?:ful)?|OK|ok)\b|Application bundle generation complete
     )`,
     ambiguous: true,
@@ -141,11 +147,20 @@ const GENERAL_SIGNALS: Signal[] = [
     closesOnly: true,
     isIdle: true,
   },
+  {
+    means: 'change',
+    line: pattern`^${NO_TEST}(?:\S{1,40} +){0,8}?\(?(?:
+      ${SOURCE_FILE} (?:(?:has|was|is|been) ){0,2}(?:changed|modified)\b
+      |(?:[Cc]hange[ds]?|[Mm]odified|[Tt]riggered)(?: detected)?(?: (?:in|to|by|on|file|path)){0,2}(?:: ?| \(?)${SOURCE_FILE}
+      |(?:[Cc]hanges? detected|[Dd]etected (?:\w+ )?changes?)\b(?<![Nn]o changes? detected)
+    )`,
+    ambiguous: true,
+  },
 ];
 
 /** Found in every general signal. Most lines lack it, and so skip the slower test. */
 const GENERAL_HINT =
-  /hange|odified|ompiled|ompilation|uilt|uild [cdfsoO]|[Rr]e-?(?:bu|comp|runn)|ing ?(?:\.\.\.|…)| found|generation|Finished/;
+  /hange|odified|riggered|ompiled|ompilation|uilt|uild [cdfsoO]|[Rr]e-?(?:bu|comp|runn)|ing ?(?:\.\.\.|…)| found|generation|Finished/;
 
 const SIGNALS = [...TOOL_SIGNALS, ...GENERAL_SIGNALS];
 const ANY_OF_A_TOOL = anyAtStart(TOOL_SIGNALS.map(({ line }) => line));

@@ -12,6 +12,8 @@ const LOCAL_URL = new RegExp(
 const MAY_ANNOUNCE = /:\/\/[\w.-]*(?:localhost|1\d\d?\.|0\.0|\[)|[Ll]isten| port|[Ss]erver |[Ss]erving/;
 const ANNOUNCES =
   /\b(?:listen|running|serving|served|server|started|starting|ready|available|local|loopback|network|open|visit|live|url|app|address|preview)/i;
+/** Said once for each start, unlike an address in a health check. */
+export const STARTS_SERVING = /\b(?:listening|running|serving|started|ready) (?:on|at)\b/i;
 /** The addresses of others: requests, proxy targets, databases and debuggers. */
 const MENTIONS =
   /\b(?:GET|POST|PUT|PATCH|DELETE|HEAD)\b|\b(?:proxy(?:ing)?|connect(?:ing|ed|ion)?|fetch(?:ing)?|request|refer+er|origin|waiting|debugger|inspector|in use|failed|redis|postgres\w*|mysql|mongo\w*|database|grpc|smtp)\b|\w_URL\b|^at /i;

@@ -3,7 +3,15 @@ import { baseName } from '../parse/places.ts';
 import { isStandingError } from '../state.ts';
 import type { Line, RunEnd, Summary, TestCounts, WatchState } from '../types.ts';
 import { areRelated, type Ledger } from './ledger.ts';
-import { errorsIn, isBuildErrorOf, type Round, retireBefore, stateOfRound, toCycle } from './round.ts';
+import {
+  errorsIn,
+  isBuildErrorOf,
+  isOpenEnded,
+  type Round,
+  retireBefore,
+  stateOfRound,
+  toCycle,
+} from './round.ts';
 import type { Signal } from './signals.ts';
 
 const MAX_CYCLES = 50;
@@ -19,11 +27,13 @@ export class Watch {
   #rounds: Round[] = [];
   /** The run has printed what only a watcher or a server prints. */
   #isCertain = false;
+  #isServer = false;
   #lastOutput: Line | undefined;
   #tests: TestCounts | undefined;
   #awaitsOutput = false;
 
-  heeds({ means, closesOnly, isIdle }: Signal, { lane, text }: Entry, ledger: Ledger): boolean {
+  heeds({ means, closesOnly, isIdle }: Signal, { lane, text, indent }: Entry, ledger: Ledger): boolean {
+    if (means === 'change') return indent <= 1 && ledger.inLane(lane).some(isStandingError);
     if (means === 'fileOk') return ledger.inLane(lane).some((problem) => isBuildErrorOf(problem, text));
     const latest = this.#latest(lane);
     if (!closesOnly || latest?.state === 'building') return true;
@@ -38,7 +48,7 @@ export class Watch {
     if (isIdle) this.#rest(entry, ledger);
     else if (means === 'reload' || means === 'fileOk') this.#reload(means, entry, ledger);
     else if (means === 'ok' || means === 'failed' || means === 'done') this.#finish(means, entry, ledger);
-    else this.#begin(means, entry, ledger);
+    else this.#begin(means === 'change' && !this.#isServer ? 'restart' : means, entry, ledger);
   }
 
   /** The same tests have run again since `after`, up to the totals in `entry`. */
@@ -72,10 +82,12 @@ export class Watch {
     else this.#tests = tests;
   }
 
-  /** A restarted server is up once it gives its address. */
-  noteServing({ lane, line }: Entry, ledger: Ledger): void {
+  /** A restarted server is up once it gives its address. One that gives it again has restarted, even unannounced. */
+  noteServing({ lane, line }: Entry, isAgain: boolean, ledger: Ledger): void {
+    this.#isServer = true;
     this.#isCertain ||= this.#rounds.length > 0 && this.#latest(lane)?.state !== 'building';
     const latest = this.#latest(lane);
+    if (isAgain && !latest) ledger.review(lane, ({ kind }) => (kind === 'runtime' ? 'dated' : 'holds'));
     if (latest?.state !== 'building' || latest.begunBy === 'rebuild') return;
     const errors = errorsIn(latest, ledger).filter(({ kind }) => kind !== 'runtime').length;
     const state = errors > 0 ? 'failed' : 'ok';
@@ -109,6 +121,7 @@ export class Watch {
     copy.historyThrough = this.historyThrough;
     copy.#rounds = [...this.#rounds];
     copy.#isCertain = this.#isCertain;
+    copy.#isServer = this.#isServer;
     copy.#lastOutput = this.#lastOutput;
     copy.hasSignals = this.hasSignals;
     copy.#tests = this.#tests;
@@ -141,7 +154,7 @@ export class Watch {
       this.#replace(latest, { ...round, startLine: latest.startLine, startTime: latest.startTime });
     } else this.#push(round, ledger);
     retireBefore(round, latest, ledger);
-    this.#awaitsOutput = begunBy === 'restart';
+    this.#awaitsOutput = isOpenEnded(round);
     this.historyThrough = line.number - 1;
   }
 
@@ -149,7 +162,7 @@ export class Watch {
     const { lane, line } = entry;
     const latest = this.#latest(lane);
     // A server that was up can still crash, within the same cycle.
-    const goesOn = latest?.state === 'building' || (latest?.begunBy === 'restart' && verdict !== 'done');
+    const goesOn = latest?.state === 'building' || (latest && isOpenEnded(latest) && verdict !== 'done');
     const round = latest && goesOn ? latest : this.#beginUnannounced(latest, entry, ledger);
     if (verdict === 'ok') this.#retireBuildErrors(entry, ledger);
     const errors = verdict === 'ok' ? 0 : errorsIn(round, ledger).length;

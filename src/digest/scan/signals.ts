@@ -1,4 +1,5 @@
 // The lines with which watchers mark their cycles. The first that matches counts.
+import type { Entry } from '../parse/entry.ts';
 import { anyAtStart, pattern } from '../text.ts';
 
 export interface Signal {
@@ -166,7 +167,9 @@ const SIGNALS = [...TOOL_SIGNALS, ...GENERAL_SIGNALS];
 const ANY_OF_A_TOOL = anyAtStart(TOOL_SIGNALS.map(({ line }) => line));
 const ANY_GENERAL = anyAtStart(GENERAL_SIGNALS.map(({ line }) => line));
 
-export function readSignal(text: string): Signal | undefined {
+export function readSignal({ text, indent }: Entry): Signal | undefined {
   const isSignal = ANY_OF_A_TOOL.test(text) || (GENERAL_HINT.test(text) && ANY_GENERAL.test(text));
-  return isSignal ? SIGNALS.find(({ line }) => line.test(text)) : undefined;
+  const signal = isSignal ? SIGNALS.find(({ line }) => line.test(text)) : undefined;
+  // Indented, it is an entry in a list of changes.
+  return signal?.means === 'change' && indent > 1 ? undefined : signal;
 }

@@ -32,8 +32,8 @@ export class Watch {
   #tests: TestCounts | undefined;
   #awaitsOutput = false;
 
-  heeds({ means, closesOnly, isIdle }: Signal, { lane, text, indent }: Entry, ledger: Ledger): boolean {
-    if (means === 'change') return indent <= 1 && ledger.inLane(lane).some(isStandingError);
+  heeds({ means, closesOnly, isIdle }: Signal, { lane, text }: Entry, ledger: Ledger): boolean {
+    if (means === 'change') return ledger.inLane(lane).some(isStandingError);
     if (means === 'fileOk') return ledger.inLane(lane).some((problem) => isBuildErrorOf(problem, text));
     const latest = this.#latest(lane);
     if (!closesOnly || latest?.state === 'building') return true;

@@ -118,6 +118,10 @@ test('a delivered failure shrinks to one line, and after two hours to a mention'
   expect(run.drain({ now: 3 * HOUR })).toMatch(/^earlier: dev failed 3h/);
 });
 
+test('a silent failure says that it printed nothing', () => {
+  expect(new TestRun().exit(3).drain()).toBe('[devtap: dev] Build failed (exit code 3):\n(no output)');
+});
+
 describe('a watcher', () => {
   const REBUILD = '10:15:00 AM - File change detected. Starting incremental compilation...';
   const broken = () =>

@@ -128,6 +128,21 @@ describe('a problem', () => {
     ]);
   });
 
+  test("takes the second stack of an unhandled 'error' event", () => {
+    const run = new TestRun().print(
+      'Error: listen EADDRINUSE',
+      '    at doListen (node:net:2139:7)',
+      "Emitted 'error' event on Server instance at:",
+      '    at emitErrorNT (node:net:1944:8)',
+    );
+    expect(run.errors).toHaveLength(1);
+  });
+
+  test('in TAP keeps the spaces in its path, and ends before the next test', () => {
+    const run = new TestRun().print('not ok 1 - adds', "  location: '/a b/t.js:1:21'", '# Subtest: next');
+    expect(run.errors).toMatchObject([{ file: '/a b/t.js', endLine: 2 }]);
+  });
+
   test('shows once when the dev server forwards it from the browser', () => {
     const tab = new TestRun('tab', 'browser').print(...BROWSER_ERROR);
     const server = new TestRun().print(

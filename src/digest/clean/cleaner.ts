@@ -7,6 +7,8 @@ import { Terminal } from './terminal.ts';
 const BINARY_NOTE = '[binary output left out]';
 const KEY_START = /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?!.*-----END)/;
 const KEY_BODY = /(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{4,}={0,2}(?=(?:\\n)?["',+ ]{0,4}$)/;
+/** What bytes that are not UTF-8 decode to. */
+const STRAY_BYTE = /[\xc0-\xff\u0152-\u0192\u2013-\u203a€™]/g;
 const MAX_KEY_LINES = 120;
 /** Text is decoded in pieces this large, so that a kept line never pins much memory. */
 const PIECE_BYTES = 65_536;
@@ -87,12 +89,15 @@ function toLine(row: Row, stream: Stream, context: Context): Line | undefined {
 }
 
 function isBinary({ text, cut, junk, nuls }: Row, afterBinary: boolean): boolean {
-  if (junk === 0) return afterBinary && (text.length < 4 || /[\x80-\xbf]/.test(text));
+  if (junk === 0) return afterBinary && (text.length < 4 || isGarbled(text));
   const length = text.length + cut;
   // UTF-16 without a byte order mark has one NUL for each character.
   if (junk === nuls && length > 0 && Math.abs(nuls - length) <= 3) return false;
   return afterBinary || (junk >= 4 && junk * 16 > length);
 }
+
+const isGarbled = (text: string) =>
+  /[\x80-\xbf]/.test(text) || (text.match(STRAY_BYTE)?.length ?? 0) * 5 >= text.length;
 
 function hideKey(text: string, context: Context): string {
   if (context.keyLinesLeft === 0) {

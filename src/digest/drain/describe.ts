@@ -37,6 +37,7 @@ export function describeCircumstances(run: DrainRun, now: number): string[] {
   return [
     fixed > 0 && `${plural(fixed, 'error')} fixed since you last looked.`,
     isRebuilding(run, now) && `${describeRebuild(run, now)}; the result is not in yet.`,
+    run.end !== undefined && run.summary.lineCount === 0 && isBroken(run) && '(no output)',
     run.droppedBytes > 0 &&
       `${formatBytes(run.droppedBytes)} of this run's output were dropped, and not read.`,
   ].filter((note) => note !== false);

@@ -98,7 +98,7 @@ function isToolsComplaint({ head, entries }: Block, place: Place | undefined): b
 function kindOf({ head, first, hasStack, entries }: Block, kind: ProblemKind): ProblemKind {
   if (head.rule === EXCEPTION_RULE && !hasStack && !first.stamped && /^Error\b/.test(first.text))
     return 'build';
-  if (head.rule === EXCEPTION_RULE && /^SyntaxError/.test(head.message) && entries[0] !== first)
+  if (head.rule === EXCEPTION_RULE && /^(?:Syntax|Parse)Error/.test(head.message) && entries[0] !== first)
     return 'build';
   const isPlain = kind === 'build' && !head.place && /^\w+: /.test(first.text);
   return isPlain && (first.stamped || hasStack) ? 'runtime' : kind;
@@ -115,7 +115,7 @@ function findStatement(entries: Entry[], headIndex: number, block: Block): numbe
   ];
   if (block.head.rule.kind === 'test' || isOnlyIntroduction(block)) {
     tests.push(
-      ({ text }) => /\^[-^]* SC\d|^error: [^|]/.test(text),
+      ({ text }) => /\^[-^]* SC\d|^error: [^|]|^│ Error: /.test(text),
       (_, index) => index > 0 && /panicked at .*:$|^error: \|/.test(entries[index - 1]?.text ?? ''),
       ({ text }) => COMPARISON.test(text) && !text.endsWith('|-'),
       ({ text }) =>

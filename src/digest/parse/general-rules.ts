@@ -131,7 +131,7 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'test',
     head: /^not ok\b *\d* *(?:- )?(?<message>(?!.*# (?:TODO|SKIP)).*)/,
-    takes: /^# (?!tests|pass|fail)/,
+    takes: /^# (?!tests|pass|fail|Subtest)/,
     drops: /^(?:---|\.\.\.|duration_ms: .*|type: .*)$/,
   },
   {

@@ -22,12 +22,14 @@ const PLACE = pattern`
   (?<!${NAME_CHAR})(?:(?:[\w$.<>/]{0,100}@)?https?://[^/\s]{0,100}/|file://|[a-z-]{3,20}://[^/\s]{0,100}/)?(?<file>${FILE})(?:\?[\w=&.]{1,60})?${POSITION}`;
 const QUOTED_PLACE = /File "(?<file>[^"]{1,300})", lines? (?<line>\d+)(?:, characters (?<column>\d+))?/;
 const SPACED_PLACE = /^\s*at [^(]{0,200}\((?<file>(?:\/|[A-Z]:\\)[^:]{1,260}):(?<line>\d+):(?<column>\d+)\)/;
+const SPACED_LOCATION =
+  /^\s*(?:at |\w+: ')(?<file>(?:\/|[A-Z]:\\)[^:'()]{1,260}):(?<line>\d+):(?<column>\d+)'?$/;
 /** src/a.js: Unexpected token (3:9) */
 const SPLIT_PLACE = pattern`(?:^| )(?<file>${FILE}): .*\((?<line>\d+):(?<column>\d+)\):?$`;
 /** on line 3:9 of src/a.scss, and src/a.dot: syntax error in line 3 */
 const LINE_FIRST = pattern`\bline (?<line>\d{1,7})(?:(?::|,? col(?:umn)? )(?<column>\d{1,6}))? (?:of|in) (?:file )?["']?(?<file>${FILE})`;
 const LINE_LAST = pattern`(?:^| )(?<file>${FILE}): .{0,200}?\b(?:in|on|at|near) line (?<line>\d{1,7})`;
-const PLACES = [QUOTED_PLACE, SPACED_PLACE, PLACE, SPLIT_PLACE, LINE_FIRST, LINE_LAST];
+const PLACES = [QUOTED_PLACE, SPACED_LOCATION, SPACED_PLACE, PLACE, SPLIT_PLACE, LINE_FIRST, LINE_LAST];
 const MAY_HAVE_PLACE = /[:(]\d|line:? \d|:\[\d/;
 
 const LIBRARY = pattern`

@@ -50,7 +50,7 @@ export const SUPPLEMENT = pattern`^(?:
   (?:= )?(?:note|help|hint|Hint|HINT|DETAIL|Tip|file|File|Plugin|Require stack|Import trace[\w ]*|Call Stack[\w ()]*):
   |${FILE}(?:${POSITION}\)?)?: (?:note|help|info):
   |[Ss]tack ?(?:back)?trace:|stack traceback:|Backtrace:|\[stacktrace\]|"\}$|[}\]]$|goroutine \d+ \[|\[signal |created by
-  |Did you mean|--- End of |@ \S|thrown in
+  |Emitted '\w+' event |Did you mean|--- End of |@ \S|thrown in
 )`;
 
 /** A line that is only a place, as some tools print above the message. */

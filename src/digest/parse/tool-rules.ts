@@ -132,7 +132,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   shellcheck: { kind: 'build', head: /^In (?<file>.{1,260}) line (?<line>\d+):$/, until: BLANK },
   vite: {
     kind: 'build',
-    head: /^\[vite\] (?:\(\w+\) )?(?:Internal server|Pre-transform) error: (?<message>.*)/,
+    head: /^\[vite\w*\] (?:\(\w+\) )?(?:Internal server|Pre-transform) error: (?<message>.*)/,
     takes: pattern`^${FILE}:\d+:\d+: ERROR`,
   },
   viteClient: {

@@ -69,7 +69,7 @@ export class Analysis {
     }
     const signal = this.#canBeWatcher ? readSignal(entry) : undefined;
     // Whether these count depends on the errors so far, of which the last may still be open.
-    if (signal?.isIdle || signal?.means === 'fileOk' || signal?.means === 'change') this.#blocks.flush(lane);
+    if (signal?.isIdle || signal?.needs || signal?.means === 'fileOk') this.#blocks.flush(lane);
     if (signal && this.#watch.heeds(signal, entry, this.#ledger)) {
       this.#blocks.flush(lane);
       this.#watch.apply(signal, entry, this.#ledger);

@@ -5,7 +5,7 @@ import { anyAtStart, pattern } from '../text.ts';
 export interface Signal {
   /**
    * `rebuild` retires the build's errors, `rerun` all errors, and `restart` too, starting a program.
-   * `change` only says that a source file was saved, which ends the errors before it, if there are any.
+   * `change` only says that a source file was saved or a step begun anew, and no verdict may follow.
    * `reload` swaps the modules that it names, and `fileOk` clears only the errors of the file that it names.
    * `done` leaves the verdict to the errors that were printed.
    */
@@ -15,6 +15,8 @@ export interface Signal {
   ambiguous?: true;
   /** It counts only where a cycle has begun. */
   closesOnly?: true;
+  /** Programs of all kinds print it, so it counts only while such an error stands. */
+  needs?: 'error' | 'buildError';
   /** The watcher is at rest. Some print nothing else, so what stands between two of these is a cycle. */
   isIdle?: true;
 }
@@ -36,7 +38,7 @@ const TOOL_SIGNALS: Signal[] = [
   { means: 'failed', line: /^Found \d+ errors?\. Watching/ },
   // vite
   { means: 'ok', line: /^VITE v\S+ +ready in/ },
-  { means: 'reload', line: /^\[vite\] (?:\(\w+\) )?(?:hmr update|page reload) / },
+  { means: 'reload', line: /^\[vite\w*\] (?:\(\w+\) )?(?:hmr update|page reload) / },
   { means: 'restart', line: /^\[vite\] .{0,200}restarting server/ },
   { means: 'ok', line: /^\[vite\] server restarted/ },
   // webpack and rspack
@@ -83,8 +85,15 @@ const TOOL_SIGNALS: Signal[] = [
   { means: 'failed', line: /^failed to build, error/, closesOnly: true },
   // gulp and wrangler
   { means: 'restart', line: /^(?:Starting '[\w:-]+'|⎔ Reloading local server)\.\.\.$/, ambiguous: true },
+  // dune
+  { means: 'restart', line: /^\*+ NEW BUILD .*\*$/ },
   // turbo
-  { means: 'change', line: /^cache (?:miss,|bypass, force) executing [\da-f]{16}$/, ambiguous: true },
+  {
+    means: 'change',
+    line: /^cache (?:miss,|bypass, force) executing [\da-f]{16}$/,
+    ambiguous: true,
+    needs: 'error',
+  },
   // rsbuild
   { means: 'rebuild', line: /^start {3}building \S/ },
   // parcel
@@ -100,6 +109,7 @@ const TOOL_SIGNALS: Signal[] = [
   // deno
   { means: 'restart', line: /^Watcher (?:\w+ started|Restarting!|File change detected)/ },
   { means: 'failed', line: /^Watcher \w+ failed\./ },
+  { means: 'done', line: /^Watcher (?:Lint|Fmt) finished\./ },
   { means: 'ok', line: /^Watcher \w+ finished\./ },
 ];
 
@@ -127,7 +137,7 @@ const GENERAL_SIGNALS: Signal[] = [
   {
     means: 'ok',
     line: pattern`^(?:[✓✔] )?${LEAD}(?:
-      (?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)|[Rr]ebuilt \S+ in \d|Successfully compiled|No (?:issues|errors) found
+      (?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)|(?:[Rr]ebuilt \S+|Bundled \d+ modules?) in \d|Successfully compiled|No (?:issues|errors) found
       |(?:[Rr]ebuild|[Bb]uild|[Cc]ompilation|bundle generation) (?:succeeded|success(?:ful)?|OK|ok)\b|Application bundle generation complete
     )`,
     ambiguous: true,
@@ -156,12 +166,22 @@ const GENERAL_SIGNALS: Signal[] = [
       |(?:[Cc]hanges? detected|[Dd]etected (?:\w+ )?changes?)\b(?<![Nn]o changes? detected)
     )`,
     ambiguous: true,
+    needs: 'error',
   },
+  {
+    means: 'change',
+    line: pattern`^${LEAD}(?:[a-z]{1,20}: )?(?:Starting service$|Starting child process|executing command |[Rr]estarting (?:child|app|server|process)\W*$)`,
+    ambiguous: true,
+    needs: 'error',
+  },
+  { means: 'restart', line: /^\W{0,6}Start(?:ing)? compil(?:ing|ation)\W*$/, ambiguous: true },
+  { means: 'done', line: /^Done in [\d.]+ ?[mµ]?s$/, ambiguous: true, needs: 'buildError' },
+  { means: 'ok', line: /^\d+ bytes written to \S+ \([\d.]+ seconds\)/, ambiguous: true, needs: 'buildError' },
 ];
 
 /** Found in every general signal. Most lines lack it, and so skip the slower test. */
 const GENERAL_HINT =
-  /hange|odified|riggered|ompiled|ompilation|uilt|uild [cdfsoO]|[Rr]e-?(?:bu|comp|runn)|ing ?(?:\.\.\.|…)| found|generation|Finished/;
+  /hange|odified|[Ss]tart|executing|Done in|written|riggered|ompiled|ompilation|uilt|Bundled|uild [cdfsoO]|[Rr]e-?(?:bu|comp|runn)|ing ?(?:\.\.\.|…)| found|generation|Finished/;
 
 const SIGNALS = [...TOOL_SIGNALS, ...GENERAL_SIGNALS];
 const ANY_OF_A_TOOL = anyAtStart(TOOL_SIGNALS.map(({ line }) => line));

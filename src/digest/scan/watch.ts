@@ -32,8 +32,11 @@ export class Watch {
   #tests: TestCounts | undefined;
   #awaitsOutput = false;
 
-  heeds({ means, closesOnly, isIdle }: Signal, { lane, text }: Entry, ledger: Ledger): boolean {
-    if (means === 'change') return ledger.inLane(lane).some(isStandingError);
+  heeds({ means, closesOnly, isIdle, needs }: Signal, { lane, text }: Entry, ledger: Ledger): boolean {
+    if (needs) {
+      const errors = ledger.inLane(lane).filter(isStandingError);
+      return errors.some(({ kind }) => needs === 'error' || kind !== 'runtime');
+    }
     if (means === 'fileOk') return ledger.inLane(lane).some((problem) => isBuildErrorOf(problem, text));
     const latest = this.#latest(lane);
     if (!closesOnly || latest?.state === 'building') return true;

@@ -5,7 +5,9 @@ import { isRecord } from '../support/values.ts';
 export function fail(error: unknown): void {
   // Commander has printed the help, the version or the usage error.
   if (isRecord(error) && errorCode(error)?.startsWith('commander.')) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    // To an AI client, a hook that exits with 2 means "keep going", and would mean it for ever.
+    const isHook = process.argv[2] === 'drain' && process.argv.includes('--auto-loop');
+    process.exitCode = error.exitCode === 0 ? 0 : isHook ? 1 : 2;
     return;
   }
   const detail = error instanceof UserError || !(error instanceof Error) ? errorMessage(error) : error.stack;

@@ -8,7 +8,7 @@ import { findProgram } from './find-program.ts';
 import type { Place } from './place.ts';
 
 /** The bundle is flat, so this code lies beside the program. */
-export const SCRIPT = fileURLToPath(new URL('devtap.js', import.meta.url));
+const SCRIPT = fileURLToPath(new URL('devtap.js', import.meta.url));
 
 export const PACKAGE_FOLDER = dirname(dirname(SCRIPT));
 

@@ -3,6 +3,7 @@ import { describeState } from '../query/status.ts';
 import { formatDuration, plural } from '../support/format.ts';
 import { paint, type Style, warn } from '../support/terminal.ts';
 import type { Instance } from './instance.ts';
+import { misnamedFiles } from './processes/scripts/misnamed.ts';
 
 export const STATE_STYLES: Record<RunState, Style> = {
   running: 'cyan',
@@ -29,6 +30,7 @@ export function announce({ project, config, feed, http, console, browser }: Inst
     ].join('\n'),
   );
 
+  for (const remark of misnamedFiles(directory)) warn(remark);
   if (config.error) warn(`${config.error}\nThe file is ignored until it is fixed.`);
   config.on('invalid', (error) => warn(`${error}\nThe last good version stays in force.`));
   config.on('change', () => console.note('devtap.jsonc reloaded'));

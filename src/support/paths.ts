@@ -14,7 +14,7 @@ export function dataFolder(): string {
   return process.env.DEVTAP_HOME ? resolve(process.env.DEVTAP_HOME) : defaultDataFolder();
 }
 
-export function configFolder(): string {
+function configFolder(): string {
   return process.platform === 'win32' ? platformPaths().config : join(homedir(), '.config', 'devtap');
 }
 

@@ -9,7 +9,7 @@ test.runIf(process.platform === 'linux')(
     const box = sandbox();
     const folder = join(box.home, '.cache', 'devtap', 'compiled');
     const startHub = async () => {
-      expect((await box.run(['--hub'])).code).toBe(0);
+      expect((await box.run(['--hub'], { env: { XDG_CACHE_HOME: undefined } })).code).toBe(0);
       return readFileSync(join(folder, readdirSync(folder)[0]));
     };
     const sound = await startHub();

@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest';
+import { projectConfigSchema } from '../../src/config/project-config.ts';
 import { CrashPolicy } from '../../src/instance/processes/crash-policy.ts';
 import { commandLineOf } from '../../src/instance/processes/scripts/command-line.ts';
+import { declaredScripts } from '../../src/instance/processes/scripts/declared.ts';
 import { packageManagerOf } from '../../src/instance/processes/scripts/package-manager.ts';
 import { createScript } from '../../src/instance/processes/scripts/script.ts';
 import { Alarm } from '../../src/instance/processes/usage-monitor.ts';
-import { parsePs } from '../../src/support/process-table.ts';
 import { sandbox } from '../support/fixtures.ts';
 
 const CRASH = { reason: 'exited', exitCode: 1 };
@@ -59,9 +60,27 @@ describe("a caller's args", () => {
   });
 });
 
-test('the process table is read from ps where there is no /proc', () => {
-  expect(parsePs('    1     0     1 Ss\n  412     1   412 Z\n  500   412   412 R+\n')).toEqual([
-    { pid: 1, parent: 0, group: 1 },
-    { pid: 500, parent: 412, group: 412 },
-  ]);
+describe('files as people save them', () => {
+  const declared = (files) =>
+    declaredScripts(sandbox().project('shop', files), projectConfigSchema.parse({}));
+  const TEXTS = { 'package.json': '{\r\n"scripts": { "größe": "x" }\r\n}', Procfile: 'web: echo größe\r\n' };
+  const savedAs = (encode) =>
+    Object.fromEntries(Object.entries(TEXTS).map(([name, text]) => [name, encode(text)]));
+
+  test.for(['utf8', 'utf16le'])('are read in %s with a BOM and CRLF', async (encoding) => {
+    expect(await declared(savedAs((text) => Buffer.from(`\uFEFF${text}`, encoding)))).toMatchObject({
+      scripts: [{ name: 'web', command: 'echo größe' }, { name: 'größe' }],
+      faults: [],
+    });
+  });
+
+  test('in a legacy code page, or under a name that is nearly right, get the cause named', async () => {
+    const { faults } = await declared({
+      ...savedAs((text) => Buffer.from(text, 'latin1')),
+      'Devtap.json': {},
+    });
+    expect(faults.join('\n')).toMatch(
+      /Rename it to devtap\.jsonc.*Procfile:1: .*UTF-8.*package\.json:2: .*UTF-8/s,
+    );
+  });
 });

@@ -43,6 +43,8 @@ export class Sandbox {
     USERPROFILE: this.home,
     PATH: process.env.PATH,
     LANG: 'C.UTF-8',
+    // Shared, so that not every hub has to compile itself.
+    XDG_CACHE_HOME: join(ROOT, 'dist', '.cache'),
     ...(process.platform === 'win32' && { DEVTAP_HOME: this.data, SystemRoot: process.env.SystemRoot }),
   };
   #cleanUps: (() => unknown)[] = [];

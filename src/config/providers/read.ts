@@ -10,7 +10,7 @@ import { loadedKits, readKit } from './kits.ts';
 import { resolveEntry, unknownKeysOf } from './resolve.ts';
 import type { ProviderSpec } from './spec.ts';
 
-export const MAX_PROVIDERS = 200;
+const MAX_PROVIDERS = 200;
 
 const FILE_KEYS = [...Object.keys(settingsSchema.shape), 'mcpServers', 'servers', 'categories', 'kits'];
 

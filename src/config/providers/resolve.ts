@@ -12,7 +12,7 @@ const DEFAULTS = { timeoutMs: 5 * MINUTE, startTimeoutMs: MINUTE, maxMessageByte
 /** What other MCP tools keep in an entry, and devtap has no use for. */
 const FOREIGN_KEYS = ['alwaysAllow', 'autoApprove', 'description', 'kits', 'source', 'trust'];
 
-export const OWN_HUB = "it is devtap's own hub";
+const OWN_HUB = "it is devtap's own hub";
 
 /** Never throws: a bad entry becomes a spec that is off, with the error as its reason. */
 export function resolveEntry(written: WrittenEntry): ProviderSpec {

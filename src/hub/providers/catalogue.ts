@@ -14,7 +14,7 @@ import { isRecord } from '../../support/values.ts';
 import type { Connection } from './connection/connection.ts';
 import { schemaFault } from './schema-check.ts';
 
-export const MAX_ITEMS = 10_000;
+const MAX_ITEMS = 10_000;
 const MAX_PAGES = 1_000;
 
 interface Items {

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { backoffMs } from '../../support/backoff.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { MINUTE, SECOND } from '../../support/time.ts';
 import { FAILURES_UNTIL_OPEN } from './circuit.ts';
@@ -90,7 +91,7 @@ export class Link {
   }
 
   async #backOff(fault: unknown): Promise<void> {
-    const waitMs = Math.min(FIRST_RETRY_MS * 2 ** this.failures++, LONGEST_RETRY_MS);
+    const waitMs = backoffMs(++this.failures, FIRST_RETRY_MS, LONGEST_RETRY_MS);
     const pause = new AbortController();
     this.#pause = pause;
     this.reason = errorMessage(fault);

@@ -1,3 +1,4 @@
+import { backoffMs } from '../../support/backoff.ts';
 import { SECOND } from '../../support/time.ts';
 import type { Ending } from './execution.ts';
 import type { Script } from './scripts/script.ts';
@@ -19,6 +20,6 @@ export class CrashPolicy {
     if (!wanted || reason !== 'exited') return { action: 'rest' };
     this.#attempt = uptimeMs >= STABLE_AFTER_MS ? 1 : this.#attempt + 1;
     if (this.#attempt > MAX_RESTARTS) return { action: 'give up' };
-    return { action: 'restart', attempt: this.#attempt, delayMs: FIRST_DELAY_MS * 2 ** (this.#attempt - 1) };
+    return { action: 'restart', attempt: this.#attempt, delayMs: backoffMs(this.#attempt, FIRST_DELAY_MS) };
   }
 }

@@ -1,8 +1,10 @@
 // The thread in which a command's output is cleaned, masked and shipped. See ship.entry.ts.
+
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { createMask } from '../../digest/index.ts';
+import { backoffMs } from '../../support/backoff.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { statIfPresent, writeFileAtomic } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
@@ -62,7 +64,7 @@ async function shipUntilFinished(): Promise<void> {
     failures = fault ? failures + 1 : 0;
     report({ fault, finished: isLastRound });
     if (isLastRound) break;
-    const pause = Math.min(ROUND_MS * 2 ** failures, MAX_RETRY_MS);
+    const pause = fault ? backoffMs(failures, ROUND_MS, MAX_RETRY_MS) : ROUND_MS;
     await delay(pause, undefined, { signal: finishing.signal }).catch(() => {});
   }
 }

@@ -6,7 +6,7 @@ import { sweepDatabase } from './retention.ts';
 import { runOfRow } from './run-rows.ts';
 
 /** Where every job has a host name of its own, no run ever supersedes another. */
-export const MAX_TAGS = 250;
+const MAX_TAGS = 250;
 
 /** Followers list all runs many times a second. A long list serves again for a time in step with its cost. */
 const LONG_LIST = { runs: 500, reuseMsPerRun: 0.2 };

@@ -25,12 +25,8 @@ export function targetOf(
   return { backend, url, name: `${backend} ${place}` };
 }
 
-/** The whole URL, with all that the environment adds to it, so it also works where that is stripped. */
-export function storeUrl(
-  backend: SqlBackend,
-  settings: Pick<StoreSettings, 'url'>,
-  env = process.env,
-): string {
+/** The whole URL, with all that the environment adds to it. */
+function storeUrl(backend: SqlBackend, settings: Pick<StoreSettings, 'url'>, env: NodeJS.ProcessEnv): string {
   const given = env.DEVTAP_STORE_URL?.trim() || settings.url?.trim();
   if (!given) {
     throw new SourceUnreachable(
@@ -50,16 +46,6 @@ export function storeUrl(
     if (env.DEVTAP_GREPTIMEDB_USERNAME) url.username = encodeURIComponent(env.DEVTAP_GREPTIMEDB_USERNAME);
     if (env.DEVTAP_GREPTIMEDB_PASSWORD) url.password = encodeURIComponent(env.DEVTAP_GREPTIMEDB_PASSWORD);
   }
-  return url.href;
-}
-
-/** A URL fit to be shown. */
-export function withoutPassword(text: string): string {
-  const url = parseUrl(text);
-  if (!url) return '***';
-  if (url.password) url.password = '***';
-  for (const name of ['password', 'sslpassword'])
-    if (url.searchParams.has(name)) url.searchParams.set(name, '***');
   return url.href;
 }
 

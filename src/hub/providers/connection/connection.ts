@@ -8,7 +8,7 @@ import { type Fields, type Message, metaOf, Peer, type PeerHandlers, type Reques
 import { openProcess, type ProcessOptions } from './process-channel.ts';
 
 /** For the hub's own requests. */
-export const CHORE_MS = 30 * SECOND;
+const CHORE_MS = 30 * SECOND;
 
 const LOG_LEVELS = ['debug', 'info', 'notice', 'warning', 'error', 'critical', 'alert', 'emergency'];
 

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { ProjectConfig } from '../../../config/project-config.ts';
 import { errorMessage } from '../../../support/errors.ts';
+import { misnamedFiles } from './misnamed.ts';
 import { findWorkspaces, packageScripts } from './package-scripts.ts';
 import { procfileScripts } from './procfile.ts';
 import { createScript, type Script } from './script.ts';
@@ -17,7 +18,7 @@ export const CONFIG_FILE = 'devtap.jsonc';
 /** All that may be run. Of two with one name, the more specific source wins. */
 export async function declaredScripts(directory: string, config: ProjectConfig): Promise<Declared> {
   const byName = new Map<string, Script>();
-  const faults = new Set<string>();
+  const faults = new Set(misnamedFiles(directory));
   const noteFault = (error: unknown) => void faults.add(errorMessage(error));
   const add = (read: () => Script[]) => {
     try {

@@ -10,10 +10,15 @@ export class StartError extends UserError {
     const code = errorCode(cause);
     const missing = code === 'ENOENT' || code === 'ENOTDIR';
     const reason = code === 'EACCES' ? 'permission denied (not an executable file)' : errorMessage(cause);
-    const hint = /^[\w.-]+ /.test(program) ? '. Give the program and its arguments as separate words.' : '';
-    super(`${program}: ${missing ? `command not found${hint}` : reason}`, { cause });
+    super(`${program}: ${missing ? `command not found${shellHabitIn(program)}` : reason}`, { cause });
     this.exitCode = missing ? 127 : 126;
   }
+}
+
+/** No shell reads a command, which surprises those who write one as they would for a shell. */
+function shellHabitIn(program: string): string {
+  if (/^\w+=/.test(program)) return '. To set a variable, put `env` in front.';
+  return /^[\w.-]+ /.test(program) ? '. Give the program and its arguments as separate words.' : '';
 }
 
 export type RunningChild = ChildProcess & { pid: number };

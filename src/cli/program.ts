@@ -41,6 +41,7 @@ export function createProgram(): Command {
       integer(0, 65_535),
     )
     .addHelpText('after', EXAMPLES)
+    .hook('preSubcommand', refuseHubFlag)
     .enablePositionalOptions()
     .helpCommand(true);
   addHubFlags(program);
@@ -51,6 +52,12 @@ export function createProgram(): Command {
   return program.allowExcessArguments().action(() => runRoot(program));
 }
 
+/** `devtap --hub status` would otherwise show the project's status. */
+function refuseHubFlag(program: Command, command: Command): void {
+  if (program.opts<RootFlags>().hub && command.name() === 'status')
+    throw new UsageError('--hub takes no command. To see the hub, run: devtap hub status');
+}
+
 async function runRoot(program: Command): Promise<void> {
   const flags = program.opts<RootFlags>();
   const [word] = program.args;
@@ -58,6 +65,10 @@ async function runRoot(program: Command): Promise<void> {
     throw new UsageError(
       `${flags.hub ? '--hub' : '--port'} takes no command. Capture one with: devtap -- <command>`,
     );
+  }
+  if (word === 'run' || word === 'restart' || word === 'stop') {
+    const call = quoteCommand(['devtap', 'call', `scripts_${word}`, `name=${program.args[1] ?? 'NAME'}`]);
+    throw new UsageError(`there is no command "${word}". To ${word} a script, use: ${call}`);
   }
   if (word !== undefined) {
     const hint = didYouMean(word, [...program.commands.map((command) => command.name()), '--version']);

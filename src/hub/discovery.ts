@@ -24,6 +24,8 @@ const FIRST_CONNECT_DELAY_MS = 100;
 export interface DiscoveryOptions extends ReadOptions {
   /** The project around the hub's working folder, if there is one. */
   own?: ProjectIdentity;
+  /** Is told of each registry file that is skipped. The default is the log. */
+  warn?(text: string): void;
 }
 
 /** Every project on this machine, kept current by watching the registry. */
@@ -135,8 +137,9 @@ export class Discovery {
   }
 
   #report(skipped: Registry['skipped']): void {
+    const { warn = log.warn } = this.#options;
     for (const { file, reason } of skipped) {
-      if (!this.skipped.some((before) => before.file === file)) log.warn(`Skipped ${file}: ${reason}`);
+      if (!this.skipped.some((before) => before.file === file)) warn(`Skipped ${file}: ${reason}`);
     }
     this.skipped = skipped;
   }

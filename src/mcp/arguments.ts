@@ -24,7 +24,9 @@ export function parseArguments<Shape extends z.ZodRawShape>(
     name,
     typeof value === 'string' && isList(shape[name]) ? [value] : value,
   ]);
-  const result = schemaOf(shape).safeParse(Object.fromEntries(values));
+  const result = schemaOf(shape).safeParse(Object.fromEntries(values), {
+    error: ({ input }) => (input === undefined ? 'It is required' : undefined),
+  });
   if (result.success) return result.data;
   const faults = result.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`);
   throw new UserError(`Bad arguments. ${faults.join('; ')}. Correct them and call again.`);

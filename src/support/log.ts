@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Logger } from 'pino';
+import { warn } from './terminal.ts';
 
 const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 const threshold = LEVELS.indexOf(process.env.DEVTAP_LOG?.toLowerCase() ?? '');
@@ -18,6 +19,8 @@ function at(level: 'debug' | 'info' | 'warn' | 'error') {
   const enabled = LEVELS.indexOf(level) >= (threshold < 0 ? LEVELS.indexOf('warn') : threshold);
   return (message: string, details: object = {}): void => {
     if (!enabled) return;
+    // A person reads a terminal, and a client's log file takes JSON.
+    if (process.stderr.isTTY && threshold < 0) return warn(message);
     logger ??= loadLogger();
     logger[level](details, message);
   };

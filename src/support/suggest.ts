@@ -5,7 +5,7 @@ export function didYouMean(typed: string, known: Iterable<string>): string {
   let best = Math.max(2, Math.floor(word.length / 4)) + 1;
   for (const candidate of known) {
     const distance = editDistance(word, candidate.toLowerCase());
-    if (distance < best && distance < word.length) [nearest, best] = [candidate, distance];
+    if (distance < best && distance <= word.length / 2) [nearest, best] = [candidate, distance];
   }
   return nearest === undefined ? '' : ` Did you mean "${nearest}"?`;
 }

@@ -33,6 +33,7 @@ describe.runIf(onPosix)('with pipes for output', () => {
       127,
       'devtap: ls -l: command not found. Give the program and its arguments as separate words.\n',
     ],
+    ['A=1 ls', 127, 'devtap: A=1: command not found. To set a variable, put `env` in front.\n'],
     ['./.git', 126, 'devtap: ./.git: permission denied (not an executable file)\n'],
   ])('%s exits with %i', async ([command, code, stderr]) => {
     expect(await shell(`$D -- ${command}`)).toMatchObject({ code, stdout: '', stderr });

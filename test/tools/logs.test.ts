@@ -60,6 +60,7 @@ describe.each(['its instance', 'the store'])('answered by %s', async (route) => 
     ['hub_logs_search', { run: 'nothing' }, 'expired'],
     ['hub_logs_search', { since: 'yesterday' }, '5m'],
     ['hub_logs_search', { qurey: 'x' }, 'Did you mean "query"?'],
+    ['instances_connect', {}, 'instance_id: It is required'],
     ['hub_logs_stream', { cursor: '../x' }, 'not a cursor'],
     ['hub_logs_stream', { timeout_ms: 600_000 }, '50000'],
   ])('%s %j is refused with advice', async (tool, args, advice) => {

@@ -130,7 +130,8 @@ function saveMarks(
 }
 
 function describeQuiet(runs: RunView[], tag: string | undefined): string {
-  if (runs.length === 0 && tag !== undefined) return `Nothing new: "${shorten(tag, 60)}" was cleared.`;
+  if (runs.length === 0 && tag !== undefined)
+    return `Nothing new: "${shorten(tag, 60)}" was cleared, or has run again under another tag.`;
   if (runs.length === 0) return `No current runs. ${HOW_TO_CAPTURE}`;
   const states = [...new Set(runs.map(({ state }) => state))];
   const counts = states.map(

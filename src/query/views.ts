@@ -4,6 +4,7 @@ import { type Run, SourceUnreachable } from '../store/types.ts';
 import type { Snapshot } from '../support/shared-value.ts';
 import { DAY } from '../support/time.ts';
 import type { Project } from './project.ts';
+import { rerunElsewhere } from './reruns.ts';
 import { requireTagged } from './select.ts';
 import { withoutTabEchoes } from './tab-echoes.ts';
 
@@ -47,10 +48,11 @@ export async function viewProject(
   );
   const latest = await project.store.listRuns({ latest: true, since: tag === undefined ? since : undefined });
 
+  const rerun = rerunElsewhere(latest);
   const scanned = [];
   for (const run of requireTagged(project, latest, tag)) {
     const forAll = retired.map((some) => clearOf(run, some)).find(Boolean);
-    if (forAll?.whole) continue;
+    if (forAll?.whole || rerun.has(run)) continue;
     const summary = await project.summaryOf(run).catch(unlessUnreachable);
     if (summary) scanned.push({ run, startedAt: run.startedAt, summary, forAll });
   }

@@ -20,9 +20,12 @@ function at(level: 'debug' | 'info' | 'warn' | 'error') {
   return (message: string, details: object = {}): void => {
     if (!enabled) return;
     // A person reads a terminal, and a client's log file takes JSON.
-    if (process.stderr.isTTY && threshold < 0) return warn(message);
-    logger ??= loadLogger();
-    logger[level](details, message);
+    if (process.stderr.isTTY && threshold < 0) {
+      warn(message);
+    } else {
+      logger ??= loadLogger();
+      logger[level](details, message);
+    }
   };
 }
 

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { parse as parseYaml } from 'yaml';
 import { sandbox } from '../support/fixtures.ts';
 import { DEVTAP } from '../support/sandbox.ts';
-import { Terminal } from '../support/terminal.ts';
+import { KEYS, Terminal } from '../support/terminal.ts';
 
 const ALL = 'aider,claude-code,claude-desktop,codex,cursor,gemini,opencode,vscode';
 
@@ -171,6 +171,11 @@ describe.runIf(process.platform === 'linux')('install', () => {
       code: 2,
       stderr: expect.stringContaining('--yes'),
     });
+
+    const cancelled = new Terminal(box, [process.execPath, DEVTAP, 'install'], { env });
+    await cancelled.waitFor('Connect Codex?');
+    cancelled.type(KEYS.ctrlC);
+    await cancelled.waitFor('Nothing was changed');
 
     const terminal = new Terminal(box, [process.execPath, DEVTAP, 'install'], { env });
     await terminal.waitFor('Connect Codex?');

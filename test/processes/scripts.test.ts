@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { sharedSandbox } from '../support/fixtures.ts';
+import { sharedSandbox, useStoreOf } from '../support/fixtures.ts';
 import { freePort, isAlive, isBound, onPosix } from '../support/processes.ts';
+import { storeRun } from '../support/runs.ts';
 import { SERVER } from './programs.ts';
 
 describe.runIf(onPosix)('through the hub', async () => {
@@ -57,6 +58,20 @@ describe.runIf(onPosix)('through the hub', async () => {
     expect(refusal.isError).toBe(true);
     expect(refusal.content[0].text).toMatch(/Nothing is called "touch x".*Known names: .*worker/);
     expect(await run('ui:build')).toContain(join(cwd, 'packages', 'ui'));
+  });
+
+  test("a script and the user's own run of its command supersede each other", async () => {
+    useStoreOf(box);
+    const typed = () =>
+      storeRun(cwd, 'echo working', 'error: idle\n', 1, { explicitTag: false, command: ['echo', 'working'] });
+    const status = () => hub.text('hub_get_build_status');
+    typed();
+    await expect.poll(status).toContain('echo working: failed');
+    expect(await hub.text('hub_scripts_restart', { name: 'echo working' })).toMatch(/^worker: ok/);
+    expect(await status()).not.toContain('echo working');
+    typed();
+    await expect.poll(status).toContain('echo working: failed');
+    expect(await status()).not.toContain('worker:');
   });
 
   test.for(['show', 'worker'])('args of %s stay arguments', async (name) => {

@@ -15,7 +15,11 @@ const STYLES: Partial<Record<LinkState, Style>> = { active: 'green', idle: 'dim'
 
 /** Looks at every project as a hub would, so it works with no hub running. */
 export async function projectsSection(flags: CommonFlags): Promise<Section> {
-  const discovery = new Discovery({ ...readOptionsOf(flags), own: await ownProjectOf(flags), warn: () => {} });
+  const discovery = new Discovery({
+    ...readOptionsOf(flags),
+    own: await ownProjectOf(flags),
+    warn: () => {},
+  });
   const instances = await Promise.all(discovery.routes.map(inspect)).finally(() => discovery.close());
   instances.sort((a, b) => Number(a.state === 'idle') - Number(b.state === 'idle'));
 

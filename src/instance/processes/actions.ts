@@ -136,6 +136,7 @@ class Call {
     if (tag === undefined || budget < MIN_DIGEST_BYTES) return undefined;
     const replay = isBroken(seen) || tag !== target.name;
     const { text, empty } = await drainFor({ ...this.#context, budget }, { tag, replay });
-    return empty ? undefined : text;
+    const isBareHeader = seen.state === 'stopped' && !text?.includes('\n');
+    return empty || isBareHeader ? undefined : text;
   }
 }

@@ -58,7 +58,12 @@ export class Roster {
     const tagged = runsTagged(this.#scope.project, this.#runs, name);
     const wrapped = this.wrapped.filter(({ run }) => tagged.includes(run));
     if (wrapped.length > 0) return wrapped;
-    throw this.#unknown(name, tagged);
+
+    // An agent knows a finished `npm test` by that tag, and means the script.
+    const finished = tagged.find((run) => run.kind === 'command' && run.tag === name);
+    const declared = finished && this.scripts.find((candidate) => isCommandOf(candidate, finished));
+    if (declared && this.#scope.instance) return [this.targetOf(declared)];
+    throw this.#unknown(name, finished);
   }
 
   /** Like `find`, but it takes in a process that is no longer declared, which may be stopped but not started. */
@@ -100,9 +105,8 @@ export class Roster {
     ];
   }
 
-  #unknown(name: string, tagged: Run[]): UserError {
+  #unknown(name: string, finished: Run | undefined): UserError {
     const names = this.#names();
-    const finished = tagged.find((run) => run.kind === 'command' && run.tag === name);
     const cause = finished
       ? `"${name}" has finished, and only a command that still runs can be reached. Run it again in a shell, after \`devtap --\`, or ask the user to.`
       : `Nothing is called "${name}".${didYouMean(name, names)}`;

@@ -1,7 +1,7 @@
 import { delimiter, join } from 'node:path';
+import { essenceOf } from '../../../query/reruns.ts';
 import { UserError } from '../../../support/errors.ts';
 import { quoteCommand } from '../../../support/format.ts';
-import { PACKAGE_MANAGERS } from './package-manager.ts';
 import type { Script } from './script.ts';
 
 /** After such a line, a word would be a command, a redirection's target, or part of a comment. */
@@ -47,15 +47,10 @@ export function describeCommand({ command }: Script): string {
   return typeof command === 'string' ? command : quoteCommand(command);
 }
 
-/** Whether someone who typed `words` in `folder` started this script. `npm start` is `npm run start`. */
+/** Whether someone who typed `words` in `folder` started this script. */
 export function isCommandOf(script: Script, typed: { command: string[]; folder: string }): boolean {
-  const essence = (words: string[]) => {
-    const [program = '', ...rest] = words;
-    if (!PACKAGE_MANAGERS.includes(program)) return words.join(' ');
-    return `run ${(rest[0] === 'run' ? rest.slice(1) : rest).join(' ')}`;
-  };
-  const own = essence(typeof script.command === 'string' ? script.command.split(/\s+/) : script.command);
-  return script.folder === typed.folder && [own, script.body].includes(essence(typed.command));
+  const own = essenceOf(typeof script.command === 'string' ? script.command.split(/\s+/) : script.command);
+  return script.folder === typed.folder && [own, script.body].includes(essenceOf(typed.command));
 }
 
 export function environmentOf({ folder, env }: Script, base = process.env): NodeJS.ProcessEnv {

@@ -11,7 +11,7 @@ const LOCK_FILES = {
   npm: ['package-lock.json', 'npm-shrinkwrap.json'],
 };
 
-export const PACKAGE_MANAGERS = Object.keys(LOCK_FILES);
+const PACKAGE_MANAGERS = Object.keys(LOCK_FILES);
 
 /** A missing package.json reads as an empty one. */
 export function readManifest(folder: string): Record<string, unknown> {

@@ -44,9 +44,10 @@ describe.runIf(onPosix)('a server whose grandchild ignores SIGTERM', () => {
     const terminal = await Terminal.shell(box, { cwd });
     await terminal.enter('devtap');
     await terminal.waitFor(/\x1b\[\d+mweb \|\x1b\[\d+m on http:/);
+    const [instance] = box.registrations();
     terminal.close();
     await expect.poll(() => box.registrations().map(({ pid }) => pid)).toEqual([undefined]);
-    await expect.poll(() => pids().filter(isAlive)).toEqual([]);
+    await expect.poll(() => [instance.pid, ...pids()].filter(isAlive)).toEqual([]);
     expect(await isBound(port)).toBe(false);
   });
 });

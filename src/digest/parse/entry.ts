@@ -25,7 +25,7 @@ const LANE = pattern`^(?:
   | {1,9}\[(?!${NOT_A_LANE})[a-z]{3,12}\] (?=.)
   |(?:\d\d:\d\d:\d\d )?[a-z][\w.-]{1,40} {1,24}\|(?: |$)
   |[@a-z][\w@/-]{0,60}:(?:build|dev|test|lint|start|watch|check|type-?check|check-types)[\w-]{0,20}:(?: |$)
-  |(?:build|dev|lint):(?: |$)
+  |(?:[a-z.][\w/-]{0,60} )?(?:build|dev|lint|watch|typecheck):(?: |$)
   |(?:packages|apps|libs|services)/[\w/-]{1,60} [a-z][\w:-]{1,30}:(?: |$)
   |==\d{1,7}==(?: |$)
   |#\d{1,3} (?=\d+\.\d+(?: |$))

@@ -39,10 +39,12 @@ export class BlockReader {
     const open = this.#open.size > 0 ? this.#open.get(source) : undefined;
     if (open) {
       if (extendBlock(open, entry, head)) return open.doubtful.length === 0 ? open.head : undefined;
-      this.#close(source, open);
+      this.#report(open);
     }
     const block = head ? this.#start(head, entry) : this.#startFromFrame(entry);
+    // Overwriting is much faster than deleting and adding, which shows in a flood of problems.
     if (!block) {
+      if (open) this.#open.delete(source);
       this.#remember(entry);
       return head;
     }
@@ -79,6 +81,10 @@ export class BlockReader {
 
   #close(source: string, block: Block): void {
     this.#open.delete(source);
+    this.#report(block);
+  }
+
+  #report(block: Block): void {
     for (const entry of block.doubtful) this.#remember(entry);
     if (block.head.rule.kind === 'test' && block.entries.length === 1) {
       this.#listedTests = [...this.#listedTests.slice(1 - MAX_LISTED_TESTS), `${block.head.message} `];

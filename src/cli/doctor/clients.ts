@@ -1,3 +1,4 @@
+import { StartError } from '../../capture/spawn.ts';
 import { Changes } from '../../install/changes.ts';
 import type { Client } from '../../install/client.ts';
 import { slotsOf } from '../../install/client-slots.ts';
@@ -10,6 +11,8 @@ import { plural, quoteCommand } from '../../support/format.ts';
 import { dataFolder, defaultDataFolder } from '../../support/paths.ts';
 import { shortPath } from '../setup/report.ts';
 import { type Finding, failed, passed, warned } from './finding.ts';
+
+const PUT_ON_PATH = 'Install devtap globally, or run npm link in its clone.';
 
 /** Checks the named clients, or every one that is found, in the user's files and in the project's. */
 export async function checkClients(
@@ -70,7 +73,8 @@ async function checkLaunch(client: Client, place: Place, launch: Launch, file: s
     if (!tools.includes('hub_get_build_errors')) throw new Error("it answers, but is not devtap's hub");
     return passed(title, `${file} starts the hub, with ${plural(tools.length, 'tool')}`);
   } catch (error) {
-    return failed(title, `${file} starts ${line}: ${errorMessage(error)}`, fix);
+    const isOffPath = place.scope === 'project' && error instanceof StartError;
+    return failed(title, `${file} starts ${line}: ${errorMessage(error)}`, isOffPath ? PUT_ON_PATH : fix);
   }
 }
 

@@ -6,7 +6,6 @@ import {
   readRegistry,
 } from '../../registry/registrations.ts';
 import { errorMessage } from '../../support/errors.ts';
-import { plural } from '../../support/format.ts';
 import { SECOND } from '../../support/time.ts';
 import { type Finding, failed, passed, warned } from './finding.ts';
 
@@ -16,9 +15,10 @@ const ANSWER_MS = 3 * SECOND;
 export async function checkInstances(): Promise<Finding[]> {
   const { registrations, skipped } = readRegistry();
   const running = registrations.filter(hasLiveFields).filter((each) => instanceLiveness(each) !== 'gone');
-  const none = `none is running; the output of ${plural(registrations.length, 'project')} is readable without`;
   return [
-    ...(running.length > 0 ? await Promise.all(running.map(checkInstance)) : [passed(CHECK, none)]),
+    ...(running.length > 0
+      ? await Promise.all(running.map(checkInstance))
+      : [passed(CHECK, 'none is running, and capturing needs none')]),
     ...skipped.map(({ file, reason }) =>
       warned(CHECK, `${file} is skipped: ${reason}`, 'Move or delete the file.'),
     ),

@@ -16,6 +16,7 @@ export async function pickProject(): Promise<ProjectIdentity> {
   process.stderr.write(`${formatTable(['#', 'PROJECT', 'FOLDER'], menu)}\n`);
   const answer = await prompt.question(`Which project (1-${projects.length})? `).catch(() => '');
   prompt.close();
+  if (answer === '') throw new UsageError('no project was picked.');
   const picked = projects[Number(answer) - 1];
   if (!picked) throw new UsageError(`"${answer}" is not on the list. Answer with one of its numbers.`);
   const { id, name, directory, session } = picked;

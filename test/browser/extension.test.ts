@@ -130,5 +130,6 @@ describeInBrowser("the user's own browser", () => {
     await popup.click('#unpair');
     await popupSays('#title').toBe('Off');
     await expect.poll(errors).toContain('No browser connected');
+    expect(await errors()).not.toContain('(proxy of');
   });
 });

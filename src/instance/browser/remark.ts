@@ -22,10 +22,10 @@ export function browserRemark(
   const { length: tabs } = browser.tabs.open;
   const blind = browser.proxies.all.flatMap(({ blindness }) => blindness ?? []).slice(0, MAX_NAMED);
   const mappings = describeMappings(browser);
-  if (tabs === 0 && !mappings) return undefined;
+  if (tabs === 0 && !mappings && !runs.some(({ kind }) => kind === 'browser')) return undefined;
   const sentences =
     tabs === 0
-      ? ['No browser connected, so errors in pages are not seen.', ...blind, `Open ${mappings}.`]
+      ? ['No browser connected, so errors in pages are not seen.', ...blind, mappings && `Open ${mappings}.`]
       : [
           `Browser: ${plural(tabs, 'tab')} connected.`,
           ...blind,
@@ -37,7 +37,9 @@ export function browserRemark(
 
 /** `http://localhost:41234 (proxy of http://localhost:5173)` */
 export function describeMappings({ proxies }: Browser): string {
-  const latestFirst = proxies.all.sort((a, b) => b.usedAt - a.usedAt);
+  // One that is only remembered from the last instance may lead nowhere.
+  const inUse = proxies.all.filter(({ source, usedAt }) => source || usedAt);
+  const latestFirst = inUse.sort((a, b) => b.usedAt - a.usedAt);
   return listSome(
     latestFirst.map(({ origin, target }) => `${origin} (proxy of ${target.origin})`),
     MAX_NAMED,

@@ -1,11 +1,20 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { targetOf } from './descriptors.ts';
 import { onEachLine } from './lines.ts';
+import { borrowPipes, openPipes, type Pipe } from './pipes.ts';
 import { PASSED_SIGNALS } from './signals.ts';
 
+// Most shells make a pipe of a here-document, so it begins with two to lend.
 // It prints the name of each signal that it gets, and echoes empty lines. Any other line says what to clean up
 // should its input end, which happens when the wrapper dies.
 const SCRIPT = `
+exec 4<<END 5<<END
+
+END
+
+END
+read -r value <&4; read -r value <&5
 for name in ${PASSED_SIGNALS.map((signal) => signal.slice('SIG'.length)).join(' ')}; do
   trap "woken=1; echo SIG$name" "$name"
 done
@@ -15,7 +24,7 @@ while :; do
   if read -r kind value; then
     case $kind in
       '') echo ;;
-      pid) pid=$value ;;
+      pid) pid=$value; exec 4<&- 5<&- ;;
       modes) saved=\${value% *} raw=\${value#* } ;;
     esac
   elif [ -z "$woken" ]; then break; fi
@@ -52,6 +61,15 @@ export class Companion {
     }
   }
 
+  /** Like `openPipes`, but it saves starting another shell. Call it before `guardCommand`. */
+  async lendPipes(): Promise<[Pipe, Pipe] | undefined> {
+    if (process.platform !== 'linux') return undefined;
+    await this.#catchUp();
+    const pid = this.#shell?.pid;
+    const hasPipes = pid !== undefined && [4, 5].every((fd) => targetOf(fd, pid)?.startsWith('pipe:'));
+    return (hasPipes && borrowPipes(pid, 4)) || openPipes();
+  }
+
   guardCommand(pid: number): void {
     this.#send(`pid ${pid}`);
   }
@@ -64,15 +82,19 @@ export class Companion {
   /** Whether the signal that the wrapper just got went to its whole group. On Windows they all do. */
   async alsoGot(signal: NodeJS.Signals): Promise<boolean> {
     if (!this.#shell) return true;
-    if (!this.#gone) {
-      this.#send('');
-      await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    }
+    await this.#catchUp();
     return this.#seen.delete(signal);
   }
 
   dismiss(): void {
     this.#shell?.kill('SIGKILL');
+  }
+
+  /** Resolves once the shell has dealt with all that came before. */
+  async #catchUp(): Promise<void> {
+    if (this.#gone) return;
+    this.#send('');
+    await new Promise<void>((resolve) => this.#waiting.push(resolve));
   }
 
   #send(line: string): void {

@@ -5,7 +5,7 @@ import { Companion } from './companion.ts';
 import type { Execution, ExecutionContext } from './execution.ts';
 import { jobOf } from './foreground.ts';
 import { descriptorSource, type OnChunk, type OutputSource, streamSource } from './output-source.ts';
-import { openPipes, type Pipe } from './pipes.ts';
+import type { Pipe } from './pipes.ts';
 import { Relay } from './relay.ts';
 import { sendSignal } from './signals.ts';
 import { exitOf, type RunningChild, spawnCommand } from './spawn.ts';
@@ -28,9 +28,8 @@ export interface Channel {
  * terminal, so Ctrl-C, Ctrl-Z and /dev/tty need no help. Its output goes through pipes, or through `shared`.
  */
 export async function startDirectly(context: ExecutionContext, shared?: Channel): Promise<Execution> {
-  const opening = shared ? undefined : openPipes();
   const companion = new Companion();
-  const channels = shared ? [shared] : pipeChannels(await opening);
+  const channels = shared ? [shared] : pipeChannels(await companion.lendPipes());
   const child = await spawnInto(channels, context).catch((error) => {
     companion.dismiss();
     for (const channel of channels) channel.letGo();

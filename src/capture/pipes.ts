@@ -25,11 +25,20 @@ export async function openPipes(): Promise<[Pipe, Pipe] | undefined> {
       shell.on('error', reject).on('close', reject);
       shell.stdout.once('data', (line) => resolve(Number(line)));
     });
-    return [reopen(`/proc/${pid}/fd/3`), reopen(`/proc/${pid}/fd/4`)];
+    return borrowPipes(pid, 3);
   } catch {
     return undefined;
   } finally {
     shell.stdin?.destroy();
+  }
+}
+
+/** Opens both ends of the pipes that another process holds, at `fd` and the descriptor after it. */
+export function borrowPipes(pid: number, fd: number): [Pipe, Pipe] | undefined {
+  try {
+    return [reopen(`/proc/${pid}/fd/${fd}`), reopen(`/proc/${pid}/fd/${fd + 1}`)];
+  } catch {
+    return undefined;
   }
 }
 

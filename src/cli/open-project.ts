@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { watchSettings } from '../config/settings.ts';
 import { Project, type ReadOptions } from '../query/project.ts';
 import { defaultReader } from '../query/reader-name.ts';
@@ -13,6 +14,8 @@ export async function openProject(flags: CommonFlags, onUnreachable = warn): Pro
 export function readOptionsOf({ config, store }: CommonFlags): ReadOptions {
   const settings = watchSettings(config);
   if (settings.error) warn(`${settings.error}\nGoing on with the default settings.`);
+  if (config && !existsSync(settings.path))
+    warn(`${settings.path} does not exist. Going on with the default settings.`);
   return { settings: () => settings.value, store };
 }
 

@@ -17,7 +17,8 @@ import { SECOND } from '../support/time.ts';
 import { watchFolder } from '../support/watch.ts';
 import { ProjectRoute } from './project-route.ts';
 
-const POLL_MS = 5 * SECOND;
+/** Only a net behind the file events. Reading a hundred projects more often shows in the CPU at rest. */
+const POLL_MS = 15 * SECOND;
 /** Loading the MCP client would otherwise delay the first tool list. */
 const FIRST_CONNECT_DELAY_MS = 100;
 

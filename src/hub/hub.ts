@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { watchSettings } from '../config/settings.ts';
 import { instructionsFor } from '../instance/catalogue.ts';
 import type { Offer } from '../mcp/mount.ts';
@@ -51,6 +52,7 @@ proxy finds and calls the tools of mounted MCP servers, also those missing from 
 export function createHub(options: HubOptions): Hub {
   const settings = watchSettings(options.config);
   if (settings.error) log.warn(settings.error);
+  if (options.config && !existsSync(settings.path)) log.warn(`${settings.path} does not exist yet.`);
   settings.on('invalid', (error) => log.warn(error));
   const projects = openProjects({ ...options, settings: () => settings.value });
   const counts = new CallCounts();

@@ -41,7 +41,7 @@ function mountedServers(providers: Providers): Mount {
     readResource: async (params, call) => (await providers.forCall(call))?.router.readResource(params, call),
     complete: async (params, call) => (await providers.forCall(call))?.router.complete(params, call),
     subscribe: async (uri, onUpdated) => (await providers.forCall())?.router.subscribe(uri, onUpdated),
-    attach: (session) => providers.clients.attach(session),
+    attach: (session) => providers.attach(session),
     onListChanged(listener) {
       providers.on('list', listener);
       return () => providers.off('list', listener);

@@ -1,14 +1,14 @@
 import { EventEmitter } from 'node:events';
 import type { Settings } from '../../config/settings.ts';
 import type { WatchedConfig } from '../../config/watched-config.ts';
-import type { ListName, McpCall } from '../../mcp/mount.ts';
+import type { ListName, McpCall, Session, Unsubscribe } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
 import { log } from '../../support/log.ts';
 import { Clients } from './clients.ts';
 import type { LoadedProviders } from './loaded.ts';
 import { HUB_VARIABLE, hubIdOf } from './own-hub.ts';
 
-/** Counted from the hub's start, as loading may keep a request unread. Codex's first turn waits a second. */
+/** Counted from the first handshake, as a busy hub may leave the request unread. Codex waits only a second. */
 const FIRST_LIST_WAIT_MS = 650;
 const SECTIONS = ['mcpServers', 'servers', 'categories', 'kits'];
 
@@ -32,7 +32,7 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
   /** Undefined until there has been a reason to load them. */
   loaded: LoadedProviders | undefined;
   readonly #options: ProvidersOptions;
-  readonly #listDeadline: number;
+  #listDeadline: number | undefined;
   #loading: Promise<LoadedProviders> | undefined;
 
   constructor(settings: WatchedConfig<Settings>, options: ProvidersOptions) {
@@ -40,7 +40,6 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
     this.setMaxListeners(0);
     this.settings = settings;
     this.#options = options;
-    this.#listDeadline = performance.now() + (options.listWaitMs ?? FIRST_LIST_WAIT_MS);
     this.clients = new Clients({ isShared: options.isShared ?? false, directory: options.directory });
     this.hubId = hubIdOf(settings.path);
   }
@@ -78,16 +77,22 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
     return this.#loading;
   }
 
+  attach(session: Session): Unsubscribe {
+    this.#openListWindow();
+    return this.clients.attach(session);
+  }
+
   /** Undefined for a hub that has never had a provider. */
   forCall(call?: McpCall): Promise<LoadedProviders> | undefined {
     if (call) this.clients.meet(call);
     return this.#loading;
   }
 
-  /** Only a listing right after the hub's start waits for providers. */
+  /** Only a listing right after the first client's arrival waits for providers. */
   async forList(call: McpCall): Promise<LoadedProviders | undefined> {
+    const deadline = this.#openListWindow();
     const loaded = await this.forCall(call);
-    await loaded?.fleet.started(this.#listDeadline - performance.now());
+    await loaded?.fleet.started(deadline - performance.now());
     return loaded;
   }
 
@@ -98,6 +103,12 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
 
   async close(): Promise<void> {
     await (await this.#loading)?.fleet.close();
+  }
+
+  /** Returns when it closes. */
+  #openListWindow(): number {
+    this.#listDeadline ??= performance.now() + (this.#options.listWaitMs ?? FIRST_LIST_WAIT_MS);
+    return this.#listDeadline;
   }
 
   #isNested(): boolean {

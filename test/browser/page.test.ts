@@ -229,6 +229,13 @@ describeInBrowser('a page in a headless tab', () => {
     expect((await shot({})).data.length).toBeLessThan(1_000_000);
   });
 
+  test('an empty 404 is told as such, and does not upset the next visit', async () => {
+    expect(await hub.text('hub_browser_navigate', { url: '/absent' })).toContain(
+      'an error status and no page',
+    );
+    expect(await hub.text('hub_browser_navigate', { url: '/' })).toContain(`loaded ${app.url}/`);
+  });
+
   test('while the app restarts, the tab waits and then comes back', async () => {
     await hub.call('hub_browser_navigate', { url: '/' });
     app.stop();

@@ -100,6 +100,19 @@ describe('the app works as it does without the proxy', () => {
     );
   });
 
+  test.each([
+    ['<h1>Shop</h1>', 1],
+    ['{"html":"<p>"}', 0],
+    ['', 0],
+  ])(
+    'with no Content-Type, %j gets the script only if a browser takes it for HTML',
+    async (body, scripts) => {
+      app.routes['/untyped'] = (_, response) => response.end(body);
+      const { text } = await get('/untyped', { accept: 'text/html' });
+      expect([text.replace(SCRIPT, ''), text.match(SCRIPT)?.length ?? 0]).toEqual([body, scripts]);
+    },
+  );
+
   test('HTML that a script fetches is left alone', async () => {
     expect((await get('/', { 'sec-fetch-dest': 'empty', 'sec-fetch-mode': 'cors' })).text).toBe(
       page('Grüße'),

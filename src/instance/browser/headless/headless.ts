@@ -10,6 +10,7 @@ export const MAX_HEADLESS_TABS = 5;
 const IDLE_MS = 30 * MINUTE;
 const LAUNCH_MS = 20 * SECOND;
 const LOAD_MS = 15 * SECOND;
+const ERROR_PAGE_MS = 2 * SECOND;
 const CLOSE_MS = 3 * SECOND;
 const VIEWPORT = { width: 1280, height: 800 };
 
@@ -118,11 +119,18 @@ export class Headless {
 /** Returns once the page has begun to arrive, and has loaded or had its time to. */
 export async function visit({ page }: HeadlessTab, url?: string): Promise<void> {
   const options = { waitUntil: 'commit', timeout: LOAD_MS } as const;
+  const address = url ?? page.url();
+  const committed = page.waitForEvent('framenavigated', { timeout: LOAD_MS }).catch(() => {});
   try {
     await (url === undefined ? page.reload(options) : page.goto(url, options));
   } catch (error) {
+    // The browser's own error page is still to come, and would interrupt the next visit.
+    await within(ERROR_PAGE_MS, committed);
+    const reason = reasonOf(error);
     throw new UserError(
-      `${url ?? page.url()} did not load (${reasonOf(error)}). Check that its server is running.`,
+      reason.includes('ERR_HTTP_RESPONSE_CODE_FAILURE')
+        ? `${address} answered with an error status and no page. Check the path; the recorded requests have the status.`
+        : `${address} did not load (${reason}). Check that its server is running.`,
     );
   }
   await page.waitForLoadState('load', { timeout: LOAD_MS / 2 }).catch(() => {});

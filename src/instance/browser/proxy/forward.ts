@@ -7,6 +7,7 @@ import type { DevProxy } from './dev-proxy.ts';
 import { decodersFor } from './encodings.ts';
 import { headersOf, mapHeaders, towardsBrowser, wantsPage } from './headers.ts';
 import { Injector } from './injector.ts';
+import { isHtml } from './sniff.ts';
 import { upload } from './upload.ts';
 import { describeFailure } from './upstream.ts';
 import { sendWaitingPage } from './waiting-page.ts';
@@ -37,9 +38,9 @@ export function forward(proxy: DevProxy, request: IncomingMessage, response: Ser
       { method, path, headers: [...headers.flat(), 'Connection', 'keep-alive'] },
       reuse,
     );
-    outgoing.on('response', (answer) => {
+    outgoing.on('response', async (answer) => {
       try {
-        relay(exchange, answer);
+        await relay(exchange, answer);
       } catch (error) {
         answer.destroy();
         fail(exchange, error);
@@ -63,17 +64,19 @@ export function forward(proxy: DevProxy, request: IncomingMessage, response: Ser
   });
 }
 
-function relay(exchange: Exchange, answer: IncomingMessage): void {
+async function relay(exchange: Exchange, answer: IncomingMessage): Promise<void> {
   const { proxy, request, response, record } = exchange;
   const status = answer.statusCode ?? 502;
   const headers = towardsBrowser(answer, request, proxy.target);
   record.status = status;
   record.response = new RecordedMessage(headersOf(answer));
-  answer.on('data', record.response.add).on('error', () => {
+  answer.on('error', () => {
     if (!response.destroyed) record.failure = 'the app cut the answer off';
     response.destroy();
   });
-  if (isPage(request, answer) && relayPage(exchange, answer, headers)) return;
+  const isPage = mayBePage(request, answer) && (await isHtml(request, answer));
+  answer.on('data', record.response.add);
+  if (isPage && relayPage(exchange, answer, headers)) return;
 
   response.writeHead(status, answer.statusMessage, headers.flat());
   // The first event of a stream may be long in coming.
@@ -82,10 +85,9 @@ function relay(exchange: Exchange, answer: IncomingMessage): void {
   answer.pipe(response);
 }
 
-function isPage(request: IncomingMessage, { statusCode = 0, headers }: IncomingMessage): boolean {
-  const isHtml = /^text\/html\b/i.test(headers['content-type'] ?? '');
+function mayBePage(request: IncomingMessage, { statusCode = 0, headers }: IncomingMessage): boolean {
   const isShown = !NO_PAGE.has(statusCode) && !/^attachment/i.test(headers['content-disposition'] ?? '');
-  return isHtml && isShown && request.method !== 'HEAD' && wantsPage(request);
+  return isShown && request.method !== 'HEAD' && wantsPage(request);
 }
 
 /** Sends a page decoded, with the script in it. False when it cannot be read. */

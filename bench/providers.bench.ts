@@ -2,7 +2,8 @@ import { equal } from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { listen, scripted } from '../test/providers/support.ts';
+import { scripted } from '../test/providers/support.ts';
+import { serveIn } from '../test/support/http.ts';
 import { connectClient } from '../test/support/mcp.ts';
 import { ROOT, Sandbox } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';
@@ -68,7 +69,7 @@ async function longList(box: Sandbox): Promise<Figure> {
       inputSchema: { type: 'object', properties: { query: { type: 'string' }, limit: { type: 'integer' } } },
     }));
   // One HTTP server plays all the providers: the hub lists from memory, whatever the transport.
-  const origin = await listen(box, async (request, response) => {
+  const origin = await serveIn(box, async (request, response) => {
     const { id, method } = request.method === 'POST' ? await json(request) : {};
     if (id === undefined) return void response.writeHead(request.method === 'POST' ? 202 : 405).end();
     const greeting = { protocolVersion: '2025-11-25', capabilities: { tools: {} } };

@@ -4,18 +4,10 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { treeOf } from '../../src/support/process-table.ts';
 import { sandbox, sharedSandbox } from '../support/fixtures.ts';
 import { textOf } from '../support/mcp.ts';
+import { isAlive } from '../support/processes.ts';
 import { DEVTAP } from '../support/sandbox.ts';
 import { until } from '../support/until.ts';
-import {
-  isRunning,
-  journal,
-  MODERN,
-  SCRIPTED,
-  scripted,
-  serverReport,
-  toolNames,
-  untilState,
-} from './support.ts';
+import { journal, MODERN, SCRIPTED, scripted, serverReport, toolNames, untilState } from './support.ts';
 
 describe('beside bad servers', () => {
   const box = sharedSandbox();
@@ -184,10 +176,10 @@ test.each(['stdin closes', 'SIGKILL'])('whole process trees end with the hub: %s
   box.config({ mcpServers: { wrapped: { command: 'sh', args: wrapped } } });
   const hub = await box.hub();
   const pids = [(await hub.json('wrapped_do')).pid, await hub.json('wrapped_do', { grandchild: true })];
-  expect(pids.filter(isRunning)).toEqual(pids);
+  expect(pids.filter(isAlive)).toEqual(pids);
   if (how === 'SIGKILL') process.kill(hub.pid, 'SIGKILL');
   else await hub.close();
-  await expect.poll(() => pids.filter(isRunning)).toEqual([]);
+  await expect.poll(() => pids.filter(isAlive)).toEqual([]);
 });
 
 test("with debug logs, a config warning and a banner, the hub's stdout holds only JSON-RPC", async () => {
@@ -235,5 +227,5 @@ test('hub and providers end when its client is killed behind a wrapper', async (
   const tree = treeOf([client.pid]).map(({ pid }) => pid);
   expect(tree).toContain(journal(log, 'start')[0].pid);
   client.child.kill('SIGKILL');
-  await expect.poll(() => tree.filter(isRunning)).toEqual([]);
+  await expect.poll(() => tree.filter(isAlive)).toEqual([]);
 });

@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { sharedSandbox } from '../support/fixtures.ts';
+import { isAlive } from '../support/processes.ts';
 import { until } from '../support/until.ts';
-import { isRunning, SCRIPTED, scripted, serverReport, toolNames, untilState } from './support.ts';
+import { SCRIPTED, scripted, serverReport, toolNames, untilState } from './support.ts';
 
 const box = sharedSandbox();
 const configure = (mcpServers) => box.config({ mcpServers });
@@ -39,7 +40,7 @@ test('an edit restarts only what changed, and a bad one changes nothing', async 
   expect((await hub.json('servers_list')).map(({ pid }) => pid)).toEqual(pids);
 
   configure({ kept: scripted({}, { prefix: 'new' }), changed: scripted({}, { env: { MODE: 'b' } }) });
-  await expect.poll(() => pids.filter(isRunning)).toEqual([pids[0]]);
+  await expect.poll(() => pids.filter(isAlive)).toEqual([pids[0]]);
   expect((await hub.json('new_do')).pid).toBe(pids[0]);
   expect((await hub.json('changed_do')).env.MODE).toBe('b');
 });

@@ -2,7 +2,9 @@ import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { sharedSandbox } from '../support/fixtures.ts';
-import { isRunning, listen, scripted, toolNames } from './support.ts';
+import { serveIn } from '../support/http.ts';
+import { isAlive } from '../support/processes.ts';
+import { scripted, toolNames } from './support.ts';
 
 const REGISTRY = {
   servers: [
@@ -43,7 +45,7 @@ let config: string;
 let hub;
 
 beforeAll(async () => {
-  const origin = await listen(box, ({ url }, response) => {
+  const origin = await serveIn(box, ({ url }, response) => {
     searches.push(url);
     if (url.startsWith('/v0.1/servers')) response.end(JSON.stringify(REGISTRY));
     else if (url.includes('broken')) response.writeHead(500).end();
@@ -62,7 +64,7 @@ test('a server is added, changed, disabled, restarted and removed, and the comme
   const [{ pid }] = await hub.json('servers_update', { name: 'a', entry: { prefix: 'b' } });
   expect(await toolNames(hub)).toContain('b_do');
   expect((await hub.json('servers_reload', { name: 'a' }))[0].pid).not.toBe(pid);
-  expect(isRunning(pid)).toBe(false);
+  expect(isAlive(pid)).toBe(false);
   expect(await hub.json('servers_update', { name: 'a', enabled: false })).toMatchObject([
     { state: 'disabled' },
   ]);
@@ -98,7 +100,7 @@ test('a shared server stays until its last kit goes', async () => {
     { name: 'web', loaded: false },
   ]);
   await hub.json('kits', { action: 'unload', name: 'data' });
-  await expect.poll(() => isRunning(pid)).toBe(false);
+  await expect.poll(() => isAlive(pid)).toBe(false);
 });
 
 test('search results carry entries that servers_add takes', async () => {

@@ -1,10 +1,12 @@
+import { json } from 'node:stream/consumers';
 import { toNodeHandler } from '@modelcontextprotocol/node';
 import { createMcpHandler } from '@modelcontextprotocol/server';
 import { beforeAll, expect, test } from 'vitest';
 import { sharedSandbox } from '../support/fixtures.ts';
+import { serveIn } from '../support/http.ts';
 import { until } from '../support/until.ts';
 import { createServer } from './servers/modern.js';
-import { handlerSetter, listen, serverReport, untilState } from './support.ts';
+import { handlerSetter, serverReport, untilState } from './support.ts';
 
 const box = sharedSandbox();
 const requests = [];
@@ -15,6 +17,25 @@ let hub;
 
 const sentTo = (path: string) => requests.filter(({ url }) => url.startsWith(path));
 
+/** An older server that knows one session at a time. */
+const forgetful = { session: 1, runs: 0 };
+
+async function serveForgetfully(request, response) {
+  if (request.method !== 'POST') return response.writeHead(405).end();
+  const { id, method } = await json(request);
+  const session = String(forgetful.session);
+  if (method !== 'initialize' && request.headers['mcp-session-id'] !== session)
+    return response.writeHead(404).end();
+  if (id === undefined) return response.writeHead(202).end();
+  const result = {
+    initialize: () => ({ protocolVersion: '2025-11-25', capabilities: { tools: {} } }),
+    'tools/list': () => ({ tools: [{ name: 'count', inputSchema: { type: 'object' } }] }),
+    'tools/call': () => ({ content: [{ type: 'text', text: `run ${++forgetful.runs}` }] }),
+  }[method]?.();
+  response.writeHead(200, { 'content-type': 'application/json', 'mcp-session-id': session });
+  response.end(JSON.stringify({ jsonrpc: '2.0', id, result: result ?? {} }));
+}
+
 function endlessly(response): void {
   response.write(' '.repeat(50_000), (error) => error || setTimeout(endlessly, 1, response));
 }
@@ -22,16 +43,17 @@ function endlessly(response): void {
 beforeAll(async () => {
   const handler = createMcpHandler(() => createServer(handler.notify), { legacy: 'reject' });
   const serve = toNodeHandler(handler);
-  const origin = await listen(box, (request, response) => {
+  const origin = await serveIn(box, (request, response) => {
     requests.push({ url: request.url, headers: request.headers, response });
     if (request.url.startsWith('/locked')) response.writeHead(401).end();
+    else if (request.url === '/forgetful') serveForgetfully(request, response);
     else if (request.url === '/page') response.writeHead(404).end('<h1>Not here</h1>');
     else if (request.url === '/endless')
       endlessly(response.writeHead(200, { 'content-type': 'application/json' }));
     else if (isBroken) response.writeHead(503).end('maintenance');
     else serve(request, response);
   });
-  const proxy = await listen(box, (_, response) => response.end(String(++proxied)));
+  const proxy = await serveIn(box, (_, response) => response.end(String(++proxied)));
   box.config({
     mcpServers: {
       api: {
@@ -43,6 +65,7 @@ beforeAll(async () => {
       locked: { transport: 'streamable-http', url: `${origin}/locked` },
       lockedSse: { type: 'sse', url: `${origin}/locked-sse` },
       endless: { url: `${origin}/endless`, maxMessageBytes: 100_000 },
+      forgetful: { url: `${origin}/forgetful` },
       page: { url: `${origin}/page` },
     },
   });
@@ -86,6 +109,12 @@ test('a server error fails the call once, and says what the server said', async 
   );
   isBroken = false;
   expect(await hub.text('api_echo', { region: 'eu' })).toBe('eu');
+});
+
+test('a call to a server that has forgotten its session runs once, in a new session', async () => {
+  expect(await hub.text('forgetful_count')).toBe('run 1');
+  forgetful.session++;
+  expect(await hub.text('forgetful_count')).toBe('run 2');
 });
 
 test('a subscription outlives a broken stream', async () => {

@@ -1,8 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { createServer, type RequestListener } from 'node:http';
 import { join } from 'node:path';
-import { pidExists, readProcStat } from '../../src/support/process-identity.ts';
-import { ROOT, type Sandbox } from '../support/sandbox.ts';
+import { ROOT } from '../support/sandbox.ts';
 import { until } from '../support/until.ts';
 
 export const SCRIPTED = join(import.meta.dirname, 'servers', 'scripted.js');
@@ -35,16 +33,6 @@ export function untilState(hub, name: string, state = 'active') {
     return report?.state === state && report;
   };
   return until(`${name} to be ${state}`, look, 30_000, 40);
-}
-
-export const isRunning = (pid: number) => pidExists(pid) && !readProcStat(pid)?.zombie;
-
-/** A loopback HTTP server for as long as the sandbox lasts. Returns its origin. */
-export async function listen(box: Sandbox, listener: RequestListener): Promise<string> {
-  const server = createServer(listener);
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  box.defer(() => server.close().closeAllConnections());
-  return `http://127.0.0.1:${server.address().port}`;
 }
 
 /** Sets a client's handler for a request or notification, whichever SDK it is of. */

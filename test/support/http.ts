@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { request } from 'node:http';
+import { createServer, type RequestListener, request } from 'node:http';
 import type { AddressInfo, Server } from 'node:net';
 import { textOf } from './mcp.ts';
 import type { RunOptions, Sandbox } from './sandbox.ts';
@@ -39,6 +39,13 @@ export async function listenIn(box: Sandbox, server: Server, { host = '127.0.0.1
   await once(server.listen(port, host), 'listening');
   box.defer(() => server.close());
   return (server.address() as AddressInfo).port;
+}
+
+/** An HTTP server for as long as the sandbox lasts. Returns its origin. */
+export async function serveIn(box: Sandbox, listener: RequestListener): Promise<string> {
+  const server = createServer(listener);
+  box.defer(() => server.closeAllConnections());
+  return `http://127.0.0.1:${await listenIn(box, server)}`;
 }
 
 export async function issueToken(box: Sandbox, ...flags: string[]): Promise<string> {

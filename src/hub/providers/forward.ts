@@ -5,7 +5,7 @@ import { errorMessage, UserError } from '../../support/errors.ts';
 import { formatDuration } from '../../support/format.ts';
 import { SECOND, within } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
-import { Fault } from './connection/channel.ts';
+import { Fault, SessionLost } from './connection/channel.ts';
 import type { Connection } from './connection/connection.ts';
 import { paramHeaders } from './connection/param-headers.ts';
 import { type Fields, type Message, type RequestOptions, Timeout } from './connection/peer.ts';
@@ -19,7 +19,7 @@ export const MAX_START_WAIT_MS = 50 * SECOND;
 /** A call waits for a restart that is due this soon. */
 const RESTART_WAIT_MS = 2 * SECOND;
 
-/** Passes a client's request to a provider, once. `tool` is the provider's definition, for a tool call. */
+/** Has a provider run a client's request, at most once. `tool` is the provider's definition, for a tool call. */
 export async function forward(
   provider: Provider,
   request: Message,
@@ -31,7 +31,7 @@ export async function forward(
   const { counts, circuit, links } = provider;
   counts.calls++;
   const link = links[turnIn(call) ?? -1] ?? (tool ? provider.nextLink() : provider.main);
-  const connection = await admit(provider, link).catch((error) => {
+  let connection = await admit(provider, link).catch((error) => {
     counts.errors++;
     throw error;
   });
@@ -40,7 +40,14 @@ export async function forward(
   return relay.run(async (signal) => {
     link?.relays.add(relay);
     try {
-      const result = await send(provider, connection, request, relay, signal, tool);
+      const attempt = () => send(provider, connection, request, relay, signal, tool);
+      const result = await attempt().catch(async (error) => {
+        // A task may have been created by the time that its session is lost.
+        if (!(error instanceof SessionLost) || isTask(tool)) throw error;
+        while (link?.connection === connection && !provider.isClosed) await once(provider, 'state');
+        connection = await admit(provider, link);
+        return attempt();
+      });
       circuit.close();
       if (result.isError) counts.errors++;
       return resultFor(relay.call, result, link && links.length > 1 ? links.indexOf(link) : undefined);
@@ -120,7 +127,7 @@ async function send(
       notify({ method: 'notifications/progress', params: forwarded }).catch(() => {});
     },
   };
-  if (tool?.execution?.taskSupport !== 'required') return connection.request({ ...request, params }, options);
+  if (!isTask(tool)) return connection.request({ ...request, params }, options);
 
   // Few clients can run tasks, so the hub does, and gives the outcome as an ordinary result.
   const created = await connection.request({ ...request, params: { ...params, task: {} } }, options);
@@ -130,6 +137,10 @@ async function send(
     connection.request({ method: 'tasks/cancel', params: task }).catch(() => {});
     throw error;
   });
+}
+
+function isTask(tool: Tool | undefined): boolean {
+  return tool?.execution?.taskSupport === 'required';
 }
 
 function lastWords({ output, mask }: Provider): string {

@@ -17,6 +17,9 @@ export class LastingFault extends Fault {
 /** An HTTP server turned a request down without running it. */
 export class Refusal extends Fault {}
 
+/** An HTTP server no longer knows the session, as after its restart, so it has not run the request. */
+export class SessionLost extends Fault {}
+
 /** The way to one provider: a process's pipes, or a URL. */
 export interface Channel {
   transport: Transport;

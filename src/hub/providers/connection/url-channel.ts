@@ -8,11 +8,12 @@ import { isJSONRPCErrorResponse, ProtocolError } from '@modelcontextprotocol/ser
 import type { UrlLaunch } from '../../../config/providers/spec.ts';
 import { shorten } from '../../../support/format.ts';
 import { within } from '../../../support/time.ts';
-import { type Channel, Fault, LastingFault, Refusal } from './channel.ts';
+import { type Channel, Fault, LastingFault, Refusal, SessionLost } from './channel.ts';
 import { boundedFetch, Oversized, rootCause } from './fetch.ts';
 
 const GOODBYE_MS = 500;
 const MAX_BODY_SHOWN = 200;
+const SESSION_ENDED = 'it has ended the session';
 
 export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
   let fault: Fault | undefined;
@@ -58,8 +59,11 @@ export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
       }
       const { status } = error;
       const body = String(error.data.text ?? '');
-      if (http?.sessionId && (status === 400 || status === 404))
-        return end(new Fault('it has ended the session'));
+      if (http?.sessionId && (status === 400 || status === 404)) {
+        // After this request has failed: the others that are under way may well have run.
+        setImmediate(end, new Fault(SESSION_ENDED));
+        return new SessionLost(SESSION_ENDED);
+      }
       const text = `it answered HTTP ${status} ${shorten(body.replace(/\s+/g, ' '), MAX_BODY_SHOWN)}`.trim();
       return status >= 500 || status === 429 ? new Fault(text) : (errorIn(body) ?? new Refusal(text));
     },

@@ -23,6 +23,7 @@ const hasIPv6 = Object.values(networkInterfaces())
 let hub;
 let instance;
 let app;
+let announcer;
 let proxy: string;
 
 const get = (path: string, headers = {}) => send(proxy + path, { method: 'GET', headers });
@@ -30,9 +31,12 @@ const get = (path: string, headers = {}) => send(proxy + path, { method: 'GET', 
 /** Has a wrapped command print the URLs, and returns their proxies. */
 async function announce(...urls: string[]): Promise<string[]> {
   const lines = urls.map((url) => `Listening on ${url}`).join('\n');
-  box.start(['--', process.execPath, '-e', `console.log(${JSON.stringify(lines)}); process.stdin.resume()`], {
-    cwd: folder,
-  });
+  announcer = box.start(
+    ['--', process.execPath, '-e', `console.log(${JSON.stringify(lines)}); process.stdin.resume()`],
+    {
+      cwd: folder,
+    },
+  );
   return until('the proxies', async () => {
     const mappings = await readResource(hub, 'proxy://mappings');
     const found = urls.map((url) => mappings.find((mapping) => mapping.url === url)?.proxy_url);
@@ -140,6 +144,16 @@ describe('the app works as it does without the proxy', () => {
     output.end('the rest');
     await once(answer, 'end');
     expect(text).toMatch(/<title>the rest$/);
+  });
+
+  test('an app that is stopped before its first visitor has the waiting page', async () => {
+    const restarting = await mockApp(box);
+    const [url] = await announce(restarting.url);
+    restarting.stop();
+    const printedBefore = instance.stdout.length;
+    announcer.child.kill('SIGTERM');
+    await until('the instance to notice', () => instance.stdout.includes('stopped', printedBefore));
+    expect((await send(url, { method: 'GET' })).text).toContain(`Waiting for ${restarting.url}`);
   });
 
   test('a client that hangs up ends the request to the app', async () => {

@@ -2,12 +2,14 @@ import type { Run } from '../../../store/types.ts';
 import { errorMessage, UserError } from '../../../support/errors.ts';
 import { isLoopbackName } from '../../../support/http.ts';
 import { paint } from '../../../support/terminal.ts';
-import { DAY } from '../../../support/time.ts';
+import { DAY, MINUTE } from '../../../support/time.ts';
 import type { Host } from '../../instance.ts';
 import type { Remembered } from '../remembered.ts';
 import { DevProxy, type ProxyHost } from './dev-proxy.ts';
 
 export const MAX_PROXIES = 32;
+/** A server that was stopped may be restarting, and its first visitor should get the waiting page. */
+const RESTART_MS = MINUTE;
 
 /** A project's proxies: one for each origin that a run has printed or a tool has named. */
 export class Proxies {
@@ -26,9 +28,12 @@ export class Proxies {
     host.feed.on('update', (run, { urls }) => {
       for (const { url } of urls) this.offer(url, run);
     });
-    host.feed.on('end', (run) =>
-      this.#closeWhere(({ source, usedAt }) => source?.runId === run.id && !usedAt),
-    );
+    host.feed.on('end', ({ id, end }) => {
+      const closeUnused = () => this.#closeWhere(({ source, usedAt }) => source?.runId === id && !usedAt);
+      const hasFinished = end?.reason === 'exited' && !end.signal;
+      if (hasFinished) closeUnused();
+      else setTimeout(closeUnused, RESTART_MS).unref();
+    });
     host.config.on('change', () => this.#closeWhere(({ target }) => !this.allows(target)));
     // Tabs that outlived the last instance are knocking on these ports.
     for (const { origin, visitedAt = 0 } of remembered.proxies) {

@@ -35,6 +35,8 @@ test('an edit restarts only what changed, and a bad one changes nothing', async 
 
   box.config('{ "mcpServers": { ');
   await untilFault('closing }');
+  box.config('');
+  await untilFault('is empty');
   configure({ kept: scripted({}, { args: 'wrong' }), changed: scripted(), removed: scripted() });
   await untilFault('give a list');
   expect((await hub.json('servers_list')).map(({ pid }) => pid)).toEqual(pids);

@@ -7,7 +7,7 @@ import { errorsOf, type ProvidersConfig, readProviders, serverNamed } from '../.
 import type { ProviderSpec } from '../../config/providers/spec.ts';
 import { createMask } from '../../digest/mask.ts';
 import type { ListName } from '../../mcp/mount.ts';
-import { errorMessage } from '../../support/errors.ts';
+import { errorMessage, UserError } from '../../support/errors.ts';
 import { statIfPresent } from '../../support/files.ts';
 import { SECOND, within } from '../../support/time.ts';
 import { watchFolder } from '../../support/watch.ts';
@@ -123,6 +123,10 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
 
   #read(): ProvidersConfig {
     try {
+      // As an editor leaves it in the middle of a save.
+      if (this.providers.length > 0 && statIfPresent(this.configPath)?.size === 0) {
+        throw new UserError(`${this.configPath} is empty. To stop all of its servers, write {} in it.`);
+      }
       return readProviders(JsoncDocument.read(this.configPath));
     } catch (error) {
       return { specs: [], errors: [errorMessage(error)], warnings: [] };

@@ -236,6 +236,13 @@ describeInBrowser('a page in a headless tab', () => {
     expect(await hub.text('hub_browser_navigate', { url: '/' })).toContain(`loaded ${app.url}/`);
   });
 
+  test('a page load is among the navigations', async () => {
+    await hub.call('hub_browser_navigate', { url: '/?from=mail' });
+    expect(await hub.text('hub_telemetry_events', { type: 'navigation', limit: 1 })).toContain(
+      `navigation ${app.url}/?from=mail`,
+    );
+  });
+
   test('while the app restarts, the tab waits and then comes back', async () => {
     await hub.call('hub_browser_navigate', { url: '/' });
     app.stop();

@@ -102,6 +102,7 @@ export class Tab {
   receive({ number, events, dropped }: Batch, link: Link): Promise<void> {
     const { load } = this;
     if (link !== this.#link || number <= load.lastBatch) return this.#queue;
+    if (load.lastBatch === 0) this.#noteArrival(load, events[0]?.time ?? Date.now());
     load.lastBatch = number;
     return this.#enqueue(async () => {
       for (const event of events) await this.#take(event, load);
@@ -148,6 +149,11 @@ export class Tab {
     const stacks = new StackMapper(proxies, project.identity.directory, url);
     this.activeAt = Date.now();
     return { hello, site, via, url, title: hello.title, metrics: {}, dropped: 0, run, stacks, lastBatch: 0 };
+  }
+
+  /** The page itself reports only the navigations within its document. Its run opens with this one already. */
+  #noteArrival({ url }: Load, time: number): void {
+    this.#tabs.history.add(this.id, { type: 'navigation', level: 'info', text: url, time, url, frames: [] });
   }
 
   #connect(link: Link, known: boolean): void {

@@ -223,3 +223,13 @@ describe('a watcher', () => {
     expect(text).not.toContain('src/b.js');
   });
 });
+
+test.each([
+  [1, 2, /db down[\s\S]*no cart/],
+  [2, 1, /no cart[\s\S]*db down/],
+])("a server's error at %i and a tab's at %i stand in time order", (serverTime, tabTime, order) => {
+  const server = new TestRun().write('Error: db down\n', serverTime);
+  const tab = new TestRun('tab', 'browser').write('Uncaught Error: no cart\n', tabTime);
+  tab.startedAt = 1;
+  expect(drainAll([server, tab], { now: 3 })).toMatch(order);
+});

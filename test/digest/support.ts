@@ -46,8 +46,8 @@ export class TestRun implements DrainRun {
     return this.summary.problems.filter(({ severity }) => severity === 'error');
   }
 
-  write(output: string | Uint8Array): this {
-    this.#scanner.push({ stream: 'stdout', time: 0, data: Buffer.from(output) });
+  write(output: string | Uint8Array, time = 0): this {
+    this.#scanner.push({ stream: 'stdout', time, data: Buffer.from(output) });
     return this;
   }
 

@@ -1,5 +1,5 @@
 import { HOUR } from '../../support/time.ts';
-import { isStandingError } from '../state.ts';
+import { isError, isStandingError } from '../state.ts';
 import type { Drain, DrainOptions, DrainRun } from '../types.ts';
 import { Budget } from './budget.ts';
 import {
@@ -80,8 +80,22 @@ function compose(reports: Report[], reminders: string[], options: DrainOptions) 
   const gap = drafts.length > 0 && closing.length > 0 && budget.take(['']) ? '\n\n' : '\n';
   for (const stage of STAGES) for (const draft of drafts) draft.fill(stage);
 
-  const parts = [drafts.map((draft) => draft.render()).join('\n\n'), closing.join('\n')];
+  const parts = [
+    inTimeOrder(drafts)
+      .map((draft) => draft.render())
+      .join('\n\n'),
+    closing.join('\n'),
+  ];
   return { text: parts.filter(Boolean).join(gap), unread };
+}
+
+/** A page's error is often the effect of its server's, or the cause, so with a tab the failures go oldest first. */
+function inTimeOrder(drafts: Draft[]): Draft[] {
+  const failures = drafts.filter(({ report }) => report.isFailure);
+  if (!failures.some(({ report }) => report.run.kind === 'browser')) return drafts;
+  const timeOf = ({ report: { problems, run } }: Draft) =>
+    Math.min(run.end?.time ?? Infinity, ...problems.filter(isError).map(({ lastTime }) => lastTime));
+  return [...failures.sort((a, b) => timeOf(a) - timeOf(b)), ...drafts.slice(failures.length)];
 }
 
 /** As many as fit in a share of the budget, and a count of the others. */

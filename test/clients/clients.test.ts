@@ -56,9 +56,17 @@ describe('with no account and no network', async () => {
     return stdout + stderr;
   };
 
+  const claudeProgram = `@anthropic-ai/claude-code-linux-${process.arch}/claude`;
+
+  test(`Claude Code ${claude} is kept going by the hook, once`, async () => {
+    const args = [join(import.meta.dirname, 'with-mock-model.js'), join(modules, claudeProgram), '-p', 'hi'];
+    const { stdout } = await box.spawn(...offline(process.execPath, args), { cwd, env: QUIET, input: '' })
+      .exited;
+    expect(stdout.match(/^sent: .*devtap: this is failing now.*SyntaxError/gm), stdout).toHaveLength(1);
+  });
+
   test(`Claude Code ${claude} connects`, async () => {
-    const program = `@anthropic-ai/claude-code-linux-${process.arch}/claude`;
-    expect(await run(program, 'mcp', 'list')).toMatch(/devtap: .*--hub - \S+ Connected/);
+    expect(await run(claudeProgram, 'mcp', 'list')).toMatch(/devtap: .*--hub - \S+ Connected/);
   });
 
   test(`Gemini CLI ${gemini} connects`, async () => {

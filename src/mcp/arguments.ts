@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Tool } from '@modelcontextprotocol/server';
 import * as z from 'zod';
 import { UserError } from '../support/errors.ts';
@@ -44,6 +45,8 @@ export function inputSchemaOf(shape: z.ZodRawShape): Tool['inputSchema'] {
     override({ jsonSchema }) {
       if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
       if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+      // Strict clients take an empty schema for a mistake.
+      if (isDeepStrictEqual(jsonSchema.additionalProperties, {})) jsonSchema.additionalProperties = true;
     },
   });
   return { type: 'object', properties, ...(required && { required }) } as Tool['inputSchema'];

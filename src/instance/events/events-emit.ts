@@ -15,11 +15,7 @@ export const eventsEmit = defineTool({
       .max(100)
       .regex(/^custom\.\S+$/, 'Give a name that starts with "custom.", such as custom.deployed')
       .describe('custom.<name>'),
-    data: z
-      .looseObject({})
-      .meta({ additionalProperties: true })
-      .optional()
-      .describe(`At most ${MAX_DATA_BYTES} bytes.`),
+    data: z.looseObject({}).optional().describe(`At most ${MAX_DATA_BYTES} bytes.`),
   },
   annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: false, openWorldHint: false },
   async run({ type, data }, { project }) {

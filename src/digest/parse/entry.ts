@@ -38,9 +38,14 @@ const STAMP = pattern`^(?:[DIWEF], )?\[?(?:${DATE}[T :])?${CLOCK}(?: \d{4}| #\d+
 /** Rails puts it before each line of a request, also before the frames of a stack. */
 const REQUEST_ID = /^\[[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\] ?/;
 
+/** A label that begins with a small letter ends in one of these, and ruling it out by the pattern is slow. */
+function mayHaveLane(text: string): boolean {
+  return text.charCodeAt(0) < 0x61 || text.includes(':') || text.includes('|');
+}
+
 export function toEntry(line: Line): Entry {
   let text = line.text.length > MAX_PARSED_CHARS ? line.text.slice(0, MAX_PARSED_CHARS) : line.text;
-  let lane = LANE.exec(text)?.[0] ?? '';
+  let lane = (mayHaveLane(text) && LANE.exec(text)?.[0]) || '';
   if (lane) {
     text = text.slice(lane.length);
     if (lane.startsWith('#')) text = text.replace(DOCKER_CLOCK, '');

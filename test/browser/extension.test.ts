@@ -126,7 +126,7 @@ describeInBrowser("the user's own browser", () => {
     expect(await hub.text('hub_browser_navigate', { url: '/calm', session_id })).toContain(
       `(session ${session_id}) loaded ${app.url}/calm, no errors`,
     );
-    expect(tab.url()).toBe(`${app.url}/calm`);
+    await expect.poll(() => tab.url()).toBe(`${app.url}/calm`);
     await popup.click('#unpair');
     await popupSays('#title').toBe('Off');
     await expect.poll(errors).toContain('No browser connected');

@@ -106,7 +106,7 @@ describe('beside bad servers', () => {
     });
     const status = await until('the drops to show', async () => {
       const json = JSON.parse((await box.run(['hub', 'status', '--json'])).stdout);
-      return json.hubs[0]?.dropped_notifications > 0 && json;
+      return json.hubs[0]?.dropped_notifications > 0 && json.hubs[0].open_calls === 0 && json;
     });
     expect(status.hubs).toMatchObject([
       { pid: hub.pid, open_calls: 0, open_circuits: expect.arrayContaining(['brief']) },

@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { sharedSandbox } from '../support/fixtures.ts';
+import { saveUntil } from '../support/save.ts';
 import { until } from '../support/until.ts';
 import { describeInBrowser, page, readResource, VITE } from './support.ts';
 
@@ -29,6 +30,12 @@ describeInBrowser('a Vite app, through the hub', () => {
   let url: string;
   const errors = () => hub.text('hub_get_build_errors', { replay: true });
   const run = async (code: string) => (await hub.text('hub_repl_execute', { code })).split('\n(project')[0];
+  const edit = (name: string) => {
+    const printed = vite.stdout.length;
+    return saveUntil(`${folder}/web/src/App.ts`, app(name), () =>
+      vite.stdout.includes('hmr update', printed),
+    );
+  };
 
   beforeAll(async () => {
     vite = box.start(['--tag', 'dev', '--', process.execPath, VITE], {
@@ -86,7 +93,7 @@ describeInBrowser('a Vite app, through the hub', () => {
   test("a hot update retires its module's error and keeps another's", async () => {
     await run('window.untouched = true; setTimeout((await import("/src/cart.ts")).checkOut)');
     await expect.poll(errors).toContain('web/src/cart.ts:2:');
-    box.write(folder, { 'web/src/App.ts': app('"Fixed"') });
+    await edit('"Fixed"');
     await expect.poll(errors).not.toContain('Cannot read properties');
     await expect
       .poll(() => run('[window.untouched, document.querySelector("h1").textContent]'))
@@ -102,11 +109,11 @@ describeInBrowser('a Vite app, through the hub', () => {
   });
 
   test('an error of the new code outlives the hot update that brought it', async () => {
-    box.write(folder, { 'web/src/App.ts': app('missing') });
+    await edit('missing');
     await expect
       .poll(errors)
       .toMatch(/ReferenceError: missing is not defined.*\n +at render \(web\/src\/App.ts:8:/);
-    box.write(folder, { 'web/src/App.ts': app('"Fixed again"') });
+    await edit('"Fixed again"');
     await expect.poll(errors).not.toContain('ReferenceError');
   });
 

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { sharedSandbox } from '../support/fixtures.ts';
 import { freePort, onPosix } from '../support/processes.ts';
 import { ROOT } from '../support/sandbox.ts';
+import { saveUntil } from '../support/save.ts';
 
 const GOOD = 'export const total: number = 1;\n';
 
@@ -28,13 +29,12 @@ describe.runIf(onPosix)('break a file, fix it and restart', async () => {
   const status = () => hub.text('hub_get_build_status');
 
   test('with tsc --watch', async () => {
+    const checkIs = (state) => async () => new RegExp(`check\\W+${state}`).test(await status());
     expect(await hub.text('hub_scripts_run', { name: 'check' })).toContain('check: running, build ok');
-    box.write(cwd, { 'lib/sum.ts': "export const total: number = 'one';\n" });
+    await saveUntil(join(cwd, 'lib/sum.ts'), "export const total: number = 'one';\n", checkIs('failed'));
     await expect.poll(errorsOf('check')).toMatch(/lib\/sum\.ts.*TS2322/);
-    await expect.poll(status).toMatch(/check\W+failed/);
 
-    box.write(cwd, { 'lib/sum.ts': GOOD });
-    await expect.poll(status).toMatch(/check\W+ok/);
+    await saveUntil(join(cwd, 'lib/sum.ts'), GOOD, checkIs('ok'));
     expect(await errorsOf('check')()).not.toContain('TS2322');
     expect(await hub.text('hub_scripts_restart', { name: 'check' })).toContain('build ok');
   });
@@ -45,12 +45,14 @@ describe.runIf(onPosix)('break a file, fix it and restart', async () => {
     expect(await hub.text('hub_scripts_run', { name: 'dev' })).toContain(ready);
     expect(await load()).toBe(200);
 
-    box.write(cwd, { 'src/cart.ts': 'export const total = (1;\n' });
-    await expect.poll(load).toBe(500);
+    await saveUntil(
+      join(cwd, 'src/cart.ts'),
+      'export const total = (1;\n',
+      async () => (await load()) === 500,
+    );
     await expect.poll(errorsOf('dev')).toContain('src/cart.ts:1');
 
-    box.write(cwd, { 'src/cart.ts': GOOD });
-    await expect.poll(load).toBe(200);
+    await saveUntil(join(cwd, 'src/cart.ts'), GOOD, async () => (await load()) === 200);
     await expect.poll(status).not.toMatch(/dev\W+failed/);
     const answer = await hub.text('hub_scripts_restart', { name: 'dev' });
     expect(answer).toContain(ready);

@@ -58,7 +58,7 @@ export class Work {
       await delay(100);
       if (hub.down) continue;
       const { project = random.pick(this.#world.projects) } =
-        this.unseen.find(({ unseenBy }) => unseenBy.has(hub)) ?? {};
+        random.pick(this.unseen.filter(({ unseenBy }) => unseenBy.has(hub))) ?? {};
       await this.#drain(hub, project);
       // A provider may be down for a while, and must hold nothing else up.
       hub.client.call(`${random.pick(PROVIDERS)}_do`).then(
@@ -76,7 +76,11 @@ export class Work {
       const text = textOf(result);
       if (result.isError) throw new Error(text);
       this.#world.count('drains');
-      for (const [, index] of text.matchAll(/error: job(\d+)x broke/g)) this.jobs[index].unseenBy.delete(hub);
+      for (const [, index] of text.matchAll(/^still failing: .*: job(\d+)x broke/gm)) {
+        if (this.jobs[index].unseenBy.has(hub)) this.#world.count('failures first seen as still failing');
+      }
+      // When a hub dies with an answer on its way, the reader learns of the failure from a `still failing:` line.
+      for (const [, index] of text.matchAll(/: job(\d+)x broke/g)) this.jobs[index].unseenBy.delete(hub);
     } catch (error) {
       if (hub.faults === faults)
         this.#world.violate(`a drain through a healthy hub failed: ${error.message}`);

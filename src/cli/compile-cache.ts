@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
-import { listFolder, remove, statIfPresent, writeFileAtomic } from '../support/files.ts';
+import { removeOlderThan, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { cacheFolder } from '../support/paths.ts';
 import { DAY, SECOND } from '../support/time.ts';
@@ -50,12 +50,9 @@ function readCache(path: string): Buffer | undefined {
 }
 
 function saveCache(path: string, data: Buffer): void {
-  const folder = dirname(path);
   try {
     writeFileAtomic(path, Buffer.concat([data, checksumOf(data)]));
-    for (const other of listFolder(folder).map((name) => join(folder, name))) {
-      if (Date.now() - (statIfPresent(other)?.mtimeMs ?? 0) > KEEP_MS) remove(other);
-    }
+    removeOlderThan(dirname(path), KEEP_MS);
   } catch {
     // The next start is merely slower.
   }

@@ -4,7 +4,7 @@ import { DIGEST_VERSION, type Mask, RunScanner, type Summary } from '../digest/i
 import { STORE_LIMITS } from '../store/limits.ts';
 import { isFinal, type Run } from '../store/types.ts';
 import { errorMessage } from '../support/errors.ts';
-import { listFolder, readJson, remove, statIfPresent, writeFileAtomic } from '../support/files.ts';
+import { readJson, removeOlderThan, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { log } from '../support/log.ts';
 import { projectDataFolder } from '../support/paths.ts';
@@ -85,7 +85,8 @@ export class Summaries {
     if (!isWorthSaving(run)) return;
     const path = this.#pathOf(run);
     try {
-      if (run.storedAt !== undefined) removeExpired(dirname(path));
+      // A remote run has no folder here that would take its summary along when it goes.
+      if (run.storedAt !== undefined) removeOlderThan(dirname(path), STORE_LIMITS.maxAgeMs);
       else if (!existsSync(dirname(path))) return;
       writeFileAtomic(path, JSON.stringify({ version: this.#recipe, summary }));
     } catch (error) {
@@ -103,11 +104,4 @@ export class Summaries {
 
 function isWorthSaving({ size, storedAt }: Run): boolean {
   return size >= (storedAt === undefined ? SAVE_FROM_BYTES : SAVE_FROM_REMOTE_LINES);
-}
-
-/** A remote run has no folder here that would take its summary along when it goes. */
-function removeExpired(folder: string): void {
-  for (const path of listFolder(folder).map((name) => join(folder, name))) {
-    if (Date.now() - (statIfPresent(path)?.mtimeMs ?? 0) > STORE_LIMITS.maxAgeMs) remove(path);
-  }
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { ReadMark } from '../digest/types.ts';
-import { listFolder, remove, statIfPresent } from '../support/files.ts';
+import { removeOlderThan } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { projectDataFolder } from '../support/paths.ts';
 import { SharedValue } from '../support/shared-value.ts';
@@ -52,10 +52,7 @@ export function retirements(projectId: string): SharedValue<Retirements> {
 
 /** Every agent window is a reader, so readers that stay away longer than runs are kept must go. */
 export function sweepReaders(projectId: string, now = Date.now()): void {
-  for (const name of listFolder(readersFolder(projectId))) {
-    const folder = join(readersFolder(projectId), name);
-    if (now - (statIfPresent(folder)?.mtimeMs ?? now) > STORE_LIMITS.maxAgeMs) remove(folder);
-  }
+  removeOlderThan(readersFolder(projectId), STORE_LIMITS.maxAgeMs, now);
 }
 
 function hasClears(value: unknown): value is Record<string, unknown> {

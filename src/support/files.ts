@@ -44,6 +44,13 @@ export function remove(path: string): void {
   fs.rmSync(path, { recursive: true, force: true, maxRetries: 2 });
 }
 
+/** Removes what in a folder has not been modified for `maxAgeMs`. */
+export function removeOlderThan(folder: string, maxAgeMs: number, now = Date.now()): void {
+  for (const path of listFolder(folder).map((name) => join(folder, name))) {
+    if (now - (statIfPresent(path)?.mtimeMs ?? now) > maxAgeMs) remove(path);
+  }
+}
+
 /** Replaces a file so that readers see all of the old content or all of the new. */
 export function writeFileAtomic(path: string, content: string | Uint8Array, mode = PRIVATE_FILE): void {
   withDraft(path, content, mode, (draft) => renameOver(draft, path));

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
 import type { Launch } from '../../config/providers/spec.ts';
 import { errorMessage } from '../../support/errors.ts';
-import { listFolder, readJson, remove, statIfPresent, writeFileAtomic } from '../../support/files.ts';
+import { readJson, removeOlderThan, writeFileAtomic } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
 import { log } from '../../support/log.ts';
 import { dataFolder } from '../../support/paths.ts';
@@ -39,11 +39,7 @@ export function remember(launches: Launch[], memory: Memory): void {
 }
 
 export function forgetUnused(): void {
-  bestEffort(() => {
-    for (const file of listFolder(folder()).map((name) => join(folder(), name))) {
-      if (Date.now() - (statIfPresent(file)?.mtimeMs ?? 0) > KEPT_MS) remove(file);
-    }
-  });
+  bestEffort(() => removeOlderThan(folder(), KEPT_MS));
 }
 
 function isMemory(stored: unknown): stored is Memory {

@@ -48,7 +48,7 @@ const rowSchema = z.object({
 
 /** PostgreSQL's text cannot hold NUL. */
 export function storable(text: string): string {
-  return text.includes('\0') ? text.replaceAll('\0', '\uFFFD') : text;
+  return text.replaceAll('\0', '\uFFFD');
 }
 
 export function rowOfRun(

@@ -1,13 +1,13 @@
 import { closeSync, fstatSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { Stream } from '../digest/types.ts';
+import { sendSignal } from '../support/send-signal.ts';
 import { Companion } from './companion.ts';
 import type { Execution, ExecutionContext } from './execution.ts';
 import { jobOf } from './foreground.ts';
 import { descriptorSource, type OnChunk, type OutputSource, streamSource } from './output-source.ts';
 import type { Pipe } from './pipes.ts';
 import { Relay } from './relay.ts';
-import { sendSignal } from './signals.ts';
 import { exitOf, type RunningChild, spawnCommand } from './spawn.ts';
 
 /** Where one or both of the command's output streams go. */

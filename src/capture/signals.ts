@@ -18,12 +18,3 @@ export function signalOfStatus(status: number): NodeJS.Signals | null {
   const names = Object.keys(constants.signals) as NodeJS.Signals[];
   return names.find((name) => SIGNALLED + constants.signals[name] === status) ?? null;
 }
-
-/** A negative pid is a process group. */
-export function sendSignal(pid: number, signal: NodeJS.Signals): void {
-  try {
-    process.kill(pid, signal);
-  } catch {
-    // It has ended, or runs as another user.
-  }
-}

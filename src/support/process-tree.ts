@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
 import { pidExists, readProcStat } from './process-identity.ts';
 import { bearersOf, listProcesses, treeOf } from './process-table.ts';
+import { sendSignal } from './send-signal.ts';
 
 const KILL_WAIT_MS = 2_000;
 const LONGEST_PAUSE_MS = 20;
@@ -69,13 +70,7 @@ class Tree {
   }
 
   signal(signal: NodeJS.Signals): void {
-    for (const pid of this.#members) {
-      try {
-        process.kill(pid, signal);
-      } catch {
-        // It has ended by itself in the meantime.
-      }
-    }
+    for (const pid of this.#members) sendSignal(pid, signal);
   }
 
   /** True when the members of the last survey are gone before the deadline. */

@@ -1,7 +1,6 @@
 import { appendFileSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { sendSignal } from '../../src/capture/signals.ts';
 import { projectAt } from '../../src/registry/identity.ts';
 import { encodeHeader } from '../../src/store/file/records.ts';
 import { runsFolder } from '../../src/store/file/run-file.ts';
@@ -9,6 +8,7 @@ import { listSegments } from '../../src/store/file/segments.ts';
 import { listFolder, readJson, unlessMissing } from '../../src/support/files.ts';
 import { projectDataFolder } from '../../src/support/paths.ts';
 import { listProcesses } from '../../src/support/process-table.ts';
+import { sendSignal } from '../../src/support/send-signal.ts';
 import { SCRIPTED } from '../providers/support.ts';
 import { until } from '../support/until.ts';
 import type { Work } from './work.ts';

@@ -1,9 +1,9 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { sendSignal } from '../../support/send-signal.ts';
 import { startDirectly } from '../direct-execution.ts';
 import type { Execution, ExecutionContext } from '../execution.ts';
 import { jobOf } from '../foreground.ts';
-import { sendSignal } from '../signals.ts';
 import { checkProgram } from './find-program.ts';
 import { Keyboard } from './keyboard.ts';
 import { Pty } from './pty.ts';

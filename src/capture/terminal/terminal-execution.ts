@@ -1,13 +1,13 @@
 import { closeSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
+import { sendSignal } from '../../support/send-signal.ts';
 import { SECOND } from '../../support/time.ts';
 import { Companion } from '../companion.ts';
 import type { Execution, ExecutionContext } from '../execution.ts';
 import { FdWriter } from '../fd-writer.ts';
 import { jobOf } from '../foreground.ts';
 import { Relay } from '../relay.ts';
-import { sendSignal } from '../signals.ts';
 import type { Exit } from '../spawn.ts';
 import { type Job, startJob } from './job.ts';
 import { Keyboard } from './keyboard.ts';

@@ -1,6 +1,8 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { setJsoncValue } from '../config/jsonc-edit.ts';
-import { UsageError, UserError } from '../support/errors.ts';
+import { SQL_BACKENDS } from '../config/store-settings.ts';
+import { targetOf } from '../store/sql/target.ts';
+import { UsageError } from '../support/errors.ts';
 import { PRIVATE_FILE } from '../support/files.ts';
 import { configFile } from '../support/paths.ts';
 import type { Forwarded } from './launch.ts';
@@ -33,9 +35,10 @@ export function saveStoreUrl(
   flags: Forwarded & { dryRun?: boolean },
 ): void {
   const { store, config } = flags;
-  if (store === undefined || store === 'file') return;
+  const backend = SQL_BACKENDS.find((name) => name === store);
+  if (!backend) return;
   const slot = urlSlot(configFile(config));
-  const url = urlFromEnvironment(store, place.env);
+  const url = place.env.DEVTAP_STORE_URL?.trim() && targetOf(backend, {}, place.env).url;
   if (url && config && place.scope === 'project') {
     throw new UsageError(
       `the store's URL would be saved in ${config}, which gets committed. Leave out --config, or unset DEVTAP_STORE_URL.`,
@@ -64,16 +67,4 @@ export function removeStoreUrl(runner: ChangeRunner, config: string | undefined)
     changes.empty(slot, [slot]);
     return { steps: [{ what: slot.what, path: slot.path, action: 'removed' }] };
   });
-}
-
-function urlFromEnvironment(store: string, env: NodeJS.ProcessEnv): string | undefined {
-  if (!env.DEVTAP_STORE_URL) return undefined;
-  const url = URL.parse(env.DEVTAP_STORE_URL);
-  if (!url)
-    throw new UserError('DEVTAP_STORE_URL is not a URL. Write it as postgres://user:password@host/database');
-  const { DEVTAP_GREPTIMEDB_USERNAME: username, DEVTAP_GREPTIMEDB_PASSWORD: password } = env;
-  if (store !== 'greptimedb' || !(username || password)) return env.DEVTAP_STORE_URL;
-  if (username) url.username = encodeURIComponent(username);
-  if (password) url.password = encodeURIComponent(password);
-  return url.href;
 }

@@ -163,6 +163,19 @@ describe.runIf(process.platform === 'linux')('install', () => {
     expect(JSON.stringify(outputs)).not.toContain('made-up-pw');
   });
 
+  test("takes the store's URL in the forms that the store takes, and in no other", async () => {
+    const box = sandbox();
+    const install = (DEVTAP_STORE_URL) =>
+      box.run(['install', '-a', 'claude-code', '--store', 'postgres'], { env: { DEVTAP_STORE_URL } });
+    expect(await install('mysql://ci@127.0.0.1/builds')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('DEVTAP_STORE_URL is not of the form postgres://'),
+    });
+    expect(snapshot(box.home)).toEqual({});
+    expect((await install('postgres://ci@/builds?host=/run/sockets')).code).toBe(0);
+    expect(read(box.home, '.config/devtap/config.jsonc')).toContain('/builds?host=/run/sockets');
+  });
+
   test('asks about each client that it finds, and needs --yes without a terminal', async () => {
     const box = sandbox();
     box.write(box.home, { '.codex/x': '', '.cursor/x': '' });

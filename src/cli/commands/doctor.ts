@@ -2,7 +2,7 @@ import { findProject } from '../../registry/identity.ts';
 import { plural } from '../../support/format.ts';
 import { paint, type Style } from '../../support/terminal.ts';
 import { checkClients } from '../doctor/clients.ts';
-import { checkConfig, checkProjectConfig } from '../doctor/config.ts';
+import { checkProjectConfig, checkUserConfig } from '../doctor/config.ts';
 import type { Finding } from '../doctor/finding.ts';
 import { checkInstances } from '../doctor/instances.ts';
 import { checkDataFolder, checkNode, checkTerminalModule } from '../doctor/machine.ts';
@@ -21,7 +21,7 @@ export async function run(flags: CommonFlags): Promise<void> {
   const project = findProject({ dir: flags.dir })?.directory;
   const checks = [
     () => [checkNode(), checkDataFolder(), checkTerminalModule()],
-    () => checkConfig(flags),
+    () => checkUserConfig(flags),
     () => (project ? checkProjectConfig(project) : []),
     () => checkClients(flags.adapter, project),
     checkInstances,

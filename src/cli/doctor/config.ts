@@ -2,37 +2,29 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { JsoncDocument } from '../../config/jsonc.ts';
 import { projectConfigSchema } from '../../config/project-config.ts';
-import { errorsOf, type ProvidersConfig, readProviders } from '../../config/providers/read.ts';
-import { type Settings, settingsSchema } from '../../config/settings.ts';
+import type { Settings } from '../../config/settings.ts';
 import { sharedBackend } from '../../config/store-settings.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { plural } from '../../support/format.ts';
 import { configFile } from '../../support/paths.ts';
+import { checkConfig } from '../check-config.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { shortPath } from '../setup/report.ts';
 import { type Finding, failed, passed, warned } from './finding.ts';
 
 const CORRECT_IT = 'Correct the file at that place.';
 
-export async function checkConfig(flags: CommonFlags): Promise<Finding[]> {
+export async function checkUserConfig(flags: CommonFlags): Promise<Finding[]> {
   const path = configFile(flags.config);
-  let settings: Settings;
-  let providers: ProvidersConfig;
-  try {
-    const document = JsoncDocument.read(path);
-    settings = document.parse(settingsSchema);
-    providers = readProviders(document);
-  } catch (error) {
-    return [failed('Config', errorMessage(error), CORRECT_IT)];
-  }
+  const { settings, errors, warnings } = checkConfig(path);
   const detail = existsSync(path) ? shortPath(path) : `none at ${shortPath(path)}, and none is needed`;
   const faults = [
-    ...errorsOf(providers).map((error) => failed('Config', error, CORRECT_IT)),
-    ...providers.warnings.map((warning) => warned('Config', warning, CORRECT_IT)),
+    ...errors.map((error) => failed('Config', error, CORRECT_IT)),
+    ...warnings.map((warning) => warned('Config', warning, CORRECT_IT)),
   ];
   return [
     ...(faults.length > 0 ? faults : [passed('Config', detail)]),
-    ...(await checkSharedStore(settings, flags)),
+    ...(settings ? await checkSharedStore(settings, flags) : []),
   ];
 }
 

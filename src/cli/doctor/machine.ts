@@ -1,12 +1,12 @@
-import { lstatSync, statfsSync, statSync } from 'node:fs';
+import { lstatSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Pty } from '../../capture/terminal/pty.ts';
-import { STORE_LIMITS } from '../../store/limits.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { listFolder, remove, writeFileAtomic } from '../../support/files.ts';
 import { formatBytes, quoteCommand } from '../../support/format.ts';
 import { dataFolder } from '../../support/paths.ts';
 import { sum } from '../../support/values.ts';
+import { freeBytes, LOW_DISK_BYTES } from '../disk.ts';
 import { shortPath } from '../setup/report.ts';
 import { type Finding, failed, passed, warned } from './finding.ts';
 
@@ -36,9 +36,11 @@ export function checkDataFolder(): Finding {
   if (process.platform !== 'win32' && statSync(folder).mode & 0o077) {
     return failed(check, `other users can open ${name}`, `Run: ${quoteCommand(['chmod', '700', folder])}`);
   }
-  const { bavail, bsize } = statfsSync(folder);
-  const detail = `${name} holds ${formatBytes(sizeOf(folder))}; ${formatBytes(bavail * bsize)} are free`;
-  return bavail * bsize < STORE_LIMITS.runBytes
+  const holds = `${name} holds ${formatBytes(sizeOf(folder))}`;
+  const free = freeBytes(folder);
+  if (free === null) return passed(check, holds);
+  const detail = `${holds}; ${formatBytes(free)} are free`;
+  return free < LOW_DISK_BYTES
     ? warned(check, detail, 'Free some space, for a start with: devtap gc')
     : passed(check, detail);
 }

@@ -27,6 +27,10 @@ export function configFile(flag?: string): string {
   return resolve(flag || process.env.DEVTAP_CONFIG || join(configFolder(), 'config.jsonc'));
 }
 
+export function expandHome(path: string): string {
+  return path.replace(/^~(?=$|[/\\])/, () => homedir());
+}
+
 export function projectsFolder(): string {
   return join(dataFolder(), 'projects');
 }

@@ -1,11 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import { statIfPresent } from '../../support/files.ts';
+import { expandHome } from '../../support/paths.ts';
 import type { WrittenEntry } from './entries.ts';
 import { type Entry, MAX_ROTATED_VALUES } from './schema.ts';
 import { secretsOf } from './secrets.ts';
 import type { Launch, ProcessLaunch, UrlLaunch } from './spec.ts';
-import { expandHome, expandVariables } from './variables.ts';
+import { expandVariables } from './variables.ts';
 
 /** How to reach an entry's server: once for each turn of its rotating variables. */
 export function launchesOf(entry: Entry, written: WrittenEntry): { launches: Launch[]; secrets: string[] } {

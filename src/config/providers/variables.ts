@@ -20,7 +20,3 @@ export function expandVariables(text: string, lookUp: (name: string) => string |
     },
   );
 }
-
-export function expandHome(path: string): string {
-  return path.replace(/^~(?=$|[/\\])/, () => homedir());
-}

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { statIfPresent, unlessMissing } from '../../support/files.ts';
+import { expandHome } from '../../support/paths.ts';
 
 const MAX_DEPTH = 8;
 const ARCHIVE = /\.(gz|bz2|xz|zst|zip)$/i;
@@ -30,7 +30,7 @@ export async function findLogs(directory: string, patterns: string[]): Promise<F
 
 async function expand(directory: string, written: string): Promise<string[]> {
   const slashed = process.platform === 'win32' ? written.replaceAll('\\', '/') : written;
-  const pattern = slashed.replace(/^~(?=\/)/, homedir);
+  const pattern = expandHome(slashed);
   const literal = resolve(directory, pattern);
   const stats = statIfPresent(literal);
   if (stats) return stats.isDirectory() ? glob(literal, '*.log') : [literal];

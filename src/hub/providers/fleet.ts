@@ -189,9 +189,11 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
 function stampOf(configPath: string): string {
   try {
     const files = [configPath, ...kitFiles(configPath).values()];
-    return files
-      .map((file) => `${file} ${statIfPresent(file)?.ctimeMs} ${statIfPresent(file)?.size}`)
-      .join('\n');
+    const stamps = files.map((file) => {
+      const stats = statIfPresent(file);
+      return `${file} ${stats?.ctimeMs} ${stats?.size}`;
+    });
+    return stamps.join('\n');
   } catch (error) {
     return errorMessage(error);
   }

@@ -5,12 +5,12 @@ import { json } from 'node:stream/consumers';
 import { scripted } from '../test/providers/support.ts';
 import { serveIn } from '../test/support/http.ts';
 import { connectClient } from '../test/support/mcp.ts';
+import { installPackages, offline } from '../test/support/packages.ts';
 import { ROOT, Sandbox } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';
 import { type Figure, medianTimes, ms, times } from './report.ts';
 
 const MCP_HUB = 'mcp-hub@4.2.1';
-const LOOPBACK_ONLY = ['--net', '--map-root-user', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
 const SERVERS = 50;
 const TOOLS_EACH = 20;
 
@@ -25,15 +25,11 @@ export default async function* (): AsyncIterable<Figure> {
 }
 
 function proxiedCall(box: Sandbox): Figure {
-  const { program, skipped } = installMcpHub(join(box.root, 'mcp-hub'));
-  const measure = [
-    process.execPath,
-    '--no-warnings',
-    '--import',
-    'tsx',
-    join(ROOT, 'bench', 'providers', 'calls.ts'),
-  ];
-  const [command, ...args] = program ? ['unshare', ...LOOPBACK_ONLY, ...measure, program] : measure;
+  const { program, skipped } = installMcpHub(box);
+  const measure = ['--no-warnings', '--import', 'tsx', join(ROOT, 'bench', 'providers', 'calls.ts')];
+  const [command, args] = program
+    ? offline(process.execPath, [...measure, program])
+    : [process.execPath, measure];
   const [direct, hub, other] = JSON.parse(execFileSync(command, args, { cwd: ROOT, encoding: 'utf8' }));
   return {
     work: 'A call to a mounted echo server',
@@ -45,20 +41,16 @@ function proxiedCall(box: Sandbox): Figure {
 }
 
 /** mcp-hub calls out at start, so it may run only in a network namespace with nothing but loopback. */
-function installMcpHub(folder: string): { program?: string; skipped?: string } {
-  if (spawnSync('unshare', [...LOOPBACK_ONLY, 'true']).status !== 0)
+function installMcpHub(box: Sandbox): { program?: string; skipped?: string } {
+  if (spawnSync(...offline('true', [])).status !== 0)
     return { skipped: 'no network namespace can be made here' };
-  const { status } = spawnSync('npm', [
-    'install',
-    '--prefix',
-    folder,
-    '--ignore-scripts',
-    '--no-audit',
-    MCP_HUB,
-  ]);
-  return status === 0
-    ? { program: join(folder, 'node_modules', 'mcp-hub', 'dist', 'cli.js') }
-    : { skipped: 'npm could not install it' };
+  try {
+    const { modules, remove } = installPackages('mcp-hub', [MCP_HUB]);
+    box.defer(remove);
+    return { program: join(modules, 'mcp-hub', 'dist', 'cli.js') };
+  } catch {
+    return { skipped: 'npm could not install it' };
+  }
 }
 
 async function longList(box: Sandbox): Promise<Figure> {

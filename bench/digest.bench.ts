@@ -59,13 +59,13 @@ async function* growth(): AsyncGenerator<Figure> {
     };
     // What lies past the bound on a line is only counted, which is too fast to time in small sizes.
     const size = unit.includes('\n') ? MB : 16 * MB;
-    const [small, large] = await medianTimes(3, scan(size), scan(4 * size));
+    const [small, large] = await medianTimes(3, scan(size), scan(10 * size));
     yield {
-      work: `Scan ${(4 * size) / MB} MB of ${name}`,
+      work: `Scan ${(10 * size) / MB} MB of ${name}`,
       result: `${ms(large)}, ${times(large, small)}`,
       baseline: `${size / MB} MB: ${ms(small)}`,
-      target: 'linear: ≤ 6×',
-      met: large <= small * 6,
+      target: 'linear: ≤ 15×',
+      met: large <= small * 15,
     };
   }
 }

@@ -2,11 +2,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../support/errors.ts';
 import { quoteCommand } from '../support/format.ts';
-import { configFile, dataFolder, defaultDataFolder } from '../support/paths.ts';
+import { configFile, dataFolder, defaultDataFolder, pathInside } from '../support/paths.ts';
 import { findProgram } from './find-program.ts';
 import { isInCache, lastingNode, lastingScript } from './own-program.ts';
 import type { Place } from './place.ts';
-import { pathInside, realPath } from './real-path.ts';
+import { realPath } from './real-path.ts';
 
 /** How a client starts devtap. */
 export interface Launch {

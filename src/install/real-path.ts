@@ -1,5 +1,5 @@
 import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { unlessMissing } from '../support/files.ts';
 
@@ -17,10 +17,4 @@ export function realPath(path: string): string {
   const folder = realPath(dirname(path));
   const isLink = unlessMissing(() => lstatSync(path))?.isSymbolicLink();
   return isLink ? realPath(resolve(folder, readlinkSync(path))) : join(folder, basename(path));
-}
-
-/** The path from `folder`, with forward slashes. Undefined when it leads outside. */
-export function pathInside(folder: string, path: string): string | undefined {
-  const parts = relative(folder, path).split(sep);
-  return parts[0] === '..' || isAbsolute(parts.join(sep)) ? undefined : parts.join('/');
 }

@@ -1,5 +1,5 @@
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 import envPaths from 'env-paths';
 
 const platformPaths = () => envPaths('devtap', { suffix: '' });
@@ -43,4 +43,10 @@ export function outboxFolder(): string {
 /** Everything that devtap keeps about one project. */
 export function projectDataFolder(projectId: string): string {
   return join(projectsFolder(), projectId);
+}
+
+/** The path from `folder`, with forward slashes. Undefined when it leads outside. */
+export function pathInside(folder: string, path: string): string | undefined {
+  const parts = relative(folder, path).split(sep);
+  return parts[0] === '..' || isAbsolute(parts.join(sep)) ? undefined : parts.join('/');
 }

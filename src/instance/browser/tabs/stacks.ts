@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { isAbsolute, join, relative } from 'node:path';
+import { join } from 'node:path';
 import { OWN_PATH } from '../../../page/protocol.ts';
+import { pathInside } from '../../../support/paths.ts';
 import { within } from '../../../support/time.ts';
 import type { Proxies } from '../proxy/proxies.ts';
 import type { Position, SourceMap } from './source-maps.ts';
@@ -87,8 +88,7 @@ export class StackMapper {
     const candidates = [join(folder, name), join(this.#directory, name), join(folder, 'public', name), name];
     const file = candidates.find((candidate) => existsSync(candidate));
     if (!file) return isSource ? path.slice(1) : url.origin + url.pathname;
-    const inProject = relative(this.#directory, file);
-    return (inProject.startsWith('..') || isAbsolute(inProject) ? file : inProject).replaceAll('\\', '/');
+    return (pathInside(this.#directory, file) ?? file).replaceAll('\\', '/');
   }
 }
 

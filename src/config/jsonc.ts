@@ -2,7 +2,7 @@ import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseEr
 import type * as z from 'zod';
 import { UserError } from '../support/errors.ts';
 import { didYouMean } from '../support/suggest.ts';
-import { readTextFile } from '../support/text-file.ts';
+import { positionIn, readTextFile } from '../support/text-file.ts';
 
 export type JsonPath = readonly PropertyKey[];
 
@@ -89,8 +89,7 @@ export class JsoncDocument {
   }
 
   #position(offset: number): string {
-    const lines = this.text.slice(0, offset).split(/\r\n?|\n/);
-    return `${this.path}:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
+    return positionIn(this.path, this.text, offset);
   }
 }
 

@@ -48,6 +48,12 @@ export function detectEncoding([first, second]: Uint8Array): TextFile['encoding'
   return 'utf8';
 }
 
+/** `file:line:column` */
+export function positionIn(path: string, text: string, offset: number): string {
+  const lines = text.slice(0, offset).split(/\r\n?|\n/);
+  return `${path}:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
+}
+
 function isUtf32(bytes: Buffer): boolean {
   return bytes.length >= 4 && (bytes.readUInt16LE(0) === 0 || bytes.readUInt16LE(2) === 0);
 }

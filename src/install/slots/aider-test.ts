@@ -1,7 +1,8 @@
 import { Document, isMap, isScalar, parseDocument, Scalar } from 'yaml';
 import { UserError } from '../../support/errors.ts';
+import { positionIn } from '../../support/text-file.ts';
 import { markedBlock } from './marked-block.ts';
-import { positionIn, type Slot } from './slot.ts';
+import type { Slot } from './slot.ts';
 
 const KEY = 'test-cmd';
 const WHAT = 'test command';

@@ -3,8 +3,8 @@ import { findNodeAtLocation, type ParseError, parseTree } from 'jsonc-parser';
 import { JsoncDocument } from '../../config/jsonc.ts';
 import { setJsoncValue } from '../../config/jsonc-edit.ts';
 import { UserError } from '../../support/errors.ts';
+import { positionIn } from '../../support/text-file.ts';
 import { isRecord } from '../../support/values.ts';
-import { positionIn } from './slot.ts';
 
 type Path = readonly (string | number)[];
 

@@ -1,5 +1,6 @@
 import { UserError } from '../../support/errors.ts';
-import { appendParagraph, lineEndOf, positionIn, type Slot } from './slot.ts';
+import { positionIn } from '../../support/text-file.ts';
+import { appendParagraph, lineEndOf, type Slot } from './slot.ts';
 
 export interface Markers {
   begin: string;

@@ -27,9 +27,3 @@ export function appendParagraph(text: string, lines: string[]): string {
   const gap = text === '' ? '' : text.endsWith('\n') ? eol : eol + eol;
   return text + gap + lines.join(eol) + eol;
 }
-
-/** `file:line:column` */
-export function positionIn(path: string, text: string, offset: number): string {
-  const lines = text.slice(0, offset).split('\n');
-  return `${path}:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
-}

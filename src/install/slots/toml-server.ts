@@ -1,7 +1,8 @@
 import { UserError } from '../../support/errors.ts';
+import { positionIn } from '../../support/text-file.ts';
 import { isRecord } from '../../support/values.ts';
 import { disabledObstacle, launchIn, mergeEnv } from './server-entry.ts';
-import { positionIn, SERVER_NAME, type ServerSlot } from './slot.ts';
+import { SERVER_NAME, type ServerSlot } from './slot.ts';
 import { appendTomlTable, hasTomlHeader, parseToml, removeTomlTable, setTomlKey } from './toml-table.ts';
 
 const KEY = 'mcp_servers';

@@ -1,7 +1,8 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import { type IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { errorCode, errorMessage, UserError } from './errors.ts';
 import { formatBytes } from './format.ts';
 import { decodeTextFile } from './text-file.ts';
@@ -117,4 +118,18 @@ export function sendError(
 export function sendJson(response: ServerResponse, status: number, body: unknown): void {
   response.writeHead(status, { 'content-type': 'application/json', 'x-content-type-options': 'nosniff' });
   response.end(JSON.stringify(body));
+}
+
+/** Like `sendError`, for the bare socket of an upgrade. */
+export function refuseUpgrade(socket: Duplex, error: unknown): void {
+  writeHead(socket, error instanceof HttpError ? error.status : 500, [['Connection', 'close']]);
+  socket.end(errorMessage(error), () => socket.destroy());
+}
+
+export function writeHead(socket: Duplex, status: number, headers: [string, string][]): void {
+  const lines = [
+    `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`,
+    ...headers.map((pair) => pair.join(': ')),
+  ];
+  socket.write(`${lines.join('\r\n')}\r\n\r\n`, 'latin1');
 }

@@ -1,8 +1,7 @@
-import { createServer, IncomingMessage, type Server, type ServerResponse, STATUS_CODES } from 'node:http';
+import { createServer, IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import type { Duplex, Writable } from 'node:stream';
 import { TokenGuard } from '../../mcp/http/token-guard.ts';
-import { errorMessage } from '../../support/errors.ts';
 import { readJson, writeFileAtomic } from '../../support/files.ts';
 import {
   bearerToken,
@@ -10,6 +9,7 @@ import {
   HttpError,
   isSameToken,
   listen,
+  refuseUpgrade,
   requireLocalHost,
   requireOwnOrigin,
   sendError,
@@ -91,10 +91,7 @@ export class LoopbackServer {
       if (!route.upgrade) throw new HttpError(400, 'This route takes no upgrade.');
       await route.upgrade(request, socket, head, url);
     } catch (error) {
-      const status = error instanceof HttpError ? error.status : 500;
-      socket.end(
-        `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n\r\n${errorMessage(error)}`,
-      );
+      refuseUpgrade(socket, error);
     }
   }
 

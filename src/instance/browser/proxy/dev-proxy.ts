@@ -2,11 +2,11 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { OWN_PATH, SCRIPT_PATH, SOCKET_PATH } from '../../../page/protocol.ts';
-import { errorMessage } from '../../../support/errors.ts';
 import {
   HttpError,
   isLoopbackName,
   isSameToken,
+  refuseUpgrade,
   requireLocalHost,
   requireOwnOrigin,
   sendError,
@@ -18,7 +18,7 @@ import { forward } from './forward.ts';
 import { towardsApp } from './headers.ts';
 import { listenOnLocalhost } from './listen.ts';
 import { answerOwnRoute } from './own-routes.ts';
-import { refuseUpgrade, tunnel } from './tunnel.ts';
+import { tunnel } from './tunnel.ts';
 import { MAX_HEADER_BYTES, Upstream } from './upstream.ts';
 
 /** A page that has not connected this long after it was served is taken to be blocked. */
@@ -151,7 +151,7 @@ export class DevProxy {
       this.blindness = undefined;
       await this.host.acceptPage(this, request, socket, head);
     } catch (error) {
-      refuseUpgrade(socket, error instanceof HttpError ? error.status : 500, errorMessage(error));
+      refuseUpgrade(socket, error);
     }
   }
 }

@@ -1,5 +1,6 @@
-import { type IncomingMessage, STATUS_CODES } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
+import { HttpError, refuseUpgrade, writeHead } from '../../../support/http.ts';
 import { type Headers, RecordedMessage } from '../requests.ts';
 import type { DevProxy } from './dev-proxy.ts';
 import { headersOf, towardsBrowser } from './headers.ts';
@@ -41,21 +42,8 @@ export function tunnel(proxy: DevProxy, request: IncomingMessage, browser: Duple
     // Clients knock again and again while an app restarts.
     if (!/refused|aborted/.test(record.failure))
       proxy.note(`WebSocket to ${record.url} failed: ${record.failure}`);
-    refuseUpgrade(browser, 502, record.failure);
+    refuseUpgrade(browser, new HttpError(502, record.failure));
   });
   browser.on('close', () => outgoing.destroy());
   outgoing.end();
-}
-
-export function refuseUpgrade(socket: Duplex, status: number, reason: string): void {
-  writeHead(socket, status, [['Connection', 'close']]);
-  socket.end(reason, () => socket.destroy());
-}
-
-function writeHead(socket: Duplex, status: number, headers: Headers): void {
-  const lines = [
-    `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`,
-    ...headers.map((pair) => pair.join(': ')),
-  ];
-  socket.write(`${lines.join('\r\n')}\r\n\r\n`, 'latin1');
 }

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import { plural } from '../support/format.ts';
+import { formatClock, plural } from '../support/format.ts';
 import { paint, type Style } from '../support/terminal.ts';
 import { within } from '../support/time.ts';
 import { isRecord } from '../support/values.ts';
@@ -38,7 +38,7 @@ export class InstanceConsole implements Part {
 
   /** Something that happened, with the time. */
   note(message: string): void {
-    this.say(`${paint('dim', new Date().toTimeString().slice(0, 8))} ${message}`);
+    this.say(`${paint('dim', formatClock(Date.now()))} ${message}`);
   }
 
   /** Lines that a process printed, after its name. */

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { errorCode } from './errors.ts';
+import { parseJson } from './values.ts';
 
 export const PRIVATE_FILE = 0o600;
 
@@ -33,11 +34,7 @@ export function statIfPresent(path: string): fs.Stats | undefined {
 /** Reads one of devtap's own files. Undefined when it is missing or torn. */
 export function readJson(path: string): unknown {
   const text = unlessMissing(() => fs.readFileSync(path, 'utf8'));
-  try {
-    return text === undefined ? undefined : JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  return text === undefined ? undefined : parseJson(text);
 }
 
 export function remove(path: string): void {

@@ -12,6 +12,11 @@ export function formatDuration(ms: number): string {
   return ms < 2 * DAY ? `${Math.floor(ms / HOUR)}h` : `${Math.floor(ms / DAY)}d`;
 }
 
+/** `14:03:22`, in local time. */
+export function formatClock(time: number): string {
+  return new Date(time).toTimeString().slice(0, 8);
+}
+
 export function formatBytes(bytes: number): string {
   const units = ['B', 'KB', 'MB', 'GB', 'TB'];
   const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), units.length - 1);

@@ -1,5 +1,6 @@
 import type { Mask } from '../../digest/index.ts';
 import { SEVERITIES, type Severity, type StoredEvent } from '../../store/event-log.ts';
+import { formatClock } from '../../support/format.ts';
 import { GuardedRegex } from '../../support/guarded-regex.ts';
 
 export interface EventFilter {
@@ -17,13 +18,7 @@ export interface EventFilter {
 export function describeEvent({ time, type, tag, message, data }: StoredEvent, now = new Date()): string {
   const date = new Date(time);
   const day = date.toDateString() === now.toDateString() ? '' : `${date.toDateString().slice(4, 10)} `;
-  const parts = [
-    day + date.toTimeString().slice(0, 8),
-    type,
-    tag && `[${tag}]`,
-    message,
-    JSON.stringify(data),
-  ];
+  const parts = [day + formatClock(date.getTime()), type, tag && `[${tag}]`, message, JSON.stringify(data)];
   return parts
     .filter(Boolean)
     .join(' ')

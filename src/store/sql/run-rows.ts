@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { Mask, RunEnd } from '../../digest/types.ts';
 import { quoteCommand, shorten } from '../../support/format.ts';
 import { SECOND } from '../../support/time.ts';
+import { parseJson } from '../../support/values.ts';
 import type { Run } from '../types.ts';
 import type { RunValues } from './dialect.ts';
 
@@ -106,12 +107,4 @@ function endOf(row: z.output<typeof rowSchema>, clockOffset: number): RunEnd | u
   if (row.exit_code !== null) end.exitCode = row.exit_code;
   if (row.exit_signal !== null) end.signal = row.exit_signal;
   return end;
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -8,6 +8,7 @@ import { isJSONRPCErrorResponse, ProtocolError } from '@modelcontextprotocol/ser
 import type { UrlLaunch } from '../../../config/providers/spec.ts';
 import { shorten } from '../../../support/format.ts';
 import { within } from '../../../support/time.ts';
+import { parseJson } from '../../../support/values.ts';
 import { type Channel, Fault, LastingFault, Refusal, SessionLost } from './channel.ts';
 import { boundedFetch, Oversized, rootCause } from './fetch.ts';
 
@@ -91,11 +92,7 @@ function withoutCredentials(launch: UrlLaunch) {
 }
 
 function errorIn(body: string): ProtocolError | undefined {
-  try {
-    const message: unknown = JSON.parse(body);
-    if (!isJSONRPCErrorResponse(message)) return undefined;
-    return new ProtocolError(message.error.code, message.error.message, message.error.data);
-  } catch {
-    return undefined;
-  }
+  const message = parseJson(body);
+  if (!isJSONRPCErrorResponse(message)) return undefined;
+  return new ProtocolError(message.error.code, message.error.message, message.error.data);
 }

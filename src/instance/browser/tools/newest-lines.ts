@@ -3,8 +3,6 @@ import type { CallContext } from '../../definitions.ts';
 
 const CLOSING_BYTES = 300;
 
-export const clockOf = (time: number) => new Date(time).toTimeString().slice(0, 8);
-
 /** As many of the newest items as the limit and the budget allow, oldest first, with a count of the others. */
 export function newestLines<Item>(
   items: Item[],

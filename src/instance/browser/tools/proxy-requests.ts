@@ -1,13 +1,13 @@
 import * as z from 'zod';
 import type { Mask } from '../../../digest/index.ts';
 import { UserError } from '../../../support/errors.ts';
-import { formatDuration, plural, shorten } from '../../../support/format.ts';
+import { formatClock, formatDuration, plural, shorten } from '../../../support/format.ts';
 import { parseSince } from '../../../support/time.ts';
 import { defineLiveTool, READ_ONLY } from '../../definitions.ts';
 import { limitArgument, sinceArgument } from '../../tools/arguments.ts';
 import type { RecordedMessage, RecordedRequest } from '../requests.ts';
 import { describeNoBrowser } from './choose-tab.ts';
-import { clockOf, newestLines } from './newest-lines.ts';
+import { newestLines } from './newest-lines.ts';
 
 export const proxyRequests = defineLiveTool({
   name: 'proxy_requests',
@@ -67,7 +67,7 @@ export function describeRequest(request: RecordedRequest, mask: Mask, urlChars =
   const { id, time, method, url, status = 'pending', failure, durationMs } = request;
   const took = durationMs === undefined ? 'open' : formatDuration(durationMs);
   const outcome = `${status} ${took}${failure ? ` (${mask(failure)})` : ''}`;
-  return `#${id} ${clockOf(time)} ${mask(method)} ${shorten(mask(url), urlChars)} ${outcome}`;
+  return `#${id} ${formatClock(time)} ${mask(method)} ${shorten(mask(url), urlChars)} ${outcome}`;
 }
 
 export async function describeInFull(

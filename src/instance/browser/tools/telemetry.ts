@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Mask } from '../../../digest/index.ts';
 import { LEVELS } from '../../../query/lines.ts';
-import { plural, shorten } from '../../../support/format.ts';
+import { formatClock, plural, shorten } from '../../../support/format.ts';
 import { parseSince } from '../../../support/time.ts';
 import { defineLiveTool, READ_ONLY } from '../../definitions.ts';
 import { levelArgument, limitArgument, sinceArgument, timeoutArgument } from '../../tools/arguments.ts';
@@ -10,7 +10,7 @@ import { EVENT_TYPES } from '../tabs/events.ts';
 import type { PastEvent } from '../tabs/history.ts';
 import type { Tab } from '../tabs/tab.ts';
 import { describeNoBrowser, namedTab } from './choose-tab.ts';
-import { clockOf, newestLines } from './newest-lines.ts';
+import { newestLines } from './newest-lines.ts';
 
 const MAX_EVENT_CHARS = 1_000;
 const MAX_FRAMES_SHOWN = 5;
@@ -122,7 +122,7 @@ function describeEvent(
   mask: Mask,
 ) {
   const kind = type === 'console' || (type === 'network' && level !== 'debug') ? `${type}.${level}` : type;
-  const head = [clockOf(time), withSession && session, kind, shorten(mask(text), MAX_EVENT_CHARS)];
+  const head = [formatClock(time), withSession && session, kind, shorten(mask(text), MAX_EVENT_CHARS)];
   const shown = frames.slice(0, MAX_FRAMES_SHOWN).map((frame) => shorten(mask(frame), 300));
   return [head.filter(Boolean).join(' '), ...shown].join('\n').replaceAll('\n', '\n    ');
 }

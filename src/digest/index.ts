@@ -6,7 +6,7 @@ export { hasNews, markAsRead, unreadLines } from './drain/marks.ts';
 export { createMask } from './mask.ts';
 export { createLevelClassifier } from './parse/levels.ts';
 export { RunScanner } from './scan/scanner.ts';
-export { isFailing, stateOf } from './state.ts';
+export { isError, isFailing, stateOf } from './state.ts';
 export type * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */

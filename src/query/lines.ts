@@ -16,7 +16,7 @@ const MAX_PAUSED_READERS = 16;
 const LINES_PER_BATCH = 2_000;
 
 /** A level filter takes that level and every graver one. */
-export function reachesLevel(line: LevelledLine, least: Level | undefined): boolean {
+export function reachesLevel(line: Pick<LevelledLine, 'level'>, least: Level | undefined): boolean {
   return least === undefined || LEVELS.indexOf(line.level ?? 'info') <= LEVELS.indexOf(least);
 }
 

@@ -1,4 +1,4 @@
-import { describeProblem, EARLIER_AFTER_MS, type RunState, unreadLines } from '../digest/index.ts';
+import { describeProblem, EARLIER_AFTER_MS, isError, type RunState, unreadLines } from '../digest/index.ts';
 import type { Run } from '../store/types.ts';
 import { formatDuration, plural } from '../support/format.ts';
 import { DAY } from '../support/time.ts';
@@ -71,7 +71,7 @@ export function describeStatus(status: TagStatus): string {
 function statusOfRun(view: RunView, now: number): TagStatus {
   const { end, summary, failing } = view;
   const ageMs = Math.max(0, now - (end?.time ?? view.startedAt));
-  const errors = view.problems.filter(({ severity }) => severity === 'error');
+  const errors = view.problems.filter(isError);
   const isWhole = view.hiddenThrough === 0;
   return {
     tag: view.label,

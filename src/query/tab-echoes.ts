@@ -1,4 +1,5 @@
 import type { DrainRun, Problem, Summary } from '../digest/index.ts';
+import { isError } from '../digest/index.ts';
 import { SECOND } from '../support/time.ts';
 
 /** How Vite and Next mark what they repeat from a page's console. */
@@ -14,7 +15,7 @@ export function withoutTabEchoes(summary: Summary, tabs: readonly Tab[]): Summar
     (problem) => isEcho(problem) && tabs.some((tab) => covers(tab, problem)),
   );
   if (echoes.length === 0) return summary;
-  const errors = echoes.filter(({ severity }) => severity === 'error').length;
+  const errors = echoes.filter(isError).length;
   return {
     ...summary,
     problems: summary.problems.filter((problem) => !echoes.includes(problem)),

@@ -1,4 +1,4 @@
-import { type DrainRun, isFailing, type Problem, type RunState, stateOf } from '../digest/index.ts';
+import { type DrainRun, isError, isFailing, type Problem, type RunState, stateOf } from '../digest/index.ts';
 import { type Clear, type ReaderState, readerState, retirements } from '../store/readers.ts';
 import { type Run, SourceUnreachable } from '../store/types.ts';
 import type { Snapshot } from '../support/shared-value.ts';
@@ -64,8 +64,7 @@ export async function viewProject(
     const forReader = clearOf(run, clears);
     const hiddenThrough = Math.max(forAll?.line ?? 0, forReader?.line ?? 0);
     const problems = summary.problems.filter((problem) => problem.lastLine > hiddenThrough);
-    const errorsCleared =
-      hiddenThrough > 0 && !run.end && !problems.some(({ severity }) => severity === 'error');
+    const errorsCleared = hiddenThrough > 0 && !run.end && !problems.some(isError);
     const state = stateOf(run.end, summary);
     runs.push({
       ...run,

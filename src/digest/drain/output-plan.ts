@@ -1,5 +1,7 @@
 // Chooses which of a run's other lines are worth showing, and how much room they get.
+
 import type { DrainRun, Oddity, Problem } from '../types.ts';
+import { charsOf } from './budget.ts';
 import type { OutputPlan } from './output.ts';
 import { createRoutineTest, isPassed } from './routine.ts';
 
@@ -23,7 +25,7 @@ function currentLines({ summary }: DrainRun, after: number) {
 
 export function planForPass(run: DrainRun, after: number): OutputPlan {
   const tail = currentLines(run, after);
-  const chars = tail.reduce((sum, { text }) => sum + text.length + 1, 0);
+  const chars = charsOf(tail.map(({ text }) => text));
   const tailChars = chars <= QUIET_RUN_CHARS || tail.length <= 3 ? QUIET_RUN_CHARS : LONG_PASS_TAIL_CHARS;
   return {
     tail,

@@ -1,6 +1,8 @@
 // The lines of a run that belong to no problem: those that stand out, and the last ones.
+
 import { abridge, withoutVolatile } from '../text.ts';
 import type { Oddity, TailLine } from '../types.ts';
+import { charsOf } from './budget.ts';
 import type { Offer, Row, Section, Stage } from './offers.ts';
 
 const MAX_LINE_CHARS = 400;
@@ -25,7 +27,7 @@ export function outputSection({ tail, tailChars, tailIsClue, oddities, oddityCha
     rows.set(number, row);
     return row;
   };
-  const isShort = tail.reduce((sum, { text }) => sum + text.length + 1, 0) <= tailChars;
+  const isShort = charsOf(tail.map(({ text }) => text)) <= tailChars;
   const last = (isShort && !isMonotonous(tail) ? tail : foldRepeats(tail)).toReversed();
   const lastRows = last.map((line) => [
     rowOf(line, isShort ? tailChars : Math.max(MAX_LINE_CHARS, tailChars / last.length - 1)),

@@ -1,3 +1,4 @@
+import { isError } from '../../digest/index.ts';
 import type { RunView } from '../../query/views.ts';
 import { readerFolder } from '../../store/readers.ts';
 import { SharedValue } from '../../support/shared-value.ts';
@@ -47,7 +48,7 @@ function advance(before: LoopState, failures: RunView[], input: HookInput, maxRe
 /** A failure is new if it is another run, another failed build of a watcher, or has another error. */
 function signsOf({ id, summary, problems }: RunView): string[] {
   const build = summary.cycles.findLast(({ state }) => state === 'failed');
-  const errors = problems.filter(({ severity }) => severity === 'error');
+  const errors = problems.filter(isError);
   return [`${id} build ${build?.startLine ?? 0}`, ...errors.map((error) => `${id} ${error.id}`)];
 }
 

@@ -1,3 +1,4 @@
+import { isError } from '../../digest/index.ts';
 import { describeProblem } from '../../query/status.ts';
 import type { CallContext } from '../definitions.ts';
 import { observe, urlsOf } from './observation.ts';
@@ -24,7 +25,7 @@ async function statusOf({ project, instance }: CallContext, target: Target, tabl
   const { state, run, summary } = seen;
   const isRunning = state === 'running';
   const usage = isRunning ? seen.meter?.read(table) : undefined;
-  const error = isBroken(seen) ? summary?.problems.find(({ severity }) => severity === 'error') : undefined;
+  const error = isBroken(seen) ? summary?.problems.find(isError) : undefined;
   const urls = (isRunning ? urlsOf(seen) : []).map(async (url) => ({
     url,
     proxy_url: (await instance?.browser.proxyUrlFor(url)) ?? null,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Mask } from '../../../digest/index.ts';
-import { LEVELS } from '../../../query/lines.ts';
+import { reachesLevel } from '../../../query/lines.ts';
 import { formatClock, plural, shorten } from '../../../support/format.ts';
 import { parseSince } from '../../../support/time.ts';
 import { defineLiveTool, READ_ONLY } from '../../definitions.ts';
@@ -59,7 +59,7 @@ export const telemetryEvents = defineLiveTool({
     timeout_ms: timeoutArgument(0),
   },
   annotations: READ_ONLY,
-  async run({ session_id, type, level = 'debug', url, since, limit, timeout_ms }, context) {
+  async run({ session_id, type, level, url, since, limit, timeout_ms }, context) {
     const { tabs, proxies } = context.instance.browser;
     const { mask } = context.project;
     const session = session_id === undefined ? undefined : namedTab(context, session_id).id;
@@ -71,7 +71,7 @@ export const telemetryEvents = defineLiveTool({
           event.time >= from &&
           (!session || event.session === session) &&
           (!type || event.type === type || (type === 'error' && event.level === 'error')) &&
-          LEVELS.indexOf(event.level) <= LEVELS.indexOf(level) &&
+          reachesLevel(event, level) &&
           (!part || mask(event.url).includes(part)),
       );
     await tabs.until(() => matching().length > 0, timeout_ms, context.signal);

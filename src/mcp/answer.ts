@@ -48,17 +48,19 @@ export function countFitting(items: readonly string[], maxBytes: number): number
   return firstOver < 0 ? items.length : firstOver;
 }
 
+/** The same for the rows of a JSON list. The first always counts, or paging would never get past it. */
+export function countFittingRows(rows: readonly unknown[], maxBytes: number): number {
+  const texts = rows.map((row) => JSON.stringify(row));
+  return Math.max(1, countFitting(texts, maxBytes));
+}
+
 /** The last resort for an answer that its tool did not keep within the budget. JSON stays JSON. */
 export function fitAnswer(answer: Answer, maxBytes: number): Answer {
   const { json, text = '' } = answer;
   const advice = 'Narrow the call with a filter or a limit to see the rest.';
   const room = maxBytes - advice.length - 40;
   if (Array.isArray(json)) {
-    const fitting = countFitting(
-      json.map((item) => JSON.stringify(item)),
-      room - Buffer.byteLength(text),
-    );
-    const count = Math.max(1, fitting);
+    const count = countFittingRows(json, room - Buffer.byteLength(text));
     if (count >= json.length) return answer;
     return {
       ...answer,

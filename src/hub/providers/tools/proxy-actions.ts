@@ -5,7 +5,7 @@ import {
   isInputRequiredResult,
   UriTemplate,
 } from '@modelcontextprotocol/server';
-import { type Answer, countFitting, RESULT_BYTES, toResult } from '../../../mcp/answer.ts';
+import { type Answer, countFittingRows, RESULT_BYTES, toResult } from '../../../mcp/answer.ts';
 import { firstAnswer, type McpCall, type Mount } from '../../../mcp/mount.ts';
 import { UserError } from '../../../support/errors.ts';
 import { listSome, shorten } from '../../../support/format.ts';
@@ -106,13 +106,7 @@ async function browse(
         definition.description && shorten(definition.description.replace(/\s+/g, ' '), MAX_DESCRIPTION_CHARS),
     }));
 
-  const count = Math.max(
-    1,
-    countFitting(
-      found.map((row) => JSON.stringify(row)),
-      RESULT_BYTES - 500,
-    ),
-  );
+  const count = countFittingRows(found, RESULT_BYTES - 500);
   const starting = reach.providers.loaded?.fleet.providers.filter(({ isStarting }) => isStarting) ?? [];
   const remarks = [
     found.length > count && `${found.length - count} more from offset ${offset + count}.`,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { READ_ONLY } from '../../../instance/catalogue.ts';
-import { countFitting, RESULT_BYTES } from '../../../mcp/answer.ts';
+import { countFittingRows, RESULT_BYTES } from '../../../mcp/answer.ts';
 import { defineOwnTool } from '../../../mcp/own-tools.ts';
 import { shorten } from '../../../support/format.ts';
 import type { Providers } from '../providers.ts';
@@ -32,21 +32,14 @@ export const serversList = defineOwnTool({
     if (name) return { json: [loaded.reportOn(name)], text: remarks.join('\n') };
 
     const room = RESULT_BYTES - Buffer.byteLength(remarks.join()) - 200;
-    const fitting = (reports: object[]) =>
-      Math.max(
-        1,
-        countFitting(
-          reports.map((report) => JSON.stringify(report)),
-          room,
-        ),
-      );
+
     const full = loaded
       .reports()
       .slice(offset)
       .map((report) => (report.reason ? report : { ...report, stderr: undefined }));
-    const isBrief = full.length > fitting(full);
+    const isBrief = full.length > countFittingRows(full, room);
     const reports = isBrief ? full.map(brief) : full;
-    const json = reports.slice(0, fitting(reports));
+    const json = reports.slice(0, countFittingRows(reports, room));
     if (isBrief) remarks.push('Shortened to fit: give name for one server in full.');
     if (json.length < reports.length)
       remarks.push(`${reports.length - json.length} more from offset ${offset + json.length}.`);

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { JsoncDocument } from '../../config/jsonc.ts';
-import { projectConfigSchema } from '../../config/project-config.ts';
+import { CONFIG_FILE, readProjectConfig } from '../../config/project-config.ts';
 import type { Settings } from '../../config/settings.ts';
 import { sharedBackend } from '../../config/store-settings.ts';
 import { errorMessage } from '../../support/errors.ts';
@@ -43,10 +42,10 @@ async function checkSharedStore({ store }: Settings, flags: CommonFlags): Promis
 }
 
 export function checkProjectConfig(directory: string): Finding[] {
-  const path = join(directory, 'devtap.jsonc');
+  const path = join(directory, CONFIG_FILE);
   if (!existsSync(path)) return [];
   try {
-    JsoncDocument.read(path).parse(projectConfigSchema);
+    readProjectConfig(directory);
     return [passed('Project', shortPath(path))];
   } catch (error) {
     return [failed('Project', errorMessage(error), CORRECT_IT)];

@@ -1,6 +1,9 @@
-import { join } from 'node:path';
-import { JsoncDocument } from '../../config/jsonc.ts';
-import { type ProjectConfig, projectConfigSchema } from '../../config/project-config.ts';
+import {
+  CONFIG_FILE,
+  type ProjectConfig,
+  projectConfigSchema,
+  readProjectConfig,
+} from '../../config/project-config.ts';
 import { runsTagged } from '../../query/select.ts';
 import type { Run } from '../../store/types.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
@@ -8,7 +11,7 @@ import { listSome } from '../../support/format.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import { type CallContext, requireInstance } from '../definitions.ts';
 import { isCommandOf } from './scripts/command-line.ts';
-import { CONFIG_FILE, type Declared, declaredScripts } from './scripts/declared.ts';
+import { type Declared, declaredScripts } from './scripts/declared.ts';
 import type { Script } from './scripts/script.ts';
 import type { Target } from './target.ts';
 import { WrappedCommand } from './wrapped-command.ts';
@@ -126,8 +129,7 @@ function currentConfig({ project, instance }: Scope): { config: ProjectConfig; f
     return { config: value, fault: error && `${error} The last good version stays in force.` };
   }
   try {
-    const document = JsoncDocument.read(join(project.identity.directory, CONFIG_FILE));
-    return { config: document.parse(projectConfigSchema) };
+    return { config: readProjectConfig(project.identity.directory) };
   } catch (error) {
     return { config: projectConfigSchema.parse({}), fault: errorMessage(error) };
   }

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { ProjectConfig } from '../../../config/project-config.ts';
+import { CONFIG_FILE, type ProjectConfig } from '../../../config/project-config.ts';
 import { errorMessage } from '../../../support/errors.ts';
 import { misnamedFiles } from './misnamed.ts';
 import { findWorkspaces, packageScripts } from './package-scripts.ts';
@@ -12,8 +12,6 @@ export interface Declared {
   /** Why some files could not be read. The others still count. */
   faults: string[];
 }
-
-export const CONFIG_FILE = 'devtap.jsonc';
 
 /** All that may be run. Of two with one name, the more specific source wins. */
 export async function declaredScripts(directory: string, config: ProjectConfig): Promise<Declared> {

@@ -15,6 +15,7 @@ import { ensureFolder, statIfPresent } from '../support/files.ts';
 import { log } from '../support/log.ts';
 import { SECOND } from '../support/time.ts';
 import { watchFolder } from '../support/watch.ts';
+import { changeCheck } from './change-check.ts';
 import { ProjectRoute } from './project-route.ts';
 
 /** Only a net behind the file events. Reading a hundred projects more often shows in the CPU at rest. */
@@ -84,12 +85,7 @@ export class Discovery {
 
   /** Calls `listener` after each refresh that changes what `describe` returns. Call the result to stop. */
   whenChanged(describe: () => unknown, listener: () => void): () => void {
-    let last = JSON.stringify(describe());
-    const compare = () => {
-      const before = last;
-      last = JSON.stringify(describe());
-      if (last !== before) listener();
-    };
+    const compare = changeCheck(describe, listener);
     this.#comparisons.add(compare);
     return () => this.#comparisons.delete(compare);
   }

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import { errorMessage } from '../support/errors.ts';
 import { listFolder, readJson, remove, statIfPresent, writeFileAtomic } from '../support/files.ts';
-import { log } from '../support/log.ts';
+import { bestEffort } from '../support/log.ts';
 import { dataFolder } from '../support/paths.ts';
 import { livenessOf, ownIdentity, type ProcessIdentity } from '../support/process-identity.ts';
 import { DAY, SECOND } from '../support/time.ts';
@@ -14,6 +13,7 @@ const EVERY_MS = 2 * SECOND;
 /** After the client's opening requests, which must not wait for a file. */
 const SETTLE_MS = 100;
 const MEMORY_STEP = 2 ** 20;
+const OWN_FILE = "The hub's status file";
 
 /** What a running hub tells `hub status`. Hubs have no socket: they share only files. */
 export interface Pulse extends ProcessIdentity {
@@ -34,7 +34,7 @@ export function publishPulse(hub: Hub): () => void {
   const file = join(folder(), `${process.pid}-${Math.round(performance.timeOrigin)}.json`);
   let written = '';
   const publish = () =>
-    quietly(() => {
+    bestEffort(OWN_FILE, () => {
       // Reading removes the files of hubs that were killed.
       if (!written) readPulses();
       const text = JSON.stringify(pulseOf(hub));
@@ -49,7 +49,7 @@ export function publishPulse(hub: Hub): () => void {
     hub.providers.off('state', publishSoon);
     clearInterval(regular);
     clearTimeout(soon);
-    quietly(() => remove(file));
+    bestEffort(OWN_FILE, () => remove(file));
   };
 }
 
@@ -62,7 +62,7 @@ export function readPulses(): Pulse[] {
     const liveness = isPulse(pulse) ? livenessOf(pulse) : 'unknown';
     if (liveness === 'alive' && isPulse(pulse)) return pulse;
     if (liveness === 'gone' || Date.now() - (statIfPresent(file)?.mtimeMs ?? 0) > DAY)
-      quietly(() => remove(file));
+      bestEffort(OWN_FILE, () => remove(file));
     return [];
   });
   return pulses.sort((a, b) => a.started_at - b.started_at);
@@ -88,13 +88,4 @@ function isPulse(value: unknown): value is Pulse {
     typeof value.pid === 'number' &&
     Array.isArray(value.providers)
   );
-}
-
-/** A hub works on without its file, as on a full disk. */
-function quietly(work: () => void): void {
-  try {
-    work();
-  } catch (error) {
-    log.debug(`The hub's status file: ${errorMessage(error)}`);
-  }
 }

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Logger } from 'pino';
+import { errorMessage } from './errors.ts';
 import { warn } from './terminal.ts';
 
 const LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
@@ -31,3 +32,13 @@ function at(level: 'debug' | 'info' | 'warn' | 'error') {
 
 /** devtap's own log, on stderr. `DEVTAP_LOG` sets the level; the default is `warn`. */
 export const log = { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
+
+/** For work that can be done without, as on a full disk. A failure gives undefined, and a debug line. */
+export function bestEffort<T>(subject: string, work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    log.debug(`${subject}: ${errorMessage(error)}`);
+    return undefined;
+  }
+}

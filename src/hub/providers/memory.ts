@@ -2,10 +2,9 @@ import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
 import type { Launch } from '../../config/providers/spec.ts';
-import { errorMessage } from '../../support/errors.ts';
 import { readJson, removeOlderThan, writeFileAtomic } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
-import { log } from '../../support/log.ts';
+import { bestEffort } from '../../support/log.ts';
 import { dataFolder } from '../../support/paths.ts';
 import { DAY } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
@@ -13,6 +12,7 @@ import { ALL_KINDS, type Catalogue } from './catalogue.ts';
 
 const VERSION = 1;
 const KEPT_MS = 90 * DAY;
+const NOT_KEPT = "The providers' catalogues cannot be kept";
 
 /** What is known of a provider from its last run. */
 export interface Memory {
@@ -26,7 +26,7 @@ const folder = () => join(dataFolder(), 'providers');
 const fileOf = (launches: Launch[]) => join(folder(), `${shortHash(JSON.stringify(launches), 24)}.json`);
 
 export function recall(launches: Launch[]): Memory | undefined {
-  return bestEffort(() => {
+  return bestEffort(NOT_KEPT, () => {
     const stored = readJson(fileOf(launches));
     if (!isMemory(stored)) return undefined;
     utimesSync(fileOf(launches), new Date(), new Date());
@@ -35,11 +35,13 @@ export function recall(launches: Launch[]): Memory | undefined {
 }
 
 export function remember(launches: Launch[], memory: Memory): void {
-  bestEffort(() => writeFileAtomic(fileOf(launches), JSON.stringify({ ...memory, version: VERSION })));
+  bestEffort(NOT_KEPT, () =>
+    writeFileAtomic(fileOf(launches), JSON.stringify({ ...memory, version: VERSION })),
+  );
 }
 
 export function forgetUnused(): void {
-  bestEffort(() => removeOlderThan(folder(), KEPT_MS));
+  bestEffort(NOT_KEPT, () => removeOlderThan(folder(), KEPT_MS));
 }
 
 function isMemory(stored: unknown): stored is Memory {
@@ -55,14 +57,4 @@ function isMemory(stored: unknown): stored is Memory {
     isRecord(catalogue) &&
     ALL_KINDS.every((kind) => isListing(catalogue[kind]))
   );
-}
-
-/** Providers work without a memory, as on a full disk. */
-function bestEffort<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    log.debug(`The providers' catalogues cannot be kept: ${errorMessage(error)}`);
-    return undefined;
-  }
 }

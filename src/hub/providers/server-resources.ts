@@ -2,6 +2,7 @@ import { unescape as decode } from 'node:querystring';
 import { ProtocolError, ProtocolErrorCode } from '@modelcontextprotocol/server';
 import type { Mount } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
+import { changeCheck } from '../change-check.ts';
 import type { Providers } from './providers.ts';
 
 const ALL = 'devtap://servers';
@@ -13,12 +14,10 @@ const isOwn = (uri: string) => uri === ALL || uri.startsWith(`${ALL}/`);
 /** `devtap://servers` and `devtap://servers/{name}`. */
 export function serverResourcesMount(providers: Providers): Mount {
   const states = (uri: string) =>
-    JSON.stringify(
-      providers.loaded
-        ?.reports()
-        .filter(({ name }) => uri === ALL || name === nameIn(uri))
-        .map(({ name, state, tools }) => [name, state, tools]),
-    );
+    providers.loaded
+      ?.reports()
+      .filter(({ name }) => uri === ALL || name === nameIn(uri))
+      .map(({ name, state, tools }) => [name, state, tools]);
   return {
     listResources: () => [
       { uri: ALL, name: 'servers', description: 'The mounted MCP servers and their states.', mimeType },
@@ -41,12 +40,7 @@ export function serverResourcesMount(providers: Providers): Mount {
     },
     async subscribe(uri, onUpdated) {
       if (!isOwn(uri)) return undefined;
-      let last = states(uri);
-      const compare = () => {
-        const before = last;
-        last = states(uri);
-        if (last !== before) onUpdated();
-      };
+      const compare = changeCheck(() => states(uri), onUpdated);
       providers.on('state', compare);
       return () => providers.off('state', compare);
     },

@@ -4,7 +4,7 @@ import { instructionsFor } from '../instance/catalogue.ts';
 import type { Offer } from '../mcp/mount.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { log } from '../support/log.ts';
-import { type CallCount, CallCounts } from './call-counts.ts';
+import { CallCounts } from './call-counts.ts';
 import type { LinkState } from './instance-link.ts';
 import { projectMounts } from './project-mounts.ts';
 import { openProjects, type Projects } from './projects.ts';
@@ -33,12 +33,12 @@ export interface HubOptions {
 export interface HubStats {
   projects: { id: string; name: string; state: LinkState }[];
   providers: { name: string; state: string; calls: number; errors: number; in_flight: number }[];
-  tools: CallCount[];
 }
 
 export interface Hub extends Offer {
   projects: Projects;
   providers: Providers;
+  calls: CallCounts;
   /** What the hub knows now, without asking anybody. */
   stats(): HubStats;
   close(): Promise<void>;
@@ -55,7 +55,7 @@ export function createHub(options: HubOptions): Hub {
   if (options.config && !existsSync(settings.path)) log.warn(`${settings.path} does not exist yet.`);
   settings.on('invalid', (error) => log.warn(error));
   const projects = openProjects({ ...options, settings: () => settings.value });
-  const counts = new CallCounts();
+  const calls = new CallCounts();
   const providers = new Providers(settings, {
     ...options,
     isShared: (options.transport ?? 'stdio') !== 'stdio',
@@ -70,7 +70,8 @@ export function createHub(options: HubOptions): Hub {
     mounts: [...ownMounts, ...providerMounts(providers, ownMounts, options)],
     projects,
     providers,
-    onToolCall: (call) => counts.add(call),
+    calls,
+    onToolCall: (call) => calls.add(call),
     stats: () => ({
       projects: projects.discovery.routes.map(({ identity: { id, name }, link }) => ({
         id,
@@ -78,7 +79,6 @@ export function createHub(options: HubOptions): Hub {
         state: link.state,
       })),
       providers: providers.loaded?.reports(0) ?? [],
-      tools: counts.all,
     }),
     async close() {
       settings.close();

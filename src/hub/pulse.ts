@@ -4,7 +4,7 @@ import { bestEffort } from '../support/log.ts';
 import { dataFolder } from '../support/paths.ts';
 import { livenessOf, ownIdentity, type ProcessIdentity } from '../support/process-identity.ts';
 import { DAY, SECOND } from '../support/time.ts';
-import { isRecord } from '../support/values.ts';
+import { isRecord, sum } from '../support/values.ts';
 import type { Hub } from './hub.ts';
 import type { ServerReport } from './providers/report.ts';
 
@@ -68,7 +68,7 @@ export function readPulses(): Pulse[] {
   return pulses.sort((a, b) => a.started_at - b.started_at);
 }
 
-function pulseOf({ providers, stats }: Hub): Pulse {
+function pulseOf({ providers, calls }: Hub): Pulse {
   return {
     version: VERSION,
     ...ownIdentity(),
@@ -76,7 +76,7 @@ function pulseOf({ providers, stats }: Hub): Pulse {
     config: providers.settings.path,
     memory_bytes: Math.round(process.memoryUsage.rss() / MEMORY_STEP) * MEMORY_STEP,
     unsent_bytes: process.stdout.writableLength,
-    calls: stats().tools.reduce((total, { calls }) => total + calls, 0),
+    calls: sum(calls.all.map((tool) => tool.calls)),
     providers: providers.loaded?.reports() ?? [],
   };
 }

@@ -58,12 +58,12 @@ export class Monitor {
 }
 
 function hubMetrics(hub: Hub): Metric[] {
-  const { projects, providers, tools } = hub.stats();
+  const { projects, providers } = hub.stats();
   const projectCounts = Object.entries(countByState(projects));
   const perProvider = (name: string, help: string, key: 'calls' | 'errors' | 'in_flight') =>
     metric(name, help, providers, (provider) => [{ provider: provider.name }, provider[key]]);
   const perTool = (name: string, help: string, key: 'calls' | 'errors' | 'seconds') =>
-    metric(name, help, tools, (counts) => [{ tool: counts.tool }, counts[key]]);
+    metric(name, help, hub.calls.all, (counts) => [{ tool: counts.tool }, counts[key]]);
   return [
     metric('devtap_build_info', 'The running version.', [VERSION], (version) => [{ version }, 1]),
     metric('devtap_projects', 'Projects by state.', projectCounts, ([state, count]) => [{ state }, count]),

@@ -15,7 +15,7 @@ const isOwn = (uri: string) => uri === ALL || uri.startsWith(`${ALL}/`);
 export function serverResourcesMount(providers: Providers): Mount {
   const states = (uri: string) =>
     providers.loaded
-      ?.reports()
+      ?.reports(0)
       .filter(({ name }) => uri === ALL || name === nameIn(uri))
       .map(({ name, state, tools }) => [name, state, tools]);
   return {

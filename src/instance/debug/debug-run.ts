@@ -4,6 +4,7 @@ import { errorMessage } from '../../support/errors.ts';
 import { plural } from '../../support/format.ts';
 import { warn } from '../../support/terminal.ts';
 import { HOUR, SECOND } from '../../support/time.ts';
+import { DropReport } from '../drop-report.ts';
 
 /** After this long without a line the run ends, and so leaves the status. The next line starts another. */
 export const IDLE_MS = HOUR;
@@ -12,7 +13,6 @@ const BURST_LINES = 2_000;
 const LINES_PER_SECOND = 200;
 /** A long line counts once for each such part. */
 const CHARS_PER_LINE = 4_096;
-const DROP_REPORT_MS = SECOND;
 
 export const FLOOD_ADVICE = `A debug session takes ${BURST_LINES} lines at once, then ${LINES_PER_SECOND} a second. Log less often.`;
 
@@ -22,8 +22,10 @@ export class DebugRun {
   readonly #idle: NodeJS.Timeout;
   #allowance = BURST_LINES;
   #allowanceAt = performance.now();
-  #unreportedDrops = 0;
-  #dropReport: NodeJS.Timeout | undefined;
+  /** In the run itself, because senders ignore a refusal and the reader must know of the gap. */
+  readonly #drops = new DropReport((count) =>
+    this.#write(`[warning] devtap dropped ${plural(count, 'line')}. ${FLOOD_ADVICE}`),
+  );
 
   constructor({ id, directory }: ProjectIdentity, appid: string, onIdle: () => void) {
     this.#writer = new RunWriter(
@@ -38,8 +40,7 @@ export class DebugRun {
   add(line: string): boolean {
     this.keepOpen();
     if (!this.#spend(Math.ceil(line.length / CHARS_PER_LINE))) {
-      this.#unreportedDrops++;
-      this.#dropReport ??= setTimeout(() => this.#reportDrops(), DROP_REPORT_MS).unref();
+      this.#drops.add(1);
       return false;
     }
     this.#write(line);
@@ -52,7 +53,7 @@ export class DebugRun {
 
   end(): void {
     clearTimeout(this.#idle);
-    this.#reportDrops();
+    this.#drops.flush();
     this.#writer.end({ reason: 'stopped' });
   }
 
@@ -64,15 +65,6 @@ export class DebugRun {
     if (this.#allowance < lines) return false;
     this.#allowance -= lines;
     return true;
-  }
-
-  /** In the run itself, because senders ignore a refusal and the reader must know of the gap. */
-  #reportDrops(): void {
-    clearTimeout(this.#dropReport);
-    this.#dropReport = undefined;
-    if (this.#unreportedDrops === 0) return;
-    this.#write(`[warning] devtap dropped ${plural(this.#unreportedDrops, 'line')}. ${FLOOD_ADVICE}`);
-    this.#unreportedDrops = 0;
   }
 
   /** At once: a sender that has had its answer may read the line next. */

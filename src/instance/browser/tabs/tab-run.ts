@@ -5,10 +5,10 @@ import { errorMessage } from '../../../support/errors.ts';
 import { plural } from '../../../support/format.ts';
 import { warn } from '../../../support/terminal.ts';
 import { SECOND } from '../../../support/time.ts';
+import { DropReport } from '../../drop-report.ts';
 import type { TabEvent } from './events.ts';
 
 const MAX_STANDING = 100;
-const DROP_REPORT_MS = SECOND;
 
 interface Problem {
   event: TabEvent;
@@ -19,13 +19,17 @@ interface Problem {
 /** Writes one page load as a run, in lines that the digest reads as it does a server's. */
 export class TabRun {
   readonly tag: string;
+  readonly drops = new DropReport((count) =>
+    this.#writer.write(
+      'stdout',
+      `[warning] devtap dropped ${plural(count, 'event')}: the page logs too fast.\n`,
+    ),
+  );
   readonly #project: ProjectIdentity;
   readonly #startedAt = Date.now();
   /** By their lines, so that a repeat takes no room. */
   readonly #standing = new Map<string, Problem>();
   #writer: RunWriter;
-  #unreportedDrops = 0;
-  #dropReport: NodeJS.Timeout | undefined;
 
   constructor(project: ProjectIdentity, tag: string, url: string) {
     this.tag = tag;
@@ -65,17 +69,12 @@ export class TabRun {
     for (const [lines, { event }] of this.#standing) this.#writer.write('stdout', lines, event.time);
   }
 
-  countDropped(count: number): void {
-    this.#unreportedDrops += count;
-    if (count > 0) this.#dropReport ??= setTimeout(() => this.#reportDrops(), DROP_REPORT_MS).unref();
-  }
-
   flush(): void {
     this.#writer.flush();
   }
 
   end(): void {
-    this.#reportDrops();
+    this.drops.flush();
     this.#writer.end({ reason: 'stopped' });
   }
 
@@ -88,15 +87,6 @@ export class TabRun {
     );
     writer.write('stdout', `[info] ${linesOf(opening).join(' ')}\n`);
     return writer;
-  }
-
-  #reportDrops(): void {
-    clearTimeout(this.#dropReport);
-    this.#dropReport = undefined;
-    if (this.#unreportedDrops === 0) return;
-    const dropped = plural(this.#unreportedDrops, 'event');
-    this.#writer.write('stdout', `[warning] devtap dropped ${dropped}: the page logs too fast.\n`);
-    this.#unreportedDrops = 0;
   }
 
   /** The time since the load also keeps what a page logs from passing for a watcher's `Rebuilding…`. */

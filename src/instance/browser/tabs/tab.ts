@@ -107,7 +107,7 @@ export class Tab {
     return this.#enqueue(async () => {
       for (const event of events) await this.#take(event, load);
       load.dropped += dropped;
-      load.run.countDropped(dropped);
+      load.run.drops.add(dropped);
       load.run.flush();
       this.#tabs.changed();
     });

@@ -3,13 +3,12 @@ import { once } from 'node:events';
 import { chmodSync, readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { createConnection } from 'node:net';
-import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { brotliCompressSync, createGzip, deflateSync, gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { sharedSandbox } from '../support/fixtures.ts';
-import { bearer, INITIALIZE, listenIn, MCP_HEADERS, send } from '../support/http.ts';
+import { bearer, hasIPv6, INITIALIZE, listenIn, MCP_HEADERS, send } from '../support/http.ts';
 import { until } from '../support/until.ts';
 import { mockApp, page, readResource } from './support.ts';
 
@@ -17,9 +16,6 @@ const box = sharedSandbox();
 const folder = box.project('shop');
 const HTML = { 'content-type': 'text/html' };
 const SCRIPT = /<script src="\/__devtap\/page\.js"[^>]*><\/script>/g;
-const hasIPv6 = Object.values(networkInterfaces())
-  .flat()
-  .some(({ address }) => address === '::1');
 let hub;
 let instance;
 let app;

@@ -1,14 +1,19 @@
 import { createServer } from 'node:net';
-import { hostname, networkInterfaces } from 'node:os';
+import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
 import { allowedHosts, isExposed, originOf } from '../../src/hub/http/addresses.ts';
 import { formatMetrics } from '../../src/hub/http/prometheus.ts';
 import { sandbox } from '../support/fixtures.ts';
-import { bearer, httpClient, httpHub, issueToken, listenIn, listeningUrl, send } from '../support/http.ts';
-
-const hasIpv6 = Object.values(networkInterfaces())
-  .flat()
-  .some(({ address }) => address === '::1');
+import {
+  bearer,
+  hasIPv6,
+  httpClient,
+  httpHub,
+  issueToken,
+  listenIn,
+  listeningUrl,
+  send,
+} from '../support/http.ts';
 
 /** Takes connections only to count them. */
 async function counter(box, address = undefined) {
@@ -64,7 +69,7 @@ test('neither a configured proxy nor a decoy on the same ports in IPv6 gets any 
   const proxyUrl = `http://127.0.0.1:${proxy.port}`;
   const env = { HTTP_PROXY: proxyUrl, http_proxy: proxyUrl, NODE_USE_ENV_PROXY: '1' };
   const [instance, token] = await Promise.all([box.instance(box.project('shop'), [], env), issueToken(box)]);
-  const decoyAt = (port) => (hasIpv6 ? counter(box, { host: '::1', port }) : []);
+  const decoyAt = (port) => (hasIPv6 ? counter(box, { host: '::1', port }) : []);
   const instanceDecoy = await decoyAt(instance.registration.port);
   const hub = await httpHub(box, [], { env });
   const hubDecoy = await decoyAt(Number(new URL(hub.url).port));

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener, request } from 'node:http';
 import type { AddressInfo, Server } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import { textOf } from './mcp.ts';
 import type { RunOptions, Sandbox } from './sandbox.ts';
 import { until } from './until.ts';
@@ -96,3 +97,7 @@ export async function httpClient(
   const text = async (name: string, args = {}) => textOf(await call(name, args));
   return { client, transport, notifications, call, text };
 }
+
+export const hasIPv6 = Object.values(networkInterfaces())
+  .flat()
+  .some(({ address }) => address === '::1');

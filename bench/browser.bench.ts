@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
 import { findBrowser } from '../src/instance/browser/headless/find-browser.ts';
-import { endProcessTree } from '../src/support/process-tree.ts';
+import { endProcessTree } from '../src/system/process-tree.ts';
 import { Sandbox, type Started } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';
 import { type Figure, medianTimes, ms } from './report.ts';

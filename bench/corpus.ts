@@ -1,7 +1,8 @@
 // Scores drains of labelled logs: NAME.log holds a tool's output, NAME.json its exit code and true errors.
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { createMask, drain, isFailing, RunScanner } from '../src/digest/index.ts';
+import { drain, isFailing, RunScanner } from '../src/digest/index.ts';
+import { createMask } from '../src/support/mask.ts';
 
 export const BUDGET = 6_000;
 

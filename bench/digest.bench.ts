@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { createMask, RunScanner } from '../src/digest/index.ts';
+import { RunScanner } from '../src/digest/index.ts';
+import { createMask } from '../src/support/mask.ts';
 import { startRun } from '../test/support/runs.ts';
 import { ROOT, Sandbox } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';

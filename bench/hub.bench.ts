@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { readProcStat } from '../src/support/process-identity.ts';
+import { readProcStat } from '../src/system/process-identity.ts';
 import { connectClient } from '../test/support/mcp.ts';
 import { storeRun } from '../test/support/runs.ts';
 import { DEVTAP, Sandbox } from '../test/support/sandbox.ts';

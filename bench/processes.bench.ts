@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { SERVER } from '../test/processes/programs.ts';
+import { SERVER } from '../test/instance/processes/programs.ts';
 import { freePort } from '../test/support/processes.ts';
 import { Sandbox } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { machine } from '../test/sql/machines.ts';
-import { NO_POSTGRES, Postgres, sql } from '../test/sql/server.ts';
+import { machine } from '../test/store/sql/machines.ts';
+import { NO_POSTGRES, Postgres, sql } from '../test/store/sql/server.ts';
 import { Sandbox } from '../test/support/sandbox.ts';
 import { type Figure, medianTimes, ms, timed } from './report.ts';
 

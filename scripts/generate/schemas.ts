@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { projectConfigSchema } from '../../src/config/project-config.ts';
 import { configFileSchema } from '../../src/config/providers/schema.ts';
-import { listedTool } from '../../src/mcp/own-tools.ts';
+import { listedTool } from '../../src/tools/tool.ts';
 import { TOOL_GROUPS } from './tool-groups.ts';
 
 const asFile = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;

@@ -1,9 +1,9 @@
-import { MANAGE_TOOLS } from '../../src/hub/providers/tools/manage.ts';
-import { proxy } from '../../src/hub/providers/tools/proxy.ts';
-import { serversList } from '../../src/hub/providers/tools/servers-list.ts';
 import { instancesConnect, instancesDisconnect } from '../../src/hub/tools/instances-connect.ts';
 import { instancesList } from '../../src/hub/tools/instances-list.ts';
 import { TOOLS } from '../../src/instance/catalogue.ts';
+import { MANAGE_TOOLS } from '../../src/providers/tools/manage.ts';
+import { proxy } from '../../src/providers/tools/proxy.ts';
+import { serversList } from '../../src/providers/tools/servers-list.ts';
 
 export const TOOL_GROUPS = [
   {

@@ -2,11 +2,11 @@ import type { Socket } from 'node:net';
 import { connectToSocket } from '../registry/socket.ts';
 import { UserError } from '../support/errors.ts';
 import { SECOND, within } from '../support/time.ts';
+import { MAX_MESSAGE_LENGTH } from '../system/on-each-line.ts';
 import {
   type ControlReply,
   type ControlRequest,
   isControlReply,
-  MAX_MESSAGE_LENGTH,
   type WrapperStatus,
 } from './control-protocol.ts';
 

@@ -14,8 +14,6 @@ export interface WrapperStatus {
 
 export type ControlReply = WrapperStatus | { error: string };
 
-export const MAX_MESSAGE_LENGTH = 4_096;
-
 export function isControlReply(value: unknown): value is ControlReply {
   return isRecord(value) && (typeof value.runId === 'string' || typeof value.error === 'string');
 }

@@ -1,7 +1,7 @@
 import { listenOnSocket } from '../registry/socket.ts';
 import { SECOND } from '../support/time.ts';
+import { onEachLine } from '../system/on-each-line.ts';
 import { CONTROL_REQUESTS, type ControlReply, type ControlRequest } from './control-protocol.ts';
-import { onEachLine } from './lines.ts';
 
 const MAX_CONNECTIONS = 64;
 const IDLE_MS = 30 * SECOND;

@@ -1,14 +1,14 @@
 import { closeSync, fstatSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import type { Stream } from '../digest/types.ts';
-import { sendSignal } from '../support/send-signal.ts';
-import { Companion } from './companion.ts';
+import type { Stream } from '../support/run.ts';
+import { Companion } from '../system/companion.ts';
+import { jobOf } from '../system/foreground.ts';
+import { descriptorSource, type OnChunk, type OutputSource, streamSource } from '../system/output-source.ts';
+import type { Pipe } from '../system/pipes.ts';
+import { sendSignal } from '../system/send-signal.ts';
+import { exitOf, type RunningChild, spawnCommand } from '../system/spawn.ts';
 import type { Execution, ExecutionContext } from './execution.ts';
-import { jobOf } from './foreground.ts';
-import { descriptorSource, type OnChunk, type OutputSource, streamSource } from './output-source.ts';
-import type { Pipe } from './pipes.ts';
 import { Relay } from './relay.ts';
-import { exitOf, type RunningChild, spawnCommand } from './spawn.ts';
 
 /** Where one or both of the command's output streams go. */
 export interface Channel {
@@ -69,7 +69,7 @@ export async function startDirectly(context: ExecutionContext, shared?: Channel)
     async isInteractive() {
       if (process.platform === 'win32') return true;
       if (jobOf(process.pid).place !== 'foreground') return false;
-      return (await import('./terminal/modes.ts')).readsSingleKeys('/dev/tty');
+      return (await import('../system/terminal/modes.ts')).readsSingleKeys('/dev/tty');
     },
     async release() {
       await Promise.all(relays.map((relay) => relay.finish()));

@@ -1,6 +1,6 @@
-import { listProcesses, type ProcessRow, treeOf } from '../support/process-table.ts';
-import { endProcessTree } from '../support/process-tree.ts';
-import { targetOf } from './descriptors.ts';
+import { targetOf } from '../system/descriptors.ts';
+import { listProcesses, type ProcessRow, treeOf } from '../system/process-table.ts';
+import { endProcessTree } from '../system/process-tree.ts';
 
 interface EndCommandOptions {
   graceMs: number;

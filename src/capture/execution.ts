@@ -1,5 +1,5 @@
-import type { Stream } from '../digest/types.ts';
-import type { Exit } from './spawn.ts';
+import type { Stream } from '../support/run.ts';
+import type { Exit } from '../system/spawn.ts';
 
 /** One start of the wrapped command. */
 export interface Execution {

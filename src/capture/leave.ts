@@ -1,7 +1,7 @@
 import { closeSync } from 'node:fs';
-import { readProcStat } from '../support/process-identity.ts';
-import { sendSignal } from '../support/send-signal.ts';
-import { jobOf } from './foreground.ts';
+import { jobOf } from '../system/foreground.ts';
+import { readProcStat } from '../system/process-identity.ts';
+import { sendSignal } from '../system/send-signal.ts';
 import type { Outcome } from './wrapped-run.ts';
 
 /** Ends the wrapper as its command ended. */

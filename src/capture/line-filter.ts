@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { RunEnd, Stream } from '../digest/types.ts';
 import { errorMessage, UsageError } from '../support/errors.ts';
 import { GuardedRegex } from '../support/guarded-regex.ts';
+import type { RunEnd, Stream } from '../support/run.ts';
 import type { Recording } from './recording.ts';
 
 const NEWLINE = 0x0a;

@@ -1,4 +1,4 @@
-import type { RunEnd, Stream } from '../digest/types.ts';
+import type { RunEnd, Stream } from '../support/run.ts';
 
 /** Where one run's output goes to be kept. It never throws. */
 export interface Recording {

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
+import type { OnChunk, OutputSource } from '../system/output-source.ts';
 import { FdWriter } from './fd-writer.ts';
-import type { OnChunk, OutputSource } from './output-source.ts';
 
 /** How long the output of a process that outlives the command still counts as the command's. */
 const STRAGGLER_MS = 100;

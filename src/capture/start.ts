@@ -1,7 +1,7 @@
 import { isatty } from 'node:tty';
+import { jobOf } from '../system/foreground.ts';
 import { startDirectly } from './direct-execution.ts';
 import type { Execution, ExecutionContext } from './execution.ts';
-import { jobOf } from './foreground.ts';
 
 /** Starts the command in the way that suits what the wrapper's own streams are. Rejects with a StartError. */
 export async function startExecution(context: ExecutionContext): Promise<Execution> {

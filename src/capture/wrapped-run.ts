@@ -1,13 +1,13 @@
-import type { RunEnd } from '../digest/types.ts';
 import { errorCode, errorMessage } from '../support/errors.ts';
+import type { RunEnd } from '../support/run.ts';
 import { SECOND } from '../support/time.ts';
+import { shellStatus } from '../system/signals.ts';
+import { type Exit, StartError } from '../system/spawn.ts';
 import type { WrapperStatus } from './control-protocol.ts';
 import type { Execution, ExecutionContext } from './execution.ts';
 import { Interrupts } from './interrupts.ts';
 import { notify } from './notify.ts';
 import type { Recording } from './recording.ts';
-import { shellStatus } from './signals.ts';
-import { type Exit, StartError } from './spawn.ts';
 import { startExecution } from './start.ts';
 
 const STOP_GRACE_MS = 5 * SECOND;

@@ -1,8 +1,8 @@
+import { PASSED_SIGNALS } from '../system/signals.ts';
 import type { ControlReply, ControlRequest } from './control-protocol.ts';
 import type { ExecutionContext } from './execution.ts';
 import { notify } from './notify.ts';
 import type { Recording } from './recording.ts';
-import { PASSED_SIGNALS } from './signals.ts';
 import { type Outcome, WrappedRun } from './wrapped-run.ts';
 
 export interface WrapperOptions extends Pick<ExecutionContext, 'command' | 'extraDescriptors'> {

@@ -1,4 +1,7 @@
 import { fail } from './fail.ts';
 import { createProgram } from './program.ts';
 
-createProgram().parseAsync(process.argv.slice(2), { from: 'user' }).catch(fail);
+const words = process.argv.slice(2);
+createProgram(words)
+  .then((program) => program.parseAsync(words, { from: 'user' }))
+  .catch(fail);

@@ -3,12 +3,12 @@ import { UsageError } from '../support/errors.ts';
 import { quoteCommand } from '../support/format.ts';
 import { didYouMean } from '../support/suggest.ts';
 import { VERSION } from '../support/version.ts';
+import { addCommands } from './command.ts';
+import { COMMANDS } from './commands/index.ts';
 import type { CaptureFlags } from './flags/capture.ts';
 import { addCommonFlags } from './flags/common.ts';
-import { addHubCommands, addHubFlags, type HubFlags } from './flags/hub.ts';
-import { addReadingCommands } from './flags/reading.ts';
+import { addHubFlags, type HubFlags } from './flags/hub.ts';
 import { createRoot } from './flags/root.ts';
-import { addSetupCommands } from './flags/setup.ts';
 import { integer } from './flags/values.ts';
 
 interface RootFlags extends CaptureFlags, HubFlags {
@@ -29,7 +29,8 @@ Examples:
   devtap drain                       see what the agent would see
   devtap call logs_search query=ECONNREFUSED`;
 
-export function createProgram(): Command {
+/** Given the command line's words, it loads only the commands that they name. */
+export async function createProgram(words?: string[]): Promise<Command> {
   const program = createRoot()
     .description('Tells your AI agent what is broken right now, in any project.')
     .usage(USAGE)
@@ -45,9 +46,7 @@ export function createProgram(): Command {
     .enablePositionalOptions()
     .helpCommand(true);
   addHubFlags(program);
-  addReadingCommands(program);
-  addHubCommands(program);
-  addSetupCommands(program);
+  await addCommands(program, COMMANDS, (name) => words?.includes(name) ?? true);
   addCommonFlags(program);
   return program.allowExcessArguments().action(() => runRoot(program));
 }
@@ -81,7 +80,7 @@ async function runRoot(program: Command): Promise<void> {
   );
   if (stray)
     throw new UsageError(`${stray.long} needs a command to capture: devtap ${stray.long} … -- <command>`);
-  await (flags.hub ? await import('./commands/hub-serve.ts') : await import('./commands/instance.ts')).run(
+  await (flags.hub ? await import('./commands/hub/serve.ts') : await import('./commands/instance.ts')).run(
     flags,
   );
 }

@@ -1,7 +1,7 @@
 import { watchSettings } from '../config/settings.ts';
-import type { LoadedProviders } from '../hub/providers/loaded.ts';
-import { isHubsOwnName } from '../hub/providers/mounts.ts';
-import { Providers } from '../hub/providers/providers.ts';
+import { isHubsOwnName } from '../hub/own-names.ts';
+import type { LoadedProviders } from '../providers/loaded.ts';
+import { Providers } from '../providers/providers.ts';
 import type { CommonFlags } from './flags/common.ts';
 import type { HubFlags } from './flags/hub.ts';
 

@@ -3,7 +3,6 @@ export { LineCleaner } from './clean/cleaner.ts';
 export { describeProblem } from './drain/describe.ts';
 export { drain, EARLIER_AFTER_MS } from './drain/drain.ts';
 export { hasNews, markAsRead, unreadLines } from './drain/marks.ts';
-export { createMask } from './mask.ts';
 export { createLevelClassifier } from './parse/levels.ts';
 export { RunScanner } from './scan/scanner.ts';
 export { isError, isFailing, stateOf } from './state.ts';

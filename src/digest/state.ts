@@ -1,5 +1,6 @@
+import type { RunEnd, RunState } from '../support/run.ts';
 import { SECOND } from '../support/time.ts';
-import type { Problem, RunEnd, RunState, Summary } from './types.ts';
+import type { Problem, Summary } from './types.ts';
 
 /** A restarted program that stays silent for this long is taken to be running. */
 const START_PATIENCE_MS = 5 * SECOND;

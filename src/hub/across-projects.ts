@@ -1,10 +1,11 @@
 import type { CallToolResult } from '@modelcontextprotocol/server';
-import { EMPTY_META_KEY, type ProjectRequest, type ToolDefinition } from '../instance/catalogue.ts';
 import { RESULT_BYTES, textOf, toResult } from '../mcp/answer.ts';
 import { parseArguments } from '../mcp/arguments.ts';
 import { DEFAULT_DRAIN_CHARS } from '../query/drain.ts';
 import { listSome, plural } from '../support/format.ts';
 import { SECOND, within } from '../support/time.ts';
+import { EMPTY_META_KEY, type ProjectRequest } from '../tools/service.ts';
+import type { Tool } from '../tools/tool.ts';
 import type { ProjectRoute } from './project-route.ts';
 
 /** A project is not asked with less room than this, so its output stays unread. */
@@ -15,7 +16,7 @@ const TIME_LIMIT_MS = 30 * SECOND;
 
 /** Runs a store tool on every project, failing ones first, within the budget of one answer. */
 export async function callAcrossProjects(
-  tool: ToolDefinition,
+  tool: Tool,
   args: Record<string, unknown>,
   routes: ProjectRoute[],
   requestFor: (route: ProjectRoute) => ProjectRequest,

@@ -10,12 +10,12 @@ import {
   registryFolder,
 } from '../registry/registrations.ts';
 import { runsFolder } from '../store/file/run-file.ts';
+import { changeCheck } from '../support/change-check.ts';
 import { errorMessage } from '../support/errors.ts';
 import { ensureFolder, statIfPresent } from '../support/files.ts';
 import { log } from '../support/log.ts';
 import { SECOND } from '../support/time.ts';
 import { watchFolder } from '../support/watch.ts';
-import { changeCheck } from './change-check.ts';
 import { ProjectRoute } from './project-route.ts';
 
 /** Only a net behind the file events. Reading a hundred projects more often shows in the CPU at rest. */

@@ -1,15 +1,16 @@
 import { existsSync } from 'node:fs';
 import { watchSettings } from '../config/settings.ts';
-import { instructionsFor } from '../instance/catalogue.ts';
 import type { Offer } from '../mcp/mount.ts';
+import { providerMounts } from '../providers/mounts.ts';
+import { Providers } from '../providers/providers.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { log } from '../support/log.ts';
+import { instructionsFor } from '../tools/listing.ts';
 import { CallCounts } from './call-counts.ts';
 import type { LinkState } from './instance-link.ts';
+import { isHubsOwnName } from './own-names.ts';
 import { projectMounts } from './project-mounts.ts';
 import { openProjects, type Projects } from './projects.ts';
-import { isHubsOwnName, providerMounts } from './providers/mounts.ts';
-import { Providers } from './providers/providers.ts';
 import { HUB_PREFIX } from './tool-prefixes.ts';
 
 export interface HubOptions {

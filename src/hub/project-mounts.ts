@@ -1,5 +1,5 @@
 import type { Mount } from '../mcp/mount.ts';
-import { ownToolsMount } from '../mcp/own-tools.ts';
+import { toolsMount } from '../tools/tools-mount.ts';
 import { projectResourcesMount } from './project-resources.ts';
 import { projectToolsMount } from './project-tools.ts';
 import type { Projects } from './projects.ts';
@@ -10,7 +10,7 @@ import { instancesList } from './tools/instances-list.ts';
 export function projectMounts(projects: Projects): Mount[] {
   return [
     projectToolsMount(projects),
-    ownToolsMount([instancesList, instancesConnect, instancesDisconnect], projects),
+    toolsMount([instancesList, instancesConnect, instancesDisconnect], projects),
     projectResourcesMount(projects),
   ];
 }

@@ -1,5 +1,5 @@
-import type { Overview } from '../instance/catalogue.ts';
 import { SECOND, within } from '../support/time.ts';
+import type { Overview } from '../tools/service.ts';
 import type { ProjectRoute } from './project-route.ts';
 
 const OVERVIEW_TIMEOUT_MS = 5 * SECOND;

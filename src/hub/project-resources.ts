@@ -1,7 +1,8 @@
 import { ProtocolError, ProtocolErrorCode } from '@modelcontextprotocol/server';
-import { listedPrompt, listedResource, PROMPTS, RESOURCES, watchResource } from '../instance/catalogue.ts';
+import { PROMPTS, RESOURCES, watchResource } from '../instance/catalogue.ts';
 import type { Mount } from '../mcp/mount.ts';
 import { UserError } from '../support/errors.ts';
+import { listedPrompt, listedResource } from '../tools/listing.ts';
 import type { Projects } from './projects.ts';
 import { HUB_PREFIX } from './tool-prefixes.ts';
 

@@ -1,18 +1,5 @@
 import type { Client, RequestOptions } from '@modelcontextprotocol/client';
 import type { CallToolResult } from '@modelcontextprotocol/server';
-import {
-  CALLER_META_KEY,
-  localService,
-  logsFeature,
-  OVERVIEW_METHOD,
-  type Overview,
-  overviewSchema,
-  type ProjectRequest,
-  type ProjectService,
-  type PromptDefinition,
-  type ResourceDefinition,
-  type ToolDefinition,
-} from '../instance/catalogue.ts';
 import { toResult } from '../mcp/answer.ts';
 import { Project, type ReadOptions } from '../query/project.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
@@ -24,6 +11,18 @@ import {
 } from '../registry/registrations.ts';
 import { errorMessage } from '../support/errors.ts';
 import { SECOND } from '../support/time.ts';
+import type { PromptDefinition, ResourceDefinition } from '../tools/feature.ts';
+import { localService } from '../tools/local-service.ts';
+import { logsFeature } from '../tools/logs/feature.ts';
+import {
+  CALLER_META_KEY,
+  OVERVIEW_METHOD,
+  type Overview,
+  overviewSchema,
+  type ProjectRequest,
+  type ProjectService,
+} from '../tools/service.ts';
+import type { Tool } from '../tools/tool.ts';
 import { InstanceLink } from './instance-link.ts';
 
 /** Above any wait that a tool allows itself, and under the minute after which some clients give up. */
@@ -57,7 +56,7 @@ export class ProjectRoute implements ProjectService {
     this.link.update(isServed ? own : readRegistration(folderProject.id));
   }
 
-  async callTool(tool: ToolDefinition, args: Record<string, unknown>, request: ProjectRequest) {
+  async callTool(tool: Tool, args: Record<string, unknown>, request: ProjectRequest) {
     if (this.#isReadHere(tool)) return this.#store.callTool(tool, args, request);
     const send: Send<CallToolResult> = (client, _meta, options) =>
       client.request({ method: 'tools/call', params: { name: tool.name, arguments: args, _meta } }, options);

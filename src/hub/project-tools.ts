@@ -1,9 +1,9 @@
-import type { CallToolResult, Tool } from '@modelcontextprotocol/server';
-import { TOOLS, type ToolDefinition } from '../instance/catalogue.ts';
+import type { CallToolResult, Tool as ListedTool } from '@modelcontextprotocol/server';
+import { TOOLS } from '../instance/catalogue.ts';
 import { failure, toResult } from '../mcp/answer.ts';
 import type { McpCall, Mount } from '../mcp/mount.ts';
-import { listedTool } from '../mcp/own-tools.ts';
 import { UserError } from '../support/errors.ts';
+import { listedTool, type Tool } from '../tools/tool.ts';
 import { callAcrossProjects } from './across-projects.ts';
 import type { Projects } from './projects.ts';
 import { NothingCaptured } from './targets.ts';
@@ -45,7 +45,7 @@ export function projectToolsMount(projects: Projects): Mount {
 
 function callProxied(
   { discovery, targets, requestFor }: Projects,
-  tool: ToolDefinition,
+  tool: Tool,
   { instance_id: given, ...args }: Record<string, unknown>,
   call: McpCall,
 ): Promise<CallToolResult> {
@@ -67,7 +67,7 @@ function callProxied(
   return route.callTool(tool, args, requestFor(call, route, { named: instanceId !== undefined }));
 }
 
-function proxyOf(tool: ToolDefinition): Tool {
+function proxyOf(tool: Tool): ListedTool {
   const { inputSchema, ...listed } = listedTool(tool);
   const properties = {
     ...inputSchema.properties,
@@ -86,7 +86,7 @@ function listedProjects({ discovery, settings }: Projects) {
     .sort((a, b) => (a.prefix < b.prefix ? -1 : 1));
 }
 
-function namespacedTools({ name, prefix }: { name: string; prefix: string }): Tool[] {
+function namespacedTools({ name, prefix }: { name: string; prefix: string }): ListedTool[] {
   return TOOLS.filter((tool) => tool.listedPerProject).map((tool) => ({
     ...listedTool(tool),
     name: prefix + tool.name,

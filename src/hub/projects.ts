@@ -1,3 +1,4 @@
+import type { McpCall } from '../mcp/mount.ts';
 import type { ReadOptions } from '../query/project.ts';
 import { Discovery, type DiscoveryOptions } from './discovery.ts';
 import { type RequestFor, requestMaker } from './requests.ts';
@@ -19,3 +20,6 @@ export function openProjects(options: ProjectsOptions): Projects {
   const targets = new Targets(discovery, options.own);
   return { ...options, discovery, targets, requestFor: requestMaker(targets, options.adapter) };
 }
+
+/** What the hub's tools about projects work with. */
+export type ProjectsContext = Projects & { call: McpCall };

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
+import type { ServerReport } from '../providers/report.ts';
 import { listFolder, readJson, remove, statIfPresent, writeFileAtomic } from '../support/files.ts';
 import { bestEffort } from '../support/log.ts';
 import { dataFolder } from '../support/paths.ts';
-import { livenessOf, ownIdentity, type ProcessIdentity } from '../support/process-identity.ts';
 import { DAY, SECOND } from '../support/time.ts';
 import { isRecord, sum } from '../support/values.ts';
+import { livenessOf, ownIdentity, type ProcessIdentity } from '../system/process-identity.ts';
 import type { Hub } from './hub.ts';
-import type { ServerReport } from './providers/report.ts';
 
 const VERSION = 1;
 const EVERY_MS = 2 * SECOND;

@@ -1,7 +1,8 @@
-import { type ProjectRequest, projectRequest } from '../instance/catalogue.ts';
+import { projectRequest } from '../instance/catalogue.ts';
 import { clientNameOf } from '../mcp/call.ts';
 import type { McpCall } from '../mcp/mount.ts';
 import { defaultReader } from '../query/reader-name.ts';
+import type { ProjectRequest } from '../tools/service.ts';
 import type { ProjectRoute } from './project-route.ts';
 import type { Targets } from './targets.ts';
 import { HUB_PREFIX } from './tool-prefixes.ts';

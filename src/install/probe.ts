@@ -1,11 +1,11 @@
 import { Client } from '@modelcontextprotocol/client';
 import { DEFAULT_INHERITED_ENV_VARS } from '@modelcontextprotocol/client/stdio';
-import { exitOf, spawnCommand } from '../capture/spawn.ts';
 import { LineTransport } from '../mcp/line-transport.ts';
 import { shorten } from '../support/format.ts';
-import { endProcessTree } from '../support/process-tree.ts';
 import { SECOND, within } from '../support/time.ts';
 import { VERSION } from '../support/version.ts';
+import { endProcessTree } from '../system/process-tree.ts';
+import { exitOf, spawnCommand } from '../system/spawn.ts';
 import type { Launch } from './launch.ts';
 import type { Place } from './place.ts';
 

@@ -1,6 +1,7 @@
-import { type RunState, stateOf } from '../digest/index.ts';
+import { stateOf } from '../digest/index.ts';
 import { describeState } from '../query/status.ts';
 import { formatDuration, plural } from '../support/format.ts';
+import type { RunState } from '../support/run.ts';
 import { paint, type Style, warn } from '../support/terminal.ts';
 import type { Instance } from './instance.ts';
 import { misnamedFiles } from './processes/scripts/misnamed.ts';

@@ -3,8 +3,8 @@ import { formatClock, plural } from '../support/format.ts';
 import { paint, type Style } from '../support/terminal.ts';
 import { within } from '../support/time.ts';
 import { isRecord } from '../support/values.ts';
-import type { Part } from './instance.ts';
-import type { Gauge } from './service.ts';
+import type { Gauge } from '../tools/context.ts';
+import type { Part } from './host.ts';
 
 const MAX_BACKLOG_CHARS = 1024 * 1024;
 const LAST_WRITE_WAIT_MS = 500;

@@ -1,9 +1,9 @@
+import { eventsFeature } from '../tools/events/feature.ts';
+import type { Feature } from '../tools/feature.ts';
+import { logsFeature } from '../tools/logs/feature.ts';
 import { browserFeature } from './browser/feature.ts';
 import { debugFeature } from './debug/feature.ts';
-import type { Feature } from './definitions.ts';
-import { eventsFeature } from './events/feature.ts';
 import { processesFeature } from './processes/feature.ts';
-import { logsFeature } from './tools/feature.ts';
 
 const FEATURES: Feature[] = [logsFeature, processesFeature, eventsFeature, debugFeature, browserFeature];
 

@@ -1,34 +1,13 @@
-import type { ProjectConfig } from '../config/project-config.ts';
-import type { WatchedConfig } from '../config/watched-config.ts';
-import type { Project } from '../query/project.ts';
+import type { RunningInstance } from '../tools/context.ts';
 import type { Browser } from './browser/browser.ts';
-import type { InstanceConsole } from './console.ts';
 import type { DebugSessions } from './debug/debug-sessions.ts';
 import type { EventRecorder } from './events/event-recorder.ts';
-import type { LoopbackServer } from './http/loopback-server.ts';
+import type { Host } from './host.ts';
 import type { Processes } from './processes/processes.ts';
-import type { RunFeed } from './run-feed.ts';
-import type { Gauge } from './service.ts';
 
-/** What an instance gives each of its parts. */
-export interface Host {
-  project: Project;
-  config: WatchedConfig<ProjectConfig>;
-  feed: RunFeed;
-  http: LoopbackServer;
-  console: InstanceConsole;
-}
-
-/** A long-lived part of an instance. */
-export interface Part {
-  gauges(): Gauge[];
-  close(): Promise<void>;
-}
-
-export interface Instance extends Host {
+export interface Instance extends Host, RunningInstance {
   events: EventRecorder;
   processes: Processes;
   debug: DebugSessions;
   browser: Browser;
-  gauges(): Gauge[];
 }

@@ -1,17 +1,17 @@
 import type { ReadResourceResult } from '@modelcontextprotocol/server';
 import { clientNameOf, progressReporter } from '../mcp/call.ts';
 import type { McpCall, Mount, Unsubscribe } from '../mcp/mount.ts';
-import { listedTool } from '../mcp/own-tools.ts';
 import { errorMessage } from '../support/errors.ts';
-import { PROMPTS, RESOURCES, TOOLS } from './features.ts';
-import { listedPrompt, listedResource } from './listing.ts';
+import { listedPrompt, listedResource } from '../tools/listing.ts';
 import {
   CALLER_META_KEY,
   type Caller,
   callerSchema,
   type ProjectRequest,
   type ProjectService,
-} from './service.ts';
+} from '../tools/service.ts';
+import { listedTool } from '../tools/tool.ts';
+import { PROMPTS, RESOURCES, TOOLS } from './features.ts';
 
 const RESOURCE_POLL_MS = 500;
 /** The passing of time alone is no change. */

@@ -12,21 +12,24 @@ import { listenOnSocket, ownSocketPath } from '../registry/socket.ts';
 import type { Shipping } from '../store/sql/ship.entry.ts';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { warn } from '../support/terminal.ts';
+import { instructionsFor } from '../tools/listing.ts';
+import { localService } from '../tools/local-service.ts';
+import { OVERVIEW_METHOD } from '../tools/service.ts';
 import { announce } from './announce.ts';
 import { Browser } from './browser/browser.ts';
+import { browserRemark } from './browser/remark.ts';
 import { InstanceConsole } from './console.ts';
 import { DebugSessions } from './debug/debug-sessions.ts';
 import { EventRecorder } from './events/event-recorder.ts';
+import type { Host, Part } from './host.ts';
 import { LoopbackServer } from './http/loopback-server.ts';
 import { serveMcpRoute } from './http/mcp-route.ts';
-import type { Host, Instance, Part } from './instance.ts';
-import { instructionsFor } from './listing.ts';
-import { localService } from './local-service.ts';
+import type { Instance } from './instance.ts';
 import { LogFiles } from './log-files/log-files.ts';
+import { suggestScripts } from './processes/listing.ts';
 import { Processes } from './processes/processes.ts';
 import { projectMount } from './project-mount.ts';
 import { RunFeed } from './run-feed.ts';
-import { OVERVIEW_METHOD } from './service.ts';
 
 export interface InstanceOptions {
   port?: number;
@@ -73,6 +76,8 @@ export async function startInstance(
     debug,
     browser,
     gauges: () => parts.flatMap((part) => part.gauges()),
+    remark: async (runs, purpose, context) =>
+      runs.length === 0 ? suggestScripts({ ...context, instance }) : browserRemark(runs, instance, purpose),
   };
 
   const offer = offerOf(instance);

@@ -1,10 +1,11 @@
-import { type DrainOptions, drain, type ReadMark } from '../digest/index.ts';
+import { type DrainOptions, drain } from '../digest/index.ts';
 import { startOfRunId } from '../store/file/run-file.ts';
 import { STORE_LIMITS } from '../store/limits.ts';
 import { readerState } from '../store/readers.ts';
 import { errorMessage } from '../support/errors.ts';
 import { plural, quoteCommand, shorten } from '../support/format.ts';
 import { log } from '../support/log.ts';
+import type { ReadMark } from '../support/run.ts';
 import type { Project } from './project.ts';
 import { HOW_TO_CAPTURE } from './select.ts';
 import { newReader, type ProjectView, type RunView, viewProject } from './views.ts';

@@ -1,8 +1,8 @@
-import type { ReadMark } from '../digest/index.ts';
 import { readerState } from '../store/readers.ts';
 import { filterLines, type LineRange, type MatchedLine } from '../store/sql/filter.ts';
 import type { Run } from '../store/types.ts';
 import { UsageError } from '../support/errors.ts';
+import type { ReadMark } from '../support/run.ts';
 import type { Project } from './project.ts';
 import { type RunView, readReader, viewProject } from './views.ts';
 

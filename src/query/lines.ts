@@ -1,5 +1,6 @@
-import { createLevelClassifier, type Level, type Line, LineCleaner } from '../digest/index.ts';
+import { createLevelClassifier, LineCleaner } from '../digest/index.ts';
 import { isFinal, type Run, type RunStore } from '../store/types.ts';
+import type { Level, Line } from '../support/run.ts';
 
 export interface LevelledLine extends Line {
   /** Only when levels were asked for. */

@@ -1,11 +1,12 @@
 import { hostname } from 'node:os';
 import type { Settings } from '../config/settings.ts';
 import { sharedBackend } from '../config/store-settings.ts';
-import { createMask, type Mask, type Summary } from '../digest/index.ts';
+import type { Summary } from '../digest/index.ts';
 import { type ProjectIdentity, projectAt } from '../registry/identity.ts';
 import { FileStore } from '../store/file/file-store.ts';
 import { type Run, type RunStore, SourceUnreachable } from '../store/types.ts';
 import { shorten } from '../support/format.ts';
+import { createMask, type Mask } from '../support/mask.ts';
 import { type LevelledLine, LineReaders } from './lines.ts';
 import { MergedStore } from './merged-store.ts';
 import { Summaries } from './summaries.ts';

@@ -1,6 +1,6 @@
-import type { Level } from '../digest/index.ts';
 import type { Run } from '../store/types.ts';
 import { GuardedRegex } from '../support/guarded-regex.ts';
+import type { Level } from '../support/run.ts';
 import { hiddenThrough } from './clear.ts';
 import { type LevelledLine, reachesLevel } from './lines.ts';
 import type { Project } from './project.ts';

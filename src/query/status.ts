@@ -1,6 +1,7 @@
-import { describeProblem, EARLIER_AFTER_MS, isError, type RunState, unreadLines } from '../digest/index.ts';
+import { describeProblem, EARLIER_AFTER_MS, isError, unreadLines } from '../digest/index.ts';
 import type { Run } from '../store/types.ts';
 import { formatDuration, plural } from '../support/format.ts';
+import type { RunState } from '../support/run.ts';
 import { DAY } from '../support/time.ts';
 import type { Project } from './project.ts';
 import { type RunView, viewProject } from './views.ts';

@@ -1,5 +1,5 @@
-import type { Level } from '../digest/index.ts';
 import { isFinal, latestOf, type Run } from '../store/types.ts';
+import type { Level } from '../support/run.ts';
 import { type Arrivals, arrivalsOf, isNewArrival } from './arrivals.ts';
 import { hiddenThrough } from './clear.ts';
 import { type LevelledLine, reachesLevel } from './lines.ts';

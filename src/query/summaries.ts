@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { DIGEST_VERSION, type Mask, RunScanner, type Summary } from '../digest/index.ts';
+import { DIGEST_VERSION, RunScanner, type Summary } from '../digest/index.ts';
 import { STORE_LIMITS } from '../store/limits.ts';
 import { isFinal, type Run } from '../store/types.ts';
 import { errorMessage } from '../support/errors.ts';
 import { readJson, removeOlderThan, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { log } from '../support/log.ts';
+import type { Mask } from '../support/mask.ts';
 import { projectDataFolder } from '../support/paths.ts';
 import { isRecord } from '../support/values.ts';
 import { VERSION } from '../support/version.ts';

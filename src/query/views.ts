@@ -1,6 +1,7 @@
-import { type DrainRun, isError, isFailing, type Problem, type RunState, stateOf } from '../digest/index.ts';
+import { type DrainRun, isError, isFailing, type Problem, stateOf } from '../digest/index.ts';
 import { type Clear, type ReaderState, readerState, retirements } from '../store/readers.ts';
 import { type Run, SourceUnreachable } from '../store/types.ts';
+import type { RunState } from '../support/run.ts';
 import type { Snapshot } from '../support/shared-value.ts';
 import { DAY } from '../support/time.ts';
 import type { Project } from './project.ts';
@@ -25,6 +26,9 @@ export interface ProjectView {
   /** The reader's state that the view was made from. */
   reader: Snapshot<ReaderState> & { value: ReaderState };
 }
+
+export const isServer = ({ end, kind, summary }: RunView) =>
+  !end && kind !== 'browser' && summary.urls.length > 0;
 
 export function readReader(project: Project, reader: string | undefined): ProjectView['reader'] {
   const seen = reader === undefined ? undefined : readerState(project.identity.id, reader).read();

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { projectDataFolder } from '../support/paths.ts';
-import { livenessOf, ownIdentity, type ProcessIdentity } from '../support/process-identity.ts';
 import { SharedValue } from '../support/shared-value.ts';
 import { SECOND } from '../support/time.ts';
 import { isRecord } from '../support/values.ts';
+import { livenessOf, ownIdentity, type ProcessIdentity } from '../system/process-identity.ts';
 import { connectToSocket } from './socket.ts';
 
 /** The right to be a project's one instance. It needs no release: it lapses with its holder. */

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { errorMessage } from '../support/errors.ts';
 import { createFileAtomic, listFolder, readJson, remove, writeFileAtomic } from '../support/files.ts';
 import { dataFolder } from '../support/paths.ts';
-import { type Liveness, livenessOf, ownIdentity } from '../support/process-identity.ts';
 import { isRecord } from '../support/values.ts';
+import { type Liveness, livenessOf, ownIdentity } from '../system/process-identity.ts';
 import type { ProjectIdentity } from './identity.ts';
 
 const VERSION = 1;

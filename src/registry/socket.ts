@@ -5,8 +5,8 @@ import { errorCode, UserError } from '../support/errors.ts';
 import { ensureFolder, listFolder, PRIVATE_FILE, remove, statIfPresent } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { dataFolder } from '../support/paths.ts';
-import { ownIdentity } from '../support/process-identity.ts';
 import { MINUTE } from '../support/time.ts';
+import { ownIdentity } from '../system/process-identity.ts';
 
 /** macOS allows 104 bytes, with the closing NUL. */
 const MAX_PATH_BYTES = 103;

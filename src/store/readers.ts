@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import type { ReadMark } from '../digest/types.ts';
 import { removeOlderThan } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { projectDataFolder } from '../support/paths.ts';
+import type { ReadMark } from '../support/run.ts';
 import { SharedValue } from '../support/shared-value.ts';
 import { isRecord } from '../support/values.ts';
 import { STORE_LIMITS } from './limits.ts';

@@ -1,5 +1,5 @@
-import type { Chunk, RunEnd, RunKind } from '../digest/types.ts';
 import { UserError } from '../support/errors.ts';
+import type { Chunk, RunEnd, RunKind } from '../support/run.ts';
 
 /** What is known about a run when it starts. */
 export interface RunStart {

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { machine } from '../sql/machines.ts';
-import { NO_POSTGRES, Postgres, sql } from '../sql/server.ts';
+import { machine } from '../store/sql/machines.ts';
+import { NO_POSTGRES, Postgres, sql } from '../store/sql/server.ts';
 import { sandbox } from '../support/fixtures.ts';
 import { ROOT } from '../support/sandbox.ts';
 

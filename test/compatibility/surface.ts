@@ -32,7 +32,7 @@ export async function surfaceOf(client, configSchemas: Record<string, object>): 
     client.listPrompts(),
   ]);
   const names = [
-    ...commandSurface(createProgram(), 'devtap'),
+    ...commandSurface(await createProgram(), 'devtap'),
     ...tools.flatMap(({ name, inputSchema }) => [...schemaSurface(inputSchema, `tool ${name}`)]),
     ...resources.map(({ uri }) => `resource ${uri.replace(/-[0-9a-f]{8}\b/, '-HASH')}`),
     ...prompts.flatMap(({ name, arguments: args = [] }) => [

@@ -1,5 +1,4 @@
 import {
-  createMask,
   type DrainOptions,
   type DrainRun,
   drain,
@@ -7,6 +6,7 @@ import {
   RunScanner,
   stateOf,
 } from '../../src/digest/index.ts';
+import { createMask } from '../../src/support/mask.ts';
 
 export function cleanLines(...chunks: (string | Uint8Array)[]): string[] {
   const lines: string[] = [];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { livenessOf, readProcStat } from '../../src/support/process-identity.ts';
+import { livenessOf, readProcStat } from '../../src/system/process-identity.ts';
 import { sandbox, useStoreOf } from '../support/fixtures.ts';
 import { storeRun } from '../support/runs.ts';
 import { DEVTAP } from '../support/sandbox.ts';

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { watchSettings } from '../../src/config/settings.ts';
-import { Providers } from '../../src/hub/providers/providers.ts';
+import { Providers } from '../../src/providers/providers.ts';
 import { sandbox, useStoreOf } from '../support/fixtures.ts';
 
 test("a slow start of the hub does not use up the first listing's wait", async () => {

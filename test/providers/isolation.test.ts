@@ -1,7 +1,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { treeOf } from '../../src/support/process-table.ts';
+import { treeOf } from '../../src/system/process-table.ts';
 import { sandbox, sharedSandbox } from '../support/fixtures.ts';
 import { textOf } from '../support/mcp.ts';
 import { isAlive } from '../support/processes.ts';

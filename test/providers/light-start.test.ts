@@ -2,7 +2,7 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/sandbox.ts';
 
-const HUB = 'src/cli/commands/hub-serve.ts';
+const HUB = 'src/cli/commands/hub/serve.ts';
 const HEAVY = /undici|modelcontextprotocol\/client|hub\/providers\/connection\/|config\/providers\//;
 
 test('what it takes to reach providers is not loaded when a hub starts', async () => {
@@ -25,5 +25,5 @@ test('what it takes to reach providers is not loaded when a hub starts', async (
     return [...files].filter((file) => HEAVY.test(file));
   };
   expect(loadedWith(HUB)).toEqual([]);
-  expect(loadedWith('src/hub/providers/loaded.ts')).not.toEqual([]);
+  expect(loadedWith('src/providers/loaded.ts')).not.toEqual([]);
 });

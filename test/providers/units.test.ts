@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { diskSection, nearLimit } from '../../src/cli/status/limits.ts';
-import { Circuit } from '../../src/hub/providers/circuit.ts';
-import { assignNames } from '../../src/hub/providers/names.ts';
-import { Provider } from '../../src/hub/providers/provider.ts';
-import { schemaFault } from '../../src/hub/providers/schema-check.ts';
+import { Circuit } from '../../src/providers/circuit.ts';
+import { assignNames } from '../../src/providers/names.ts';
+import { Provider } from '../../src/providers/provider.ts';
+import { schemaFault } from '../../src/providers/schema-check.ts';
 
 vi.mock('node:fs', async (original) => ({
   ...(await original()),

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { listProcesses } from '../../src/support/process-table.ts';
+import { listProcesses } from '../../src/system/process-table.ts';
 import { checkFlat, checkOrphans, checkReaders, checkRecovery, checkStore, usageOf } from './checks.ts';
 import { faultsOf } from './faults.ts';
 import { randomOf } from './random.ts';

@@ -1,5 +1,5 @@
 import { connect, createServer } from 'node:net';
-import { livenessOf } from '../../src/support/process-identity.ts';
+import { livenessOf } from '../../src/system/process-identity.ts';
 
 export const isAlive = (pid: number) => livenessOf({ pid }) === 'alive';
 

@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { endProcessTree } from '../../src/support/process-tree.ts';
+import { endProcessTree } from '../../src/system/process-tree.ts';
 import { type ClientOptions, connectClient } from './mcp.ts';
 import { until } from './until.ts';
 

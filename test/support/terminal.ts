@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
 import { spawn } from '@lydell/node-pty';
-import { endProcessTree } from '../../src/support/process-tree.ts';
+import { endProcessTree } from '../../src/system/process-tree.ts';
 import { DEVTAP, type RunOptions, type Sandbox } from './sandbox.ts';
 import { until } from './until.ts';
 

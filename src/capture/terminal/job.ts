@@ -1,10 +1,10 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { pidExists } from '../../support/process-identity.ts';
-import { onEachLine } from '../lines.ts';
-import { signalOfStatus } from '../signals.ts';
-import { type Exit, exitOf, StartError, spawnCommand } from '../spawn.ts';
-import type { Pty } from './pty.ts';
+import { onEachLine } from '../../system/on-each-line.ts';
+import { pidExists } from '../../system/process-identity.ts';
+import { signalOfStatus } from '../../system/signals.ts';
+import { type Exit, exitOf, StartError, spawnCommand } from '../../system/spawn.ts';
+import type { Pty } from '../../system/terminal/pty.ts';
 
 // A command that led its terminal's session itself could not be suspended, as the kernel ignores Ctrl-Z for a
 // group with no parent in the session, and its exit would hang up whatever it left in the background. So a

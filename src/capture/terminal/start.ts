@@ -1,12 +1,12 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { sendSignal } from '../../support/send-signal.ts';
+import { checkProgram } from '../../system/find-program.ts';
+import { jobOf } from '../../system/foreground.ts';
+import { sendSignal } from '../../system/send-signal.ts';
+import { Keyboard } from '../../system/terminal/keyboard.ts';
+import { Pty } from '../../system/terminal/pty.ts';
 import { startDirectly } from '../direct-execution.ts';
 import type { Execution, ExecutionContext } from '../execution.ts';
-import { jobOf } from '../foreground.ts';
-import { checkProgram } from './find-program.ts';
-import { Keyboard } from './keyboard.ts';
-import { Pty } from './pty.ts';
 import { TerminalExecution } from './terminal-execution.ts';
 
 let controllingTerminal: number | undefined;

@@ -1,18 +1,18 @@
 import { closeSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { sendSignal } from '../../support/send-signal.ts';
 import { SECOND } from '../../support/time.ts';
-import { Companion } from '../companion.ts';
+import { Companion } from '../../system/companion.ts';
+import { jobOf } from '../../system/foreground.ts';
+import { sendSignal } from '../../system/send-signal.ts';
+import type { Exit } from '../../system/spawn.ts';
+import { Keyboard } from '../../system/terminal/keyboard.ts';
+import { readsSingleKeys } from '../../system/terminal/modes.ts';
+import type { Pty } from '../../system/terminal/pty.ts';
 import type { Execution, ExecutionContext } from '../execution.ts';
 import { FdWriter } from '../fd-writer.ts';
-import { jobOf } from '../foreground.ts';
 import { Relay } from '../relay.ts';
-import type { Exit } from '../spawn.ts';
 import { type Job, startJob } from './job.ts';
-import { Keyboard } from './keyboard.ts';
-import { readsSingleKeys } from './modes.ts';
-import type { Pty } from './pty.ts';
 
 const CTRL_C = 0x03;
 const ESCAPE = 0x1b;

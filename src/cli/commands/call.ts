@@ -4,6 +4,7 @@ import {
   ProtocolErrorCode,
   type Tool,
 } from '@modelcontextprotocol/client';
+import type { Command } from 'commander';
 import { HUB_PREFIX } from '../../hub/tool-prefixes.ts';
 import { TOOLS } from '../../instance/catalogue.ts';
 import { UsageError, UserError } from '../../support/errors.ts';
@@ -11,12 +12,21 @@ import { formatBytes } from '../../support/format.ts';
 import { log } from '../../support/log.ts';
 import { DAY } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
+import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import type { HubFlags } from '../flags/hub.ts';
+import { addHubFlags } from '../flags/hub.ts';
 import { findTool, START_WAIT_MS, unknownTool, withHubClient } from '../hub-client.ts';
 import { print, printJson } from '../output.ts';
 
-export function run(flags: CommonFlags & HubFlags, [name = '', ...pairs]: string[]): Promise<void> {
+export function define(command: Command): void {
+  addHubFlags(command)
+    .argument('<tool>', 'with or without hub_')
+    .argument('[key=value...]', 'its arguments')
+    .action(withFlags(run));
+}
+
+function run(flags: CommonFlags & HubFlags, [name = '', ...pairs]: string[]): Promise<void> {
   const projectsOnly = TOOLS.some((tool) => [tool.name, HUB_PREFIX + tool.name].includes(name));
   // These two answer about every provider. Any other call waits for just its own.
   const listWaitMs = ['servers_list', 'proxy'].includes(name) ? START_WAIT_MS : undefined;

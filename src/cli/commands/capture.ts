@@ -1,6 +1,5 @@
 import { realpathSync } from 'node:fs';
 import { serveControl } from '../../capture/control-server.ts';
-import { inheritedDescriptors } from '../../capture/descriptors.ts';
 import { defaultTag } from '../../capture/label.ts';
 import { leave } from '../../capture/leave.ts';
 import { notify } from '../../capture/notify.ts';
@@ -12,6 +11,7 @@ import { ownSocketPath } from '../../registry/socket.ts';
 import type { RunStart } from '../../store/types.ts';
 import { UsageError } from '../../support/errors.ts';
 import { unlessMissing } from '../../support/files.ts';
+import { inheritedDescriptors } from '../../system/descriptors.ts';
 import { chooseProject } from '../choose-project.ts';
 import type { CaptureFlags } from '../flags/capture.ts';
 

@@ -1,10 +1,16 @@
+import type { Command } from 'commander';
 import { retire } from '../../query/clear.ts';
 import { listSome } from '../../support/format.ts';
+import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { openProject } from '../open-project.ts';
 import { print, printJson } from '../output.ts';
 
-export async function run(flags: CommonFlags, [tag]: string[]): Promise<void> {
+export function define(command: Command): void {
+  command.argument('[tag]', 'only this tag').action(withFlags(run));
+}
+
+async function run(flags: CommonFlags, [tag]: string[]): Promise<void> {
   const project = await openProject(flags);
   const cleared = (await retire(project, tag)).map((run) => project.labelOf(run)).reverse();
   if (flags.json) printJson({ cleared });

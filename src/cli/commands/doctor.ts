@@ -1,6 +1,8 @@
+import type { Command } from 'commander';
 import { findProject } from '../../registry/identity.ts';
 import { plural } from '../../support/format.ts';
 import { paint, type Style } from '../../support/terminal.ts';
+import { withFlags } from '../command.ts';
 import { checkClients } from '../doctor/clients.ts';
 import { checkProjectConfig, checkUserConfig } from '../doctor/config.ts';
 import type { Finding } from '../doctor/finding.ts';
@@ -17,7 +19,11 @@ const MARKS: Record<Finding['status'], [Style, string]> = {
 
 const CHECK_WIDTH = 'Claude Desktop'.length;
 
-export async function run(flags: CommonFlags): Promise<void> {
+export function define(command: Command): void {
+  command.action(withFlags(run));
+}
+
+async function run(flags: CommonFlags): Promise<void> {
   const project = findProject({ dir: flags.dir })?.directory;
   const checks = [
     () => [checkNode(), checkDataFolder(), checkTerminalModule()],

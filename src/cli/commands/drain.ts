@@ -1,3 +1,4 @@
+import { type Command, Option } from 'commander';
 import { hasNews, markAsRead, unreadLines } from '../../digest/index.ts';
 import {
   DEFAULT_DRAIN_CHARS,
@@ -9,11 +10,13 @@ import {
 import type { Project } from '../../query/project.ts';
 import { describeState } from '../../query/status.ts';
 import type { RunView } from '../../query/views.ts';
+import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
+import { integer } from '../flags/values.ts';
 import { openProject, readerOf } from '../open-project.ts';
 import { print, printed, printJson } from '../output.ts';
 
-export interface DrainFlags extends CommonFlags {
+interface DrainFlags extends CommonFlags {
   tag?: string;
   maxChars?: number;
   maxLines?: number;
@@ -26,9 +29,24 @@ export interface DrainFlags extends CommonFlags {
   maxRetries?: number;
 }
 
-export async function run(flags: DrainFlags): Promise<void> {
-  if (flags.event !== undefined || flags.autoLoop) return (await import('./drain-hook.ts')).run(flags);
-  if (flags.filterSql !== undefined) return (await import('./drain-sql.ts')).run(flags);
+export function define(command: Command): void {
+  command
+    .option('--tag <tag>', 'only this tag')
+    .option('--max-chars <n>', 'the budget in characters (default: 6000)', integer(200))
+    .option('--max-lines <n>', 'the budget in lines', integer(1))
+    .option('--replay', 'repeat the current state')
+    .addOption(new Option('--raw', 'print the new output uncut').conflicts('json'))
+    .option('--reader <name>', 'use a cursor of this name')
+    .option('--filter-sql <condition>', 'print only the lines that a SQL condition selects (SQL stores)')
+    .option('--event <name>', "run as an AI client's end-of-turn hook")
+    .option('--auto-loop', 'as a hook: keep the agent going while there are new failures')
+    .option('--max-retries <n>', 'as a hook: how often in a row to do so (default: 5)', integer(0))
+    .action(withFlags(run));
+}
+
+async function run(flags: DrainFlags): Promise<void> {
+  if (flags.event !== undefined || flags.autoLoop) return (await import('../drain/hook.ts')).run(flags);
+  if (flags.filterSql !== undefined) return (await import('../drain/sql.ts')).run(flags);
 
   const isDigest = !flags.json && !flags.raw;
   // A digest carries its warnings itself.

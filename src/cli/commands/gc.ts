@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import { watchSettings } from '../../config/settings.ts';
 import { sharedBackend } from '../../config/store-settings.ts';
 import { collectGarbage } from '../../query/gc.ts';
@@ -5,10 +6,15 @@ import { listFolder } from '../../support/files.ts';
 import { formatBytes, plural } from '../../support/format.ts';
 import { outboxFolder } from '../../support/paths.ts';
 import { warn } from '../../support/terminal.ts';
+import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { print, printJson } from '../output.ts';
 
-export async function run(flags: CommonFlags): Promise<void> {
+export function define(command: Command): void {
+  command.action(withFlags(run));
+}
+
+async function run(flags: CommonFlags): Promise<void> {
   // First, so that what waits to be shipped does not expire a moment too soon.
   const databases = await tidyDatabases(flags);
   const removed = await collectGarbage();

@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import { stateOf } from '../../digest/index.ts';
 import { STATE_STYLES } from '../../instance/announce.ts';
 import type { Project } from '../../query/project.ts';
@@ -8,15 +9,23 @@ import type { Run } from '../../store/types.ts';
 import { formatBytes, formatDuration, plural, shorten } from '../../support/format.ts';
 import { formatTable, paint } from '../../support/terminal.ts';
 import { parseSince } from '../../support/time.ts';
+import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
+import { integer, since } from '../flags/values.ts';
 import { openProject } from '../open-project.ts';
 import { print, printJson } from '../output.ts';
 
 const DEFAULT_LIMIT = 20;
 
-export async function run(
-  flags: CommonFlags & { since?: string; tag?: string; limit?: number },
-): Promise<void> {
+export function define(command: Command): void {
+  command
+    .option('--since <time>', 'only since then: 5m, 2h, an ISO date', since)
+    .option('--tag <tag>', 'only this tag')
+    .option('-n, --limit <n>', 'the most runs to list (default: 20)', integer(1))
+    .action(withFlags(run));
+}
+
+async function run(flags: CommonFlags & { since?: string; tag?: string; limit?: number }): Promise<void> {
   const project = await openProject(flags);
   const since = flags.since === undefined ? 0 : parseSince(flags.since);
   const tagged = requireTagged(project, await project.store.listRuns(), flags.tag);

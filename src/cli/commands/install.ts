@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import type { Client } from '../../install/client.ts';
 import { ANY_AGENT } from '../../install/client-slots.ts';
 import { CLIENTS, clientNames, hasScope, isOnMachine } from '../../install/clients/index.ts';
@@ -10,11 +11,28 @@ import { saveStoreUrl } from '../../install/store-url.ts';
 import { UsageError, UserError } from '../../support/errors.ts';
 import { warn } from '../../support/terminal.ts';
 import { chooseProject } from '../choose-project.ts';
-import type { InstallFlags } from '../flags/setup.ts';
+import { withFlags } from '../command.ts';
+import type { HubFlags } from '../flags/hub.ts';
+import { addHubFlags } from '../flags/hub.ts';
+import { addSetupFlags, type SetupFlags } from '../flags/setup.ts';
+import { integer } from '../flags/values.ts';
 import { choosePlace, confirmClients, namedClients } from '../setup/choose-clients.ts';
 import { report } from '../setup/report.ts';
 
-export async function run(flags: InstallFlags): Promise<void> {
+interface InstallFlags extends SetupFlags, HubFlags {
+  autoLoop?: boolean;
+  maxRetries?: number;
+}
+
+export function define(command: Command): void {
+  addSetupFlags(command)
+    .option('--auto-loop', 'add the hook that keeps the agent going while there are new failures')
+    .option('--max-retries <n>', 'how often in a row the hook does so (default: 5)', integer(0))
+    .option('--skill', 'add the skill for agents without MCP; without --adapter or --yes, only that');
+  addHubFlags(command).action(withFlags(run));
+}
+
+async function run(flags: InstallFlags): Promise<void> {
   if (flags.maxRetries !== undefined && !flags.autoLoop)
     throw new UsageError('--max-retries needs --auto-loop.');
   const place = choosePlace(flags);

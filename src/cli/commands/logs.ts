@@ -1,14 +1,17 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Level } from '../../digest/index.ts';
+import { type Command, Option } from 'commander';
 import { FOLLOW_POLL_MS, Tail } from '../../query/follow.ts';
 import type { Project } from '../../query/project.ts';
 import { searchLines } from '../../query/search.ts';
 import { HOW_TO_CAPTURE, requireTagged } from '../../query/select.ts';
 import { LineStream, type StreamedLine } from '../../query/stream.ts';
 import { plural } from '../../support/format.ts';
+import type { Level } from '../../support/run.ts';
 import { paint, warn } from '../../support/terminal.ts';
 import { parseSince } from '../../support/time.ts';
+import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
+import { integer, since } from '../flags/values.ts';
 import { openProject, readerOf } from '../open-project.ts';
 import { print, printed } from '../output.ts';
 
@@ -29,7 +32,27 @@ type LinePrinter = (line: StreamedLine) => void;
 
 const DEFAULT_TAIL_LINES = 200;
 
-export async function run(given: LogsFlags, [tag = given.tag]: string[]): Promise<void> {
+export function define(command: Command): void {
+  command
+    .argument('[tag]', 'only this tag')
+    .option('--tag <tag>', 'only this tag')
+    .addOption(
+      new Option('-f, --follow', 'keep printing new output').conflicts(['query', 'run', 'since', 'fromLine']),
+    )
+    .option('-n, --limit <n>', 'the most lines to print (default: the last 200, or every match)', integer(1))
+    .addOption(
+      new Option('--level <level>', 'this level and graver').choices(['error', 'warning', 'info', 'debug']),
+    )
+    .option('--query <text>', 'only lines with this text')
+    .option('--regex', 'the query is a regex')
+    .option('--context <n>', 'lines around each match', integer(0))
+    .option('--run <id>', 'only this run')
+    .option('--since <time>', 'only since then: 5m, 2h, an ISO date', since)
+    .option('--from-line <n>', 'start at this line', integer(1))
+    .action(withFlags(run));
+}
+
+async function run(given: LogsFlags, [tag = given.tag]: string[]): Promise<void> {
   const flags = { ...given, tag };
   const project = await openProject(flags);
   const isSearch = [flags.query, flags.run, flags.since, flags.fromLine].some((flag) => flag !== undefined);

@@ -1,13 +1,20 @@
 import type { Tool } from '@modelcontextprotocol/client';
+import type { Command } from 'commander';
 import { shorten } from '../../support/format.ts';
 import { formatTable, paint, warn } from '../../support/terminal.ts';
 import { isRecord } from '../../support/values.ts';
+import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import type { HubFlags } from '../flags/hub.ts';
+import { addHubFlags } from '../flags/hub.ts';
 import { findTool, START_WAIT_MS, unknownTool, withHubClient } from '../hub-client.ts';
 import { print, printJson } from '../output.ts';
 
-export function run(flags: CommonFlags & HubFlags, [name]: string[]): Promise<void> {
+export function define(command: Command): void {
+  addHubFlags(command).argument('[tool]').action(withFlags(run));
+}
+
+function run(flags: CommonFlags & HubFlags, [name]: string[]): Promise<void> {
   return withHubClient({ ...flags, listWaitMs: START_WAIT_MS, warn }, async (client) => {
     const { tools } = await client.listTools();
     if (name === undefined) return flags.json ? printJson({ tools }) : print(overview(tools));

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
 import { Changes } from '../../install/changes.ts';
 import type { Client } from '../../install/client.ts';
 import { ANY_AGENT, isConnected, slotsOf } from '../../install/client-slots.ts';
@@ -12,11 +13,16 @@ import { removeStoreUrl } from '../../install/store-url.ts';
 import { planUninstall } from '../../install/uninstall.ts';
 import { findProject } from '../../registry/identity.ts';
 import { configFile } from '../../support/paths.ts';
-import type { SetupFlags } from '../flags/setup.ts';
+import { withFlags } from '../command.ts';
+import { addSetupFlags, type SetupFlags } from '../flags/setup.ts';
 import { choosePlace, confirmClients, namedClients } from '../setup/choose-clients.ts';
 import { report } from '../setup/report.ts';
 
-export async function run(flags: SetupFlags): Promise<void> {
+export function define(command: Command): void {
+  addSetupFlags(command).option('--skill', 'remove only the skill').action(withFlags(run));
+}
+
+async function run(flags: SetupFlags): Promise<void> {
   const place = choosePlace(flags);
   const leaving = await chooseClients(flags, place);
   const runner = new ChangeRunner(flags);

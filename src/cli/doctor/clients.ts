@@ -1,4 +1,3 @@
-import { StartError } from '../../capture/spawn.ts';
 import { Changes } from '../../install/changes.ts';
 import type { Client } from '../../install/client.ts';
 import { slotsOf } from '../../install/client-slots.ts';
@@ -9,6 +8,7 @@ import { listToolsThrough } from '../../install/probe.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { plural, quoteCommand } from '../../support/format.ts';
 import { dataFolder, defaultDataFolder } from '../../support/paths.ts';
+import { StartError } from '../../system/spawn.ts';
 import { shortPath } from '../setup/report.ts';
 import { type Finding, failed, passed, warned } from './finding.ts';
 

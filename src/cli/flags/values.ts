@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError, type OptionValues } from 'commander';
+import { InvalidArgumentError } from 'commander';
 import { errorMessage } from '../../support/errors.ts';
 import { parseDuration, parseSince } from '../../support/time.ts';
 
@@ -31,16 +31,4 @@ export function since(text: string): string {
 export function nonEmpty(text: string): string {
   if (text.trim() === '') throw new InvalidArgumentError('It must not be empty.');
   return text;
-}
-
-/** What each file in `commands/` exports. */
-interface CommandModule<Flags> {
-  run(flags: Flags, operands: string[]): void | Promise<void>;
-}
-
-/** An action that loads its command only when it runs. Flags count before and after the command's name. */
-export function load<Flags extends OptionValues>(importCommand: () => Promise<CommandModule<Flags>>) {
-  return async function (this: Command): Promise<void> {
-    await (await importCommand()).run(this.optsWithGlobals<Flags>(), this.args);
-  };
 }

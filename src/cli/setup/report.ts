@@ -1,9 +1,9 @@
 import { homedir } from 'node:os';
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
-import { createMask } from '../../digest/index.ts';
 import type { FileChange } from '../../install/changes.ts';
 import type { Outcome, Step } from '../../install/run-changes.ts';
 import { OWN_CONFIG } from '../../install/store-url.ts';
+import { createMask } from '../../support/mask.ts';
 import { pathInside } from '../../support/paths.ts';
 import { paint, warn } from '../../support/terminal.ts';
 import type { SetupFlags } from '../flags/setup.ts';

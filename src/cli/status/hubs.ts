@@ -1,5 +1,5 @@
-import { MAX_OPEN_CALLS } from '../../hub/providers/report.ts';
 import type { Pulse } from '../../hub/pulse.ts';
+import { MAX_OPEN_CALLS } from '../../providers/report.ts';
 import { formatBytes, formatDuration, listSome } from '../../support/format.ts';
 import { formatTable } from '../../support/terminal.ts';
 import { sum } from '../../support/values.ts';

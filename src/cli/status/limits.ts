@@ -1,6 +1,6 @@
-import type { Gauge } from '../../instance/service.ts';
 import { formatBytes } from '../../support/format.ts';
 import { dataFolder } from '../../support/paths.ts';
+import type { Gauge } from '../../tools/context.ts';
 import { freeBytes, LOW_DISK_BYTES } from '../disk.ts';
 import type { Section } from './section.ts';
 

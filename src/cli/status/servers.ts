@@ -1,5 +1,5 @@
-import type { ServerReport } from '../../hub/providers/report.ts';
 import type { Pulse } from '../../hub/pulse.ts';
+import type { ServerReport } from '../../providers/report.ts';
 import { statIfPresent } from '../../support/files.ts';
 import { configFile } from '../../support/paths.ts';
 import { formatTable, paint, type Style } from '../../support/terminal.ts';

@@ -1,5 +1,5 @@
-import { MASKED } from '../mask.ts';
-import type { Chunk, Line, Stream } from '../types.ts';
+import { MASKED } from '../../support/mask.ts';
+import type { Chunk, Line, Stream } from '../../support/run.ts';
 import { Decoder } from './decoder.ts';
 import { type Row, Screen } from './screen.ts';
 import { Terminal } from './terminal.ts';

@@ -1,7 +1,8 @@
 // The words that a drain adds to what it quotes.
 import { formatBytes, formatDuration, listSome, plural, shorten } from '../../support/format.ts';
+import type { RunEnd } from '../../support/run.ts';
 import { stateOf } from '../state.ts';
-import type { DrainRun, Problem, RunEnd } from '../types.ts';
+import type { DrainRun, Problem } from '../types.ts';
 import { countFixed, isBroken } from './marks.ts';
 
 const MAX_PROBLEM_CHARS = 200;

@@ -1,7 +1,9 @@
 // What a reader has seen of a run, and what is new to it.
+
+import type { ReadMark } from '../../support/run.ts';
 import { isError, isFailing, isStandingError, stateOf } from '../state.ts';
 import { fingerprint } from '../text.ts';
-import type { DrainRun, Problem, ReadMark, Summary } from '../types.ts';
+import type { DrainRun, Problem, Summary } from '../types.ts';
 
 const MAX_REMEMBERED_ERRORS = 100;
 

@@ -1,7 +1,8 @@
 // Lines that only say that things went on: a passed test, or one more of a long series.
+
+import type { Line } from '../../support/run.ts';
 import { PASSED, TROUBLE } from '../parse/shapes.ts';
 import { TOTALS } from '../parse/totals.ts';
-import type { Line } from '../types.ts';
 
 /** This many lines of one outline make a series. */
 const SERIES_FROM = 8;

@@ -1,5 +1,6 @@
-import { indentOf, pattern } from '../text.ts';
-import type { Line } from '../types.ts';
+import { pattern } from '../../support/pattern.ts';
+import type { Line } from '../../support/run.ts';
+import { indentOf } from '../text.ts';
 
 /** Rules look no further into a line than this, which keeps their time linear. */
 const MAX_PARSED_CHARS = 1_000;

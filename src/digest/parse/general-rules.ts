@@ -1,5 +1,5 @@
 // The shapes that most tools share, tried in order after the rules of single tools.
-import { pattern } from '../text.ts';
+import { pattern } from '../../support/pattern.ts';
 import { HAS_ALARM, HAS_COLON, HAS_POSITION } from './hints.ts';
 import { FILE, POSITION } from './places.ts';
 import type { Rule } from './rule.ts';

@@ -1,4 +1,4 @@
-import type { Level } from '../types.ts';
+import type { Level } from '../../support/run.ts';
 import { toEntry } from './entry.ts';
 import { BlockReader } from './reader.ts';
 

@@ -1,4 +1,4 @@
-import { pattern } from '../text.ts';
+import { pattern } from '../../support/pattern.ts';
 
 export interface Place {
   file: string;

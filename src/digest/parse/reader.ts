@@ -1,4 +1,4 @@
-import { pattern } from '../text.ts';
+import { pattern } from '../../support/pattern.ts';
 import { type Block, copyBlock, extendBlock, openBlock } from './block.ts';
 import type { Entry } from './entry.ts';
 import { EXCEPTION_RULE, FRAMED_RULE, RETOLD_TEST_RULE } from './general-rules.ts';

@@ -1,5 +1,5 @@
 // What the lines around a problem look like. Each is matched against an entry's text, without its indent.
-import { pattern } from '../text.ts';
+import { pattern } from '../../support/pattern.ts';
 import { FILE, POSITION } from './places.ts';
 
 export const EXCEPTION_NAME = pattern`

@@ -1,4 +1,4 @@
-import { pattern } from '../text.ts';
+import { pattern } from '../../support/pattern.ts';
 import type { TestCounts } from '../types.ts';
 
 /** The line on which a test runner adds up. */

@@ -1,9 +1,10 @@
+import type { Line, RunEnd } from '../../support/run.ts';
 import type { Block } from '../parse/block.ts';
 import { type Entry, toEntry } from '../parse/entry.ts';
 import { toFinding } from '../parse/finding.ts';
 import { BlockReader } from '../parse/reader.ts';
 import { TOTALS } from '../parse/totals.ts';
-import type { Line, RunEnd, Summary } from '../types.ts';
+import type { Summary } from '../types.ts';
 import { Ledger } from './ledger.ts';
 import { Oddities } from './oddities.ts';
 import type { Quoter } from './quoter.ts';

@@ -1,11 +1,13 @@
 // For tools that no rule knows: a line stands out by being rare among repetitive ones, or by its words.
+
+import type { Line } from '../../support/run.ts';
 import type { Entry } from '../parse/entry.ts';
 import { QUIET_LOG } from '../parse/general-rules.ts';
 import { findPlace } from '../parse/places.ts';
 import { PASSED, TROUBLE } from '../parse/shapes.ts';
 import { TOTALS } from '../parse/totals.ts';
 import { detach } from '../text.ts';
-import type { Line, Oddity } from '../types.ts';
+import type { Oddity } from '../types.ts';
 import type { Quoter } from './quoter.ts';
 
 const MAX_SHAPES = 20_000;

@@ -1,5 +1,6 @@
+import type { Mask } from '../../support/mask.ts';
+import type { Line } from '../../support/run.ts';
 import { abridge, detach } from '../text.ts';
-import type { Line, Mask } from '../types.ts';
 
 const MAX_QUOTED_CHARS = 2_000;
 

@@ -1,5 +1,7 @@
+import type { Mask } from '../../support/mask.ts';
+import type { Chunk, RunEnd, RunKind } from '../../support/run.ts';
 import { LineCleaner } from '../clean/cleaner.ts';
-import type { Chunk, Mask, RunEnd, RunKind, Summary } from '../types.ts';
+import type { Summary } from '../types.ts';
 import { Analysis } from './analysis.ts';
 import { Quoter } from './quoter.ts';
 

@@ -1,6 +1,8 @@
 // The lines with which watchers mark their cycles. The first that matches counts.
+
+import { pattern } from '../../support/pattern.ts';
 import type { Entry } from '../parse/entry.ts';
-import { anyAtStart, pattern } from '../text.ts';
+import { anyAtStart } from '../text.ts';
 
 export interface Signal {
   /**

@@ -1,5 +1,6 @@
+import type { Line } from '../../support/run.ts';
 import type { Entry } from '../parse/entry.ts';
-import type { Line, TailLine } from '../types.ts';
+import type { TailLine } from '../types.ts';
 import type { Quoter } from './quoter.ts';
 
 const TAIL_LINES = 200;

@@ -1,4 +1,4 @@
-import { pattern } from '../text.ts';
+import { pattern } from '../../support/pattern.ts';
 import type { Summary } from '../types.ts';
 
 const MAX_URLS = 16;

@@ -1,7 +1,8 @@
+import type { Line, RunEnd } from '../../support/run.ts';
 import type { Entry } from '../parse/entry.ts';
 import { baseName } from '../parse/places.ts';
 import { isStandingError } from '../state.ts';
-import type { Line, RunEnd, Summary, TestCounts, WatchState } from '../types.ts';
+import type { Summary, TestCounts, WatchState } from '../types.ts';
 import { areRelated, type Ledger } from './ledger.ts';
 import {
   errorsIn,

@@ -1,16 +1,15 @@
 import * as z from 'zod';
-import { READ_ONLY } from '../../instance/catalogue.ts';
-import { defineOwnTool } from '../../mcp/own-tools.ts';
-import type { Projects } from '../projects.ts';
+import { defineTool, READ_ONLY } from '../../tools/tool.ts';
+import type { ProjectsContext } from '../projects.ts';
 
 // Both change only which project this client's own calls mean, so they count as read-only.
 
-export const instancesConnect = defineOwnTool({
+export const instancesConnect = defineTool({
   name: 'instances_connect',
   description: 'Makes a project the default for hub_ tools, in place of the one around the working folder.',
   input: { instance_id: z.string().min(1).describe('Project id, name or folder.') },
   annotations: READ_ONLY,
-  async run({ instance_id }, { targets }: Projects, { session }) {
+  async run({ instance_id }, { targets, call: { session } }: ProjectsContext) {
     const { identity, link } = targets.named(instance_id);
     await link.activeClient();
     const { id, name, directory } = identity;
@@ -24,12 +23,12 @@ export const instancesConnect = defineOwnTool({
   },
 });
 
-export const instancesDisconnect = defineOwnTool({
+export const instancesDisconnect = defineTool({
   name: 'instances_disconnect',
   description: 'Undoes instances_connect.',
   input: {},
   annotations: READ_ONLY,
-  run: (_args, { targets }: Projects, { session }) => ({
+  run: (_args, { targets, call: { session } }: ProjectsContext) => ({
     json: { connected: false, previous: targets.connect(session, undefined) ?? null },
   }),
 });

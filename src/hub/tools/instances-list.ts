@@ -1,17 +1,16 @@
 import * as z from 'zod';
-import { READ_ONLY } from '../../instance/catalogue.ts';
 import { fitAnswer, RESULT_BYTES } from '../../mcp/answer.ts';
-import { defineOwnTool } from '../../mcp/own-tools.ts';
 import { HOW_TO_CAPTURE } from '../../query/select.ts';
 import { plural } from '../../support/format.ts';
+import { defineTool, READ_ONLY } from '../../tools/tool.ts';
 import { reportOn } from '../project-report.ts';
-import type { Projects } from '../projects.ts';
+import type { ProjectsContext } from '../projects.ts';
 import { toolPrefixes } from '../tool-prefixes.ts';
 
 const DEFAULT_LIMIT = 25;
 const MAX_SKIPPED_SHOWN = 5;
 
-export const instancesList = defineOwnTool({
+export const instancesList = defineTool({
   name: 'instances_list',
   description:
     'Lists the projects as JSON, with state and failing tags. An idle project has no instance running, but its output is readable.',
@@ -20,7 +19,7 @@ export const instancesList = defineOwnTool({
     limit: z.int().min(1).max(1_000).optional().describe(`Default ${DEFAULT_LIMIT}, max 1000.`),
   },
   annotations: READ_ONLY,
-  async run({ query = '', limit }, { discovery, targets }: Projects, { session }) {
+  async run({ query = '', limit }, { discovery, targets, call: { session } }: ProjectsContext) {
     discovery.refresh();
     const { routes, skipped } = discovery;
     const prefixes = toolPrefixes(routes.map(({ identity }) => identity));

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { Host, Part } from '../instance.ts';
-import type { Gauge } from '../service.ts';
+import type { Gauge } from '../../tools/context.ts';
+import type { Host, Part } from '../host.ts';
 import { EXTENSION_FOLDER, serveExtension } from './extension.ts';
 import { Headless, MAX_HEADLESS_TABS } from './headless/headless.ts';
 import { MAX_PROXIES, Proxies } from './proxy/proxies.ts';

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { PAIR_PATH, SOCKET_PATH } from '../../page/protocol.ts';
 import { HttpError, isSameToken, requireMethod, sendJson } from '../../support/http.ts';
-import type { Host } from '../instance.ts';
+import type { Host } from '../host.ts';
 import type { Remembered } from './remembered.ts';
 import type { Arrival } from './tabs/page-socket.ts';
 

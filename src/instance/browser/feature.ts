@@ -1,4 +1,5 @@
-import type { Feature } from '../definitions.ts';
+import type { Feature } from '../../tools/feature.ts';
+import type { InstanceContext } from '../context.ts';
 import { browserScreenshot } from './tools/browser-screenshot.ts';
 import { apiTroubleshooting, performanceAnalysis } from './tools/prompts.ts';
 import { proxyRequests } from './tools/proxy-requests.ts';
@@ -7,7 +8,7 @@ import { browserResources } from './tools/resources.ts';
 import { browserNavigate, browserOpen, browserRefresh } from './tools/steering.ts';
 import { telemetryEvents, telemetrySessions } from './tools/telemetry.ts';
 
-export const browserFeature: Feature = {
+export const browserFeature: Feature<InstanceContext> = {
   tools: [
     proxyRequests,
     telemetrySessions,

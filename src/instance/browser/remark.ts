@@ -1,23 +1,16 @@
-import type { RunView } from '../../query/views.ts';
+import { isServer, type RunView } from '../../query/views.ts';
 import { listSome, plural } from '../../support/format.ts';
 import type { Instance } from '../instance.ts';
 import type { Browser } from './browser.ts';
 
 const MAX_NAMED = 3;
 
-const isServer = ({ end, kind, summary }: RunView) => !end && kind !== 'browser' && summary.urls.length > 0;
-
 /** One line on what is known of the browser, for the end of a status or a drain. */
 export function browserRemark(
   runs: RunView[],
-  instance: Instance | undefined,
+  instance: Instance,
   purpose: 'status' | 'drain',
 ): string | undefined {
-  if (!instance) {
-    return runs.some(isServer)
-      ? 'No browser connected: running `devtap` in this project adds browser capture.'
-      : undefined;
-  }
   const { browser, project } = instance;
   const { length: tabs } = browser.tabs.open;
   const blind = browser.proxies.all.flatMap(({ blindness }) => blindness ?? []).slice(0, MAX_NAMED);

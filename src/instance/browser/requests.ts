@@ -1,6 +1,6 @@
-import { MASKED } from '../../digest/mask.ts';
 import { type HttpMessage, MAX_BODY_BYTES, type RequestReport, TEXT_TYPES } from '../../page/protocol.ts';
 import { shorten } from '../../support/format.ts';
+import { MASKED } from '../../support/mask.ts';
 import { decodeStart } from './proxy/encodings.ts';
 
 export const MAX_REQUESTS = 1_000;

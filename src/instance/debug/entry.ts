@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { type Node, parseTree } from 'jsonc-parser';
-import type { Level } from '../../digest/types.ts';
 import { HttpError, parseJsonBody } from '../../support/http.ts';
+import type { Level } from '../../support/run.ts';
 import { isRecord } from '../../support/values.ts';
 
 const SHAPE = 'Send one JSON object: {"appid": "…", "message": "…", "data": …, "level": "info"}';

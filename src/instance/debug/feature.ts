@@ -1,7 +1,9 @@
 import * as z from 'zod';
-import { defineLiveTool, type Feature } from '../definitions.ts';
+import type { Feature } from '../../tools/feature.ts';
+import { defineTool } from '../../tools/tool.ts';
+import type { LiveContext } from '../context.ts';
 
-const startDebugSession = defineLiveTool({
+const startDebugSession = defineTool({
   name: 'start_debug_session',
   description:
     'Returns an HTTP endpoint that debug statements in any language or page can POST to. Read their lines with tag = appid.',
@@ -13,7 +15,8 @@ const startDebugSession = defineLiveTool({
       .describe('A name, such as login-bug.'),
   },
   annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
-  async run({ appid }, { instance, describeCall }) {
+  live: true,
+  async run({ appid }, { instance, describeCall }: LiveContext) {
     const endpoint = await instance.debug.start(appid);
     const body = {
       appid,

@@ -5,8 +5,8 @@ import { errorMessage } from '../../support/errors.ts';
 import { listSome } from '../../support/format.ts';
 import { log } from '../../support/log.ts';
 import { MINUTE } from '../../support/time.ts';
-import type { Host, Part } from '../instance.ts';
-import type { Gauge } from '../service.ts';
+import type { Gauge } from '../../tools/context.ts';
+import type { Host, Part } from '../host.ts';
 import { LogPatterns } from './log-patterns.ts';
 
 const SUMMARY_EVERY_MS = MINUTE;

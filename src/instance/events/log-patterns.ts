@@ -7,7 +7,7 @@ import { shorten } from '../../support/format.ts';
 import { log } from '../../support/log.ts';
 import { warn } from '../../support/terminal.ts';
 import { SECOND } from '../../support/time.ts';
-import type { Host } from '../instance.ts';
+import type { Host } from '../host.ts';
 
 /** Matches within this time of the first make one event. */
 const BURST_MS = SECOND;

@@ -1,6 +1,6 @@
 import type { McpEndpoint } from '../../mcp/http/endpoint.ts';
 import type { Offer } from '../../mcp/mount.ts';
-import type { Host } from '../instance.ts';
+import type { Host } from '../host.ts';
 
 /** Hubs use the socket, so most instances never need this. It loads with its first request. */
 export function serveMcpRoute({ http }: Host, offer: Offer): void {

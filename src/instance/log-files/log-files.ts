@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sum } from '../../support/values.ts';
-import type { Host, Part } from '../instance.ts';
-import type { Gauge } from '../service.ts';
+import type { Gauge } from '../../tools/context.ts';
+import type { Host, Part } from '../host.ts';
 import { FollowedLog } from './followed-log.ts';
 
 /** File events do not cross the mounts of Docker and virtual machines, where such logs are often written. */

@@ -3,8 +3,10 @@ import { DEFAULT_DRAIN_CHARS } from '../../query/drain.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { quoteCommand } from '../../support/format.ts';
 import { within } from '../../support/time.ts';
-import { type CallContext, MAX_WAIT_MS, requireInstance, type ToolAnswer } from '../definitions.ts';
-import { drainFor } from '../tools/get-build-errors.ts';
+import { requireInstance } from '../../tools/context.ts';
+import { drainFor } from '../../tools/get-build-errors.ts';
+import { MAX_WAIT_MS, type ToolAnswer } from '../../tools/tool.ts';
+import type { InstanceContext } from '../context.ts';
 import { observe } from './observation.ts';
 import { describeOutcome, isBroken } from './outcome.ts';
 import { awaitOutcome, checkReadiness, type Readiness } from './readiness.ts';
@@ -21,7 +23,7 @@ interface Report {
   isError?: boolean;
 }
 
-export async function runScripts(context: CallContext, name: string, args: string[], timeoutMs: number) {
+export async function runScripts(context: InstanceContext, name: string, args: string[], timeoutMs: number) {
   const call = await Call.begin(context, timeoutMs, (roster) => roster.find(name));
   return call.answer(async (target) => {
     const { isActive } = target;
@@ -35,7 +37,7 @@ export async function runScripts(context: CallContext, name: string, args: strin
   });
 }
 
-export async function restartScripts(context: CallContext, name: string, timeoutMs: number) {
+export async function restartScripts(context: InstanceContext, name: string, timeoutMs: number) {
   const choose = (roster: Roster) => (name === ALL ? runningOrCrashed(context, roster) : roster.find(name));
   const call = await Call.begin(context, timeoutMs, choose);
   const restarts = call.inStopOrder((target, after) => target.restart(after));
@@ -45,7 +47,7 @@ export async function restartScripts(context: CallContext, name: string, timeout
   });
 }
 
-export async function stopScripts(context: CallContext, name: string) {
+export async function stopScripts(context: InstanceContext, name: string) {
   const choose = (roster: Roster) => (name === ALL ? roster.known : roster.findToStop(name));
   const call = await Call.begin(context, MAX_WAIT_MS, choose);
   const active = call.targets.filter(({ isActive }) => isActive);
@@ -61,7 +63,7 @@ export async function stopScripts(context: CallContext, name: string) {
 }
 
 /** A crashed server comes back too, but a script that failed at its one job is not run again unasked. */
-async function runningOrCrashed(context: CallContext, roster: Roster): Promise<Target[]> {
+async function runningOrCrashed(context: InstanceContext, roster: Roster): Promise<Target[]> {
   const targets: Target[] = [...roster.wrapped];
   for (const script of roster.scripts) {
     const managed = context.instance?.processes.named(script.name);
@@ -78,12 +80,12 @@ async function runningOrCrashed(context: CallContext, roster: Roster): Promise<T
 /** One call that acts on some targets, with the time and the room that they share. */
 class Call {
   readonly targets: Target[];
-  readonly #context: CallContext;
+  readonly #context: InstanceContext;
   readonly #faults: string[];
   readonly #deadline: number;
 
   static async begin(
-    context: CallContext,
+    context: InstanceContext,
     timeoutMs: number,
     choose: (roster: Roster) => Target[] | Promise<Target[]>,
   ): Promise<Call> {
@@ -92,7 +94,7 @@ class Call {
     return new Call(context, [...new Set(await choose(roster))], roster.faults, deadline);
   }
 
-  private constructor(context: CallContext, targets: Target[], faults: string[], deadline: number) {
+  private constructor(context: InstanceContext, targets: Target[], faults: string[], deadline: number) {
     this.#context = context;
     this.targets = targets;
     this.#faults = faults;

@@ -1,5 +1,5 @@
 import { listSome } from '../../support/format.ts';
-import type { CallContext } from '../definitions.ts';
+import type { InstanceContext } from '../context.ts';
 import { listScripts } from './listing.ts';
 import { activeProcesses } from './status.ts';
 
@@ -19,7 +19,7 @@ const EXAMPLE = `{
 /** Asks the agent to write the project's devtap.jsonc, given what is declared and running. */
 export async function writeConfigurationPrompt(
   goal: string | undefined,
-  context: CallContext,
+  context: InstanceContext,
 ): Promise<string> {
   const { name, directory } = context.project.identity;
   const { json: scripts, text: faults } = await listScripts(context);

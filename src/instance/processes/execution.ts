@@ -1,23 +1,23 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { StartError } from '../../capture/spawn.ts';
-import { type PipedChild, spawnPiped } from '../../capture/spawn-piped.ts';
-import type { RunEnd, Stream } from '../../digest/index.ts';
 import { RunWriter } from '../../store/file/run-writer.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
-import { guardAgainstOrphans } from '../../support/orphan-guard.ts';
-import { MARK_VARIABLE } from '../../support/process-table.ts';
-import { endProcessTree } from '../../support/process-tree.ts';
+import type { RunEnd, Stream } from '../../support/run.ts';
 import { warn } from '../../support/terminal.ts';
 import { within } from '../../support/time.ts';
-import type { Host } from '../instance.ts';
+import { guardAgainstOrphans } from '../../system/orphan-guard.ts';
+import type { Listener } from '../../system/ports.ts';
+import { MARK_VARIABLE } from '../../system/process-table.ts';
+import { endProcessTree } from '../../system/process-tree.ts';
+import { StartError } from '../../system/spawn.ts';
+import { type PipedChild, spawnPiped } from '../../system/spawn-piped.ts';
+import { UsageMeter } from '../../system/usage.ts';
+import type { Host } from '../host.ts';
 import { OutputLines } from './output-lines.ts';
 import { ReadyPattern } from './ready-pattern.ts';
 import { commandLineOf, environmentOf } from './scripts/command-line.ts';
 import type { Script } from './scripts/script.ts';
-import type { Listener } from './system/ports.ts';
-import { UsageMeter } from './system/usage.ts';
 import type { TargetFacts } from './target.ts';
 
 /** Short, because readiness is read from the store. */

@@ -1,7 +1,8 @@
-import type { Feature } from '../definitions.ts';
+import type { Feature } from '../../tools/feature.ts';
+import type { InstanceContext } from '../context.ts';
 import { scriptsList, scriptsRestart, scriptsRun, scriptsStatus, scriptsStop } from './tools.ts';
 
-export const processesFeature: Feature = {
+export const processesFeature: Feature<InstanceContext> = {
   tools: [scriptsList, scriptsRun, scriptsRestart, scriptsStop, scriptsStatus],
   resources: [
     {

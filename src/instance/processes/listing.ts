@@ -1,5 +1,5 @@
 import { listSome, shorten } from '../../support/format.ts';
-import type { CallContext } from '../definitions.ts';
+import type { InstanceContext } from '../context.ts';
 import { Roster } from './roster.ts';
 import { describeCommand } from './scripts/command-line.ts';
 import type { Script } from './scripts/script.ts';
@@ -8,7 +8,7 @@ const MAX_COMMAND_CHARS = 120;
 const MAX_SUGGESTED = 12;
 
 /** What may be run, for `scripts_list` and `scripts://available`. */
-export async function listScripts(context: CallContext, query = '') {
+export async function listScripts(context: InstanceContext, query = '') {
   const { scripts, faults } = await Roster.load(context);
   const json = scripts
     .filter(({ name }) => name.toLowerCase().includes(query.toLowerCase()))
@@ -19,7 +19,7 @@ export async function listScripts(context: CallContext, query = '') {
 }
 
 /** The next step for an agent that finds nothing captured, which saves it the listing. */
-export async function suggestScripts(context: CallContext): Promise<string | undefined> {
+export async function suggestScripts(context: InstanceContext): Promise<string | undefined> {
   const names = (await Roster.load(context)).scripts.map(({ name }) => name);
   if (names.length === 0) return undefined;
   return context.project.mask(
@@ -27,7 +27,7 @@ export async function suggestScripts(context: CallContext): Promise<string | und
   );
 }
 
-function listed(script: Script, { project }: CallContext) {
+function listed(script: Script, { project }: InstanceContext) {
   const { name, source, body, group, dependsOn } = script;
   // Masked before it is cut, as half a secret would not be recognised.
   const brief = (text: string) => shorten(project.mask(text), MAX_COMMAND_CHARS);

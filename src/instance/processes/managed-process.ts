@@ -1,7 +1,7 @@
 import { listSome } from '../../support/format.ts';
-import { guardAgainstOrphans } from '../../support/orphan-guard.ts';
-import { createMark } from '../../support/process-table.ts';
-import { endProcessTree, NO_ROOT } from '../../support/process-tree.ts';
+import { guardAgainstOrphans } from '../../system/orphan-guard.ts';
+import { createMark } from '../../system/process-table.ts';
+import { endProcessTree, NO_ROOT } from '../../system/process-tree.ts';
 import type { Instance } from '../instance.ts';
 import { commandLineOf } from './scripts/command-line.ts';
 import type { Script } from './scripts/script.ts';

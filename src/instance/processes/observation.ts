@@ -1,6 +1,7 @@
-import { type RunState, type Summary, stateOf } from '../../digest/index.ts';
+import { type Summary, stateOf } from '../../digest/index.ts';
 import type { Project } from '../../query/project.ts';
 import type { Run } from '../../store/types.ts';
+import type { RunState } from '../../support/run.ts';
 import type { TargetFacts } from './target.ts';
 
 /** A target's facts together with what the store holds of its run. */

@@ -1,14 +1,18 @@
 import { isFailing } from '../../digest/index.ts';
 import { describeState } from '../../query/status.ts';
 import { formatDuration, plural } from '../../support/format.ts';
-import type { CallContext } from '../definitions.ts';
+import { portOf } from '../../system/ports.ts';
+import type { InstanceContext } from '../context.ts';
 import { urlsOf } from './observation.ts';
 import { describePortConflict, findPortConflict } from './port-conflict.ts';
 import { buildStateOf, hasComeToRest, isHeldByAnother, type Readiness } from './readiness.ts';
-import { portOf } from './system/ports.ts';
 
 /** A target's state and its cause, in a sentence or a few. */
-export async function describeOutcome(name: string, seen: Readiness, context: CallContext): Promise<string> {
+export async function describeOutcome(
+  name: string,
+  seen: Readiness,
+  context: InstanceContext,
+): Promise<string> {
   const conflict = await explainByPort(seen);
   const waitsOn =
     (seen.state === 'running' && !seen.ready && !hasComeToRest(seen)) || seen.state === 'starting';
@@ -21,7 +25,7 @@ export function isBroken({ run, summary }: Readiness): boolean {
   return run !== undefined && summary !== undefined && isFailing(run.end, summary);
 }
 
-async function describeStateOf(seen: Readiness, { instance }: CallContext): Promise<string> {
+async function describeStateOf(seen: Readiness, { instance }: InstanceContext): Promise<string> {
   const { state, run, pid, ready, url = urlsOf(seen)[0] } = seen;
   if (state === 'running') {
     const errorCount = isBroken(seen) ? seen.summary?.errorCount : 0;

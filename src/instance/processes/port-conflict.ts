@@ -1,7 +1,7 @@
 import { shorten } from '../../support/format.ts';
+import { holderOf } from '../../system/port-holder.ts';
+import { portOf } from '../../system/ports.ts';
 import { type Observation, urlsOf } from './observation.ts';
-import { holderOf } from './system/port-holder.ts';
-import { portOf } from './system/ports.ts';
 
 const IN_USE =
   /EADDRINUSE|address (is )?already in use|port (\d+ )?(is|was) already (in use|allocated)|only one usage of each socket address/i;

@@ -2,9 +2,9 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Wait } from '../../query/follow.ts';
 import type { Project } from '../../query/project.ts';
 import { SECOND } from '../../support/time.ts';
+import { acceptsConnections, type Listener, listListeners, portOf } from '../../system/ports.ts';
 import { type Observation, observe, silenceOf, urlsOf } from './observation.ts';
 import { findPortConflict } from './port-conflict.ts';
-import { acceptsConnections, type Listener, listListeners, portOf } from './system/ports.ts';
 import type { Target, TargetFacts } from './target.ts';
 
 /** A server's URL often follows the line that says it is ready. */

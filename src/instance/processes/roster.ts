@@ -9,14 +9,15 @@ import type { Run } from '../../store/types.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import { listSome } from '../../support/format.ts';
 import { didYouMean } from '../../support/suggest.ts';
-import { type CallContext, requireInstance } from '../definitions.ts';
+import { requireInstance } from '../../tools/context.ts';
+import type { InstanceContext } from '../context.ts';
 import { isCommandOf } from './scripts/command-line.ts';
 import { type Declared, declaredScripts } from './scripts/declared.ts';
 import type { Script } from './scripts/script.ts';
 import type { Target } from './target.ts';
 import { WrappedCommand } from './wrapped-command.ts';
 
-type Scope = Pick<CallContext, 'project' | 'instance'>;
+type Scope = Pick<InstanceContext, 'project' | 'instance'>;
 
 /** The name that stands for everything that runs. */
 export const ALL = 'all';

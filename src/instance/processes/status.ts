@@ -1,16 +1,16 @@
 import { isError } from '../../digest/index.ts';
 import { describeProblem } from '../../query/status.ts';
-import type { CallContext } from '../definitions.ts';
+import { listUsage, type UsageRow } from '../../system/usage.ts';
+import type { InstanceContext } from '../context.ts';
 import { observe, urlsOf } from './observation.ts';
 import { isBroken } from './outcome.ts';
 import { checkReadiness } from './readiness.ts';
 import { ALL, Roster } from './roster.ts';
-import { listUsage, type UsageRow } from './system/usage.ts';
 import type { Target } from './target.ts';
 import { WrappedCommand } from './wrapped-command.ts';
 
 /** The answer of `scripts_status`: what runs comes first. */
-export async function statusOfScripts(context: CallContext, name = ALL) {
+export async function statusOfScripts(context: InstanceContext, name = ALL) {
   const roster = await Roster.load(context);
   const targets = name === ALL ? roster.known : roster.findToStop(name);
   await askWrappers(targets);
@@ -20,7 +20,7 @@ export async function statusOfScripts(context: CallContext, name = ALL) {
   return { json, text: roster.faults.join('\n') };
 }
 
-async function statusOf({ project, instance }: CallContext, target: Target, table: UsageRow[]) {
+async function statusOf({ project, instance }: InstanceContext, target: Target, table: UsageRow[]) {
   const seen = await checkReadiness(project, target);
   const { state, run, summary } = seen;
   const isRunning = state === 'running';
@@ -47,7 +47,7 @@ async function statusOf({ project, instance }: CallContext, target: Target, tabl
 }
 
 /** What runs now, with no value that ticks. */
-export async function activeProcesses({ project, instance }: CallContext) {
+export async function activeProcesses({ project, instance }: InstanceContext) {
   const wrapped = WrappedCommand.among(project, await project.files.listRuns({ latest: true }));
   const targets = [...(instance?.processes.all ?? []), ...wrapped].filter(({ isActive }) => isActive);
   await askWrappers(targets);

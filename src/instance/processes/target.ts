@@ -1,5 +1,5 @@
-import type { Listener } from './system/ports.ts';
-import type { UsageMeter } from './system/usage.ts';
+import type { Listener } from '../../system/ports.ts';
+import type { UsageMeter } from '../../system/usage.ts';
 
 /** Something that can be restarted and stopped: a managed process, or a command under `devtap -- …`. */
 export interface Target {

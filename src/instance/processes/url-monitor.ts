@@ -2,8 +2,8 @@ import type { Summary } from '../../digest/index.ts';
 import type { Run } from '../../store/types.ts';
 import { paint } from '../../support/terminal.ts';
 import { SECOND } from '../../support/time.ts';
+import { listListeners, portOf } from '../../system/ports.ts';
 import type { Instance } from '../instance.ts';
-import { listListeners, portOf } from './system/ports.ts';
 
 const CHECK_EVERY_MS = 2 * SECOND;
 

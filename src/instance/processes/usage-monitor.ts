@@ -1,9 +1,9 @@
 import type { NewEvent } from '../../query/events/history.ts';
 import { formatBytes } from '../../support/format.ts';
 import { SECOND } from '../../support/time.ts';
+import { listUsage, type Usage, type UsageMeter } from '../../system/usage.ts';
 import type { Instance } from '../instance.ts';
 import type { Script } from './scripts/script.ts';
-import { listUsage, type Usage, type UsageMeter } from './system/usage.ts';
 
 /** Windows has to start PowerShell for each reading. */
 const READ_EVERY_MS = (process.platform === 'win32' ? 30 : 2) * SECOND;

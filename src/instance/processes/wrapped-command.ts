@@ -2,7 +2,7 @@ import { askWrapper, type ControlRequest } from '../../capture/control-client.ts
 import type { Project } from '../../query/project.ts';
 import type { Run } from '../../store/types.ts';
 import { errorMessage } from '../../support/errors.ts';
-import { UsageMeter } from './system/usage.ts';
+import { UsageMeter } from '../../system/usage.ts';
 import type { Target, TargetFacts } from './target.ts';
 
 /** A command that the user runs under `devtap -- …`, in a terminal of their own. */

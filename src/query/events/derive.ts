@@ -1,8 +1,9 @@
-import type { Cycle, RunEnd, Summary, TestCounts } from '../../digest/index.ts';
+import type { Cycle, Summary, TestCounts } from '../../digest/index.ts';
 import type { ProjectEvent, Severity } from '../../store/event-log.ts';
 import type { Run } from '../../store/types.ts';
 import { formatDuration, plural } from '../../support/format.ts';
 import { shortHash } from '../../support/hash.ts';
+import type { RunEnd } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
 import { describeProblem, describeState } from '../status.ts';
 

@@ -1,7 +1,7 @@
-import type { Mask } from '../../digest/index.ts';
 import { SEVERITIES, type Severity, type StoredEvent } from '../../store/event-log.ts';
 import { formatClock } from '../../support/format.ts';
 import { GuardedRegex } from '../../support/guarded-regex.ts';
+import type { Mask } from '../../support/mask.ts';
 
 export interface EventFilter {
   /** Globs, in which `*` stands for any text. */

@@ -1,4 +1,4 @@
-import type { Chunk, Stream } from '../../digest/types.ts';
+import type { Chunk, Stream } from '../../support/run.ts';
 
 // A record is a marker byte, the stream's index, the data's length (uint32), the time (float64), then
 // the data. Numbers are little-endian.

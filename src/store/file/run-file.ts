@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import type { RunEnd } from '../../digest/types.ts';
 import { readJson, statIfPresent } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
 import { projectDataFolder } from '../../support/paths.ts';
-import { livenessOf, type ProcessIdentity } from '../../support/process-identity.ts';
+import type { RunEnd } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
 import { isRecord, sum } from '../../support/values.ts';
+import { livenessOf, type ProcessIdentity } from '../../system/process-identity.ts';
 import type { Run, RunStart } from '../types.ts';
 import { listSegments } from './segments.ts';
 

@@ -1,9 +1,9 @@
 import { utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import type { RunEnd, Stream } from '../../digest/types.ts';
 import { writeFileAtomic } from '../../support/files.ts';
-import { ownIdentity } from '../../support/process-identity.ts';
+import type { RunEnd, Stream } from '../../support/run.ts';
+import { ownIdentity } from '../../system/process-identity.ts';
 import { STORE_LIMITS, type StoreLimits } from '../limits.ts';
 import type { RunStart } from '../types.ts';
 import { MAX_DATA_BYTES } from './records.ts';

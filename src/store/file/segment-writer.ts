@@ -1,6 +1,6 @@
 import { closeSync, openSync, writevSync } from 'node:fs';
-import type { Stream } from '../../digest/types.ts';
 import { PRIVATE_FILE } from '../../support/files.ts';
+import type { Stream } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
 import type { StoreLimits } from '../limits.ts';
 import { encodeHeader, HEADER_BYTES } from './records.ts';

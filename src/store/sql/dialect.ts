@@ -1,4 +1,4 @@
-import type { Line } from '../../digest/types.ts';
+import type { Line } from '../../support/run.ts';
 
 /** The format of the tables. A devtap refuses tables of a later one. */
 export const FORMAT_VERSION = 1;

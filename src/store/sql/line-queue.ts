@@ -1,5 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
-import { type Line, LineCleaner, type Mask, type Stream } from '../../digest/index.ts';
+import { LineCleaner } from '../../digest/index.ts';
+import type { Mask } from '../../support/mask.ts';
+import type { Line, Stream } from '../../support/run.ts';
 import type { StoredChunk } from '../types.ts';
 import { type Progress, storable } from './run-rows.ts';
 

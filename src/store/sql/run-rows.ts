@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import type { Mask, RunEnd } from '../../digest/types.ts';
 import { quoteCommand, shorten } from '../../support/format.ts';
+import type { Mask } from '../../support/mask.ts';
+import type { RunEnd } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
 import { parseJson } from '../../support/values.ts';
 import type { Run } from '../types.ts';

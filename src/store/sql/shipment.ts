@@ -1,4 +1,5 @@
-import type { Line, Mask } from '../../digest/index.ts';
+import type { Mask } from '../../support/mask.ts';
+import type { Line } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
 import { isFinal, type Run, type RunStore } from '../types.ts';
 import type { Database } from './database.ts';

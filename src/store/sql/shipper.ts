@@ -1,4 +1,4 @@
-import type { Mask } from '../../digest/index.ts';
+import type { Mask } from '../../support/mask.ts';
 import { SECOND } from '../../support/time.ts';
 import { FileStore } from '../file/file-store.ts';
 import { isFinal, type Run } from '../types.ts';

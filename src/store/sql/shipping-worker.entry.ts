@@ -3,11 +3,11 @@
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { createMask } from '../../digest/index.ts';
 import { backoffMs } from '../../support/backoff.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { statIfPresent, writeFileAtomic } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
+import { createMask } from '../../support/mask.ts';
 import { outboxFolder } from '../../support/paths.ts';
 import { HOUR, SECOND, within } from '../../support/time.ts';
 import { Database } from './database.ts';

@@ -1,4 +1,4 @@
-import type { Stream } from '../../digest/types.ts';
+import type { Stream } from '../../support/run.ts';
 import { STORE_LIMITS } from '../limits.ts';
 import type { Run, RunFilter, RunStore, StoredChunk, SweepReport } from '../types.ts';
 import type { Database } from './database.ts';

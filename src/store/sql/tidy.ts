@@ -1,7 +1,7 @@
 import type { Settings } from '../../config/settings.ts';
 import type { SqlBackend } from '../../config/store-settings.ts';
-import { createMask } from '../../digest/index.ts';
 import { errorMessage } from '../../support/errors.ts';
+import { createMask } from '../../support/mask.ts';
 import type { SweepReport } from '../types.ts';
 import { Database } from './database.ts';
 import { listParcels } from './outbox.ts';

@@ -3,7 +3,7 @@ import { errorMessage, UserError } from '../../../support/errors.ts';
 import { isLoopbackName } from '../../../support/http.ts';
 import { paint } from '../../../support/terminal.ts';
 import { DAY, MINUTE } from '../../../support/time.ts';
-import type { Host } from '../../instance.ts';
+import type { Host } from '../../host.ts';
 import type { Remembered } from '../remembered.ts';
 import { DevProxy, type ProxyHost } from './dev-proxy.ts';
 

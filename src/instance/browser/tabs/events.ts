@@ -1,6 +1,6 @@
-import type { Level } from '../../../digest/index.ts';
 import type { ConsoleLevel, Metrics, PageEvent, RequestReport } from '../../../page/protocol.ts';
 import { shorten } from '../../../support/format.ts';
+import type { Level } from '../../../support/run.ts';
 import type { RecordedRequest } from '../requests.ts';
 
 export const EVENT_TYPES = [

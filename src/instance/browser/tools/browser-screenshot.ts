@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import { UserError } from '../../../support/errors.ts';
-import { defineLiveTool, type LiveContext, READ_ONLY } from '../../definitions.ts';
+import { defineTool, READ_ONLY } from '../../../tools/tool.ts';
+import type { LiveContext } from '../../context.ts';
 import type { HeadlessTab } from '../headless/headless.ts';
 import { describeNoBrowser, namedTab, sessionArgument } from './choose-tab.ts';
 
 const SIDES = { least: 200, most: 4_000 };
 
-export const browserScreenshot = defineLiveTool({
+export const browserScreenshot = defineTool({
   name: 'browser_screenshot',
   description: "A picture of a headless tab as it stands, or of a fresh load of the page in the user's tab.",
   input: {
@@ -17,7 +18,8 @@ export const browserScreenshot = defineLiveTool({
     selector: z.string().min(1).optional().describe('Only this element (CSS).'),
   },
   annotations: READ_ONLY,
-  async run({ session_id, ...options }, context) {
+  live: true,
+  async run({ session_id, ...options }, context: LiveContext) {
     const { headless, tabs, proxies } = context.instance.browser;
     const { takeScreenshot } = await import('../headless/screenshot.ts');
     const shoot = async (tab: HeadlessTab, remark = '') => {

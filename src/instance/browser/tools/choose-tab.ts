@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { UserError } from '../../../support/errors.ts';
 import { listSome } from '../../../support/format.ts';
 import { SECOND } from '../../../support/time.ts';
-import type { LiveContext } from '../../definitions.ts';
+import type { LiveContext } from '../../context.ts';
 import { describeMappings } from '../remark.ts';
 import type { Tab } from '../tabs/tab.ts';
 

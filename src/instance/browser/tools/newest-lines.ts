@@ -1,5 +1,5 @@
 import { countFitting } from '../../../mcp/answer.ts';
-import type { CallContext } from '../../definitions.ts';
+import type { InstanceContext } from '../../context.ts';
 
 const CLOSING_BYTES = 300;
 
@@ -8,7 +8,7 @@ export function newestLines<Item>(
   items: Item[],
   describe: (item: Item) => string,
   limit: number,
-  { budget }: CallContext,
+  { budget }: InstanceContext,
 ): string {
   const newest = items.slice(-limit).reverse().map(describe);
   const shown = newest.slice(0, Math.max(1, countFitting(newest, budget - CLOSING_BYTES))).reverse();

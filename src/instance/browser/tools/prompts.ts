@@ -1,4 +1,5 @@
-import type { CallContext, PromptDefinition } from '../../definitions.ts';
+import type { PromptDefinition } from '../../../tools/feature.ts';
+import type { InstanceContext } from '../../context.ts';
 import { describeMetrics } from '../tabs/events.ts';
 import { describeNoBrowser, namedTab } from './choose-tab.ts';
 import { describeInFull, describeRequest, hasStatus } from './proxy-requests.ts';
@@ -6,10 +7,10 @@ import { describeInFull, describeRequest, hasStatus } from './proxy-requests.ts'
 const MAX_LISTED = 10;
 const MAX_BODY_CHARS = 1_500;
 
-const needsInstance = ({ project }: CallContext) =>
+const needsInstance = ({ project }: InstanceContext) =>
   `No browser is connected, as the project has no instance. Have the user run \`devtap\` in ${project.identity.directory}.`;
 
-export const performanceAnalysis: PromptDefinition = {
+export const performanceAnalysis: PromptDefinition<InstanceContext> = {
   name: 'performance_analysis',
   description: 'Find what makes a page slow, from its web vitals and its slowest requests.',
   arguments: [{ name: 'session_id', description: 'Only this tab.' }],
@@ -38,7 +39,7 @@ export const performanceAnalysis: PromptDefinition = {
   },
 };
 
-export const apiTroubleshooting: PromptDefinition = {
+export const apiTroubleshooting: PromptDefinition<InstanceContext> = {
   name: 'api_troubleshooting',
   description: 'Find why requests fail, starting from the failed ones that were recorded.',
   arguments: [{ name: 'endpoint', description: 'Only URLs that contain this.' }],

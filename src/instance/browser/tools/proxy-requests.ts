@@ -1,15 +1,16 @@
 import * as z from 'zod';
-import type { Mask } from '../../../digest/index.ts';
 import { UserError } from '../../../support/errors.ts';
 import { formatClock, formatDuration, plural, shorten } from '../../../support/format.ts';
+import type { Mask } from '../../../support/mask.ts';
 import { parseSince } from '../../../support/time.ts';
-import { defineLiveTool, READ_ONLY } from '../../definitions.ts';
-import { limitArgument, sinceArgument } from '../../tools/arguments.ts';
+import { limitArgument, sinceArgument } from '../../../tools/arguments.ts';
+import { defineTool, READ_ONLY } from '../../../tools/tool.ts';
+import type { LiveContext } from '../../context.ts';
 import type { RecordedMessage, RecordedRequest } from '../requests.ts';
 import { describeNoBrowser } from './choose-tab.ts';
 import { newestLines } from './newest-lines.ts';
 
-export const proxyRequests = defineLiveTool({
+export const proxyRequests = defineTool({
   name: 'proxy_requests',
   description: 'HTTP requests that the dev proxy or a page saw, newest last. Status 0 is no answer.',
   input: {
@@ -25,7 +26,8 @@ export const proxyRequests = defineLiveTool({
     id: z.int().optional().describe('This one, with headers and bodies.'),
   },
   annotations: READ_ONLY,
-  async run({ url, status, tag, since, limit, id }, context) {
+  live: true,
+  async run({ url, status, tag, since, limit, id }, context: LiveContext) {
     const { mask } = context.project;
     const { all } = context.instance.browser.requests;
     if (id !== undefined) {

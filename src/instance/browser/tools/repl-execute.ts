@@ -2,10 +2,11 @@ import { Script } from 'node:vm';
 import * as z from 'zod';
 import { errorMessage, UserError } from '../../../support/errors.ts';
 import { SECOND, within } from '../../../support/time.ts';
-import { defineLiveTool, MAX_WAIT_MS } from '../../definitions.ts';
+import { defineTool, MAX_WAIT_MS } from '../../../tools/tool.ts';
+import type { LiveContext } from '../../context.ts';
 import { connectedTab, sessionArgument } from './choose-tab.ts';
 
-export const replExecute = defineLiveTool({
+export const replExecute = defineTool({
   name: 'repl_execute',
   description: 'Runs JavaScript in a tab. Returns the value of an expression or of `return`; `await` works.',
   input: {
@@ -19,7 +20,8 @@ export const replExecute = defineLiveTool({
       .describe(`Default 10000, max ${MAX_WAIT_MS}.`),
   },
   annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: true },
-  async run({ code, session_id, timeout_ms }, context) {
+  live: true,
+  async run({ code, session_id, timeout_ms }, context: LiveContext) {
     const { source, isExpression } = toFunction(code);
     const tab = await connectedTab(context, session_id);
     const outcome = await tab.evaluate(source, timeout_ms);

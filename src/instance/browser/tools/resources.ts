@@ -1,4 +1,5 @@
-import type { CallContext, ResourceDefinition } from '../../definitions.ts';
+import type { ResourceDefinition } from '../../../tools/feature.ts';
+import type { InstanceContext } from '../../context.ts';
 import type { Browser } from '../browser.ts';
 import { describeSession } from './telemetry.ts';
 
@@ -10,8 +11,8 @@ function listResource(
   uri: string,
   description: string,
   list: (browser: Browser) => unknown[],
-): ResourceDefinition {
-  const read = async ({ instance }: CallContext) => ({ json: instance ? list(instance.browser) : [] });
+): ResourceDefinition<InstanceContext> {
+  const read = async ({ instance }: InstanceContext) => ({ json: instance ? list(instance.browser) : [] });
   return { uri, description, mimeType: 'application/json', read };
 }
 

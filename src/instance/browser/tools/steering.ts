@@ -2,7 +2,8 @@ import * as z from 'zod';
 import { UserError } from '../../../support/errors.ts';
 import { plural, shorten } from '../../../support/format.ts';
 import { SECOND } from '../../../support/time.ts';
-import { defineLiveTool, type LiveContext, type ToolAnswer } from '../../definitions.ts';
+import { defineTool, type ToolAnswer } from '../../../tools/tool.ts';
+import type { LiveContext } from '../../context.ts';
 import type { HeadlessTab } from '../headless/headless.ts';
 import type { Load, Tab } from '../tabs/tab.ts';
 import { connectedTab, namedTab, sessionArgument } from './choose-tab.ts';
@@ -16,7 +17,7 @@ const MAX_FRAMES = 3;
 
 const STEERS = { readOnlyHint: false, destructiveHint: false, openWorldHint: false };
 
-export const browserOpen = defineLiveTool({
+export const browserOpen = defineTool({
   name: 'browser_open',
   description:
     "Opens a local URL through the dev proxy, so that the page's errors, console and requests are captured. Returns url, proxy_url and session_id.",
@@ -25,7 +26,8 @@ export const browserOpen = defineLiveTool({
     headless: z.boolean().default(false).describe("Without a window. Default: the user's browser."),
   },
   annotations: STEERS,
-  async run({ url: given, headless }, context) {
+  live: true,
+  async run({ url: given, headless }, context: LiveContext) {
     const { browser } = context.instance;
     const url = parseUrl(given);
     const proxyUrl = await throughProxy(url, context);
@@ -50,20 +52,22 @@ export const browserOpen = defineLiveTool({
   },
 });
 
-export const browserRefresh = defineLiveTool({
+export const browserRefresh = defineTool({
   name: 'browser_refresh',
   description: 'Reloads a tab, which retires its errors, and says whether any came back.',
   input: { session_id: sessionArgument },
   annotations: STEERS,
-  run: ({ session_id }, context) => steer(session_id, undefined, context),
+  live: true,
+  run: ({ session_id }, context: LiveContext) => steer(session_id, undefined, context),
 });
 
-export const browserNavigate = defineLiveTool({
+export const browserNavigate = defineTool({
   name: 'browser_navigate',
   description: 'Sends a tab to another page and waits for it to load.',
   input: { url: z.string().describe('A path, or a URL as for browser_open.'), session_id: sessionArgument },
   annotations: STEERS,
-  run: ({ url, session_id }, context) => steer(session_id, url, context),
+  live: true,
+  run: ({ url, session_id }, context: LiveContext) => steer(session_id, url, context),
 });
 
 /** Without an address, it reloads. */

@@ -1,10 +1,11 @@
 import * as z from 'zod';
-import type { Mask } from '../../../digest/index.ts';
 import { reachesLevel } from '../../../query/lines.ts';
 import { formatClock, plural, shorten } from '../../../support/format.ts';
+import type { Mask } from '../../../support/mask.ts';
 import { parseSince } from '../../../support/time.ts';
-import { defineLiveTool, READ_ONLY } from '../../definitions.ts';
-import { levelArgument, limitArgument, sinceArgument, timeoutArgument } from '../../tools/arguments.ts';
+import { levelArgument, limitArgument, sinceArgument, timeoutArgument } from '../../../tools/arguments.ts';
+import { defineTool, READ_ONLY } from '../../../tools/tool.ts';
+import type { LiveContext } from '../../context.ts';
 import type { Browser } from '../browser.ts';
 import { EVENT_TYPES } from '../tabs/events.ts';
 import type { PastEvent } from '../tabs/history.ts';
@@ -21,12 +22,13 @@ const filters = {
   since: sinceArgument,
 };
 
-export const telemetrySessions = defineLiveTool({
+export const telemetrySessions = defineTool({
   name: 'telemetry_sessions',
   description: 'Browser tabs as JSON, with their session_id, error count, load timings and web vitals.',
   input: { ...filters, limit: limitArgument(10, 60) },
   annotations: READ_ONLY,
-  run({ session_id, url, since, limit }, context) {
+  live: true,
+  run({ session_id, url, since, limit }, context: LiveContext) {
     const { browser } = context.instance;
     const from = since === undefined ? 0 : parseSince(since);
     const tabs = (session_id === undefined ? browser.tabs.all : [namedTab(context, session_id)]).filter(
@@ -47,7 +49,7 @@ export const telemetrySessions = defineLiveTool({
   },
 });
 
-export const telemetryEvents = defineLiveTool({
+export const telemetryEvents = defineTool({
   name: 'telemetry_events',
   description:
     'What happened in browser tabs, newest last, also before a reload. With timeout_ms it waits for a match.',
@@ -59,7 +61,8 @@ export const telemetryEvents = defineLiveTool({
     timeout_ms: timeoutArgument(0),
   },
   annotations: READ_ONLY,
-  async run({ session_id, type, level, url, since, limit, timeout_ms }, context) {
+  live: true,
+  async run({ session_id, type, level, url, since, limit, timeout_ms }, context: LiveContext) {
     const { tabs, proxies } = context.instance.browser;
     const { mask } = context.project;
     const session = session_id === undefined ? undefined : namedTab(context, session_id).id;

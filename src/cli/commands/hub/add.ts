@@ -1,0 +1,105 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { addServer } from '../../../config/providers/edit.ts';
+import { UsageError } from '../../../support/errors.ts';
+import { withFlags } from '../../command.ts';
+import type { CommonFlags } from '../../flags/common.ts';
+import { edit } from './edit.ts';
+
+type Pairs = [string, string][];
+
+interface AddFlags extends CommonFlags {
+  url?: string;
+  transport?: string;
+  env?: Pairs;
+  header?: Pairs;
+  cwd?: string;
+  prefix?: string;
+  expose?: string;
+  notes?: string;
+}
+
+const ADD_EXAMPLES = `
+Examples:
+  devtap hub add files -- npx -y @modelcontextprotocol/server-filesystem ~/notes
+  devtap hub add docs https://example.com/mcp --header 'Authorization: Bearer \${DOCS_TOKEN}'`;
+
+export function define(command: Command): void {
+  command
+    .usage('[options] <name> (<url> | -- <command…>)')
+    .argument('<name>')
+    .argument('[target...]', 'its URL, or its command after --')
+    .option('--url <url>', 'its URL; with a command, a git repository to run it in')
+    .addOption(
+      new Option('--transport <kind>', 'default: found out').choices([
+        'stdio',
+        'streamable-http',
+        'http',
+        'sse',
+      ]),
+    )
+    .option(
+      '-e, --env <NAME=value>',
+      'a variable; the values of a repeated name take turns',
+      pairs('=', 'NAME=value'),
+    )
+    .option('-H, --header <Name: value>', 'an HTTP header', pairs(':=', '"Name: value"'))
+    .option('--cwd <folder>', 'its working folder')
+    .option('--prefix <text>', 'goes before its tool names (default: the name)')
+    .addOption(
+      new Option('--expose <how>', '"proxy" keeps its tools out of the list').choices(['direct', 'proxy']),
+    )
+    .option('--notes <text>', 'shown by servers_list')
+    .addHelpText('after', ADD_EXAMPLES)
+    .action(withFlags(run));
+}
+
+function run(flags: AddFlags, [name = '', ...words]: string[]): void {
+  edit(flags, name, 'added', (file) => addServer(file, name, entryOf(flags, words)));
+}
+
+function entryOf({ url, env, header, cwd, transport, prefix, expose, notes }: AddFlags, words: string[]) {
+  const isUrl = !url && words.length === 1 && /^https?:\/\//i.test(words[0] ?? '');
+  const [command, ...args] = isUrl ? [] : words;
+  if (!command && !url && !isUrl) {
+    throw new UsageError(
+      'give a command or a URL: devtap hub add <name> -- <command…>, or devtap hub add <name> <url>',
+    );
+  }
+  // A server starts in the config file's folder, so words that name files here need this one.
+  const isLocal =
+    !url && words.some((word) => word && word !== resolve(word) && /[./\\]/.test(word) && existsSync(word));
+  const entry = {
+    transport,
+    command,
+    args: args.length > 0 ? args : undefined,
+    cwd: cwd ? (url ? cwd : resolve(cwd)) : isLocal ? process.cwd() : undefined,
+    url: isUrl ? words[0] : url,
+    env: env && rotating(env),
+    headers: header && Object.fromEntries(header),
+    prefix,
+    expose,
+    notes,
+  };
+  return Object.fromEntries(Object.entries(entry).filter(([, value]) => value !== undefined));
+}
+
+/** A name given more than once gets a list of values. */
+function rotating(pairs: [string, string][]): Record<string, unknown> {
+  return Object.fromEntries(
+    pairs.map(([name, value]) => {
+      const values = pairs.filter(([other]) => other === name).map(([, each]) => each);
+      return [name, values.length > 1 ? values : value];
+    }),
+  );
+}
+
+function pairs(separators: string, form: string) {
+  return (text: string, earlier: Pairs = []): Pairs => {
+    const [, name, value = ''] =
+      text.match(new RegExp(`^([^${separators}]+)[${separators}] ?(.*)$`, 's')) ?? [];
+    if (!name) throw new InvalidArgumentError(`Write it as ${form}.`);
+    return [...earlier, [name, value]];
+  };
+}

@@ -1,0 +1,22 @@
+import type { ProjectConfig } from '../config/project-config.ts';
+import type { WatchedConfig } from '../config/watched-config.ts';
+import type { Project } from '../query/project.ts';
+import type { Gauge } from '../tools/context.ts';
+import type { InstanceConsole } from './console.ts';
+import type { LoopbackServer } from './http/loopback-server.ts';
+import type { RunFeed } from './run-feed.ts';
+
+/** What an instance gives each of its parts. */
+export interface Host {
+  project: Project;
+  config: WatchedConfig<ProjectConfig>;
+  feed: RunFeed;
+  http: LoopbackServer;
+  console: InstanceConsole;
+}
+
+/** A long-lived part of an instance. */
+export interface Part {
+  gauges(): Gauge[];
+  close(): Promise<void>;
+}

@@ -1,0 +1,177 @@
+import { EventEmitter, once } from 'node:events';
+import type { Launch, ProviderSpec } from '../config/providers/spec.ts';
+import { log } from '../support/log.ts';
+import { MASKED } from '../support/mask.ts';
+import { SECOND, within } from '../support/time.ts';
+import { answerProvider, tellClients } from './backchannel.ts';
+import { ALL_KINDS, KINDS } from './catalogue.ts';
+import { Circuit } from './circuit.ts';
+import type { Clients } from './clients.ts';
+import { LastingFault } from './connection/channel.ts';
+import { type Connection, connect } from './connection/connection.ts';
+import { otherEra } from './connection/handshake.ts';
+import type { Message } from './connection/peer.ts';
+import { FollowedResources } from './followed-resources.ts';
+import { Link } from './link.ts';
+import { Listings } from './listings.ts';
+import { OutputTail } from './output-tail.ts';
+import { HUB_VARIABLE } from './own-hub.ts';
+
+const MAX_NOTIFICATIONS_A_SECOND = 2_000;
+/** Slow prompts or resources do not hold up a provider's tools for longer. */
+const OTHER_LISTS_MS = SECOND;
+
+/** What a hub gives each of its providers. */
+export interface Host {
+  clients: Clients;
+  envPass: boolean;
+  hubId: string;
+  pingIntervalMs(): number;
+  warn(text: string): void;
+  /** Hides well-known secrets and the user's patterns. */
+  mask(text: string): string;
+}
+
+/** One configured MCP server. */
+export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
+  /** May be replaced by one that is started the same way. */
+  spec: ProviderSpec;
+  readonly host: Host;
+  readonly links: Link[];
+  readonly listings: Listings;
+  readonly followed: FollowedResources;
+  readonly circuit = new Circuit();
+  readonly output = new OutputTail();
+  readonly counts = { calls: 0, errors: 0, waiting: 0, dropped: 0 };
+  isClosed = false;
+  #turn = 0;
+  #allowance = { second: 0, left: MAX_NOTIFICATIONS_A_SECOND };
+
+  /** Clients' subscriptions carry over from a `predecessor`. */
+  constructor(spec: ProviderSpec, host: Host, predecessor?: Provider) {
+    super();
+    this.setMaxListeners(0);
+    this.spec = spec;
+    this.host = host;
+    this.followed = predecessor?.followed ?? new FollowedResources();
+    this.listings = new Listings(spec.launches, () => this.emit('catalogue'));
+    this.links = spec.launches.map(
+      (launch) =>
+        new Link({
+          connect: (link, signal) => this.#connect(launch, link, signal),
+          prepare: (connection) => this.#prepare(connection),
+          pingIntervalMs: host.pingIntervalMs,
+          changed: (link) => this.#changed(link),
+        }),
+    );
+  }
+
+  /** The link that speaks for the provider, and takes whatever does not rotate. */
+  get main(): Link | undefined {
+    const inState = (wanted: string) => this.links.find(({ state }) => state === wanted);
+    return inState('active') ?? inState('starting') ?? this.links[0];
+  }
+
+  get isStarting(): boolean {
+    return !this.isClosed && this.main?.state === 'starting';
+  }
+
+  /** The next link in turn that is up, or soon will be for the first time. */
+  nextLink(): Link | undefined {
+    for (const _ of this.links) {
+      const link = this.links[this.#turn++ % this.links.length];
+      if (link?.state === 'active' || (link?.state === 'starting' && link.restarts === 0)) return link;
+    }
+    return this.main;
+  }
+
+  async started(): Promise<void> {
+    while (this.isStarting) await once(this, 'state');
+  }
+
+  /** Whether one more notification may go to clients. A flood would pile up before a slow one. */
+  mayNotify(): boolean {
+    const second = Math.floor(performance.now() / SECOND);
+    if (second !== this.#allowance.second) this.#allowance = { second, left: MAX_NOTIFICATIONS_A_SECOND };
+    if (this.#allowance.left-- > 0) return true;
+    this.counts.dropped++;
+    return false;
+  }
+
+  readonly mask = (text: string): string => this.host.mask(this.#maskOwn(text));
+
+  retryNow(): void {
+    this.circuit.close();
+    for (const link of this.links) link.retryNow();
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    this.emit('state');
+    await Promise.all(this.links.map((link) => link.close()));
+  }
+
+  #maskOwn(text: string): string {
+    const longestFirst = this.spec.secrets.toSorted((a, b) => b.length - a.length);
+    return longestFirst.reduce((masked, secret) => masked.replaceAll(secret, MASKED), text);
+  }
+
+  async #connect(launch: Launch, link: Link, signal: AbortSignal): Promise<Connection> {
+    const { clients, envPass, hubId } = this.host;
+    const { protocol, startTimeoutMs, maxMessageBytes } = this.spec;
+    const known = protocol ?? this.listings.era;
+    // A program may die of the newer opening, while over HTTP it costs one request.
+    const likely =
+      known ?? (launch.transport === 'stdio' || launch.transport === 'sse' ? 'legacy' : 'modern');
+    // And if the likely one keeps failing, it may be what the program dies of.
+    const first =
+      !protocol && link.failures % 2 === 1 && link.failures > (known ? 1 : 0) ? otherEra(likely) : likely;
+    const marked =
+      launch.transport === 'stdio' ? { ...launch, env: { ...launch.env, [HUB_VARIABLE]: hubId } } : launch;
+    return connect(marked, {
+      signal,
+      envPass,
+      startTimeoutMs,
+      maxMessageBytes,
+      opening: async () => ({ first, isKnown: first === known, capabilities: await clients.announced() }),
+      onOutput: (text) => this.output.add(text),
+      onRequest: (request, cancelled) => answerProvider(request, cancelled, link.relays, clients),
+      onNotification: (notification) => this.#hear(notification, link),
+    });
+  }
+
+  async #prepare(connection: Connection): Promise<void> {
+    const { era, capabilities } = connection.greeting;
+    if (capabilities.experimental?.devtap?.hub === this.host.hubId) {
+      throw new LastingFault('skipped', "it is devtap's own hub");
+    }
+    this.listings.greeted(era);
+    await connection.followLists();
+    const others = this.listings.read(connection, ['prompts', 'resources', 'resourceTemplates']);
+    await this.listings.read(connection, ['tools']);
+    await within(OTHER_LISTS_MS, others);
+  }
+
+  #changed({ state, reason, failures }: Link): void {
+    if (reason && state !== 'starting') {
+      const tell = failures === 1 && state !== 'skipped' ? this.host.warn : log.debug;
+      tell(this.mask(`Server ${this.spec.name}: ${reason}`));
+    }
+    this.followed.useConnection(this.main?.state === 'active' ? this.main.connection : undefined);
+    this.emit('state');
+  }
+
+  #hear({ method, params = {} }: Message, { connection, relays }: Link): void {
+    const changed = ALL_KINDS.filter((kind) => method === `notifications/${KINDS[kind].list}/list_changed`);
+    if (changed.length > 0) {
+      if (connection) this.listings.read(connection, changed);
+    } else if (!this.mayNotify()) return;
+    else if (method === 'notifications/resources/updated') this.followed.updated(String(params.uri));
+    else {
+      const masked = JSON.parse(JSON.stringify(params), (key, value) =>
+        typeof value === 'string' && key !== 'level' ? this.#maskOwn(value) : value,
+      );
+      tellClients({ method, params: masked }, relays, this.host.clients);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import type { Launch } from '../config/providers/spec.ts';
+import { quoteCommand } from '../support/format.ts';
+import { MASKED } from '../support/mask.ts';
+import { ALL_KINDS } from './catalogue.ts';
+import { FAILURES_UNTIL_OPEN } from './circuit.ts';
+import type { Provider } from './provider.ts';
+
+export const MAX_OPEN_CALLS = 1_000;
+const MAX_PROBLEMS_SHOWN = 10;
+
+export function stateOf({ spec, main, circuit, isClosed }: Provider): {
+  state: string;
+  reason?: string;
+  retryAt?: number;
+} {
+  if (spec.off) return spec.off;
+  if (isClosed || !main) return { state: 'stopped', reason: 'its entry was changed or removed' };
+  if (main.state !== 'active' || !circuit.isOpen) return main;
+  const reason = `${FAILURES_UNTIL_OPEN} calls in a row failed, the last because ${circuit.reason}`;
+  return { state: 'circuit_open', reason, retryAt: circuit.retryAt };
+}
+
+export function openCallsOf({ links, counts }: Provider): number {
+  return links.reduce((open, { relays }) => open + relays.size, counts.waiting);
+}
+
+export type ServerReport = ReturnType<typeof reportOn>;
+
+/** How a provider is doing, without its secrets. */
+export function reportOn(provider: Provider, { outputLines }: { outputLines: number }) {
+  const { spec, main, links, counts, mask } = provider;
+  const { state, reason, retryAt } = stateOf(provider);
+  const { tools, prompts, resources, resourceTemplates } = provider.listings.catalogue;
+  const offered = new Set(tools.items.map(({ name }) => name));
+  const pingMs = main?.health?.pingMs;
+  const stderr = outputLines > 0 ? provider.output.lines(outputLines, mask) : [];
+  const problems = problemsOf(provider, offered).map(mask);
+  return {
+    name: spec.name,
+    state,
+    reason: reason && mask(reason),
+    retry_at: retryAt ? new Date(retryAt).toISOString() : undefined,
+    transport: spec.launches[0]?.transport.replace('either', 'http'),
+    protocol: main?.connection?.greeting.protocolVersion,
+    pid: main?.connection?.pid,
+    ping_ms: pingMs === undefined ? undefined : Number(pingMs.toFixed(1)),
+    tools: spec.tools?.filter(({ upstream }) => offered.has(upstream)).length ?? offered.size,
+    resources: resources.items.length + resourceTemplates.items.length,
+    prompts: prompts.items.length,
+    calls: counts.calls,
+    errors: counts.errors,
+    in_flight: openCallsOf(provider),
+    restarts: Math.max(0, ...links.map(({ restarts }) => restarts)),
+    dropped_notifications: counts.dropped || undefined,
+    expose: spec.expose === 'proxy' ? spec.expose : undefined,
+    kits: spec.kits.length > 0 ? spec.kits : undefined,
+    notes: spec.notes && mask(spec.notes),
+    problems: problems.length > 0 ? problems : undefined,
+    stderr: stderr.length > 0 ? stderr : undefined,
+  };
+}
+
+/** What the report on a single provider adds. */
+export function detailsOf({ spec, main, mask }: Provider) {
+  const { serverInfo, instructions } = main?.connection?.greeting ?? {};
+  const [launch] = spec.launches;
+  return {
+    prefix: spec.prefix,
+    file: spec.origin.file,
+    runs: launch && mask(describeLaunch(launch, mask)),
+    server: serverInfo,
+    instructions: typeof instructions === 'string' ? mask(instructions) : undefined,
+  };
+}
+
+function problemsOf({ spec, links, main, listings }: Provider, offered: Set<string>): string[] {
+  const isUp = main?.state === 'active';
+  const all = [
+    ...ALL_KINDS.flatMap((kind) => listings.catalogue[kind].problems),
+    ...(spec.tools ?? []).flatMap(({ upstream }) =>
+      isUp && !offered.has(upstream) ? `its "tools" names ${upstream}, which it does not offer` : [],
+    ),
+    ...links.flatMap(({ reason }, turn) =>
+      isUp && reason ? `turn ${turn + 1} of its env is down: ${reason}` : [],
+    ),
+  ];
+  const more = all.length - MAX_PROBLEMS_SHOWN;
+  return more > 0 ? [...all.slice(0, MAX_PROBLEMS_SHOWN), `and ${more} more`] : all;
+}
+
+function describeLaunch(launch: Launch, mask: (text: string) => string): string {
+  if (launch.transport === 'stdio') return quoteCommand([launch.command, ...launch.args].map(mask));
+  const { origin, pathname, search } = new URL(launch.url);
+  // Some services put the key in the path.
+  return origin + pathname.replace(/[\w-]{20,}/g, MASKED) + (search && `?${MASKED}`);
+}

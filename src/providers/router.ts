@@ -1,0 +1,154 @@
+import {
+  type CallToolRequestParams,
+  type CallToolResult,
+  type CompleteRequestParams,
+  type CompleteResult,
+  type GetPromptRequestParams,
+  type GetPromptResult,
+  ProtocolError,
+  type ReadResourceRequestParams,
+  type ReadResourceResult,
+} from '@modelcontextprotocol/server';
+import { failure, toResult } from '../mcp/answer.ts';
+import type { McpCall, Unsubscribe } from '../mcp/mount.ts';
+import { UserError } from '../support/errors.ts';
+import { MINUTE, SECOND, within } from '../support/time.ts';
+import type { Route } from './directory.ts';
+import type { Fleet } from './fleet.ts';
+import { admit, forward, MAX_START_WAIT_MS, unavailable } from './forward.ts';
+import { bearsPrefix } from './names.ts';
+import type { ResourceRoute } from './resource-directory.ts';
+
+const MAX_LINKS = 1_000;
+/** For so long a URI in a result means that server's resource, even if another lists it too. */
+const LINK_PRECEDENCE_MS = MINUTE;
+/** A URI does not say whose it is, so a provider that hangs at start would hold up every unknown one. */
+const RESOURCE_WAIT_MS = 5 * SECOND;
+
+/** Takes each request to its provider. Undefined means that it is no provider's. */
+export class Router {
+  readonly #fleet: Fleet;
+  /** The servers whose results have linked to a URI, which they need not list. */
+  readonly #linked = new Map<string, { server: string; at: number }>();
+
+  constructor(fleet: Fleet) {
+    this.#fleet = fleet;
+  }
+
+  async callTool(params: CallToolRequestParams, call: McpCall): Promise<CallToolResult | undefined> {
+    try {
+      const route = await this.#find(params.name, () => this.#fleet.directory.tools);
+      if (!route) return undefined;
+      const { provider, item } = route;
+      const request = { method: 'tools/call', params: { ...params, name: item.name } };
+      const result = (await forward(provider, request, call, item)) as CallToolResult;
+      this.#noteLinks(result, route.server);
+      // Only the 2026 protocol allows structured content that is no object.
+      const isPlain = result.structuredContent === undefined || call.session.era === 'modern';
+      return isPlain ? result : call.session.server.projectCallToolResult(result, item.outputSchema);
+    } catch (error) {
+      if (error instanceof UserError) return toResult(failure(error));
+      throw error;
+    }
+  }
+
+  async getPrompt(params: GetPromptRequestParams, call: McpCall): Promise<GetPromptResult | undefined> {
+    const route = await this.#find(params.name, () => this.#fleet.directory.prompts);
+    if (!route) return undefined;
+    const request = { method: 'prompts/get', params: { ...params, name: route.item.name } };
+    return (await forward(route.provider, request, call)) as GetPromptResult;
+  }
+
+  async readResource(
+    params: ReadResourceRequestParams,
+    call: McpCall,
+  ): Promise<ReadResourceResult | undefined> {
+    return this.#withResource(params.uri, async ({ provider, uri }) => {
+      const request = { method: 'resources/read', params: { ...params, uri } };
+      const result = (await forward(provider, request, call)) as ReadResourceResult;
+      if (uri === params.uri || !Array.isArray(result.contents)) return result;
+      const contents = result.contents.map((part) =>
+        part.uri === uri ? { ...part, uri: params.uri } : part,
+      );
+      return { ...result, contents };
+    });
+  }
+
+  subscribe(exposed: string, onUpdated: () => void): Promise<Unsubscribe | undefined> {
+    return this.#withResource(exposed, async ({ provider, uri }) => {
+      await admit(provider, provider.main);
+      return provider.followed.add(uri, onUpdated);
+    });
+  }
+
+  async complete(params: CompleteRequestParams, call: McpCall): Promise<CompleteResult | undefined> {
+    const { ref } = params;
+    const route =
+      ref.type === 'ref/prompt'
+        ? await this.#find(ref.name, () => this.#fleet.directory.prompts)
+        : await this.#withResource(ref.uri, async (found) => found);
+    if (!route) return undefined;
+    const { provider } = route;
+    if (!(await admit(provider, provider.main)).greeting.capabilities.completions) return undefined;
+    const own = 'item' in route ? { ...ref, name: route.item.name } : { ...ref, uri: route.uri };
+    return (await forward(
+      provider,
+      { method: 'completion/complete', params: { ...params, ref: own } },
+      call,
+    )) as CompleteResult;
+  }
+
+  /** A name that is not known yet may be that of a provider that is starting, or has just announced a change. */
+  async #find<Item>(name: string, routes: () => Map<string, Route<Item>>): Promise<Route<Item> | undefined> {
+    const known = routes().get(name);
+    if (known) return known;
+    const candidates = this.#fleet.providers.filter(({ spec }) => bearsPrefix(name, spec.prefix));
+    const looks = candidates.map(async (provider) => {
+      await provider.started();
+      await provider.listings.settled;
+      if (!routes().has(name)) throw new Error('not there');
+    });
+    await within(
+      MAX_START_WAIT_MS,
+      Promise.any(looks).catch(() => {}),
+    );
+    const found = routes().get(name);
+    const likeliest = candidates.toSorted((a, b) => b.spec.prefix.length - a.spec.prefix.length)[0];
+    if (!found && likeliest?.spec.prefix && likeliest.main?.state !== 'active') throw unavailable(likeliest);
+    return found;
+  }
+
+  async #withResource<T>(uri: string, use: (route: ResourceRoute) => Promise<T>): Promise<T | undefined> {
+    if (!this.#owner(uri)) await this.#fleet.started(RESOURCE_WAIT_MS);
+    const owner = this.#owner(uri);
+    if (owner) return use(owner);
+    const guesses = this.#fleet.directory.resources.guesses(uri);
+    for (const guess of guesses) {
+      try {
+        return await use(guess);
+      } catch (error) {
+        if (guesses.length === 1 || !(error instanceof ProtocolError)) throw error;
+      }
+    }
+    return undefined;
+  }
+
+  #owner(uri: string): ResourceRoute | undefined {
+    const { directory, providers } = this.#fleet;
+    const link = this.#linked.get(uri);
+    const provider = providers.find(({ spec }) => spec.name === link?.server);
+    const owner = directory.resources.owner(uri);
+    const isFresh = link && Date.now() - link.at < LINK_PRECEDENCE_MS;
+    return provider && (isFresh || !owner) ? { provider, uri } : owner;
+  }
+
+  #noteLinks({ content }: CallToolResult, server: string): void {
+    for (const block of Array.isArray(content) ? content : []) {
+      if (block?.type === 'resource_link') this.#linked.set(block.uri, { server, at: Date.now() });
+    }
+    for (const oldest of this.#linked.keys()) {
+      if (this.#linked.size <= MAX_LINKS) break;
+      this.#linked.delete(oldest);
+    }
+  }
+}

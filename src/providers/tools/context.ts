@@ -1,0 +1,7 @@
+import type { McpCall } from '../../mcp/mount.ts';
+import type { Providers } from '../providers.ts';
+
+export interface ProvidersContext {
+  providers: Providers;
+  call: McpCall;
+}

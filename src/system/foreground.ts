@@ -1,0 +1,25 @@
+import { execFileSync } from 'node:child_process';
+import { readProcStat } from './process-identity.ts';
+
+export interface JobState {
+  group: number;
+  /** `none` without a controlling terminal. */
+  place: 'foreground' | 'background' | 'none';
+}
+
+/** Where a process stands in its terminal's job control. Not for Windows. */
+export function jobOf(pid: number): JobState {
+  const { group, terminalGroup } = readProcStat(pid) ?? askPs(pid);
+  if (!(terminalGroup > 0)) return { group, place: 'none' };
+  return { group, place: terminalGroup === group ? 'foreground' : 'background' };
+}
+
+function askPs(pid: number): { group: number; terminalGroup: number } {
+  try {
+    const row = execFileSync('/bin/ps', ['-o', 'pgid=,tpgid=', '-p', String(pid)], { encoding: 'utf8' });
+    const [group = 0, terminalGroup = 0] = row.trim().split(/\s+/).map(Number);
+    return { group, terminalGroup };
+  } catch {
+    return { group: 0, terminalGroup: 0 };
+  }
+}

@@ -1,0 +1,50 @@
+import { drain } from '../digest/index.ts';
+import { DEFAULT_DRAIN_CHARS } from '../query/drain.ts';
+import { HOW_TO_CAPTURE } from '../query/select.ts';
+import { type RunView, viewProject } from '../query/views.ts';
+import type { CallContext } from './context.ts';
+import type { ResourceDefinition } from './feature.ts';
+import { describeSearchCall } from './get-build-errors.ts';
+import { LinePage } from './logs/line-page.ts';
+
+const RECENT_LINES = 100;
+
+export const recentLogs: ResourceDefinition = {
+  uri: 'logs://recent',
+  description: `The last ${RECENT_LINES} lines of the current runs, in time order.`,
+  mimeType: 'text/plain',
+  async read({ project, budget }) {
+    const { runs } = await viewProject(project);
+    const lines = runs
+      .flatMap(({ run, summary }) => summary.tail.slice(-RECENT_LINES).map((line) => ({ ...line, run })))
+      .sort((a, b) => a.time - b.time)
+      .slice(-RECENT_LINES);
+    return {
+      text: LinePage.ofNewest(project, budget, lines).lines.join('\n') || `No output. ${HOW_TO_CAPTURE}`,
+    };
+  },
+};
+
+export const currentErrors: ResourceDefinition = {
+  uri: 'logs://errors',
+  description: 'What is broken now. Reading it marks nothing as read.',
+  mimeType: 'text/plain',
+  async read(context) {
+    const { runs } = await viewProject(context.project);
+    return { text: describeFailures(runs, context) || 'Nothing is failing.' };
+  },
+};
+
+/** The failing runs as a drain shows them, without moving any cursor. Empty when there are none. */
+export function describeFailures(runs: RunView[], { budget, describeCall }: CallContext): string {
+  return drain(
+    runs.filter((run) => run.failing),
+    {
+      maxChars: DEFAULT_DRAIN_CHARS,
+      maxBytes: budget,
+      replay: true,
+      now: Date.now(),
+      describeSearch: describeSearchCall(describeCall),
+    },
+  ).text;
+}

@@ -1,0 +1,272 @@
+import { statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { inflateSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { beforeAll, expect, test } from 'vitest';
+import { listProcesses } from '../../../src/system/process-table.ts';
+import { sharedSandbox } from '../../support/fixtures.ts';
+import { textOf } from '../../support/mcp.ts';
+import { ROOT } from '../../support/sandbox.ts';
+import { describeInBrowser, mockApp, page } from './support.ts';
+
+test('the page script is under 15 KB', () => {
+  expect(statSync(join(ROOT, 'dist', 'page.js')).size).toBeLessThan(15_000);
+});
+
+/** The size of a PNG and its first pixel, which no filter changes. */
+function inspectPng(base64: string) {
+  const png = Buffer.from(base64, 'base64');
+  const parts = [];
+  for (let at = 8; at < png.length; at += png.readUInt32BE(at) + 12) {
+    if (png.toString('latin1', at + 4, at + 8) === 'IDAT')
+      parts.push(png.subarray(at + 8, at + 8 + png.readUInt32BE(at)));
+  }
+  const corner = [...inflateSync(Buffer.concat(parts)).subarray(1, 4)];
+  return { width: png.readUInt32BE(16), height: png.readUInt32BE(20), corner };
+}
+
+describeInBrowser('a page in a headless tab', () => {
+  const box = sharedSandbox();
+  const folder = box.project('shop');
+  let hub;
+  let app;
+  let instance;
+  let session: string;
+  const errors = () => hub.text('hub_get_build_errors', { replay: true });
+  const run = async (code: string, more = {}) =>
+    (await hub.text('hub_repl_execute', { code, ...more })).split('\n(project')[0];
+  const show = (html: string, headers = {}) => {
+    const path = `/${Object.keys(app.routes).length}`;
+    app.routes[path] = (_, response) =>
+      response.writeHead(200, { 'content-type': 'text/html', ...headers }).end(html);
+    return hub.text('hub_browser_navigate', { url: path });
+  };
+
+  beforeAll(async () => {
+    app = await mockApp(box, {
+      '/': page('<h1>Shop</h1>'),
+      '/api/500': (_, response) =>
+        response.writeHead(500, { 'content-type': 'application/json' }).end('{"why":"no stock"}'),
+      '/api/drop': (request) => request.socket.destroy(),
+      '/api/never': () => {},
+      '/own.js': (_, response) =>
+        response.writeHead(200, { 'content-type': 'text/javascript' }).end('throw new Error("own")'),
+    });
+    instance = await box.instance(folder);
+    hub = await box.hub({ cwd: folder });
+    session = (await hub.json('hub_browser_open', { url: app.url, headless: true })).session_id;
+  });
+
+  test('a session has its load timings and web vitals', async () => {
+    const metrics = Object.fromEntries(
+      ['ttfb_ms', 'load_ms', 'fcp_ms', 'lcp_ms', 'cls'].map((name) => [name, expect.any(Number)]),
+    );
+    await expect
+      .poll(() => hub.json('hub_telemetry_sessions'))
+      .toMatchObject([{ session_id: session, title: 'Shop', headless: true, metrics }]);
+    const { messages } = await hub.client.getPrompt({ name: 'hub_performance_analysis' });
+    expect(messages[0].content.text).toMatch(/lcp_ms=\d+/);
+  });
+
+  test.each([
+    ['document.querySelector("h1").textContent;', 'Shop'],
+    ['document.querySelector("h1") // the heading', '<h1>Shop</h1>'],
+    ['const n = await Promise.resolve(2); return n ** 2', '4'],
+    ['{ big: 1n, map: new Map([["k", new Set([1])]]) }', '{"big":1n,"map":Map(1){"k" => Set(1){1}}}'],
+    ['new Error("outer", { cause: new TypeError("inner") })', 'Error: outer (cause: TypeError: inner)'],
+    ['({ get trap() { throw 1 } })', '{"trap":[Getter]}'],
+    [
+      'const a = 1;\nnull.x',
+      "TypeError: Cannot read properties of null (reading 'x')\n    at line 2 of the code",
+    ],
+    ['1 +', expect.stringContaining('SyntaxError')],
+  ])('repl_execute: %s', async (code, value) => {
+    expect(await run(code)).toEqual(value);
+  });
+
+  test('repl_execute keeps to its time limit, and frees a page that it blocked', async () => {
+    expect(await run('for (;;);', { timeout_ms: 100 })).toContain('did not finish within 100 ms');
+    expect(await run('6 * 7')).toBe('42');
+  });
+
+  test('failed requests are problems, and are recorded once', async () => {
+    const gone = await mockApp(box);
+    gone.stop();
+    const outcomes = await run(`
+      const status = (url, init) => fetch(url, init).then((answer) => answer.status, (error) => error.name);
+      const xhr = new XMLHttpRequest();
+      xhr.open('PUT', '/api/500?xhr');
+      await new Promise((done) => { xhr.onloadend = done; xhr.send('x') });
+      return [xhr.status, await (await fetch('/api/500')).json(), await status('/api/drop'), await status('${gone.url}/down'),
+        await status('/api/never', { signal: AbortSignal.abort() })];`);
+    expect(outcomes).toBe('[500,{"why":"no stock"},"TypeError","TypeError","AbortError"]');
+    await expect.poll(errors).toContain(`GET ${app.url}/api/500 answered 500`);
+    const drained = await errors();
+    expect(drained).toContain(`PUT ${app.url}/api/500?xhr answered 500`);
+    expect(drained).toContain('/api/drop failed with status 0');
+    expect(drained).not.toContain('/api/never');
+    expect(
+      (await hub.text('hub_proxy_requests', { status: '5xx', tag: 'browser:1' })).match(/ 500 /g),
+    ).toHaveLength(2);
+    expect(await hub.text('hub_proxy_requests', { status: 0 })).toContain(`GET ${gone.url}/down 0`);
+    const { messages } = await hub.client.getPrompt({
+      name: 'hub_api_troubleshooting',
+      arguments: { endpoint: '/api/500' },
+    });
+    expect(messages[0].content.text).toContain('no stock');
+  });
+
+  test('errors, rejections, resources, every console level and clicks are heard, but not what was typed', async () => {
+    await show(
+      page(`<form onsubmit="return false"><input value="typed-text"><textarea>typed-text</textarea><button id="pay">Pay</button></form>
+      <script src="/missing.js"></script><script>Promise.reject(new Error('refused'))</script><script>throw 'plain'</script>`),
+    );
+    await run(`
+      for (const level of ['debug', 'log', 'info', 'warn', 'error']) console[level]('at %s', level);
+      console.log('\\x1b[2J\\x1b[HFile changed, restarting');
+      for (const element of document.querySelectorAll('form, form *')) element.click();
+      history.pushState(null, '', '/cart');`);
+    const events = await hub.text('hub_telemetry_events', { limit: 25 });
+    for (const level of ['debug', 'log', 'info', 'warn', 'error']) expect(events).toContain(`at ${level}`);
+    expect(events).toContain('interaction click button#pay "Pay"');
+    expect(events).toContain(`navigation ${app.url}/cart`);
+    expect(events).not.toContain('typed-text');
+    const drained = await errors();
+    for (const text of [
+      'Uncaught (in promise) Error: refused',
+      'Uncaught plain',
+      '/missing.js (404)',
+      '[error] at error',
+    ]) {
+      expect(drained).toContain(text);
+    }
+    expect(drained).not.toContain('/api/500');
+  });
+
+  test('a minified bundle is mapped through the source map beside it', async () => {
+    box.write(folder, {
+      'src/pay.ts':
+        'type Cents = number;\n\nfunction pay(sum: Cents) {\n  throw new Error(`owes ${sum}`);\n}\npay(3);',
+    });
+    const built = buildSync({
+      absWorkingDir: folder,
+      entryPoints: ['src/pay.ts'],
+      outdir: 'dist',
+      minify: true,
+      sourcemap: true,
+      write: false,
+    });
+    for (const { path, text } of built.outputFiles)
+      app.routes[`/dist/${basename(path)}`] = (_, response) => response.end(text);
+    expect(await show(page('<script src="/dist/pay.js"></script>'))).toMatch(
+      /owes 3 at \w+ \(src\/pay.ts:4:9\)/,
+    );
+  });
+
+  test('telemetry_events waits for a match', async () => {
+    const waiting = hub.text('hub_telemetry_events', { url: '/later', type: 'console', timeout_ms: 30_000 });
+    await run('history.pushState(null, "", "/later"); console.log("at last")');
+    expect(await waiting).toContain('at last');
+  });
+
+  test.each([
+    ["script-src 'self'", ''],
+    ["default-src 'none'; script-src 'nonce-abc' 'strict-dynamic'", ''],
+    ["script-src 'nonce-abc'; connect-src 'none'; require-trusted-types-for 'script'", ''],
+    ['', `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'nonce-abc'">`],
+  ])('capture works under the policy %s%s, which still holds', async (policy, meta) => {
+    const html = `<!doctype html><head>${meta}</head><script>window.inline = 1</script><script nonce="abc" src="/own.js"></script>`;
+    expect(await show(html, { 'content-security-policy': policy })).toContain('Uncaught Error: own');
+    expect(await run('window.inline ?? "blocked"')).toBe('blocked');
+  });
+
+  test('a page that allows no script is said not to be captured', async () => {
+    await show(page('Sealed'), { 'content-security-policy': 'sandbox' });
+    await expect.poll(errors).toContain('is not captured: the page script was blocked');
+    await hub.call('hub_browser_navigate', { url: '/', session_id: session });
+    expect(await errors()).not.toContain('not captured');
+  });
+
+  test('a flood is counted, and does not crowd out an error', async () => {
+    await run('for (let n = 0; n < 3000; n++) console.log(n); console.error("after the flood")');
+    await expect.poll(errors).toMatch(/after the flood[\s\S]*devtap dropped \d+ events/);
+    const [{ dropped }] = await hub.json('hub_telemetry_sessions');
+    expect(dropped).toBeGreaterThan(0);
+    expect(await hub.text('hub_telemetry_events', { limit: 1 })).toContain(`${dropped} events dropped`);
+  });
+
+  test('screenshots have real pixels, and fit', async () => {
+    await show(
+      page(
+        '<style>html{background:#f00}</style><div style="height:3900px"></div><p style="width:50px;height:40px;background:#00f">',
+      ),
+    );
+    const shot = async (args) => (await hub.call('hub_browser_screenshot', args)).content[0];
+    expect(inspectPng((await shot({})).data)).toEqual({ width: 1280, height: 800, corner: [255, 0, 0] });
+    expect(inspectPng((await shot({ selector: 'p' })).data)).toEqual({
+      width: 50,
+      height: 40,
+      corner: [0, 0, 255],
+    });
+    expect(inspectPng((await shot({ full_page: true })).data).height).toBe(2_000);
+    expect(await shot({ format: 'jpeg' })).toMatchObject({
+      mimeType: 'image/jpeg',
+      data: expect.stringMatching(/^\/9j\//),
+    });
+    expect(await shot({ format: 'webp' })).toMatchObject({
+      mimeType: 'image/webp',
+      data: expect.stringMatching(/^UklGR/),
+    });
+    expect(textOf(await hub.call('hub_browser_screenshot', { selector: '##' }))).toContain(
+      'Give a CSS selector',
+    );
+
+    await run(`const canvas = Object.assign(document.createElement('canvas'), { width: 900, height: 700 });
+      const noise = new ImageData(900, 700);
+      noise.data.forEach((_, at) => { noise.data[at] = at % 4 === 3 ? 255 : Math.random() * 256 });
+      canvas.getContext('2d').putImageData(noise, 0, 0);
+      document.body.replaceChildren(canvas);`);
+    expect((await shot({})).data.length).toBeLessThan(1_000_000);
+  });
+
+  test('an empty 404 is told as such, and does not upset the next visit', async () => {
+    expect(await hub.text('hub_browser_navigate', { url: '/absent' })).toContain(
+      'an error status and no page',
+    );
+    expect(await hub.text('hub_browser_navigate', { url: '/' })).toContain(`loaded ${app.url}/`);
+  });
+
+  test('a page load is among the navigations', async () => {
+    await hub.call('hub_browser_navigate', { url: '/?from=mail' });
+    expect(await hub.text('hub_telemetry_events', { type: 'navigation', limit: 1 })).toContain(
+      `navigation ${app.url}/?from=mail`,
+    );
+  });
+
+  test('while the app restarts, the tab waits and then comes back', async () => {
+    await hub.call('hub_browser_navigate', { url: '/' });
+    app.stop();
+    expect(await hub.text('hub_browser_refresh')).toContain('connection refused');
+    expect(await run('document.title')).toBe(`Waiting for ${app.url}`);
+    app = await mockApp(box, app.routes, { port: app.port });
+    await expect.poll(() => run('document.title')).toBe('Shop');
+    expect(await errors()).not.toContain('connection refused');
+  });
+
+  test('a tab that began on JSON can be sent to a page', async () => {
+    const { session_id } = await hub.json('hub_browser_open', { url: `${app.url}/api/500`, headless: true });
+    expect(await hub.text('hub_browser_navigate', { session_id, url: '/' })).toContain(
+      `browser:2 (session ${session_id}) loaded`,
+    );
+  });
+
+  test('the instance takes its browser with it', async () => {
+    const children = listProcesses()
+      .filter(({ parent }) => parent === instance.pid)
+      .map(({ pid }) => pid);
+    expect(children.length).toBeGreaterThan(0);
+    instance.child.kill('SIGINT');
+    await instance.exited;
+    await expect.poll(() => listProcesses().filter(({ pid }) => children.includes(pid))).toEqual([]);
+  });
+});

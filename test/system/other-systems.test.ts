@@ -1,0 +1,29 @@
+import { expect, test } from 'vitest';
+import { parseNetstat } from '../../src/system/ports.ts';
+import { parsePs } from '../../src/system/process-table.ts';
+import { parsePsUsage, parseWindowsUsage } from '../../src/system/usage.ts';
+
+test('the process table is read from ps where there is no /proc', () => {
+  expect(parsePs('    1     0     1 Ss\n  412     1   412 Z\n  500   412   412 R+\n')).toEqual([
+    { pid: 1, parent: 0, group: 1 },
+    { pid: 500, parent: 412, group: 412 },
+  ]);
+});
+
+test("listeners are read from macOS's netstat, and from Windows's in any language", () => {
+  const macos =
+    'tcp4  0  0  127.0.0.1.5173  *.*  LISTEN\ntcp4  0  0  127.0.0.1.5173  127.0.0.1.6001  ESTABLISHED\n';
+  const windows =
+    '  TCP  [::1]:3000  [::]:0  ABHÖREN  812\r\n  TCP  127.0.0.1:3000  127.0.0.1:6001  HERGESTELLT  812\r\n';
+  expect(parseNetstat(macos)).toEqual([{ port: 5173, id: '127.0.0.1' }]);
+  expect(parseNetstat(windows)).toEqual([{ port: 3000, id: '812' }]);
+});
+
+test('memory and CPU time are read from ps and from PowerShell', () => {
+  expect(parsePsUsage('  7  1  7  2048  1:02,50\n')).toMatchObject([
+    { pid: 7, cpuMs: 62_500, memoryBytes: 2 ** 21 },
+  ]);
+  expect(parseWindowsUsage('7 1 4096 20000000\r\n')).toMatchObject([
+    { pid: 7, cpuMs: 2_000, memoryBytes: 4_096 },
+  ]);
+});

@@ -1,9 +1,17 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+const SLOW = 'test/**/*.slow.test.ts';
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
-    exclude: ['test/fixtures/**', 'test/clients/**', 'test/conformance/**', 'test/windows/**'],
+    include: [mode === 'slow' ? SLOW : 'test/**/*.test.ts'],
+    exclude: [
+      'test/fixtures/**',
+      'test/clients/**',
+      'test/conformance/**',
+      'test/windows/**',
+      ...(mode === 'slow' ? [] : [SLOW]),
+    ],
     globalSetup: 'test/support/build.ts',
     testTimeout: 60_000,
     hookTimeout: 60_000,
@@ -11,4 +19,4 @@ export default defineConfig({
     maxWorkers: 4,
     expect: { poll: { timeout: 20_000, interval: 25 } },
   },
-});
+}));

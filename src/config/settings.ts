@@ -20,6 +20,10 @@ export const settingsSchema = z.looseObject({
         .max(50)
         .default(8)
         .describe('How many recently active projects get their own tool names in the list.'),
+      startInstances: z
+        .boolean()
+        .default(true)
+        .describe("Start a project's instance in the background when a tool needs it."),
       pingIntervalMs: z.int().min(50).max(600_000).default(10_000).describe('Time between health checks.'),
       registryUrl: z
         .url()

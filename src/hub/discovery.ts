@@ -18,7 +18,7 @@ import { SECOND } from '../support/time.ts';
 import { watchFolder } from '../support/watch.ts';
 import { ProjectRoute } from './project-route.ts';
 
-/** Only a net behind the file events. Reading a hundred projects more often shows in the CPU at rest. */
+/** Polling only backs up the file events. With a hundred projects, a shorter interval costs idle CPU. */
 const POLL_MS = 15 * SECOND;
 /** Loading the MCP client would otherwise delay the first tool list. */
 const FIRST_CONNECT_DELAY_MS = 100;
@@ -115,7 +115,7 @@ export class Discovery {
     this.#report(skipped);
   }
 
-  /** For projects that are known but not registered. A torn file costs a project neither its place nor its link. */
+  /** Registrations for projects whose file is torn or was never written, so that they stay listed and linked. */
   #standIns(registrations: Registration[], shared: ProjectIdentity | undefined): Registration[] {
     const registered = new Set(registrations.map(({ id }) => id));
     const candidates = new Map(this.#behindTornFile);

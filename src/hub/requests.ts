@@ -7,7 +7,7 @@ import type { ProjectRoute } from './project-route.ts';
 import type { Targets } from './targets.ts';
 import { HUB_PREFIX } from './tool-prefixes.ts';
 
-/** Words a client's call for one project. `named` says that the client had to name that project. */
+/** Turns a client's call into a request to one project. `named` says that the client had to name that project. */
 export type RequestFor = (call: McpCall, route: ProjectRoute, options: { named: boolean }) => ProjectRequest;
 
 export function requestMaker(targets: Targets, adapter: string | undefined): RequestFor {

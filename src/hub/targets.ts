@@ -40,7 +40,7 @@ export class Targets {
     return previous;
   }
 
-  /** The project for a call that names none, or undefined when there is no telling. */
+  /** The project for a call that names none, or undefined when several could be meant. */
   byDefault(session: Session | undefined): ProjectRoute | undefined {
     const connected = session && this.#connected.get(session);
     if (connected) return this.named(connected);

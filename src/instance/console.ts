@@ -4,7 +4,6 @@ import { paint, type Style } from '../support/terminal.ts';
 import { within } from '../support/time.ts';
 import { isRecord } from '../support/values.ts';
 import type { Gauge } from '../tools/context.ts';
-import type { Part } from './host.ts';
 
 const MAX_BACKLOG_CHARS = 1024 * 1024;
 const LAST_WRITE_WAIT_MS = 500;
@@ -14,7 +13,7 @@ const SCREEN_CONTROL =
   /\x1b\][^\x07\x1b]*(\x07|\x1b\\)?|\x1b\[[0-?]*[ -/]*[@-ln-~]|\x1b(?!\[)[ -/]*.?|[\0-\x08\x0b-\x1a]/g;
 
 /** The terminal in which the user started the instance. It never makes the instance wait. */
-export class InstanceConsole implements Part {
+export class InstanceConsole {
   readonly #quiet: boolean;
   readonly #colours = new Map<string, Style>();
   readonly #showsColour = paint('red', ' ') !== ' ';

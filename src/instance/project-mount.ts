@@ -14,7 +14,7 @@ import { listedTool } from '../tools/tool.ts';
 import { PROMPTS, RESOURCES, TOOLS } from './features.ts';
 
 const RESOURCE_POLL_MS = 500;
-/** The passing of time alone is no change. */
+/** Ages such as "5s ago" are ignored, or a resource would change every second. */
 const AGES = /\b\d+(ms|[smhd]) ago\b/g;
 
 /** One project's tools, resources and prompts under their own names. */

@@ -65,7 +65,7 @@ export async function startInstance(
   const events = new EventRecorder(host);
   const browser = new Browser(host);
   const debug = new DebugSessions(host);
-  const processes = new Processes();
+  const processes = new Processes(host, events);
   const logFiles = new LogFiles(host);
   await logFiles.start();
   const parts: Part[] = [processes, logFiles, browser, debug, events, host.console];
@@ -91,7 +91,7 @@ export async function startInstance(
   const withdraw = keepRegistered(identity, { port: host.http.port, socket: socketPath });
 
   announce(instance);
-  processes.start(instance);
+  processes.start();
   collectGarbageRegularly();
 
   return async () => {
@@ -121,7 +121,7 @@ function offerOf(instance: Instance): Offer {
   return {
     instructions: instructionsFor(''),
     identity: { id: instance.project.identity.id, pid: process.pid },
-    // The window that the instance was started from says nothing about its clients.
+    // The environment is left out: it describes the instance's terminal, not the client that calls.
     mounts: [projectMount(service, (client) => defaultReader({ client }, {}))],
     extend: (server) =>
       server.setRequestHandler(OVERVIEW_METHOD, { params: z.looseObject({}) }, service.overview),

@@ -43,7 +43,7 @@ export function readRegistry(): Registry {
     if (name.startsWith('.')) continue;
     const file = join(registryFolder(), name);
     const read = name.endsWith('.json')
-      ? readEntry(name.slice(0, -'.json'.length))
+      ? readRegistrationFile(name.slice(0, -'.json'.length))
       : 'not a devtap registration';
     if (typeof read === 'string') registry.skipped.push({ file, reason: read });
     else if (read) registry.registrations.push(read);
@@ -52,13 +52,13 @@ export function readRegistry(): Registry {
 }
 
 export function readRegistration(id: string): Registration | undefined {
-  const read = readEntry(id);
+  const read = readRegistrationFile(id);
   return typeof read === 'string' ? undefined : read;
 }
 
-/** Its instance mends it within seconds, or else the project's next command does. */
+/** Whether the file is not valid JSON. The project's instance, or else its next command, rewrites it. */
 export function isTorn(id: string): boolean {
-  return readEntry(id) === TORN;
+  return readRegistrationFile(id) === TORN;
 }
 
 export function hasLiveFields(registration: Registration): registration is LiveRegistration {
@@ -102,7 +102,7 @@ function serialise({ id, name, directory, session }: ProjectIdentity, live?: Liv
 }
 
 /** The registration, or why its file cannot be used, or undefined when there is no file. */
-function readEntry(id: string): Registration | string | undefined {
+function readRegistrationFile(id: string): Registration | string | undefined {
   let value: unknown;
   try {
     value = readJson(pathOf(id));

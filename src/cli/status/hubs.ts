@@ -1,4 +1,4 @@
-import type { Pulse } from '../../hub/pulse.ts';
+import type { HubReport } from '../../hub/hub-report.ts';
 import { MAX_OPEN_CALLS } from '../../providers/report.ts';
 import { formatBytes, formatDuration, listSome } from '../../support/format.ts';
 import { formatTable } from '../../support/terminal.ts';
@@ -9,8 +9,8 @@ import type { Section } from './section.ts';
 const HIGH_MEMORY_BYTES = 2 ** 30;
 const HIGH_UNSENT_BYTES = 16 * 2 ** 20;
 
-export function hubsSection(pulses: Pulse[]): Section {
-  const hubs = pulses.map(({ pid, config, started_at, memory_bytes, unsent_bytes, calls, providers }) => ({
+export function hubsSection(reports: HubReport[]): Section {
+  const hubs = reports.map(({ pid, config, started_at, memory_bytes, unsent_bytes, calls, providers }) => ({
     pid,
     config,
     uptime_ms: Date.now() - started_at,
@@ -35,11 +35,11 @@ export function hubsSection(pulses: Pulse[]): Section {
   return {
     json: { hubs },
     text: rows.length > 0 ? formatTable(header, rows) : '',
-    warnings: pulses.flatMap(warningsOf),
+    warnings: reports.flatMap(warningsOf),
   };
 }
 
-function warningsOf({ pid, memory_bytes, unsent_bytes, providers }: Pulse): string[] {
+function warningsOf({ pid, memory_bytes, unsent_bytes, providers }: HubReport): string[] {
   const gauges = providers.map(({ name, in_flight }) => ({
     name: `open calls to ${name}`,
     value: in_flight,

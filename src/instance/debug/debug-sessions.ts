@@ -5,7 +5,7 @@ import { HttpError, isSameToken, readText, requireMethod, sendJson } from '../..
 import type { Gauge } from '../../tools/context.ts';
 import type { Host, Part } from '../host.ts';
 import { DebugRun, FLOOD_ADVICE, IDLE_MS } from './debug-run.ts';
-import { parseEntry } from './entry.ts';
+import { parsePostedLine } from './posted-line.ts';
 import { MAX_SESSIONS, RememberedSessions } from './remembered.ts';
 
 const PATH = '/debug/';
@@ -61,7 +61,7 @@ export class DebugSessions implements Part {
     if (!isSameToken(pathname.slice(PATH.length), this.#remembered.key)) {
       throw new HttpError(403, 'The key in this URL is wrong. Use the endpoint from start_debug_session.');
     }
-    const { appid, line } = parseEntry(await readText(request, MAX_BODY_BYTES));
+    const { appid, line } = parsePostedLine(await readText(request, MAX_BODY_BYTES));
     const { appids } = this.#remembered;
     if (!appids.includes(appid)) {
       const known = listSome(appids, 5);

@@ -19,7 +19,7 @@ import { isRecord } from '../../support/values.ts';
 
 const HOST = '127.0.0.1';
 
-export interface Route {
+export interface HttpHandler {
   /** The whole path, or with a closing slash everything below it. */
   path: string;
   /** `token` takes a bearer token and refuses other origins. An `own` route guards itself. */
@@ -33,7 +33,7 @@ export class LoopbackServer {
   readonly port: number;
   readonly token: string;
   readonly #server: Server;
-  readonly #routes: Route[] = [];
+  readonly #routes: HttpHandler[] = [];
   readonly #guard = new TokenGuard();
 
   static async listen(projectId: string, wantedPort: number | undefined): Promise<LoopbackServer> {
@@ -65,7 +65,7 @@ export class LoopbackServer {
     return `http://${HOST}:${this.port}`;
   }
 
-  add(route: Route): void {
+  add(route: HttpHandler): void {
     this.#routes.push(route);
   }
 
@@ -95,7 +95,7 @@ export class LoopbackServer {
     }
   }
 
-  #admit(request: IncomingMessage, answer: Writable): { route: Route; url: URL } {
+  #admit(request: IncomingMessage, answer: Writable): { route: HttpHandler; url: URL } {
     requireLocalHost(request);
     const url = URL.parse(request.url ?? '', this.origin);
     const route = this.#routes.find(({ path }) =>

@@ -3,7 +3,7 @@ import { TextDecoder } from 'node:util';
 import { detectEncoding } from '../../support/text-file.ts';
 
 const READ_BYTES = 256 * 1024;
-const WITNESS_BYTES = 64;
+const LAST_READ_BYTES = 64;
 const UTF8_BOM = Buffer.from('\uFEFF');
 
 /** A log file, held open so that what is written to it after a rotation is still read. */
@@ -13,21 +13,24 @@ export class FollowedFile {
   grewAt = performance.now();
   readonly #fd: number;
   /** The bytes before `position`. If they change, the file was emptied and has grown back. */
-  #witness: Buffer;
+  #lastRead: Buffer;
   /** Null for a file that is not UTF-16. */
   #decoder: TextDecoder | null | undefined;
 
   constructor(path: string, position: number) {
     this.#fd = openSync(path, 'r');
     this.position = position;
-    this.#witness = this.#readAt(Math.max(0, position - WITNESS_BYTES), Math.min(position, WITNESS_BYTES));
+    this.#lastRead = this.#readAt(
+      Math.max(0, position - LAST_READ_BYTES),
+      Math.min(position, LAST_READ_BYTES),
+    );
   }
 
   /** Some of what is new, as UTF-8 if the file is UTF-16. Undefined when there is nothing. */
   read(): Buffer | undefined {
     const { size } = fstatSync(this.#fd);
-    const length = this.#witness.length;
-    if (size < this.position || !this.#readAt(this.position - length, length).equals(this.#witness))
+    const length = this.#lastRead.length;
+    if (size < this.position || !this.#readAt(this.position - length, length).equals(this.#lastRead))
       this.#rewind();
     // Two bytes tell the encoding.
     if (size <= this.position || size < 2) return undefined;
@@ -35,7 +38,9 @@ export class FollowedFile {
     const start = this.position;
     const data = this.#readAt(start, Math.min(size - start, READ_BYTES));
     this.position += data.length;
-    this.#witness = Buffer.concat([this.#witness, data.subarray(-WITNESS_BYTES)]).subarray(-WITNESS_BYTES);
+    this.#lastRead = Buffer.concat([this.#lastRead, data.subarray(-LAST_READ_BYTES)]).subarray(
+      -LAST_READ_BYTES,
+    );
     this.grewAt = performance.now();
     return this.#decode(data, start);
   }
@@ -46,7 +51,7 @@ export class FollowedFile {
 
   #rewind(): void {
     this.position = 0;
-    this.#witness = Buffer.alloc(0);
+    this.#lastRead = Buffer.alloc(0);
     this.#decoder = undefined;
   }
 

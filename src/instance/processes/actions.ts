@@ -13,7 +13,7 @@ import { awaitOutcome, checkReadiness, type Readiness } from './readiness.ts';
 import { ALL, Roster } from './roster.ts';
 import { inStopOrder, type Target } from './target.ts';
 
-/** Below this a digest says too little to be worth its place, and stays unread. */
+/** A smaller digest would say too little, so it is left out and its output stays unread. */
 const MIN_DIGEST_BYTES = 300;
 
 /** What came of acting on one target. */
@@ -24,13 +24,13 @@ interface Report {
 }
 
 export async function runScripts(context: InstanceContext, name: string, args: string[], timeoutMs: number) {
-  const call = await Call.begin(context, timeoutMs, (roster) => roster.find(name));
-  return call.answer(async (target) => {
+  const batch = await Batch.begin(context, timeoutMs, (roster) => roster.find(name));
+  return batch.answer(async (target) => {
     const { isActive } = target;
     const { args: earlier = [] } = target.facts();
     target.start(args);
-    if (!isActive) return call.report(target, await call.outcomeOf(target));
-    const report = await call.report(target, await call.outcomeOf(target), 'already running; ');
+    if (!isActive) return batch.report(target, await batch.outcomeOf(target));
+    const report = await batch.report(target, await batch.outcomeOf(target), 'already running; ');
     if (args.length === 0 || isDeepStrictEqual(args, earlier)) return report;
     const has = earlier.length > 0 ? `args ${quoteCommand(earlier)}` : 'no args';
     return { ...report, line: `${report.line} It was started with ${has}: stop it first to change them.` };
@@ -39,26 +39,26 @@ export async function runScripts(context: InstanceContext, name: string, args: s
 
 export async function restartScripts(context: InstanceContext, name: string, timeoutMs: number) {
   const choose = (roster: Roster) => (name === ALL ? runningOrCrashed(context, roster) : roster.find(name));
-  const call = await Call.begin(context, timeoutMs, choose);
-  const restarts = call.inStopOrder((target, after) => target.restart(after));
-  return call.answer(async (target) => {
+  const batch = await Batch.begin(context, timeoutMs, choose);
+  const restarts = batch.inStopOrder((target, after) => target.restart(after));
+  return batch.answer(async (target) => {
     await restarts.get(target);
-    return call.report(target, await call.outcomeOf(target));
+    return batch.report(target, await batch.outcomeOf(target));
   });
 }
 
 export async function stopScripts(context: InstanceContext, name: string) {
   const choose = (roster: Roster) => (name === ALL ? roster.known : roster.findToStop(name));
-  const call = await Call.begin(context, MAX_WAIT_MS, choose);
-  const active = call.targets.filter(({ isActive }) => isActive);
-  const stops = call.inStopOrder((target, after) => target.stop(after));
-  return call.answer(async (target) => {
+  const batch = await Batch.begin(context, MAX_WAIT_MS, choose);
+  const active = batch.targets.filter(({ isActive }) => isActive);
+  const stops = batch.inStopOrder((target, after) => target.stop(after));
+  return batch.answer(async (target) => {
     await stops.get(target);
     const wasActive = active.includes(target);
     if (!wasActive && name === ALL) return undefined;
     const seen = await checkReadiness(context.project, target);
     if (seen.state === 'running') return { line: `${target.name}: still stopping.` };
-    return call.report(target, seen, wasActive ? '' : 'was not running; ');
+    return batch.report(target, seen, wasActive ? '' : 'was not running; ');
   });
 }
 
@@ -78,7 +78,7 @@ async function runningOrCrashed(context: InstanceContext, roster: Roster): Promi
 }
 
 /** One call that acts on some targets, with the time and the room that they share. */
-class Call {
+class Batch {
   readonly targets: Target[];
   readonly #context: InstanceContext;
   readonly #faults: string[];
@@ -88,10 +88,10 @@ class Call {
     context: InstanceContext,
     timeoutMs: number,
     choose: (roster: Roster) => Target[] | Promise<Target[]>,
-  ): Promise<Call> {
+  ): Promise<Batch> {
     const deadline = performance.now() + timeoutMs;
     const roster = await Roster.load(context);
-    return new Call(context, [...new Set(await choose(roster))], roster.faults, deadline);
+    return new Batch(context, [...new Set(await choose(roster))], roster.faults, deadline);
   }
 
   private constructor(context: InstanceContext, targets: Target[], faults: string[], deadline: number) {
@@ -112,7 +112,7 @@ class Call {
   }
 
   async report(target: Target, seen: Readiness, preface = ''): Promise<Report> {
-    // First, because a process that restarts by itself is about to supersede its run.
+    // The digest is read first, because a process that restarts by itself is about to replace its run.
     const digest = await this.#digestOf(target, seen);
     const line = `${target.name}: ${preface}${await describeOutcome(target.name, seen, this.#context)}`;
     return { line, digest, isError: seen.phase === 'failed' };

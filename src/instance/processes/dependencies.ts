@@ -1,10 +1,9 @@
 import { UserError } from '../../support/errors.ts';
 import { formatDuration } from '../../support/format.ts';
 import { MINUTE, SECOND } from '../../support/time.ts';
-import type { Instance } from '../instance.ts';
 import { observe, silenceOf } from './observation.ts';
+import type { ProcessHost } from './process-host.ts';
 import { buildStateOf, type Readiness, watchReadiness } from './readiness.ts';
-import { Roster } from './roster.ts';
 
 const DEPENDENCY_WAIT_MS = 5 * MINUTE;
 /** With no `readyPattern` and no URL, falling silent is the only sign that a service is up. */
@@ -21,9 +20,9 @@ export class DependencyError extends UserError {
 }
 
 /** Starts a dependency unless it runs or has done its job, and waits for it. Throws when it fails. */
-export async function awaitDependency(instance: Instance, name: string, signal: AbortSignal): Promise<void> {
-  const { project } = instance;
-  const target = (await Roster.load({ project, instance })).dependency(name);
+export async function awaitDependency(host: ProcessHost, name: string, signal: AbortSignal): Promise<void> {
+  const { project } = host;
+  const target = await host.findDependency(name);
   if ((await observe(project, target.facts())).state === 'ok') return;
   signal.throwIfAborted();
   target.start();

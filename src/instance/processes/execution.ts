@@ -25,7 +25,7 @@ const STORE_DEBOUNCE_MS = 10;
 /** Only a daemon that the process left behind keeps its pipes open for this long. */
 const LAST_OUTPUT_WAIT_MS = 1_000;
 
-export interface Launch {
+export interface StartRequest {
   script: Script;
   args: string[];
   /** The value of `MARK_VARIABLE` for its tree. */
@@ -37,16 +37,16 @@ export type Ending = Omit<RunEnd, 'time'>;
 /** One run of a managed process, from its start until its whole tree is gone. */
 export class Execution {
   readonly #host: Host;
-  readonly #launch: Launch;
+  readonly #request: StartRequest;
   readonly #writer: RunWriter;
   readonly #pattern: ReadyPattern | undefined;
   readonly #facts: TargetFacts;
 
-  constructor(host: Host, launch: Launch, earlierListeners: Listener[]) {
-    const { script, args } = launch;
+  constructor(host: Host, request: StartRequest, earlierListeners: Listener[]) {
+    const { script, args } = request;
     const { name: tag, folder, readyPattern } = script;
     this.#host = host;
-    this.#launch = launch;
+    this.#request = request;
     this.#pattern = readyPattern === undefined ? undefined : new ReadyPattern(readyPattern);
     this.#writer = new RunWriter(
       host.project.identity.id,
@@ -76,7 +76,7 @@ export class Execution {
     } catch (error) {
       const message = `devtap: ${errorMessage(error)}`;
       this.#writer.write('stderr', `${message}\n`);
-      this.#host.console.output(this.#launch.script.name, [message]);
+      this.#host.console.output(this.#request.script.name, [message]);
       return { reason: 'exited', exitCode: error instanceof StartError ? error.exitCode : 1 };
     }
   }
@@ -86,7 +86,7 @@ export class Execution {
   }
 
   #spawn(): Promise<PipedChild> {
-    const { script, args, mark } = this.#launch;
+    const { script, args, mark } = this.#request;
     if (!existsSync(script.folder)) {
       throw new UserError(`the folder ${script.folder} does not exist. Correct cwd in ${script.source}.`);
     }
@@ -103,7 +103,7 @@ export class Execution {
   }
 
   async #follow({ child, stdout, stderr, exited }: PipedChild, stop: AbortSignal): Promise<Ending> {
-    const { script, mark } = this.#launch;
+    const { script, mark } = this.#request;
     const release = guardAgainstOrphans(child.pid, mark);
     this.#facts.pid = child.pid;
     this.#facts.meter = new UsageMeter(child.pid, Date.now());
@@ -136,7 +136,7 @@ export class Execution {
   async #record(stream: Stream, source: Readable): Promise<void> {
     const lines = new OutputLines((texts) => {
       this.#pattern?.read(texts);
-      this.#host.console.output(this.#launch.script.name, texts);
+      this.#host.console.output(this.#request.script.name, texts);
     });
     source.on('data', (data: Buffer) => {
       this.#writer.write(stream, data);

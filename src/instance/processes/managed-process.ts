@@ -2,26 +2,26 @@ import { listSome } from '../../support/format.ts';
 import { guardAgainstOrphans } from '../../system/orphan-guard.ts';
 import { createMark } from '../../system/process-table.ts';
 import { endProcessTree, NO_ROOT } from '../../system/process-tree.ts';
-import type { Instance } from '../instance.ts';
+import type { ProcessHost } from './process-host.ts';
 import { commandLineOf } from './scripts/command-line.ts';
 import type { Script } from './scripts/script.ts';
 import { SourceWatcher } from './source-watcher.ts';
 import { Supervision } from './supervision.ts';
 import type { Target, TargetFacts } from './target.ts';
 
-/** A declared script in the hands of the instance. There is one for each name, and it runs once at a time. */
+/** A declared script that the instance runs. There is one for each name, and never two copies of it at once. */
 export class ManagedProcess implements Target {
   /** As last declared. A change applies from the next start. */
   script: Script;
-  readonly #instance: Instance;
+  readonly #host: ProcessHost;
   readonly #mark = createMark();
   #supervision: Supervision | undefined;
   #watcher: SourceWatcher | undefined;
   #releaseDaemons: (() => void) | undefined;
   #stopping: Promise<unknown> | undefined;
 
-  constructor(instance: Instance, script: Script) {
-    this.#instance = instance;
+  constructor(host: ProcessHost, script: Script) {
+    this.#host = host;
     this.script = script;
   }
 
@@ -61,7 +61,7 @@ export class ManagedProcess implements Target {
     this.#begin(args, stopped);
     if (!stopped) return;
     const message = `${name} restarted (${reason})`;
-    this.#instance.events.record({ type: 'process.restart', tag: name, message, data: { reason } });
+    this.#host.events.record({ type: 'process.restart', tag: name, message, data: { reason } });
     await stopped;
   }
 
@@ -82,17 +82,13 @@ export class ManagedProcess implements Target {
   /** Refuses a start before anything is changed for it. */
   #check(args: string[]): void {
     commandLineOf(this.script, args);
-    this.#instance.processes.admit(this);
+    this.#host.admit(this);
   }
 
   #begin(args: string[], previousEnded: Promise<unknown> | undefined): void {
     const previous = this.#supervision;
     const before = Promise.allSettled([previousEnded, this.#stopping]).then(() => previous?.facts());
-    this.#supervision = new Supervision(
-      this.#instance,
-      { script: this.script, args, mark: this.#mark },
-      before,
-    );
+    this.#supervision = new Supervision(this.#host, { script: this.script, args, mark: this.#mark }, before);
     this.#releaseDaemons ??= guardAgainstOrphans(NO_ROOT, this.#mark);
     this.watchSources();
   }
@@ -104,11 +100,11 @@ export class ManagedProcess implements Target {
       return;
     }
     this.#watcher?.close();
-    const { directory } = this.#instance.project.identity;
+    const { directory } = this.#host.project.identity;
     this.#watcher = new SourceWatcher(directory, this.script, async (files) => {
       const message = `${listSome(files, 3)} changed`;
-      this.#instance.console.note(`${this.name}: ${message}`);
-      this.#instance.events.record({ type: 'file.change', tag: this.name, message, data: { files } });
+      this.#host.console.note(`${this.name}: ${message}`);
+      this.#host.events.record({ type: 'file.change', tag: this.name, message, data: { files } });
       await this.restart(undefined, 'file change');
     });
   }

@@ -3,13 +3,14 @@ import type { ProjectConfig } from '../../config/project-config.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import { warn } from '../../support/terminal.ts';
 import type { Gauge } from '../../tools/context.ts';
-import type { Part } from '../host.ts';
-import type { Instance } from '../instance.ts';
+import type { EventRecorder } from '../events/event-recorder.ts';
+import type { Host, Part } from '../host.ts';
 import { ManagedProcess } from './managed-process.ts';
+import type { ProcessHost } from './process-host.ts';
 import { Roster } from './roster.ts';
 import { configuredScripts } from './scripts/declared.ts';
 import type { Script } from './scripts/script.ts';
-import { inStopOrder } from './target.ts';
+import { inStopOrder, type Target } from './target.ts';
 import { monitorUrls } from './url-monitor.ts';
 import { monitorUsage } from './usage-monitor.ts';
 
@@ -18,16 +19,26 @@ const MAX_RUNNING = 100;
 /** The instance's managed processes, kept in line with devtap.jsonc. */
 export class Processes implements Part {
   readonly #byName = new Map<string, ManagedProcess>();
-  #instance: Instance | undefined;
+  readonly #host: ProcessHost;
   #stopMonitors: (() => void)[] = [];
+  #closed = false;
 
-  start(instance: Instance): void {
-    this.#instance = instance;
-    this.#stopMonitors = [monitorUrls(instance), monitorUsage(instance)];
-    const scriptsOf = (config: ProjectConfig) =>
-      configuredScripts(instance.project.identity.directory, config);
-    instance.config.on('change', (config, previous) => this.#apply(scriptsOf(config), scriptsOf(previous)));
-    this.#apply(scriptsOf(instance.config.value), []);
+  constructor(host: Host, events: EventRecorder) {
+    const scope = { project: host.project, instance: { config: host.config, processes: this } };
+    this.#host = {
+      ...host,
+      events,
+      admit: (candidate) => this.#admit(candidate),
+      findDependency: async (name) => (await Roster.load(scope)).dependency(name),
+    };
+  }
+
+  start(): void {
+    const { project, config } = this.#host;
+    this.#stopMonitors = [monitorUrls(this.#host), monitorUsage(this.#host, () => this.all)];
+    const scriptsOf = (value: ProjectConfig) => configuredScripts(project.identity.directory, value);
+    config.on('change', (value, previous) => this.#apply(scriptsOf(value), scriptsOf(previous)));
+    this.#apply(scriptsOf(config.value), []);
   }
 
   get all(): ManagedProcess[] {
@@ -38,20 +49,12 @@ export class Processes implements Part {
     return this.#byName.get(name);
   }
 
-  /** The one process of a script, which takes on this declaration. */
+  /** Returns the script's process, and updates it to this declaration. */
   manage(script: Script): ManagedProcess {
-    const managed = this.#byName.get(script.name) ?? new ManagedProcess(this.#requireInstance(), script);
+    const managed = this.#byName.get(script.name) ?? new ManagedProcess(this.#host, script);
     managed.script = script;
     this.#byName.set(script.name, managed);
     return managed;
-  }
-
-  /** Throws unless this process may start now. */
-  admit(candidate: ManagedProcess): void {
-    this.#requireInstance();
-    if (!candidate.isActive && this.#runningCount() >= MAX_RUNNING) {
-      throw new UserError(`${MAX_RUNNING} processes are running, which is the most. Stop one first.`);
-    }
   }
 
   gauges(): Gauge[] {
@@ -59,7 +62,7 @@ export class Processes implements Part {
   }
 
   async close(): Promise<void> {
-    this.#instance = undefined;
+    this.#closed = true;
     for (const stop of this.#stopMonitors) stop();
     await Promise.all(inStopOrder(this.all, (target, after) => target.stop(after)).values());
   }
@@ -83,7 +86,7 @@ export class Processes implements Part {
   }
 
   async #update(script: Script, before: Script | undefined): Promise<void> {
-    const launchOf = ({ command, folder, env, readyPattern }: Script) => ({
+    const startSettingsOf = ({ command, folder, env, readyPattern }: Script) => ({
       command,
       folder,
       env,
@@ -91,12 +94,12 @@ export class Processes implements Part {
     });
     const managed = this.manage(script);
     if (managed.isWanted) managed.watchSources();
-    const isChanged = before !== undefined && !isDeepStrictEqual(launchOf(script), launchOf(before));
+    const isChanged =
+      before !== undefined && !isDeepStrictEqual(startSettingsOf(script), startSettingsOf(before));
     if (isChanged && (managed.isActive || (managed.isWanted && script.autostart))) {
       await managed.restart(undefined, 'config change');
     } else if (script.autostart && !before?.autostart) {
-      const instance = this.#requireInstance();
-      (await Roster.load({ project: instance.project, instance })).dependency(script.name).start();
+      (await this.#host.findDependency(script.name)).start();
     }
   }
 
@@ -104,8 +107,10 @@ export class Processes implements Part {
     return this.all.filter(({ isActive }) => isActive).length;
   }
 
-  #requireInstance(): Instance {
-    if (this.#instance) return this.#instance;
-    throw new UserError('The instance is shutting down. Run `devtap` again.');
+  #admit(candidate: Target): void {
+    if (this.#closed) throw new UserError('The instance is shutting down. Call again.');
+    if (!candidate.isActive && this.#runningCount() >= MAX_RUNNING) {
+      throw new UserError(`${MAX_RUNNING} processes are running, which is the most. Stop one first.`);
+    }
   }
 }

@@ -4,20 +4,32 @@ import {
   projectConfigSchema,
   readProjectConfig,
 } from '../../config/project-config.ts';
+import type { Project } from '../../query/project.ts';
 import { runsTagged } from '../../query/select.ts';
 import type { Run } from '../../store/types.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import { listSome } from '../../support/format.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import { requireInstance } from '../../tools/context.ts';
-import type { InstanceContext } from '../context.ts';
+import type { Host } from '../host.ts';
+import type { ManagedProcess } from './managed-process.ts';
 import { isCommandOf } from './scripts/command-line.ts';
 import { type Declared, declaredScripts } from './scripts/declared.ts';
 import type { Script } from './scripts/script.ts';
 import type { Target } from './target.ts';
 import { WrappedCommand } from './wrapped-command.ts';
 
-type Scope = Pick<InstanceContext, 'project' | 'instance'>;
+/** The instance's processes, as far as names are concerned. */
+interface ProcessPool {
+  readonly all: ManagedProcess[];
+  named(name: string): ManagedProcess | undefined;
+  manage(script: Script): ManagedProcess;
+}
+
+interface Scope {
+  project: Project;
+  instance?: Pick<Host, 'config'> & { processes: ProcessPool };
+}
 
 /** The name that stands for everything that runs. */
 export const ALL = 'all';

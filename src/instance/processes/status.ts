@@ -46,7 +46,7 @@ async function statusOf({ project, instance }: InstanceContext, target: Target, 
   };
 }
 
-/** What runs now, with no value that ticks. */
+/** What runs now. Uptime and usage are left out, or subscribers would be notified all the time. */
 export async function activeProcesses({ project, instance }: InstanceContext) {
   const wrapped = WrappedCommand.among(project, await project.files.listRuns({ latest: true }));
   const targets = [...(instance?.processes.all ?? []), ...wrapped].filter(({ isActive }) => isActive);

@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { errorMessage } from '../../support/errors.ts';
 import { formatDuration } from '../../support/format.ts';
-import type { Instance } from '../instance.ts';
 import { CrashPolicy, MAX_RESTARTS } from './crash-policy.ts';
 import { awaitDependency, DependencyError } from './dependencies.ts';
-import { Execution, type Launch } from './execution.ts';
+import { Execution, type StartRequest } from './execution.ts';
+import type { ProcessHost } from './process-host.ts';
 import { listenersOnceFreed } from './readiness.ts';
 import type { TargetFacts } from './target.ts';
 
@@ -12,17 +12,17 @@ import type { TargetFacts } from './target.ts';
 export class Supervision {
   /** Resolves once nothing of it runs any more. */
   readonly done: Promise<void>;
-  readonly #instance: Instance;
-  readonly #launch: Launch;
+  readonly #host: ProcessHost;
+  readonly #request: StartRequest;
   readonly #stop = new AbortController();
   #execution: Execution | undefined;
   #state: Pick<TargetFacts, 'phase' | 'note' | 'failedDependency'> = { phase: 'starting' };
   #active = true;
 
-  /** It begins once `previous` has ended, which gives the facts of what ran before. */
-  constructor(instance: Instance, launch: Launch, previous: Promise<TargetFacts | undefined>) {
-    this.#instance = instance;
-    this.#launch = launch;
+  /** Starts once `previous` resolves, with the facts of the run before this one. */
+  constructor(host: ProcessHost, request: StartRequest, previous: Promise<TargetFacts | undefined>) {
+    this.#host = host;
+    this.#request = request;
     this.done = this.#supervise(previous);
   }
 
@@ -31,7 +31,7 @@ export class Supervision {
   }
 
   facts(): TargetFacts {
-    return { args: this.#launch.args, ...this.#execution?.facts(), ...this.#state };
+    return { args: this.#request.args, ...this.#execution?.facts(), ...this.#state };
   }
 
   async stop(after?: Promise<unknown>): Promise<void> {
@@ -58,36 +58,36 @@ export class Supervision {
   }
 
   async #awaitDependencies(): Promise<void> {
-    const { dependsOn } = this.#launch.script;
+    const { dependsOn } = this.#request.script;
     if (dependsOn.length > 0) this.#state.note = `It waits for ${dependsOn.join(', ')}.`;
-    await Promise.all(dependsOn.map((name) => awaitDependency(this.#instance, name, this.#stop.signal)));
+    await Promise.all(dependsOn.map((name) => awaitDependency(this.#host, name, this.#stop.signal)));
   }
 
   async #keepRunning(before: TargetFacts | undefined): Promise<void> {
     const { signal } = this.#stop;
-    const { name, restart } = this.#launch.script;
+    const { name, restart } = this.#request.script;
     for (const policy = new CrashPolicy(); ; ) {
-      const listeners = await listenersOnceFreed(this.#instance.project, this.#execution?.facts() ?? before);
+      const listeners = await listenersOnceFreed(this.#host.project, this.#execution?.facts() ?? before);
       signal.throwIfAborted();
       const startedAt = performance.now();
-      this.#execution = new Execution(this.#instance, this.#launch, listeners);
+      this.#execution = new Execution(this.#host, this.#request, listeners);
       this.#state = {};
       const ending = await this.#execution.run(signal);
       this.#execution.end(ending);
 
-      const verdict = policy.judge(restart, ending, performance.now() - startedAt);
-      if (verdict.action === 'give up') {
+      const next = policy.judge(restart, ending, performance.now() - startedAt);
+      if (next.action === 'give up') {
         this.#reportFailure(`It exited ${MAX_RESTARTS + 1} times in a row, so devtap gave up restarting it.`);
       }
-      if (verdict.action !== 'restart') return;
+      if (next.action !== 'restart') return;
 
-      const { attempt, delayMs } = verdict;
+      const { attempt, delayMs } = next;
       const note = `It restarts in ${formatDuration(delayMs)} (attempt ${attempt} of ${MAX_RESTARTS}).`;
       this.#state = { phase: 'restarting', note };
       await delay(delayMs, undefined, { signal });
       const message = `${name} restarted after it exited (attempt ${attempt} of ${MAX_RESTARTS})`;
       const data = { reason: 'exit', attempt };
-      this.#instance.events.record({
+      this.#host.events.record({
         type: 'process.restart',
         severity: 'warning',
         tag: name,
@@ -98,10 +98,10 @@ export class Supervision {
   }
 
   #reportFailure(note: string): void {
-    const { name } = this.#launch.script;
+    const { name } = this.#request.script;
     const message = `${name}: ${note}`;
     this.#state.note = note;
-    this.#instance.console.note(message);
-    this.#instance.events.record({ type: 'process.error', severity: 'error', tag: name, message });
+    this.#host.console.note(message);
+    this.#host.events.record({ type: 'process.error', severity: 'error', tag: name, message });
   }
 }

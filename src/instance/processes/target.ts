@@ -17,7 +17,7 @@ export interface Target {
 
 /** What is known of a target besides its run. */
 export interface TargetFacts {
-  /** Given when the run does not tell it: there is none yet, or another is to follow, or was called off. */
+  /** Its state when no run shows it: before the first run, between two, or after a start was cancelled. */
   phase?: 'not started' | 'starting' | 'restarting' | 'stopped' | 'failed';
   runId?: string;
   pid?: number;

@@ -3,7 +3,7 @@ import type { Run } from '../../store/types.ts';
 import { paint } from '../../support/terminal.ts';
 import { SECOND } from '../../support/time.ts';
 import { listListeners, portOf } from '../../system/ports.ts';
-import type { Instance } from '../instance.ts';
+import type { ProcessHost } from './process-host.ts';
 
 const CHECK_EVERY_MS = 2 * SECOND;
 
@@ -11,7 +11,7 @@ const CHECK_EVERY_MS = 2 * SECOND;
 type Statuses = Map<string, boolean>;
 
 /** Reports when a URL that a process or command printed comes up or goes down. Call the result to stop. */
-export function monitorUrls({ project, feed, events, console }: Instance): () => void {
+export function monitorUrls({ project, feed, events, console }: ProcessHost): () => void {
   const watched = new Map<string, { run: Run; statuses: Statuses }>();
 
   const report = (run: Run, statuses: Statuses, isUp: (url: string) => boolean) => {

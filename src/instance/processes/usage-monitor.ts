@@ -2,7 +2,8 @@ import type { NewEvent } from '../../query/events/history.ts';
 import { formatBytes } from '../../support/format.ts';
 import { SECOND } from '../../support/time.ts';
 import { listUsage, type Usage, type UsageMeter } from '../../system/usage.ts';
-import type { Instance } from '../instance.ts';
+import type { ManagedProcess } from './managed-process.ts';
+import type { ProcessHost } from './process-host.ts';
 import type { Script } from './scripts/script.ts';
 
 /** Windows has to start PowerShell for each reading. */
@@ -32,12 +33,15 @@ export class Alarm {
 }
 
 /** Warns of process trees that use much memory or CPU. Call the result to stop. */
-export function monitorUsage({ processes, events, console }: Instance): () => void {
+export function monitorUsage(
+  { events, console }: ProcessHost,
+  processes: () => ManagedProcess[],
+): () => void {
   const alarmsByMeter = new WeakMap<UsageMeter, Alarms>();
   const timer = setInterval(async () => {
-    if (!processes.all.some(({ isActive }) => isActive)) return;
+    if (!processes().some(({ isActive }) => isActive)) return;
     const table = await listUsage();
-    for (const managed of processes.all) {
+    for (const managed of processes()) {
       const { meter, phase } = managed.facts();
       const usage = managed.isActive && !phase && meter?.read(table);
       if (!meter || !usage) continue;

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseEntry } from '../../../src/instance/debug/entry.ts';
+import { parsePostedLine } from '../../../src/instance/debug/posted-line.ts';
 
-const lineOf = (fields) => parseEntry(JSON.stringify({ appid: 'a', ...fields })).line;
+const lineOf = (fields) => parsePostedLine(JSON.stringify({ appid: 'a', ...fields })).line;
 
 test.each([
   [{ message: 'hi' }, '[info] hi'],
@@ -23,7 +23,7 @@ test.each([
 
 test('numbers stay as they were sent, and escaped text becomes searchable', () => {
   const body = '{"appid": "a", "data": {\n  "id": 9007199254740993, "price": 1.0, "name": "Jos\\u00e9"}}';
-  expect(parseEntry(body).line).toBe('[info] {"id":9007199254740993,"price":1.0,"name":"José"}');
+  expect(parsePostedLine(body).line).toBe('[info] {"id":9007199254740993,"price":1.0,"name":"José"}');
 });
 
 test('any data comes back as the same JSON', () => {
@@ -49,7 +49,7 @@ test.each([
   ['{"appid": "a"}', 'neither "message" nor "data"'],
   [`{"appid": "a", "data": ${'['.repeat(100_000)}${']'.repeat(100_000)}}`, 'nested too deeply'],
 ])('bad body %# is refused with its cause', (body, cause) => {
-  expect(() => parseEntry(body)).toThrow(
+  expect(() => parsePostedLine(body)).toThrow(
     expect.objectContaining({ status: 400, message: expect.stringContaining(cause) }),
   );
 });

@@ -14,14 +14,14 @@ const LEVEL_WORDS: [RegExp, Level][] = [
   [/^(debug|trace|verbose|fine)/i, 'debug'],
 ];
 
-export interface Entry {
+export interface PostedLine {
   appid: string;
   /** `[level] message {data}`, without a closing newline. */
   line: string;
 }
 
 /** Reads the body of a POST to a debug session's endpoint. */
-export function parseEntry(text: string): Entry {
+export function parsePostedLine(text: string): PostedLine {
   const body = parseJsonBody(text);
   if (!isRecord(body)) throw new HttpError(400, `The body is not an object. ${SHAPE}`);
   const { appid, message, level } = body;

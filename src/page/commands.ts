@@ -1,15 +1,19 @@
-import type { Command, Outcome } from './protocol.ts';
+import type { Command, EvaluationResult } from './protocol.ts';
 import { type Limits, serialise, stackOf } from './serialise.ts';
 
 const VALUE_LIMITS: Limits = { depth: 8, items: 500, chars: 30_000 };
 
-export function obey(command: Command, answer: (outcome: Outcome) => void): void {
+export function runCommand(command: Command, answer: (outcome: EvaluationResult) => void): void {
   if (command.kind === 'reload') location.reload();
   else if (command.kind === 'navigate') location.assign(command.url);
   else evaluate(command).then(answer);
 }
 
-async function evaluate({ id, source, module }: Extract<Command, { kind: 'evaluate' }>): Promise<Outcome> {
+async function evaluate({
+  id,
+  source,
+  module,
+}: Extract<Command, { kind: 'evaluate' }>): Promise<EvaluationResult> {
   try {
     const run = await compile(source, module);
     return { kind: 'outcome', id, text: serialise(await run(), VALUE_LIMITS) };

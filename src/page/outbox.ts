@@ -1,8 +1,8 @@
-import { type Batch, isTrouble, type PageEvent } from './protocol.ts';
+import { type Batch, isProblem, type PageEvent } from './protocol.ts';
 
 const MAX_WAITING = 2_000;
 /** Room that only errors and warnings may use. */
-const RESERVED_FOR_TROUBLE = 500;
+const RESERVED_FOR_PROBLEMS = 500;
 const MAX_BATCH_EVENTS = 100;
 const MAX_REMEMBERED = 100;
 
@@ -16,7 +16,7 @@ export class Outbox {
   #batches = 0;
 
   add(event: PageEvent): void {
-    const room = MAX_WAITING + (isTrouble(event) ? RESERVED_FOR_TROUBLE : 0);
+    const room = MAX_WAITING + (isProblem(event) ? RESERVED_FOR_PROBLEMS : 0);
     if (this.#waiting.length < room) this.#waiting.push(event);
     else this.countDropped();
   }
@@ -50,5 +50,5 @@ export class Outbox {
 }
 
 function isLasting(event: PageEvent): boolean {
-  return isTrouble(event) || event.type === 'hot-update' || event.type === 'performance';
+  return isProblem(event) || event.type === 'hot-update' || event.type === 'performance';
 }

@@ -75,7 +75,7 @@ export interface Batch {
   dropped: number;
 }
 
-export interface Outcome {
+export interface EvaluationResult {
   kind: 'outcome';
   id: string;
   text: string;
@@ -83,7 +83,7 @@ export interface Outcome {
   stack?: string;
 }
 
-export type PageMessage = Hello | Batch | Outcome;
+export type PageMessage = Hello | Batch | EvaluationResult;
 
 export type Command =
   /** `source` is an async function. `module` serves it too, for pages that may not use eval. */
@@ -96,7 +96,7 @@ export type InstanceMessage =
   { kind: 'welcome'; known: boolean } | { kind: 'received'; number: number } | Command;
 
 /** Whether the event is, or may be, something wrong with the page. */
-export function isTrouble(report: Report): boolean {
+export function isProblem(report: Report): boolean {
   if (report.type === 'console') return report.level === 'error' || report.level === 'warn';
   if (report.type === 'request') return report.status >= 400 || (report.status === 0 && !report.intended);
   return report.type === 'error' || report.type === 'resource';

@@ -1,21 +1,21 @@
-import { obey } from './commands.ts';
+import { runCommand } from './commands.ts';
 import { Outbox } from './outbox.ts';
 import type { Hello, InstanceMessage, PageMessage, Report } from './protocol.ts';
 import { Quota } from './quota.ts';
 
-export interface Channel {
+export interface Connection {
   send(text: string): void;
   close(): void;
 }
 
 /** Opens a way to the instance: a WebSocket, or the extension's relay. */
-export type Connect = (on: { open(): void; message(text: string): void; close(): void }) => Channel;
+export type Connect = (on: { open(): void; message(text: string): void; close(): void }) => Connection;
 
 /** Each has a quota of its own, so that chatter cannot crowd out an error. */
-export type Lane = 'error' | 'warning' | 'chatter' | 'request' | 'activity';
+export type QuotaName = 'error' | 'warning' | 'chatter' | 'request' | 'activity';
 
-/** `describe` runs only if the event is within its lane's quota. What it throws stays out of the page. */
-export type Recorder = (lane: Lane, describe: () => Report & { time?: number }) => void;
+/** `describe` runs only if the event is within its quota. What it throws stays out of the page. */
+export type Recorder = (quota: QuotaName, describe: () => Report & { time?: number }) => void;
 
 const FLUSH_MS = 25;
 const MAX_UNCONFIRMED = 4;
@@ -30,8 +30,8 @@ export class Uplink {
   readonly #connect: Connect;
   readonly #hello: () => Hello;
   readonly #outbox = new Outbox();
-  readonly #quotas: Partial<Record<Lane, Quota>> = {};
-  #channel: Channel | undefined;
+  readonly #quotas: Partial<Record<QuotaName, Quota>> = {};
+  #connection: Connection | undefined;
   #welcomed = false;
   #suspended = false;
   #flushDue = false;
@@ -43,13 +43,13 @@ export class Uplink {
     this.#hello = hello;
   }
 
-  readonly record: Recorder = (lane, describe) => {
+  readonly record: Recorder = (quota, describe) => {
     // Reading a value can run the page's code, which may log again.
     if (this.#describing) return;
     this.#describing = true;
     try {
-      this.#quotas[lane] ??= new Quota();
-      if (this.#quotas[lane].take()) this.#outbox.add({ time: Date.now(), ...describe() });
+      this.#quotas[quota] ??= new Quota();
+      if (this.#quotas[quota].take()) this.#outbox.add({ time: Date.now(), ...describe() });
       else this.#outbox.countDropped();
     } catch {
       this.#outbox.countDropped();
@@ -67,25 +67,25 @@ export class Uplink {
   suspend(): void {
     this.#suspended = true;
     this.#flush(Number.POSITIVE_INFINITY);
-    this.#channel?.close();
-    this.#channel = undefined;
+    this.#connection?.close();
+    this.#connection = undefined;
     this.#welcomed = false;
   }
 
   #open(): void {
-    if (this.#suspended || this.#channel) return;
-    const channel = this.#connect({
+    if (this.#suspended || this.#connection) return;
+    const connection = this.#connect({
       open: () => this.#send(this.#hello()),
       message: (text) => this.#receive(JSON.parse(text)),
       close: () => {
-        if (this.#channel !== channel) return;
-        this.#channel = undefined;
+        if (this.#connection !== connection) return;
+        this.#connection = undefined;
         this.#welcomed = false;
         later(() => this.#open(), this.#retryMs);
         this.#retryMs = Math.min(2 * this.#retryMs, LAST_RETRY_MS);
       },
     });
-    this.#channel = channel;
+    this.#connection = connection;
   }
 
   #receive(message: InstanceMessage): void {
@@ -97,7 +97,7 @@ export class Uplink {
     } else if (message.kind === 'received') {
       this.#outbox.confirm(message.number);
     } else {
-      obey(message, (outcome) => {
+      runCommand(message, (outcome) => {
         // What the code logged arrives before its value.
         this.#flush();
         this.#send(outcome);
@@ -124,6 +124,6 @@ export class Uplink {
   }
 
   #send(message: PageMessage): void {
-    this.#channel?.send(JSON.stringify(message));
+    this.#connection?.send(JSON.stringify(message));
   }
 }

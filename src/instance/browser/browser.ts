@@ -6,10 +6,10 @@ import { Headless, MAX_HEADLESS_TABS } from './headless/headless.ts';
 import { MAX_PROXIES, Proxies } from './proxy/proxies.ts';
 import { Remembered } from './remembered.ts';
 import { MAX_REQUESTS, RequestLog } from './requests.ts';
-import type { Arrival } from './tabs/page-socket.ts';
+import type { PageHandshake } from './tabs/page-socket.ts';
 import { MAX_OPEN_TABS, Tabs } from './tabs/tabs.ts';
 
-/** The instance's eyes on the browser: dev proxies, the tabs that report to it, and a headless browser. */
+/** All that the instance has to do with browsers: dev proxies, the tabs that report to it, and a headless browser. */
 export class Browser implements Part {
   readonly requests = new RequestLog();
   readonly headless = new Headless();
@@ -20,8 +20,8 @@ export class Browser implements Part {
   constructor(host: Host) {
     const remembered = new Remembered(host.project.identity.id);
     const note = (message: string) => host.console.note(host.project.mask(stripVTControlCharacters(message)));
-    const accept = async (arrival: Arrival) =>
-      (await import('./tabs/page-socket.ts')).acceptPage(this.tabs, arrival);
+    const accept = async (handshake: PageHandshake) =>
+      (await import('./tabs/page-socket.ts')).acceptPage(this.tabs, handshake);
 
     this.proxies = new Proxies(host, remembered, {
       requests: this.requests,

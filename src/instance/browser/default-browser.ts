@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import { SECOND, within } from '../../support/time.ts';
 
-/** An opener that is still running after this long has become the browser. */
+/** An opener that is still running after this long is taken to be the browser itself. */
 const FAILURE_WAIT_MS = SECOND;
 
 const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
@@ -11,7 +11,7 @@ const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   win32: ['rundll32', 'url.dll,FileProtocolHandler'],
 };
 
-/** No shell is involved, so the URL stays a URL. */
+/** No shell is involved, so nothing in the URL can be run as a command. */
 export async function openInDefaultBrowser(url: string): Promise<void> {
   const { BROWSER } = process.env;
   // `none` is how dev servers are told to open nothing by themselves.

@@ -4,7 +4,7 @@ import { PAIR_PATH, SOCKET_PATH } from '../../page/protocol.ts';
 import { HttpError, isSameToken, requireMethod, sendJson } from '../../support/http.ts';
 import type { Host } from '../host.ts';
 import type { Remembered } from './remembered.ts';
-import type { Arrival } from './tabs/page-socket.ts';
+import type { PageHandshake } from './tabs/page-socket.ts';
 
 export const EXTENSION_FOLDER = fileURLToPath(new URL('../extension', import.meta.url));
 
@@ -12,7 +12,7 @@ export const EXTENSION_FOLDER = fileURLToPath(new URL('../extension', import.met
 export function serveExtension(
   { http, project }: Host,
   remembered: Remembered,
-  accept: (arrival: Arrival) => Promise<void>,
+  accept: (handshake: PageHandshake) => Promise<void>,
 ): string {
   const pairingKey = remembered.keyFor('pairing');
 

@@ -13,15 +13,21 @@ export function browserRemark(
 ): string | undefined {
   const { browser, project } = instance;
   const { length: tabs } = browser.tabs.open;
-  const blind = browser.proxies.all.flatMap(({ blindness }) => blindness ?? []).slice(0, MAX_NAMED);
+  const uncaptured = browser.proxies.all
+    .flatMap(({ captureProblem }) => captureProblem ?? [])
+    .slice(0, MAX_NAMED);
   const mappings = describeMappings(browser);
   if (tabs === 0 && !mappings && !runs.some(({ kind }) => kind === 'browser')) return undefined;
   const sentences =
     tabs === 0
-      ? ['No browser connected, so errors in pages are not seen.', ...blind, mappings && `Open ${mappings}.`]
+      ? [
+          'No browser connected, so errors in pages are not seen.',
+          ...uncaptured,
+          mappings && `Open ${mappings}.`,
+        ]
       : [
           `Browser: ${plural(tabs, 'tab')} connected.`,
-          ...blind,
+          ...uncaptured,
           describeStaleTabs(runs),
           purpose === 'status' && mappings && `Proxy: ${mappings}.`,
         ];

@@ -1,4 +1,4 @@
-// The page's world and the extension's share only the DOM. Unlike postMessage, these events pass the app's listeners by.
+// The page's world and the extension's share only the DOM. Custom events are used because the app would hear postMessage.
 
 /** `open` asks for a connection, or says that one stands; `message` carries text; `close` ends it. */
 export interface Signal {

@@ -1,6 +1,6 @@
 import type { ConsoleLevel } from '../protocol.ts';
 import { clip, LOG_LIMITS, serialise, stackOf } from '../serialise.ts';
-import type { Lane, Recorder } from '../uplink.ts';
+import type { QuotaName, Recorder } from '../uplink.ts';
 
 const METHODS = [
   ['error', 'error', 'error'],
@@ -12,19 +12,19 @@ const METHODS = [
   ['table', 'log', 'chatter'],
   ['debug', 'debug', 'chatter'],
   ['trace', 'debug', 'chatter'],
-] as const satisfies [method: keyof Console, ConsoleLevel, Lane][];
+] as const satisfies [method: keyof Console, ConsoleLevel, QuotaName][];
 
 const MAX_ARGUMENTS = 30;
 
 export function watchConsole(record: Recorder): void {
-  for (const [method, level, lane] of METHODS) {
+  for (const [method, level, quota] of METHODS) {
     const original = console[method];
     console[method] = (...args: unknown[]) => {
       Reflect.apply(original, console, args);
       if (method === 'assert' && args[0]) return;
       const values = method === 'assert' ? ['Assertion failed:', ...args.slice(1)] : args;
-      const callSite = lane !== 'chatter' || method === 'trace' ? new Error() : undefined;
-      record(lane, () => ({
+      const callSite = quota !== 'chatter' || method === 'trace' ? new Error() : undefined;
+      record(quota, () => ({
         type: 'console',
         level,
         text: format(values.slice(0, MAX_ARGUMENTS)),

@@ -1,5 +1,5 @@
 /** The DOM's types lack the entries that only some browsers have. */
-interface Entries {
+interface EntryTypes {
   navigation: PerformanceNavigationTiming;
   resource: PerformanceResourceTiming;
   paint: PerformanceEntry;
@@ -9,10 +9,13 @@ interface Entries {
 }
 
 /** Hears past and future performance entries of a type, if this browser has it. */
-export function observe<Type extends keyof Entries>(type: Type, onEntry: (entry: Entries[Type]) => void) {
+export function observe<Type extends keyof EntryTypes>(
+  type: Type,
+  onEntry: (entry: EntryTypes[Type]) => void,
+) {
   if (!PerformanceObserver.supportedEntryTypes.includes(type)) return;
   const options = { type, buffered: true, durationThreshold: 16 };
   new PerformanceObserver((list) => {
-    for (const entry of list.getEntries()) onEntry(entry as Entries[Type]);
+    for (const entry of list.getEntries()) onEntry(entry as EntryTypes[Type]);
   }).observe(options);
 }

@@ -11,7 +11,7 @@ export interface Sent {
   body: unknown;
 }
 
-/** Notes that a request sets out. Call the result when it has been answered or has failed. */
+/** Notes the start of a request. Call the result when it has been answered or has failed. */
 export function beginRequest(record: Recorder, describe: () => Sent): (ending: Ending, at?: number) => void {
   const startedAt = performance.now();
   const callSite = new Error();

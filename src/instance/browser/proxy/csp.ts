@@ -28,7 +28,7 @@ function admitInPolicy(policy: string, { host, nonce }: OwnScript): string {
     if (inForce.name === name) inForce.sources = sources;
     else directives.push({ name, sources });
   };
-  // A nonce would switch off the app's 'unsafe-inline', so it is used only where addresses count for nothing.
+  // A nonce would switch off the app's 'unsafe-inline', so it is used only under 'strict-dynamic', which ignores addresses.
   allow(named('script-src-elem') ? 'script-src-elem' : 'script-src', (sources) =>
     sources.includes("'strict-dynamic'") ? `'nonce-${nonce}'` : `http://${host}${OWN_PATH}`,
   );

@@ -14,6 +14,7 @@ import {
 import { SECOND } from '../../../support/time.ts';
 import { UpgradesOnlyToWebSocket } from '../../http/loopback-server.ts';
 import { type Headers, RecordedMessage, type RecordedRequest, type RequestLog } from '../requests.ts';
+import type { ProxyContext } from './context.ts';
 import { forward } from './forward.ts';
 import { towardsApp } from './headers.ts';
 import { listenOnLocalhost } from './listen.ts';
@@ -36,7 +37,7 @@ export interface ProxyHost {
 }
 
 /** A loopback reverse proxy for one app. */
-export class DevProxy {
+export class DevProxy implements ProxyContext {
   readonly target: URL;
   readonly upstream: Upstream;
   readonly host: ProxyHost;
@@ -46,7 +47,7 @@ export class DevProxy {
   /** When it was last asked for, by a request or a tool. */
   usedAt = 0;
   /** Why the latest page is not captured. */
-  blindness: string | undefined;
+  captureProblem: string | undefined;
   readonly #key: string;
   readonly #sockets = new Set<Socket>();
   #stopListening = () => {};
@@ -91,7 +92,6 @@ export class DevProxy {
     this.upstream.close();
   }
 
-  /** Records that a request sets out, and gives the headers that the app is to get. */
   begin(request: IncomingMessage): { record: RecordedRequest; headers: Headers } {
     const headers = towardsApp(request, this.target, this.host.appUrlOf);
     this.usedAt = Date.now();
@@ -109,21 +109,20 @@ export class DevProxy {
     return `<script src="${SCRIPT_PATH}" data-key="${this.#key}" nonce="${nonce}"></script>`;
   }
 
-  /** A browser is being sent a page, so its script should be heard from. */
   expectPage({ url, time }: RecordedRequest, response: ServerResponse): void {
     response.on('finish', () => {
       clearTimeout(this.#expectation);
       this.#expectation = setTimeout(() => {
         if (this.#connectedAt >= time) return;
-        this.reportBlind(url, 'the page script was blocked, perhaps by a Content-Security-Policy');
+        this.reportUncaptured(url, 'the page script was blocked, perhaps by a Content-Security-Policy');
       }, CONNECT_PATIENCE_MS).unref();
     });
   }
 
-  reportBlind(url: string, reason: string): void {
-    const blindness = `${url.replace(/\?.*/, '')} is not captured: ${reason}.`;
-    if (blindness !== this.blindness) this.note(blindness);
-    this.blindness = blindness;
+  reportUncaptured(url: string, reason: string): void {
+    const captureProblem = `${url.replace(/\?.*/, '')} is not captured: ${reason}.`;
+    if (captureProblem !== this.captureProblem) this.note(captureProblem);
+    this.captureProblem = captureProblem;
   }
 
   note(message: string): void {
@@ -132,7 +131,8 @@ export class DevProxy {
 
   async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     try {
-      if (admit(request) === 'own') await answerOwnRoute(this, request, response);
+      if (admit(request) === 'own')
+        await answerOwnRoute(this.upstream, this.host.moduleOf, request, response);
       else forward(this, request, response);
     } catch (error) {
       sendError(response, error);
@@ -148,7 +148,7 @@ export class DevProxy {
         throw new HttpError(403, "This is not the page's key. Reload the page.");
       }
       this.#connectedAt = Date.now();
-      this.blindness = undefined;
+      this.captureProblem = undefined;
       await this.host.acceptPage(this, request, socket, head);
     } catch (error) {
       refuseUpgrade(socket, error);

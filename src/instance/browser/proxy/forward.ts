@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import type { ClientRequest, IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import { type Headers, RecordedMessage, type RecordedRequest } from '../requests.ts';
+import type { ProxyContext } from './context.ts';
 import { admitScript, admitScriptInHtml } from './csp.ts';
-import type { DevProxy } from './dev-proxy.ts';
 import { decodersFor } from './encodings.ts';
 import { headersOf, mapHeaders, towardsBrowser, wantsPage } from './headers.ts';
 import { Injector } from './injector.ts';
@@ -17,14 +17,14 @@ const NO_PAGE = new Set([204, 205, 206, 301, 302, 303, 304, 307, 308]);
 const UNTRUE_OF_CHANGED_BODY = /^(?:content-(?:length|encoding|md5|digest)|digest|accept-ranges)$/;
 
 interface Exchange {
-  proxy: DevProxy;
+  proxy: ProxyContext;
   request: IncomingMessage;
   response: ServerResponse;
   record: RecordedRequest;
 }
 
 /** Passes one request to the app and its answer back, both as they stream. */
-export function forward(proxy: DevProxy, request: IncomingMessage, response: ServerResponse): void {
+export function forward(proxy: ProxyContext, request: IncomingMessage, response: ServerResponse): void {
   const { record, headers } = proxy.begin(request);
   const exchange = { proxy, request, response, record };
   const { method, url: path } = request;
@@ -99,7 +99,7 @@ function relayPage(
   const encoding = answer.headers['content-encoding'];
   const decoders = decodersFor(encoding);
   if (!decoders) {
-    proxy.reportBlind(record.url, `its Content-Encoding, ${encoding}, cannot be read`);
+    proxy.reportUncaptured(record.url, `its Content-Encoding, ${encoding}, cannot be read`);
     return false;
   }
   const own = { host: request.headers.host ?? '', nonce: randomBytes(12).toString('hex') };

@@ -35,7 +35,7 @@ export class Proxies {
       else setTimeout(closeUnused, RESTART_MS).unref();
     });
     host.config.on('change', () => this.#closeWhere(({ target }) => !this.allows(target)));
-    // Tabs that outlived the last instance are knocking on these ports.
+    // Tabs that outlived the last instance keep trying to reconnect to these ports.
     for (const { origin, visitedAt = 0 } of remembered.proxies) {
       if (Date.now() - visitedAt < DAY) this.open(new URL(origin)).catch(() => {});
     }

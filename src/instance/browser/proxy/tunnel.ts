@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { HttpError, refuseUpgrade, writeHead } from '../../../support/http.ts';
 import { type Headers, RecordedMessage } from '../requests.ts';
-import type { DevProxy } from './dev-proxy.ts';
+import type { ProxyContext } from './context.ts';
 import { headersOf, towardsBrowser } from './headers.ts';
 import { describeFailure } from './upstream.ts';
 
@@ -12,7 +12,7 @@ const UPGRADE: Headers = [
 ];
 
 /** Passes a WebSocket handshake to the app, and from then on bytes both ways. */
-export function tunnel(proxy: DevProxy, request: IncomingMessage, browser: Duplex, head: Buffer): void {
+export function tunnel(proxy: ProxyContext, request: IncomingMessage, browser: Duplex, head: Buffer): void {
   const { record, headers } = proxy.begin(request);
   const { method, url: path } = request;
   const outgoing = proxy.upstream.request({ method, path, headers: [...headers, ...UPGRADE].flat() });
@@ -39,7 +39,7 @@ export function tunnel(proxy: DevProxy, request: IncomingMessage, browser: Duple
     if (record.status !== undefined) return void browser.destroy();
     record.status = 0;
     record.failure = browser.destroyed ? 'aborted' : describeFailure(error);
-    // Clients knock again and again while an app restarts.
+    // Clients keep reconnecting while an app restarts, which is not worth a line each time.
     if (!/refused|aborted/.test(record.failure))
       proxy.note(`WebSocket to ${record.url} failed: ${record.failure}`);
     refuseUpgrade(browser, new HttpError(502, record.failure));

@@ -23,7 +23,7 @@ export interface TabEvent {
   url: string;
 }
 
-type Telling = Pick<TabEvent, 'type' | 'level' | 'text'>;
+type Description = Pick<TabEvent, 'type' | 'level' | 'text'>;
 
 const LEVEL_OF: Record<ConsoleLevel, Level> = {
   error: 'error',
@@ -37,16 +37,16 @@ const MAX_URL_CHARS = 300;
 const CAUSE_WITHIN_MS = 5_000;
 
 /** Takes an event whose URLs are the app's. `requests` explain what the page is not told. */
-export function tell(event: PageEvent, requests: readonly RecordedRequest[]): Telling {
+export function describeEvent(event: PageEvent, requests: readonly RecordedRequest[]): Description {
   switch (event.type) {
     case 'console':
       return { type: 'console', level: LEVEL_OF[event.level], text: event.text };
     case 'error':
       return { type: 'error', level: 'error', text: event.text };
     case 'resource':
-      return tellResource(event, requests);
+      return describeResource(event, requests);
     case 'request':
-      return tellRequest(event);
+      return describeRequest(event);
     case 'performance':
       return { type: 'performance', level: 'info', text: describeMetrics(event.metrics) };
     case 'interaction':
@@ -64,7 +64,7 @@ export function describeMetrics(metrics: Metrics): string {
     .join(' ');
 }
 
-function tellRequest({ method, url, status, failure, intended }: RequestReport): Telling {
+function describeRequest({ method, url, status, failure, intended }: RequestReport): Description {
   const isFailure = status >= 500 || (status === 0 && !intended);
   const outcome = status === 0 ? `failed with status 0 (${failure})` : `answered ${status}`;
   return {
@@ -74,10 +74,10 @@ function tellRequest({ method, url, status, failure, intended }: RequestReport):
   };
 }
 
-function tellResource(
+function describeResource(
   { element, url, time }: Extract<PageEvent, { type: 'resource' }>,
   requests: readonly RecordedRequest[],
-): Telling {
+): Description {
   const failed = requests.filter(
     ({ status, ...request }) =>
       (status === 0 || Number(status) >= 400) && time - request.time < CAUSE_WITHIN_MS,

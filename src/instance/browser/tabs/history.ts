@@ -16,13 +16,13 @@ export class History {
 
   add(session: string, event: TabEvent): void {
     const isProblem = event.level === 'error' || event.level === 'warning';
-    const shelf = isProblem
+    const group = isProblem
       ? 'problems'
       : event.type === 'console' || event.type === 'network'
         ? 'chatter'
         : 'activity';
-    const kept = this.#kept[shelf];
-    if (kept.push({ ...event, session, number: ++this.count }) > BOUNDS[shelf]) kept.shift();
+    const kept = this.#kept[group];
+    if (kept.push({ ...event, session, number: ++this.count }) > BOUNDS[group]) kept.shift();
   }
 
   /** Oldest first. */

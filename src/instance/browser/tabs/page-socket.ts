@@ -7,7 +7,7 @@ import type { Link, Tab } from './tab.ts';
 import type { Tabs } from './tabs.ts';
 
 const MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
-/** A page waits for confirmations, except for its last words. */
+/** A page sends only a few unconfirmed batches at a time, except when it is being closed. */
 const MAX_WAITING_BATCHES = 40;
 /** Chrome stops an extension's worker after 30 s without traffic. */
 const KEEP_AWAKE_MS = 20 * SECOND;
@@ -15,14 +15,14 @@ const POLICY_VIOLATION = 1008;
 
 const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES });
 
-export interface Arrival extends Pick<Link, 'site' | 'via'> {
+export interface PageHandshake extends Pick<Link, 'site' | 'via'> {
   request: IncomingMessage;
   socket: Duplex;
   head: Buffer;
 }
 
 /** Completes the handshake of a page whose key has been checked, and ties it to its tab. */
-export function acceptPage(tabs: Tabs, { request, socket, head, site, via }: Arrival): void {
+export function acceptPage(tabs: Tabs, { request, socket, head, site, via }: PageHandshake): void {
   server.handleUpgrade(request, socket, head, (webSocket) => {
     const link: Link = {
       site,

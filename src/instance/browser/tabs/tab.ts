@@ -2,23 +2,37 @@ import { randomUUID } from 'node:crypto';
 import type {
   Batch,
   Command,
+  EvaluationResult,
   Hello,
   InstanceMessage,
   Metrics,
-  Outcome,
   PageEvent,
 } from '../../../page/protocol.ts';
+import type { Project } from '../../../query/project.ts';
 import { errorMessage, UserError } from '../../../support/errors.ts';
 import { log } from '../../../support/log.ts';
 import { SECOND, within } from '../../../support/time.ts';
 import { MODULE_PATH } from '../proxy/own-routes.ts';
-import { type TabEvent, tell } from './events.ts';
+import type { Proxies } from '../proxy/proxies.ts';
+import type { RequestLog } from '../requests.ts';
+import { describeEvent, type TabEvent } from './events.ts';
+import type { History } from './history.ts';
 import { StackMapper } from './stacks.ts';
 import { TabRun } from './tab-run.ts';
-import type { Tabs } from './tabs.ts';
 
 /** A tab that has not come back after this long was closed, and not merely reloaded. */
 const RETURN_MS = 5 * SECOND;
+
+/** What a tab shares with the instance's other tabs. */
+export interface TabHost {
+  project: Project;
+  proxies: Proxies;
+  requests: RequestLog;
+  history: History;
+  tagFor(tab: Tab): string;
+  /** Wakes the calls that wait for something to happen in a tab. */
+  changed(): void;
+}
 
 /** One connection of a page. */
 export interface Link {
@@ -47,18 +61,18 @@ export interface Load {
 /** A browser tab, across its reloads and reconnections. */
 export class Tab {
   readonly id: string;
-  readonly evaluations = new Map<string, { source: string; settle(outcome: Outcome): void }>();
+  readonly evaluations = new Map<string, { source: string; settle(outcome: EvaluationResult): void }>();
   load: Load;
   isOpen = true;
   /** When it last loaded a page or was clicked. */
   activeAt = Date.now();
-  readonly #tabs: Tabs;
+  readonly #tabs: TabHost;
   #link: Link | undefined;
-  #farewell: NodeJS.Timeout | undefined;
+  #closeTimer: NodeJS.Timeout | undefined;
   /** Mapping a stack takes time, and events must stay in order. */
   #queue: Promise<void> = Promise.resolve();
 
-  constructor(tabs: Tabs, id: string, hello: Hello, link: Link) {
+  constructor(tabs: TabHost, id: string, hello: Hello, link: Link) {
     this.#tabs = tabs;
     this.id = id;
     this.load = this.#begin(hello, link);
@@ -83,7 +97,7 @@ export class Tab {
   detach(link: Link): void {
     if (link !== this.#link) return;
     this.#link = undefined;
-    this.#farewell = setTimeout(() => this.close(), RETURN_MS).unref();
+    this.#closeTimer = setTimeout(() => this.close(), RETURN_MS).unref();
     for (const [id, { settle }] of this.evaluations) {
       settle({ kind: 'outcome', id, failed: true, text: 'The page went away before the code had finished.' });
     }
@@ -93,7 +107,7 @@ export class Tab {
     const link = this.#link;
     if (link) this.detach(link);
     link?.close();
-    clearTimeout(this.#farewell);
+    clearTimeout(this.#closeTimer);
     this.isOpen = false;
     this.load.run.end();
     this.#tabs.changed();
@@ -113,7 +127,7 @@ export class Tab {
     });
   }
 
-  settle(outcome: Outcome): void {
+  settle(outcome: EvaluationResult): void {
     const evaluation = this.evaluations.get(outcome.id);
     this.evaluations.delete(outcome.id);
     // What the code logged is stored by the time that its value is known.
@@ -126,7 +140,7 @@ export class Tab {
   }
 
   /** Calls an async function in the page. Undefined when it has not finished in time. */
-  async evaluate(source: string, timeoutMs: number): Promise<Outcome | undefined> {
+  async evaluate(source: string, timeoutMs: number): Promise<EvaluationResult | undefined> {
     const id = randomUUID();
     this.send({
       kind: 'evaluate',
@@ -136,7 +150,7 @@ export class Tab {
     });
     const outcome = await within(
       timeoutMs,
-      new Promise<Outcome>((settle) => this.evaluations.set(id, { source, settle })),
+      new Promise<EvaluationResult>((settle) => this.evaluations.set(id, { source, settle })),
     );
     this.evaluations.delete(id);
     return outcome;
@@ -160,7 +174,7 @@ export class Tab {
     const previous = this.#link;
     if (previous) this.detach(previous);
     previous?.close();
-    clearTimeout(this.#farewell);
+    clearTimeout(this.#closeTimer);
     this.#link = link;
     link.send({ kind: 'welcome', known });
   }
@@ -197,7 +211,7 @@ export class Tab {
       load.url = event.url;
     }
     const { frames, scripts } = await load.stacks.map('stack' in event ? event.stack : undefined);
-    const told: TabEvent = { ...tell(event, requests.all), time: event.time, url: load.url, frames };
+    const told: TabEvent = { ...describeEvent(event, requests.all), time: event.time, url: load.url, frames };
     load.run.add(told, scripts);
     this.#tabs.history.add(this.id, told);
   }

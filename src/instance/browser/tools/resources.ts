@@ -50,11 +50,11 @@ export const browserResources = [
       })),
   ),
   listResource('proxy://mappings', 'Each proxied app with the URL of its proxy.', ({ proxies }) =>
-    proxies.all.map(({ target, origin, source, blindness }) => ({
+    proxies.all.map(({ target, origin, source, captureProblem }) => ({
       url: target.origin,
       proxy_url: origin,
       tag: source?.tag,
-      problem: blindness,
+      problem: captureProblem,
     })),
   ),
 ];

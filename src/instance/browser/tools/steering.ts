@@ -147,7 +147,8 @@ async function untilLoaded(
 function describeArrival(tab: Tab | undefined, url: URL, { instance, describeCall }: LiveContext): string {
   if (!tab) {
     const reason =
-      instance.browser.proxies.find(url)?.blindness ?? 'It may still be loading, be blocked, or not be HTML.';
+      instance.browser.proxies.find(url)?.captureProblem ??
+      'It may still be loading, be blocked, or not be HTML.';
     return `No page has connected from ${url.href}, so its errors are not seen. ${reason}`;
   }
   const { run, metrics } = tab.load;

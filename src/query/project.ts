@@ -1,4 +1,4 @@
-import { hostname } from 'node:os';
+import { join } from 'node:path';
 import type { Settings } from '../config/settings.ts';
 import { sharedBackend } from '../config/store-settings.ts';
 import type { Summary } from '../digest/index.ts';
@@ -7,6 +7,7 @@ import { FileStore } from '../store/file/file-store.ts';
 import { type Run, type RunStore, SourceUnreachable } from '../store/types.ts';
 import { shorten } from '../support/format.ts';
 import { createMask, type Mask } from '../support/mask.ts';
+import { projectDataFolder } from '../support/paths.ts';
 import { type LevelledLine, LineReaders } from './lines.ts';
 import { MergedStore } from './merged-store.ts';
 import { Summaries } from './summaries.ts';
@@ -30,7 +31,7 @@ export class Project {
   readonly files: FileStore;
   readonly #options: ReadOptions;
   readonly #lines: LineReaders;
-  #sharing: { recipe: string; store: MergedStore } | undefined;
+  #sharing: { settingsJson: string; store: MergedStore } | undefined;
   #masking: { patterns: string; mask: Mask; summaries: Summaries } | undefined;
 
   constructor(identity: ProjectIdentity, options: ReadOptions) {
@@ -45,20 +46,50 @@ export class Project {
     return this.shared ?? this.files;
   }
 
-  /** The same as `store`, when that takes in a database. */
+  /** Runs are also read from a SQL database that other machines write to. */
+  get usesDatabase(): boolean {
+    return this.shared !== undefined;
+  }
+
+  /** The latest attempt to read that database failed. False when there is none. */
+  get isDatabaseDown(): boolean {
+    return this.shared?.isReachable === false;
+  }
+
+  /**
+   * All that a reader must be told about lost, damaged or unreachable data and a broken config, masked.
+   * While there is any, no answer may say that all is well. Ask after reading: that is what finds damage.
+   */
+  warnings(): string[] {
+    return [this.shared?.warning ?? []].flat().map(this.mask);
+  }
+
+  /** It was stored in this machine's data folder, whatever the machine was called then. */
+  isOfThisMachine(run: Run): boolean {
+    return run.storedAt === undefined;
+  }
+
+  /** Where to save what was worked out from a run. A local run's files go when the run does. */
+  cachePathOf(run: Run): string {
+    return this.isOfThisMachine(run)
+      ? join((this.shared?.filesOf(run) ?? this.files).folderOf(run), 'summary.json')
+      : join(projectDataFolder(this.identity.id), 'summaries', `${run.id}.json`);
+  }
+
+  /** The same as `store`, when that takes in a database. It is for `query` alone. */
   get shared(): MergedStore | undefined {
     const { settings, store: flag, onUnreachable } = this.#options;
     const { store: storeSettings } = settings();
     const backend = sharedBackend(storeSettings, flag);
     if (!backend) return undefined;
-    const recipe = JSON.stringify(storeSettings);
-    if (this.#sharing?.recipe !== recipe) {
+    const settingsJson = JSON.stringify(storeSettings);
+    if (this.#sharing?.settingsJson !== settingsJson) {
       const { identity, files, folderProject } = this;
       const folderFiles = folderProject && new FileStore(folderProject.id);
       const openRemote = async () =>
         (await import('../store/sql/open.ts')).openSqlStore(backend, storeSettings, identity.name);
       const store = new MergedStore({ identity, files, folderFiles, openRemote, onUnreachable });
-      this.#sharing = { recipe, store };
+      this.#sharing = { settingsJson, store };
     }
     return this.#sharing.store;
   }
@@ -80,7 +111,7 @@ export class Project {
 
   /**
    * A run's clean lines after line `after`, in batches. They are not masked yet. If their database stops
-   * answering they end early, and `shared` says so.
+   * answering they end early, and `isDatabaseDown` says so.
    */
   async *linesOf(run: Run, options: { after: number; levels?: boolean }): AsyncIterable<LevelledLine[]> {
     try {
@@ -94,8 +125,7 @@ export class Project {
   labelOf(run: Run): string {
     const tag = oneLine(this.mask(run.tag));
     const source = this.shared?.sourceOf(run);
-    if (source !== undefined) return `${oneLine(`${run.host}/${source}`)} | ${tag}`;
-    return run.host === hostname() ? tag : `${run.host} | ${tag}`;
+    return source === undefined ? tag : `${oneLine(`${run.host}/${source}`)} | ${tag}`;
   }
 
   /** Summaries are masked, so they start over when the user's patterns change. */

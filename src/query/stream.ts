@@ -5,7 +5,7 @@ import { hiddenThrough } from './clear.ts';
 import { type LevelledLine, reachesLevel } from './lines.ts';
 import type { Project } from './project.ts';
 import { runsTagged } from './select.ts';
-import { countUnchanged, type Place, placeAfter, type StreamCursor } from './stream-cursor.ts';
+import { type Bookmark, bookmarkAfter, countUnchanged, type StreamCursor } from './stream-cursor.ts';
 import { readReader } from './views.ts';
 
 export interface StreamedLine extends LevelledLine {
@@ -37,7 +37,7 @@ export class LineStream {
   }
 
   get cursor(): StreamCursor {
-    return this.#cursor ?? { newestRun: '0', places: new Map() };
+    return this.#cursor ?? { newestRun: '0', bookmarks: new Map() };
   }
 
   /** There were runs to read, and none of them is running. */
@@ -50,63 +50,62 @@ export class LineStream {
    * fewer than all ends the reading there, and so does `isDone`. The cursor passes only what was dealt with.
    */
   async read(take: (lines: StreamedLine[]) => number, isDone = () => false): Promise<void> {
-    const places = await this.#placeRuns();
+    const bookmarks = await this.#chooseRuns();
     for (const run of this.runs) {
-      const start = places.get(run.id);
+      const start = bookmarks.get(run.id);
       if (start && !(await this.#readRun(run, start, take, isDone))) return;
-      const mayBeCutShort = run.storedAt !== undefined && !this.#project.shared?.isReachable;
-      if (isFinal(run) && !mayBeCutShort) places.delete(run.id);
+      const mayBeCutShort = run.storedAt !== undefined && this.#project.isDatabaseDown;
+      if (isFinal(run) && !mayBeCutShort) bookmarks.delete(run.id);
     }
   }
 
   /** False when the reading ended early. */
-  async #readRun(run: Run, start: Place, take: (lines: StreamedLine[]) => number, isDone: () => boolean) {
+  async #readRun(run: Run, start: Bookmark, take: (lines: StreamedLine[]) => number, isDone: () => boolean) {
     const { level } = this.#scope;
-    let place = start;
+    let bookmark = start;
     for await (const batch of this.#project.linesOf(run, {
       after: start.line,
       levels: level !== undefined,
     })) {
-      const fresh = batch.slice(countUnchanged(place, batch)).filter((line) => reachesLevel(line, level));
+      const fresh = batch.slice(countUnchanged(bookmark, batch)).filter((line) => reachesLevel(line, level));
       const taken = fresh.length > 0 ? take(fresh.map((line) => ({ ...line, run }))) : 0;
       const firstLeft = fresh[taken];
-      place = placeAfter(place.line, firstLeft ? batch.slice(0, batch.indexOf(firstLeft)) : batch);
-      this.cursor.places.set(run.id, place);
+      bookmark = bookmarkAfter(bookmark.line, firstLeft ? batch.slice(0, batch.indexOf(firstLeft)) : batch);
+      this.cursor.bookmarks.set(run.id, bookmark);
       if (firstLeft || isDone()) return false;
     }
     return true;
   }
 
-  async #placeRuns(): Promise<Map<string, Place>> {
+  async #chooseRuns(): Promise<Map<string, Bookmark>> {
     const { reader, tag } = this.#scope;
     const before = this.#cursor;
     // A database's superseded runs are needed from the start, or they would pass for new later.
-    const latest = !before && !this.#project.shared;
+    const latest = !before && !this.#project.usesDatabase;
     const listed = runsTagged(this.#project, await this.#project.store.listRuns({ latest }), tag);
-    if (before) this.runs = listed.filter((run) => before.places.has(run.id) || isNew(run, before));
+    if (before) this.runs = listed.filter((run) => before.bookmarks.has(run.id) || isNew(run, before));
     else this.runs = latestOf(listed).filter((run) => tag !== undefined || !run.end || run === listed.at(-1));
 
     const state = readReader(this.#project, reader).value;
-    // Runs that cannot be listed just now keep their places.
-    const places = new Map(this.#project.shared?.isReachable === false ? before?.places : []);
+    // Runs that cannot be listed just now keep their bookmarks.
+    const bookmarks = new Map(this.#project.isDatabaseDown ? before?.bookmarks : []);
     for (const run of this.runs) {
-      const [known, hidden] = [before?.places.get(run.id), hiddenThrough(run, state)];
+      const [known, hidden] = [before?.bookmarks.get(run.id), hiddenThrough(run, state)];
       if (hidden === Number.POSITIVE_INFINITY) continue;
-      places.set(
+      bookmarks.set(
         run.id,
         known && known.line + (known.unsettled?.count ?? 0) >= hidden ? known : { line: hidden },
       );
     }
     const localIds = listed.filter(({ storedAt }) => storedAt === undefined).map(({ id }) => id);
     const newestRun = [before?.newestRun, ...localIds].filter(Boolean).sort().at(-1) ?? '0';
-    this.#cursor = { newestRun, places, arrivals: this.#arrivalsAfter(listed) };
-    return places;
+    this.#cursor = { newestRun, bookmarks, arrivals: this.#arrivalsAfter(listed) };
+    return bookmarks;
   }
 
   #arrivalsAfter(listed: Run[]): Arrivals | undefined {
-    const { shared } = this.#project;
-    if (!shared) return undefined;
-    if (shared.isReachable) return arrivalsOf(listed);
+    if (!this.#project.usesDatabase) return undefined;
+    if (!this.#project.isDatabaseDown) return arrivalsOf(listed);
     return this.#cursor?.arrivals ?? { through: Date.now(), recent: [] };
   }
 }

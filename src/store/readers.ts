@@ -7,7 +7,7 @@ import { SharedValue } from '../support/shared-value.ts';
 import { isRecord } from '../support/values.ts';
 import { STORE_LIMITS } from './limits.ts';
 
-/** Everything of one key up to this line of this run. */
+/** Hides the runs of one key up to this line of this run. */
 export interface Clear {
   runId: string;
   line: number;
@@ -15,10 +15,10 @@ export interface Clear {
   whole: boolean;
 }
 
-/** One reader's place in one project. Both maps are by run key. */
+/** How far one reader has got in one project. Both maps are by run key. */
 export interface ReaderState {
   version: 1;
-  /** Runs that ended before this are not this reader's business. */
+  /** This reader is not shown runs that ended before this time. */
   since: number;
   marks: Record<string, ReadMark>;
   clears: Record<string, Clear>;
@@ -32,7 +32,7 @@ export interface Retirements {
 
 const readersFolder = (projectId: string) => join(projectDataFolder(projectId), 'readers');
 
-/** It is removed once its reader has stayed away for long. */
+/** The folder is removed once its reader has stayed away for longer than runs are kept. */
 export function readerFolder(projectId: string, reader: string): string {
   return join(readersFolder(projectId), shortHash(reader, 16));
 }

@@ -44,7 +44,7 @@ export function latestOf(runs: Run[]): Run[] {
 }
 
 export interface StoredChunk extends Chunk {
-  /** Where to go on reading. Positions only grow; what they count is the back end's own affair. */
+  /** Where to go on reading. Positions only grow; they count bytes in files, and lines in a database. */
   next: number;
   /** Output is missing just before this chunk. */
   afterGap?: boolean;

@@ -40,10 +40,10 @@ async function tidyDatabases(flags: CommonFlags) {
     return [];
   }
 
-  const { listParcels } = await import('../../store/sql/outbox.ts');
+  const { listUnshipped } = await import('../../store/sql/outbox.ts');
   const { tidyDatabase } = await import('../../store/sql/tidy.ts');
   const reports = [];
-  for (const backend of new Set(chosen ? [chosen] : listParcels().map((parcel) => parcel.backend))) {
+  for (const backend of new Set(chosen ? [chosen] : listUnshipped().map((unshipped) => unshipped.backend))) {
     const report = await tidyDatabase(backend, settings.value);
     if (report.fault) warn(`source unreachable: ${report.fault}`);
     reports.push({ backend, ...report });

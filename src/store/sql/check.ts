@@ -2,7 +2,7 @@ import type { SqlBackend, StoreSettings } from '../../config/store-settings.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { Database } from './database.ts';
 import { FORMAT_VERSION } from './dialect.ts';
-import { listParcels } from './outbox.ts';
+import { listUnshipped } from './outbox.ts';
 import { targetOf } from './target.ts';
 
 export interface DatabaseCheck {
@@ -17,7 +17,7 @@ export async function checkDatabase(backend: SqlBackend, settings: StoreSettings
   let database: Database | undefined;
   let waiting = 0;
   try {
-    waiting = listParcels().length;
+    waiting = listUnshipped().length;
     database = new Database(targetOf(backend, settings), settings.timeoutMs);
     await database.query({ text: 'SELECT run_id FROM devtap_runs LIMIT 1' });
     return { ok: true, detail: `${database.target.name} answers (table format ${FORMAT_VERSION})`, waiting };

@@ -8,8 +8,8 @@ import { postgres } from './postgres.ts';
 import type { Target } from './target.ts';
 
 const UNDEFINED_TABLE = '42P01';
-/** Clocks get set, and tables get replaced. */
-const GREET_EVERY_MS = MINUTE;
+/** The tables' format and the database's clock are read again this often, because either can change. */
+const CHECK_EVERY_MS = MINUTE;
 const SAME_CLOCK_MS = 50;
 
 /** A database with devtap's tables in it. Every failure to use it is a `SourceUnreachable`. */
@@ -20,7 +20,7 @@ export class Database {
   clockOffset = 0;
   readonly #connections: Connections;
   readonly #timeoutMs: number;
-  #greetedAt = Number.NEGATIVE_INFINITY;
+  #checkedAt = Number.NEGATIVE_INFINITY;
 
   constructor(target: Target, timeoutMs: number) {
     this.target = target;
@@ -37,11 +37,11 @@ export class Database {
   async use<T>(work: (query: Query) => Promise<T>, timeoutMs = this.#timeoutMs): Promise<T> {
     try {
       return await this.#connections.use(timeoutMs, async (query) => {
-        if (performance.now() - this.#greetedAt > GREET_EVERY_MS) await this.#greet(query);
+        if (performance.now() - this.#checkedAt > CHECK_EVERY_MS) await this.#checkTablesAndClock(query);
         return work(query);
       });
     } catch (error) {
-      this.#greetedAt = Number.NEGATIVE_INFINITY;
+      this.#checkedAt = Number.NEGATIVE_INFINITY;
       throw unreachable(this.target, error);
     }
   }
@@ -50,7 +50,7 @@ export class Database {
     this.#connections.close();
   }
 
-  async #greet(query: Query): Promise<void> {
+  async #checkTablesAndClock(query: Query): Promise<void> {
     let version = await this.#readVersionAndClock(query).catch((error) =>
       errorCode(error) === UNDEFINED_TABLE ? undefined : Promise.reject(error),
     );
@@ -63,7 +63,7 @@ export class Database {
         `its tables have format ${version} and this devtap knows ${FORMAT_VERSION}; upgrade devtap`,
       );
     }
-    this.#greetedAt = performance.now();
+    this.#checkedAt = performance.now();
   }
 
   async #readVersionAndClock(query: Query): Promise<number | undefined> {

@@ -48,18 +48,18 @@ ${condition}
       ) ORDER BY run_id, line_number LIMIT ${limit}`,
     values: [session, ...ranges.flatMap(({ runId, after, through }) => [runId, after, through])],
   };
-  const outcome = await database.use(
+  const result = await database.use(
     (query) => runRestricted(query, statement, restrict(timeLimitMs)),
     timeLimitMs + 2 * SECOND,
   );
-  if (Array.isArray(outcome)) return outcome;
-  if (errorCode(outcome.refusal) === QUERY_CANCELED) {
+  if (Array.isArray(result)) return result;
+  if (errorCode(result.refusal) === QUERY_CANCELED) {
     throw new UserError(
       `--filter-sql took over ${timeLimitMs / SECOND} s. Simplify it, or narrow it with --tag.`,
     );
   }
   throw new UsageError(
-    `--filter-sql was refused: ${errorMessage(outcome.refusal)}. Give one read-only condition on: ${COLUMNS}`,
+    `--filter-sql was refused: ${errorMessage(result.refusal)}. Give one read-only condition on: ${COLUMNS}`,
   );
 }
 
@@ -70,7 +70,7 @@ async function runRestricted(
   steps: { before: string[]; after: string[] },
 ) {
   for (const text of steps.before) await query({ text });
-  const outcome = await query<MatchedLine>(statement).catch((refusal: unknown) => ({ refusal }));
+  const result = await query<MatchedLine>(statement).catch((refusal: unknown) => ({ refusal }));
   for (const text of steps.after) await query({ text });
-  return outcome;
+  return result;
 }

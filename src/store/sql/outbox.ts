@@ -5,7 +5,7 @@ import { outboxFolder } from '../../support/paths.ts';
 import { isRecord } from '../../support/values.ts';
 
 /** A note that a local run is still to be shipped. How far it has got is for the database to say. */
-export interface Parcel {
+export interface UnshippedRun {
   runId: string;
   projectId: string;
   session: string;
@@ -18,25 +18,25 @@ const VERSION = 1;
 
 const pathOf = (runId: string) => join(outboxFolder(), `${runId}.json`);
 
-export function addParcel(parcel: Parcel): void {
-  writeFileAtomic(pathOf(parcel.runId), JSON.stringify({ version: VERSION, ...parcel }));
+export function addUnshipped(unshipped: UnshippedRun): void {
+  writeFileAtomic(pathOf(unshipped.runId), JSON.stringify({ version: VERSION, ...unshipped }));
 }
 
-export function removeParcel({ runId }: Parcel): void {
+export function removeUnshipped({ runId }: UnshippedRun): void {
   remove(pathOf(runId));
 }
 
 /** Newest first. */
-export function listParcels(): Parcel[] {
+export function listUnshipped(): UnshippedRun[] {
   return listFolder(outboxFolder())
     .filter((name) => name.endsWith('.json'))
     .sort()
     .reverse()
     .map((name) => readJson(join(outboxFolder(), name)))
-    .filter(isParcel);
+    .filter(isUnshippedRun);
 }
 
-function isParcel(value: unknown): value is Parcel {
+function isUnshippedRun(value: unknown): value is UnshippedRun {
   return (
     isRecord(value) &&
     value.version === VERSION &&

@@ -5,7 +5,7 @@ import type { ProjectIdentity } from '../../registry/identity.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { warn } from '../../support/terminal.ts';
 import { SECOND, within } from '../../support/time.ts';
-import { addParcel, type Parcel } from './outbox.ts';
+import { addUnshipped, type UnshippedRun } from './outbox.ts';
 import { type Target, targetOf } from './target.ts';
 
 export interface ShippingJob {
@@ -15,9 +15,9 @@ export interface ShippingJob {
   patterns: string[];
 }
 
-export type ShippingOrder = Parcel | 'finish';
+export type ShippingOrder = UnshippedRun | 'finish';
 
-/** The outcome of one round of shipping. */
+/** The result of one round of shipping. */
 export interface ShippingReport {
   fault?: string;
   finished: boolean;
@@ -38,7 +38,7 @@ export function startShipping(
 
 /** The work is done in another thread, so neither a database nor the cost of masking holds up a command. */
 export class Shipping {
-  readonly #address: Omit<Parcel, 'runId'>;
+  readonly #address: Omit<UnshippedRun, 'runId'>;
   readonly #exitWaitMs: number;
   readonly #finished: Promise<boolean> = Promise.resolve(true);
   readonly #worker: Worker | undefined;
@@ -62,13 +62,13 @@ export class Shipping {
   }
 
   add(runId: string): void {
-    const parcel = { ...this.#address, runId };
+    const unshipped = { ...this.#address, runId };
     try {
-      addParcel(parcel);
+      addUnshipped(unshipped);
     } catch {
       // The run's writer warns of a store that cannot be written. Without the note only a later retry is lost.
     }
-    this.#order(parcel);
+    this.#order(unshipped);
   }
 
   /** Call it when the runs have ended. What has not arrived in time gets one warning, and stays in the outbox. */

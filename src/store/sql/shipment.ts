@@ -10,7 +10,7 @@ const BATCH_LINES = 10_000;
 const BATCH_BYTES = 1024 * 1024;
 const QUIET_MS = 2 * SECOND;
 
-export interface Route {
+export interface ShipmentSetup {
   from: RunStore;
   to: Database;
   session: string;
@@ -22,24 +22,25 @@ export interface Route {
  * never passes a line that is still on its way. Any step may fail, or be repeated.
  */
 export class Shipment {
-  readonly #route: Route;
+  readonly #setup: ShipmentSetup;
   #queue: LineQueue | undefined;
   #stored: Progress = { lines: 0, position: 0 };
-  #inDoubt = true;
+  /** After a failure it is not known what the database has, so the next step asks it. */
+  #mustResume = true;
   #savedAt = 0;
   #grewAt = 0;
 
-  constructor(route: Route) {
-    this.#route = route;
+  constructor(setup: ShipmentSetup) {
+    this.#setup = setup;
   }
 
   /** Brings the database up to `run`. Call it again as the run grows, and after a failure. */
   async advance(run: Run): Promise<void> {
-    const queue = this.#inDoubt || !this.#queue ? await this.#resume(run) : this.#queue;
+    const queue = this.#mustResume || !this.#queue ? await this.#resume(run) : this.#queue;
     if (!queue) return;
-    this.#inDoubt = true;
+    this.#mustResume = true;
     if (queue.lines.length > 0) await this.#send({ ...run, end: undefined }, queue);
-    for await (const chunk of this.#route.from.readChunks(run, queue.position)) {
+    for await (const chunk of this.#setup.from.readChunks(run, queue.position)) {
       queue.push(chunk);
       this.#grewAt = performance.now();
       const isFull =
@@ -51,12 +52,12 @@ export class Shipment {
     if (run.end || queue.lines.length > 0 || performance.now() - this.#savedAt > HEARTBEAT_MS) {
       await this.#send(run, queue);
     }
-    this.#inDoubt = false;
+    this.#mustResume = false;
   }
 
   /** Asks the database what it has. Undefined when that is the whole run. */
   async #resume(run: Run): Promise<LineQueue | undefined> {
-    const { to, session, mask } = this.#route;
+    const { to, session, mask } = this.#setup;
     const [row] = await to.query<{ line_count: number; source_bytes: number; end_reason: string | null }>({
       text: `SELECT line_count, source_bytes, end_reason FROM ${to.dialect.runs} AS runs
         WHERE session_name = $1 AND run_id = $2`,
@@ -64,7 +65,7 @@ export class Shipment {
     });
     if (row?.end_reason && row.end_reason !== 'interrupted') return undefined;
     const stored = { lines: row?.line_count ?? 0, position: row?.source_bytes ?? 0 };
-    // It has less than it confirmed when it was restored or emptied.
+    // A database that was restored or emptied has fewer lines than it once confirmed.
     if (!this.#queue || stored.lines < this.#stored.lines) {
       this.#queue = new LineQueue(stored, mask);
       this.#stored = stored;
@@ -75,7 +76,7 @@ export class Shipment {
   }
 
   async #send(run: Run, queue: LineQueue): Promise<void> {
-    const { to } = this.#route;
+    const { to } = this.#setup;
     const { linesPerInsert } = to.dialect;
     const inDatabaseTime = (line: Line) => ({ ...line, time: Math.round(line.time + to.clockOffset) });
     let start = 0;
@@ -95,7 +96,7 @@ export class Shipment {
   }
 
   async #save(run: Run, progress: Progress): Promise<void> {
-    const { to, session, mask } = this.#route;
+    const { to, session, mask } = this.#setup;
     await to.query(
       to.dialect.saveRun(rowOfRun(run, { session, mask, clockOffset: to.clockOffset }, progress)),
     );

@@ -3,7 +3,7 @@ import { SECOND } from '../../support/time.ts';
 import { FileStore } from '../file/file-store.ts';
 import { isFinal, type Run } from '../types.ts';
 import type { Database } from './database.ts';
-import { type Parcel, removeParcel } from './outbox.ts';
+import { removeUnshipped, type UnshippedRun } from './outbox.ts';
 import { Shipment } from './shipment.ts';
 
 export const STATEMENT_TIMEOUT_MS = 20 * SECOND;
@@ -13,7 +13,7 @@ export class Shipper {
   readonly #database: Database;
   readonly #mask: Mask;
   readonly #stores = new Map<string, FileStore>();
-  readonly #followed = new Map<Parcel, Shipment>();
+  readonly #followed = new Map<UnshippedRun, Shipment>();
 
   constructor(database: Database, mask: Mask) {
     this.#database = database;
@@ -21,35 +21,35 @@ export class Shipper {
   }
 
   /** Takes on a run that this process writes. */
-  follow(parcel: Parcel): void {
-    this.#followed.set(parcel, this.#shipmentOf(parcel));
+  follow(unshipped: UnshippedRun): void {
+    this.#followed.set(unshipped, this.#shipmentOf(unshipped));
   }
 
   /** Ships what the followed runs have printed so far, and lets go of those that are over. */
   async shipFollowed(): Promise<void> {
-    for (const [parcel, shipment] of this.#followed) {
-      const run = this.#runOf(parcel);
+    for (const [unshipped, shipment] of this.#followed) {
+      const run = this.#runOf(unshipped);
       if (run) await shipment.advance(run);
       if (run && !isFinal(run)) continue;
-      this.#followed.delete(parcel);
-      removeParcel(parcel);
+      this.#followed.delete(unshipped);
+      removeUnshipped(unshipped);
     }
   }
 
   /** Ships a run that an earlier process left. False when it is gone, or still has a writer to ship it. */
-  async shipLeftover(parcel: Parcel): Promise<boolean> {
-    const run = this.#runOf(parcel);
+  async shipLeftover(unshipped: UnshippedRun): Promise<boolean> {
+    const run = this.#runOf(unshipped);
     if (run && !run.end) return false;
-    if (run) await this.#shipmentOf(parcel).advance(run);
-    removeParcel(parcel);
+    if (run) await this.#shipmentOf(unshipped).advance(run);
+    removeUnshipped(unshipped);
     return run !== undefined;
   }
 
-  #shipmentOf({ projectId, session }: Parcel): Shipment {
+  #shipmentOf({ projectId, session }: UnshippedRun): Shipment {
     return new Shipment({ from: this.#storeOf(projectId), to: this.#database, session, mask: this.#mask });
   }
 
-  #runOf({ projectId, runId }: Parcel): Run | undefined {
+  #runOf({ projectId, runId }: UnshippedRun): Run | undefined {
     return this.#storeOf(projectId).runById(runId);
   }
 

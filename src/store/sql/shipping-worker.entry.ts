@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { backoffMs } from '../../support/backoff.ts';
+import pRetry from 'p-retry';
 import { errorMessage } from '../../support/errors.ts';
 import { statIfPresent, writeFileAtomic } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
@@ -11,7 +11,7 @@ import { createMask } from '../../support/mask.ts';
 import { outboxFolder } from '../../support/paths.ts';
 import { HOUR, SECOND, within } from '../../support/time.ts';
 import { Database } from './database.ts';
-import { listParcels } from './outbox.ts';
+import { listUnshipped } from './outbox.ts';
 import { sweepDatabase } from './retention.ts';
 import type { ShippingJob, ShippingOrder, ShippingReport } from './ship.entry.ts';
 import { Shipper, STATEMENT_TIMEOUT_MS } from './shipper.ts';
@@ -28,8 +28,8 @@ const shipper = new Shipper(database, createMask(patterns));
 const report = (message: ShippingReport) => parentPort?.postMessage(message);
 
 // A session's runs follow it to another URL, since the first may have been mistyped.
-let leftovers = listParcels().filter(
-  (parcel) => parcel.database === target.name || parcel.session === session,
+let leftovers = listUnshipped().filter(
+  (unshipped) => unshipped.database === target.name || unshipped.session === session,
 );
 const finishing = new AbortController();
 
@@ -41,9 +41,9 @@ parentPort?.on('message', (order: ShippingOrder) => {
 
 async function shipAll(): Promise<void> {
   await shipper.shipFollowed();
-  for (let parcel = leftovers[0]; parcel; parcel = leftovers[0]) {
-    await shipper.shipLeftover(parcel);
-    leftovers = leftovers.filter((other) => other !== parcel);
+  for (let unshipped = leftovers[0]; unshipped; unshipped = leftovers[0]) {
+    await shipper.shipLeftover(unshipped);
+    leftovers = leftovers.filter((other) => other !== unshipped);
     await shipper.shipFollowed();
   }
 }
@@ -55,18 +55,29 @@ async function sweepIfDue(): Promise<void> {
   await within(SWEEP_WAIT_MS, sweepDatabase(database));
 }
 
+/** Ships what there is, and tells the main thread how that went. Resolves to the fault, if there was one. */
+async function shipRound(finished: boolean): Promise<string | undefined> {
+  const fault = await shipAll().then(() => undefined, errorMessage);
+  // A database user that may write but not delete must still be able to ship.
+  if (!fault) await sweepIfDue().catch(() => {});
+  report({ fault, finished });
+  return fault;
+}
+
 async function shipUntilFinished(): Promise<void> {
-  for (let failures = 0; ; ) {
-    const isLastRound = finishing.signal.aborted;
-    const fault = await shipAll().then(() => undefined, errorMessage);
-    // A user that may write but not delete still ships.
-    if (!fault) await sweepIfDue().catch(() => {});
-    failures = fault ? failures + 1 : 0;
-    report({ fault, finished: isLastRound });
-    if (isLastRound) break;
-    const pause = fault ? backoffMs(failures, ROUND_MS, MAX_RETRY_MS) : ROUND_MS;
-    await delay(pause, undefined, { signal: finishing.signal }).catch(() => {});
+  const { signal } = finishing;
+  const shipOrThrow = async () => {
+    const fault = await shipRound(false);
+    if (fault) throw new Error(fault);
+  };
+  const backoff = { retries: Number.POSITIVE_INFINITY, minTimeout: ROUND_MS, maxTimeout: MAX_RETRY_MS };
+  while (!signal.aborted) {
+    // Both waits reject only when the command has ended.
+    await pRetry(shipOrThrow, { ...backoff, signal })
+      .then(() => delay(ROUND_MS, undefined, { signal }))
+      .catch(() => {});
   }
+  await shipRound(true);
 }
 
 shipUntilFinished();

@@ -5,10 +5,10 @@ import type { Database } from './database.ts';
 import { sweepDatabase } from './retention.ts';
 import { runOfRow } from './run-rows.ts';
 
-/** Where every job has a host name of its own, no run ever supersedes another. */
+/** CI jobs that each have a host name of their own never supersede each other, so tags need a bound. */
 const MAX_TAGS = 250;
 
-/** Followers list all runs many times a second. A long list serves again for a time in step with its cost. */
+/** Followers list all runs many times a second, so a long list is reused: for 0.2 ms a run. */
 const LONG_LIST = { runs: 500, reuseMsPerRun: 0.2 };
 const LINES_PER_PAGE = 5_000;
 /** Where lines are long, a page has fewer. */

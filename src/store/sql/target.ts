@@ -21,8 +21,8 @@ export function targetOf(
   const url = storeUrl(backend, settings, env);
   const { hostname, port, pathname, searchParams } = new URL(url);
   const host = searchParams.get('host') ?? hostname;
-  const place = `${host}:${searchParams.get('port') ?? (port || DEFAULT_PORTS[backend])}${pathname}`;
-  return { backend, url, name: `${backend} ${place}` };
+  const address = `${host}:${searchParams.get('port') ?? (port || DEFAULT_PORTS[backend])}${pathname}`;
+  return { backend, url, name: `${backend} ${address}` };
 }
 
 /** The whole URL, with all that the environment adds to it. */

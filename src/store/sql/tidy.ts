@@ -4,7 +4,7 @@ import { errorMessage } from '../../support/errors.ts';
 import { createMask } from '../../support/mask.ts';
 import type { SweepReport } from '../types.ts';
 import { Database } from './database.ts';
-import { listParcels } from './outbox.ts';
+import { listUnshipped } from './outbox.ts';
 import { sweepDatabase } from './retention.ts';
 import { Shipper, STATEMENT_TIMEOUT_MS } from './shipper.ts';
 import { targetOf } from './target.ts';
@@ -26,8 +26,8 @@ export async function tidyDatabase(backend: SqlBackend, { store, secrets }: Sett
     // A silent database is given up on as quickly as in a read.
     await database.use(async () => {}, store.timeoutMs);
     const shipper = new Shipper(database, createMask(secrets.patterns));
-    for (const parcel of listParcels()) {
-      if (parcel.backend === backend && (await shipper.shipLeftover(parcel))) report.shipped++;
+    for (const unshipped of listUnshipped()) {
+      if (unshipped.backend === backend && (await shipper.shipLeftover(unshipped))) report.shipped++;
     }
     report.removed = await sweepDatabase(database);
   } catch (error) {

@@ -41,7 +41,7 @@ export class LinePage {
   add(line: PagedLine, focus?: string): boolean {
     const { run, number, text, matched = true } = line;
     const heading = run.id === this.#lastRun ? [] : [this.#heading(line)];
-    const added = [...heading, `${number}${matched ? ':' : '-'} ${excerpt(text, focus)}`.trimEnd()];
+    const added = [...heading, `${number}${matched ? ':' : '-'} ${clip(text, focus)}`.trimEnd()];
     const bytes = Buffer.byteLength(added.join('\n')) + 1;
     if (bytes > this.#room && this.lines.length > 0) return false;
     this.#room -= bytes;
@@ -60,7 +60,7 @@ export class LinePage {
   }
 }
 
-function excerpt(text: string, focus = ''): string {
+function clip(text: string, focus = ''): string {
   if (text.length <= MAX_LINE_CHARS) return text;
   const start = Math.max(0, text.toLowerCase().indexOf(focus.toLowerCase()) - MAX_LINE_CHARS / 4);
   return `${start > 0 ? '…' : ''}${shorten(text.slice(start), MAX_LINE_CHARS)} (${text.length} characters)`;

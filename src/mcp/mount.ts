@@ -28,6 +28,11 @@ export interface Session {
 export interface McpCall {
   session: Session;
   context: ServerContext;
+  /**
+   * Runs `callback` once this request's result has been written to the client. It never runs if the request is
+   * cancelled, ends in a protocol error, or loses its connection first.
+   */
+  onDelivered(callback: () => unknown): void;
 }
 
 export type ListName = 'tools' | 'resources' | 'prompts';
@@ -54,7 +59,7 @@ export interface Mount {
   getPrompt?(params: GetPromptRequestParams, call: McpCall): Answered<GetPromptResult | InputRequiredResult>;
   complete?(params: CompleteRequestParams, call: McpCall): Answered<CompleteResult>;
   onListChanged?(listener: (list: ListName) => void): Unsubscribe;
-  /** Meets each stateful session before it connects. The result is called when that session ends. */
+  /** Called for each stateful session before it connects. The result is called when that session ends. */
   attach?(session: Session): Unsubscribe;
 }
 

@@ -4,22 +4,34 @@ import {
   ResourceNotFoundError,
   Server,
   type ServerContext,
+  type Transport,
 } from '@modelcontextprotocol/server';
 import { errorMessage } from '../support/errors.ts';
 import { log } from '../support/log.ts';
 import { didYouMean } from '../support/suggest.ts';
 import { VERSION } from '../support/version.ts';
+import { Deliveries } from './deliveries.ts';
 import { firstAnswer, type McpCall, type Mount, type Offer, type Session } from './mount.ts';
 import { Subscriptions } from './subscriptions.ts';
 
+class SessionServer extends Server {
+  readonly deliveries = new Deliveries();
+
+  override connect(transport: Transport): Promise<void> {
+    this.deliveries.watch(transport);
+    return super.connect(transport);
+  }
+}
+
 export interface ServedSession extends Session {
+  server: SessionServer;
   subscriptions: Subscriptions;
 }
 
 /** An MCP server for one client, which answers from the offer's mounts. */
 export function createSession(offer: Offer, kind: Omit<Session, 'server'>): ServedSession {
   const { mounts, instructions, identity } = offer;
-  const server = new Server(
+  const server = new SessionServer(
     { name: 'devtap', version: VERSION },
     {
       instructions,
@@ -55,7 +67,11 @@ export function createSession(offer: Offer, kind: Omit<Session, 'server'>): Serv
 
 function answerRequests(session: ServedSession, { mounts, onToolCall }: Offer): void {
   const { server, subscriptions } = session;
-  const callOf = (context: ServerContext): McpCall => ({ session, context });
+  const callOf = (context: ServerContext): McpCall => ({
+    session,
+    context,
+    onDelivered: (callback) => server.deliveries.add(context, callback),
+  });
   const gather = async <T>(list: (mount: Mount) => T[] | Promise<T[]> | undefined) =>
     (await Promise.all(mounts.map(list))).flatMap((items) => items ?? []);
 

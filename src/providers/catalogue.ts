@@ -62,12 +62,12 @@ export const EMPTY_CATALOGUE: Catalogue = {
 
 /** Follows the pages of one list. If a page fails, `previous` stays. */
 export async function readListing<K extends Kind>(
-  connection: Pick<Connection, 'request' | 'greeting'>,
+  connection: Pick<Connection, 'request' | 'server'>,
   kind: K,
   previous: Listing<Items[K]>,
 ): Promise<Listing<Items[K]>> {
   const { method, list, key } = KINDS[kind];
-  if (!connection.greeting.capabilities[list]) return NOTHING;
+  if (!connection.server.capabilities[list]) return NOTHING;
   const items = new Map<unknown, Items[K]>();
   const problems = new Set<string>();
   const cursors = new Set<unknown>();

@@ -1,19 +1,19 @@
 import type { Prompt, Tool } from '@modelcontextprotocol/server';
 import { isRecord } from '../support/values.ts';
-import { assignNames, type Wish } from './names.ts';
+import { assignNames, type NameRequest } from './names.ts';
 import type { Provider } from './provider.ts';
 import { ResourceDirectory } from './resource-directory.ts';
 
-/** Where an exposed name leads. `item` is the provider's own definition. */
-export interface Route<Item> extends Wish {
+/** A tool or prompt that the hub exposes. `item` is the provider's own definition. */
+export interface Exposed<Item> extends NameRequest {
   provider: Provider;
   item: Item;
 }
 
 /** All that the providers offer, under the names that clients see. Made anew after each change. */
 export class Directory {
-  readonly tools: Map<string, Route<Tool>>;
-  readonly prompts: Map<string, Route<Prompt>>;
+  readonly tools: Map<string, Exposed<Tool>>;
+  readonly prompts: Map<string, Exposed<Prompt>>;
   readonly resources: ResourceDirectory;
   readonly listedTools: Tool[] = [];
   /** Those of providers with `"expose": "proxy"`. */
@@ -31,11 +31,11 @@ export class Directory {
   }
 }
 
-function routeTo<Item>(provider: Provider, item: Item, name: string): Route<Item> {
+function routeTo<Item>(provider: Provider, item: Item, name: string): Exposed<Item> {
   return { provider, item, name, server: provider.spec.name, prefix: provider.spec.prefix };
 }
 
-function toolRoutes(provider: Provider): Route<Tool>[] {
+function toolRoutes(provider: Provider): Exposed<Tool>[] {
   const chosen = provider.spec.tools;
   return provider.listings.catalogue.tools.items.flatMap((tool) => {
     const aliases = chosen?.filter(({ upstream }) => upstream === tool.name).map(({ alias }) => alias);
@@ -43,7 +43,7 @@ function toolRoutes(provider: Provider): Route<Tool>[] {
   });
 }
 
-function promptRoutes(provider: Provider): Route<Prompt>[] {
+function promptRoutes(provider: Provider): Exposed<Prompt>[] {
   return provider.listings.catalogue.prompts.items.map((prompt) => routeTo(provider, prompt, prompt.name));
 }
 

@@ -11,15 +11,15 @@ import { statIfPresent } from '../support/files.ts';
 import { createMask } from '../support/mask.ts';
 import { SECOND, within } from '../support/time.ts';
 import { watchFolder } from '../support/watch.ts';
+import { removeUnusedCaches } from './catalogue-cache.ts';
 import { Directory } from './directory.ts';
-import { forgetUnused } from './memory.ts';
-import { type Host, Provider } from './provider.ts';
+import { Provider, type ProviderHost } from './provider.ts';
 
 const WATCH = { settleMs: 50, pollMs: 2 * SECOND };
 /** Changes this close together make one notification. */
 const ANNOUNCE_MS = 20;
 
-export interface FleetOptions extends Omit<Host, 'mask'> {
+export interface FleetOptions extends Omit<ProviderHost, 'mask'> {
   configPath: string;
   secretPatterns(): string[];
   /** The hub's own tool and prompt names. */
@@ -52,7 +52,7 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
       watchFolder(dirname(this.configPath), { ...WATCH, only: basename(this.configPath) }, check),
       watchFolder(kitFolder(this.configPath), WATCH, check),
     ];
-    forgetUnused();
+    removeUnusedCaches();
   }
 
   get directory(): Directory {
@@ -135,8 +135,8 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
 
   #successor(old: Provider | undefined, spec: ProviderSpec): Provider {
     if (old && !old.spec.off && spec.off?.state === 'invalid') return old;
-    const startOf = ({ launches, protocol, maxMessageBytes }: ProviderSpec) => [
-      launches,
+    const startOf = ({ transports, protocol, maxMessageBytes }: ProviderSpec) => [
+      transports,
       protocol,
       maxMessageBytes,
     ];

@@ -56,10 +56,10 @@ export async function forward(
       counts.errors++;
       if (error instanceof ProtocolError) circuit.close();
       if (!(error instanceof Fault)) return inputRequiredFor(relay.call, error);
-      // One crash fails many calls at once, and has the link's backoff to answer for it.
+      // One crash fails many calls at once. The link's backoff deals with that, so the circuit does not count them.
       if (!connection.peer.hasEnded) circuit.failed(error.message);
       const advice =
-        error instanceof Timeout ? ' If it needs longer, raise its timeoutMs.' : lastWords(provider);
+        error instanceof Timeout ? ' If it needs longer, raise its timeoutMs.' : recentOutput(provider);
       throw new UserError(
         provider.mask(
           `The server ${provider.spec.name} failed: ${errorMessage(error)}. The call may have run, so it was not repeated.${advice}`,
@@ -91,7 +91,7 @@ export function unavailable(provider: Provider): UserError {
   const next = retryAt ? ` The next try is in ${formatDuration(retryAt - Date.now())}.` : '';
   return new UserError(
     provider.mask(
-      `The server ${provider.spec.name} is not available (${state}): ${reason.replace(/\.$/, '')}.${next} See servers_list.${lastWords(provider)}`,
+      `The server ${provider.spec.name} is not available (${state}): ${reason.replace(/\.$/, '')}.${next} See servers_list.${recentOutput(provider)}`,
     ),
   );
 }
@@ -110,7 +110,7 @@ async function send(
   signal: AbortSignal,
   tool?: Tool,
 ): Promise<Fields> {
-  const { era } = connection.greeting;
+  const { era } = connection.server;
   const logLevel = provider.host.clients.logLevelOf(relay.call);
   if (logLevel) await connection.wantLogs(logLevel);
   const params = requestFor(era, relay.call, request.params, logLevel);
@@ -143,7 +143,7 @@ function isTask(tool: Tool | undefined): boolean {
   return tool?.execution?.taskSupport === 'required';
 }
 
-function lastWords({ output, mask }: Provider): string {
+function recentOutput({ output, mask }: Provider): string {
   const lines = output.lines(8, mask);
   return lines.length > 0 ? `\nIts last output:\n${lines.join('\n')}` : '';
 }

@@ -1,15 +1,15 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { backoffMs } from '../support/backoff.ts';
+import { once } from 'node:events';
+import pRetry from 'p-retry';
 import { errorMessage } from '../support/errors.ts';
 import { MINUTE, SECOND } from '../support/time.ts';
 import { FAILURES_UNTIL_OPEN } from './circuit.ts';
-import { LastingFault } from './connection/channel.ts';
+import { Fault, LastingFault } from './connection/channel.ts';
 import type { Connection } from './connection/connection.ts';
 import { Health } from './connection/health.ts';
 import type { Relay } from './relay.ts';
 
-const FIRST_RETRY_MS = SECOND;
-const LONGEST_RETRY_MS = MINUTE;
+const RETRIES = { retries: Number.POSITIVE_INFINITY, factor: 2, minTimeout: SECOND, maxTimeout: MINUTE };
+/** A connection that lasted this long starts the backoff afresh. */
 const STABLE_MS = 30 * SECOND;
 
 export type LinkState = 'starting' | 'active' | 'retrying' | 'circuit_open' | LastingFault['state'];
@@ -39,7 +39,9 @@ export class Link {
   readonly #owner: LinkOwner;
   readonly #stop = new AbortController();
   #running: Promise<void> | undefined;
-  #pause: AbortController | undefined;
+  #closing: Promise<void> | undefined;
+  /** Ends the present series of attempts. */
+  #series = new AbortController();
 
   constructor(owner: LinkOwner) {
     this.#owner = owner;
@@ -51,27 +53,55 @@ export class Link {
 
   /** Cuts a wait for the next attempt short. */
   retryNow(): void {
-    if (!this.#pause) return;
-    this.failures = 0;
-    this.#pause.abort();
+    if (this.state === 'starting' || this.state === 'active') return;
+    this.#series.abort();
     this.#enter('starting');
   }
 
   async close(): Promise<void> {
     this.#stop.abort();
-    this.#pause?.abort();
+    this.#series.abort();
     await this.#running;
   }
 
   async #stayConnected(): Promise<void> {
-    while (!this.#stop.signal.aborted) {
-      const fault = await this.#connectAndServe().catch((error: unknown) => error);
-      const { connection } = this;
-      if (this.state === 'active' && Date.now() - this.since >= STABLE_MS) this.failures = 0;
-      this.connection = this.health = undefined;
-      await Promise.all([connection?.close(), this.#stop.signal.aborted || this.#backOff(fault)]);
-      this.restarts++;
+    let fault: Fault | undefined;
+    while (!this.#stop.signal.aborted) fault = await this.#retryUntilStable(fault);
+    await this.#closing;
+  }
+
+  /** Resolves with the fault that ended a stable connection, which is the first failure of the next series. */
+  async #retryUntilStable(firstFault: Fault | undefined): Promise<Fault | undefined> {
+    this.#series = new AbortController();
+    const { signal } = this.#series;
+    this.failures = 0;
+    try {
+      return await pRetry(
+        (attempt) => (attempt === 1 && firstFault ? Promise.reject(firstFault) : this.#attempt()),
+        {
+          ...RETRIES,
+          signal,
+          onFailedAttempt: ({ error }) => void (signal.aborted || this.#failed(error)),
+          shouldRetry: ({ error }) => !(error instanceof LastingFault),
+        },
+      );
+    } catch {
+      if (!signal.aborted) await once(signal, 'abort');
+      return undefined;
     }
+  }
+
+  /** Lasts as long as the connection. Rejects with the reason for its end, unless it had become stable. */
+  async #attempt(): Promise<Fault> {
+    await this.#closing;
+    if (this.reason !== undefined) this.restarts++;
+    const cause = await this.#connectAndServe().catch((error: unknown) => error);
+    const wasStable = this.state === 'active' && Date.now() - this.since >= STABLE_MS;
+    this.#closing = this.connection?.close();
+    this.connection = this.health = undefined;
+    const fault = cause instanceof Fault ? cause : new Fault(errorMessage(cause));
+    if (wasStable) return fault;
+    throw fault;
   }
 
   /** Resolves with the reason that the connection ended for. */
@@ -90,19 +120,12 @@ export class Link {
     return connection.peer.ended;
   }
 
-  async #backOff(fault: unknown): Promise<void> {
-    const waitMs = backoffMs(++this.failures, FIRST_RETRY_MS, LONGEST_RETRY_MS);
-    const pause = new AbortController();
-    this.#pause = pause;
-    this.reason = errorMessage(fault);
-    if (fault instanceof LastingFault) {
-      this.#enter(fault.state);
-      await new Promise((resolve) => pause.signal.addEventListener('abort', resolve));
-    } else {
-      this.#enter(this.failures < FAILURES_UNTIL_OPEN ? 'retrying' : 'circuit_open', Date.now() + waitMs);
-      await delay(waitMs, undefined, { signal: pause.signal }).catch(() => {});
-    }
-    this.#pause = undefined;
+  #failed(fault: Error): void {
+    // p-retry does not say how long it is about to wait.
+    const waitMs = Math.min(RETRIES.minTimeout * RETRIES.factor ** this.failures++, RETRIES.maxTimeout);
+    this.reason = fault.message;
+    if (fault instanceof LastingFault) this.#enter(fault.state);
+    else this.#enter(this.failures < FAILURES_UNTIL_OPEN ? 'retrying' : 'circuit_open', Date.now() + waitMs);
   }
 
   #enter(state: LinkState, retryAt?: number): void {

@@ -1,11 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
-import type { Launch } from '../config/providers/spec.ts';
+import type { TransportConfig } from '../config/providers/spec.ts';
 import { SECOND } from '../support/time.ts';
 import { ALL_KINDS, type Catalogue, EMPTY_CATALOGUE, type Kind, readListing } from './catalogue.ts';
+import { readCached, writeCached } from './catalogue-cache.ts';
 import type { Connection } from './connection/connection.ts';
-import { recall, remember } from './memory.ts';
 
 /** Between rereadings, for a provider that announces changes without end. */
 const REST_MS = 100;
@@ -17,15 +17,15 @@ export class Listings {
   catalogue: Catalogue;
   /** The protocol generation that worked last. */
   era: ProtocolEra | undefined;
-  readonly #launches: Launch[];
+  readonly #transports: TransportConfig[];
   readonly #onChange: () => void;
   readonly #retries = new Map<Kind, NodeJS.Timeout>();
   readonly #readings = new Map<Kind, { done: Promise<void>; isStale: boolean; connection: Connection }>();
 
-  constructor(launches: Launch[], onChange: () => void) {
-    this.#launches = launches;
+  constructor(transports: TransportConfig[], onChange: () => void) {
+    this.#transports = transports;
     this.#onChange = onChange;
-    const memory = launches.length > 0 ? recall(launches) : undefined;
+    const memory = transports.length > 0 ? readCached(transports) : undefined;
     this.catalogue = memory?.catalogue ?? EMPTY_CATALOGUE;
     this.era = memory?.era;
   }
@@ -41,7 +41,7 @@ export class Listings {
   greeted(era: ProtocolEra): void {
     if (era === this.era) return;
     this.era = era;
-    remember(this.#launches, { era, catalogue: this.catalogue });
+    writeCached(this.#transports, { era, catalogue: this.catalogue });
   }
 
   async read(connection: Connection, kinds = ALL_KINDS): Promise<void> {
@@ -69,7 +69,7 @@ export class Listings {
     if (listing.failed) this.#retries.set(kind, setTimeout(retry, RETRY_MS).unref());
     if (isDeepStrictEqual(listing, this.catalogue[kind])) return;
     this.catalogue = { ...this.catalogue, [kind]: listing };
-    remember(this.#launches, { era: connection.greeting.era, catalogue: this.catalogue });
+    writeCached(this.#transports, { era: connection.server.era, catalogue: this.catalogue });
     this.#onChange();
   }
 }

@@ -20,8 +20,8 @@ export class LoadedProviders {
       for (const connection of connections()) connection.wantLogs(level);
     });
     options.clients.on('rootsChanged', () => {
-      for (const { peer, greeting } of connections()) {
-        if (greeting.era === 'legacy') peer.notify({ method: 'notifications/roots/list_changed' });
+      for (const { peer, server } of connections()) {
+        if (server.era === 'legacy') peer.notify({ method: 'notifications/roots/list_changed' });
       }
     });
   }

@@ -5,7 +5,7 @@ const HASH_CHARS = 6;
 /** A long prefix must leave room for the tool's own name. */
 const MAX_STEM_PREFIX_CHARS = 20;
 
-export interface Wish {
+export interface NameRequest {
   server: string;
   prefix: string;
   name: string;
@@ -20,25 +20,25 @@ export function bearsPrefix(name: string, prefix: string): boolean {
 }
 
 /**
- * Gives each wish `<prefix>_<name>`, or where that is illegal, too long or taken, a name that ends in a hash.
+ * Gives each request `<prefix>_<name>`, or where that is illegal, too long or taken, a name that ends in a hash.
  * The hash is of the server and the tool alone, so it is the same in every run.
  */
-export function assignNames<W extends Wish>(
-  wishes: W[],
+export function assignNames<W extends NameRequest>(
+  requests: W[],
   isReserved: (name: string) => boolean,
 ): Map<string, W> {
   const named = new Map<string, W>();
   const isFree = (name: string) =>
     /^[\w-]+$/.test(name) && name.length <= MAX_NAME_CHARS && !named.has(name) && !isReserved(name);
-  for (const wish of wishes) {
-    let name = joined(wish.prefix, wish.name);
-    for (let attempt = 0; !isFree(name); attempt++) name = hashedName(wish, attempt);
-    named.set(name, wish);
+  for (const request of requests) {
+    let name = joined(request.prefix, request.name);
+    for (let attempt = 0; !isFree(name); attempt++) name = hashedName(request, attempt);
+    named.set(name, request);
   }
   return named;
 }
 
-function hashedName({ server, prefix, name }: Wish, attempt: number): string {
+function hashedName({ server, prefix, name }: NameRequest, attempt: number): string {
   const room = MAX_NAME_CHARS - HASH_CHARS - 1;
   const keptPrefix = prefix.slice(0, Math.max(MAX_STEM_PREFIX_CHARS, room - name.length - 1));
   const stem = legal(joined(keptPrefix, name)).slice(0, room);

@@ -1,5 +1,5 @@
 import { EventEmitter, once } from 'node:events';
-import type { Launch, ProviderSpec } from '../config/providers/spec.ts';
+import type { ProviderSpec, TransportConfig } from '../config/providers/spec.ts';
 import { log } from '../support/log.ts';
 import { MASKED } from '../support/mask.ts';
 import { SECOND, within } from '../support/time.ts';
@@ -22,7 +22,7 @@ const MAX_NOTIFICATIONS_A_SECOND = 2_000;
 const OTHER_LISTS_MS = SECOND;
 
 /** What a hub gives each of its providers. */
-export interface Host {
+export interface ProviderHost {
   clients: Clients;
   envPass: boolean;
   hubId: string;
@@ -36,7 +36,7 @@ export interface Host {
 export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
   /** May be replaced by one that is started the same way. */
   spec: ProviderSpec;
-  readonly host: Host;
+  readonly host: ProviderHost;
   readonly links: Link[];
   readonly listings: Listings;
   readonly followed: FollowedResources;
@@ -48,17 +48,17 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
   #allowance = { second: 0, left: MAX_NOTIFICATIONS_A_SECOND };
 
   /** Clients' subscriptions carry over from a `predecessor`. */
-  constructor(spec: ProviderSpec, host: Host, predecessor?: Provider) {
+  constructor(spec: ProviderSpec, host: ProviderHost, predecessor?: Provider) {
     super();
     this.setMaxListeners(0);
     this.spec = spec;
     this.host = host;
     this.followed = predecessor?.followed ?? new FollowedResources();
-    this.listings = new Listings(spec.launches, () => this.emit('catalogue'));
-    this.links = spec.launches.map(
-      (launch) =>
+    this.listings = new Listings(spec.transports, () => this.emit('catalogue'));
+    this.links = spec.transports.map(
+      (config) =>
         new Link({
-          connect: (link, signal) => this.#connect(launch, link, signal),
+          connect: (link, signal) => this.#connect(config, link, signal),
           prepare: (connection) => this.#prepare(connection),
           pingIntervalMs: host.pingIntervalMs,
           changed: (link) => this.#changed(link),
@@ -66,7 +66,7 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     );
   }
 
-  /** The link that speaks for the provider, and takes whatever does not rotate. */
+  /** The link whose state is reported, and which takes every request but tool calls, which rotate. */
   get main(): Link | undefined {
     const inState = (wanted: string) => this.links.find(({ state }) => state === wanted);
     return inState('active') ?? inState('starting') ?? this.links[0];
@@ -116,18 +116,18 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     return longestFirst.reduce((masked, secret) => masked.replaceAll(secret, MASKED), text);
   }
 
-  async #connect(launch: Launch, link: Link, signal: AbortSignal): Promise<Connection> {
+  async #connect(config: TransportConfig, link: Link, signal: AbortSignal): Promise<Connection> {
     const { clients, envPass, hubId } = this.host;
     const { protocol, startTimeoutMs, maxMessageBytes } = this.spec;
     const known = protocol ?? this.listings.era;
-    // A program may die of the newer opening, while over HTTP it costs one request.
+    // Some older programs exit on the 2026 handshake. Over HTTP, trying it first only costs one request.
     const likely =
-      known ?? (launch.transport === 'stdio' || launch.transport === 'sse' ? 'legacy' : 'modern');
-    // And if the likely one keeps failing, it may be what the program dies of.
+      known ?? (config.transport === 'stdio' || config.transport === 'sse' ? 'legacy' : 'modern');
+    // If starts keep failing, the handshake may be the cause, so the two take turns.
     const first =
       !protocol && link.failures % 2 === 1 && link.failures > (known ? 1 : 0) ? otherEra(likely) : likely;
     const marked =
-      launch.transport === 'stdio' ? { ...launch, env: { ...launch.env, [HUB_VARIABLE]: hubId } } : launch;
+      config.transport === 'stdio' ? { ...config, env: { ...config.env, [HUB_VARIABLE]: hubId } } : config;
     return connect(marked, {
       signal,
       envPass,
@@ -141,7 +141,7 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
   }
 
   async #prepare(connection: Connection): Promise<void> {
-    const { era, capabilities } = connection.greeting;
+    const { era, capabilities } = connection.server;
     if (capabilities.experimental?.devtap?.hub === this.host.hubId) {
       throw new LastingFault('skipped', "it is devtap's own hub");
     }

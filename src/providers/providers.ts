@@ -24,7 +24,7 @@ export interface ProvidersOptions {
   isReserved(name: string): boolean;
 }
 
-/** The door to a hub's providers. It is all that a hub without any has to load. */
+/** Loads the code for mounted servers on demand, so that a hub without any does not pay for it. */
 export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
   readonly settings: WatchedConfig<Settings>;
   readonly clients: Clients;

@@ -60,7 +60,7 @@ export class Relay {
     return this.#asking.now > 0;
   }
 
-  /** Time spent waiting for the client is not the provider's. */
+  /** Time spent waiting for the client's answer does not count towards the provider's timeout. */
   readonly isExcused = (): boolean => {
     const { lately } = this.#asking;
     this.#asking.lately = false;

@@ -1,4 +1,4 @@
-import type { Launch } from '../config/providers/spec.ts';
+import type { TransportConfig } from '../config/providers/spec.ts';
 import { quoteCommand } from '../support/format.ts';
 import { MASKED } from '../support/mask.ts';
 import { ALL_KINDS } from './catalogue.ts';
@@ -40,8 +40,8 @@ export function reportOn(provider: Provider, { outputLines }: { outputLines: num
     state,
     reason: reason && mask(reason),
     retry_at: retryAt ? new Date(retryAt).toISOString() : undefined,
-    transport: spec.launches[0]?.transport.replace('either', 'http'),
-    protocol: main?.connection?.greeting.protocolVersion,
+    transport: spec.transports[0]?.transport.replace('either', 'http'),
+    protocol: main?.connection?.server.protocolVersion,
     pid: main?.connection?.pid,
     ping_ms: pingMs === undefined ? undefined : Number(pingMs.toFixed(1)),
     tools: spec.tools?.filter(({ upstream }) => offered.has(upstream)).length ?? offered.size,
@@ -62,12 +62,12 @@ export function reportOn(provider: Provider, { outputLines }: { outputLines: num
 
 /** What the report on a single provider adds. */
 export function detailsOf({ spec, main, mask }: Provider) {
-  const { serverInfo, instructions } = main?.connection?.greeting ?? {};
-  const [launch] = spec.launches;
+  const { serverInfo, instructions } = main?.connection?.server ?? {};
+  const [config] = spec.transports;
   return {
     prefix: spec.prefix,
     file: spec.origin.file,
-    runs: launch && mask(describeLaunch(launch, mask)),
+    runs: config && mask(describeTransport(config, mask)),
     server: serverInfo,
     instructions: typeof instructions === 'string' ? mask(instructions) : undefined,
   };
@@ -88,9 +88,9 @@ function problemsOf({ spec, links, main, listings }: Provider, offered: Set<stri
   return more > 0 ? [...all.slice(0, MAX_PROBLEMS_SHOWN), `and ${more} more`] : all;
 }
 
-function describeLaunch(launch: Launch, mask: (text: string) => string): string {
-  if (launch.transport === 'stdio') return quoteCommand([launch.command, ...launch.args].map(mask));
-  const { origin, pathname, search } = new URL(launch.url);
+function describeTransport(config: TransportConfig, mask: (text: string) => string): string {
+  if (config.transport === 'stdio') return quoteCommand([config.command, ...config.args].map(mask));
+  const { origin, pathname, search } = new URL(config.url);
   // Some services put the key in the path.
   return origin + pathname.replace(/[\w-]{20,}/g, MASKED) + (search && `?${MASKED}`);
 }

@@ -3,7 +3,7 @@ import type { Provider } from './provider.ts';
 
 const VIA = 'devtap://via/';
 
-export interface ResourceRoute {
+export interface OwnedResource {
   provider: Provider;
   /** As the provider knows it. */
   uri: string;
@@ -17,7 +17,7 @@ export class ResourceDirectory {
   readonly listed: Resource[] = [];
   readonly templates: ResourceTemplateType[] = [];
   /** By exposed URI or template. */
-  readonly routes = new Map<string, ResourceRoute>();
+  readonly routes = new Map<string, OwnedResource>();
   readonly #providers: Provider[];
 
   constructor(providers: Provider[]) {
@@ -32,7 +32,7 @@ export class ResourceDirectory {
   }
 
   /** The provider that lists a URI, or has a template for it. */
-  owner(uri: string): ResourceRoute | undefined {
+  owner(uri: string): OwnedResource | undefined {
     const listed = this.routes.get(uri);
     if (listed) return listed;
     const named = this.#providers.find((provider) => uri.startsWith(via(provider)));
@@ -44,7 +44,7 @@ export class ResourceDirectory {
   }
 
   /** For a URI that nobody lists: the providers that use its scheme, or list nothing to go by. */
-  guesses(uri: string): ResourceRoute[] {
+  guesses(uri: string): OwnedResource[] {
     const scheme = uri.slice(0, uri.indexOf(':') + 1);
     return this.#providers
       .filter(({ main, listings: { catalogue } }) => {
@@ -53,7 +53,7 @@ export class ResourceDirectory {
           ...catalogue.resourceTemplates.items.map((item) => item.uriTemplate),
         ];
         const isLikely = known.length === 0 || known.some((other) => other.startsWith(scheme));
-        return isLikely && main?.connection?.greeting.capabilities.resources;
+        return isLikely && main?.connection?.server.capabilities.resources;
       })
       .map((provider) => ({ provider, uri }));
   }

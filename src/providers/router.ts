@@ -13,11 +13,11 @@ import { failure, toResult } from '../mcp/answer.ts';
 import type { McpCall, Unsubscribe } from '../mcp/mount.ts';
 import { UserError } from '../support/errors.ts';
 import { MINUTE, SECOND, within } from '../support/time.ts';
-import type { Route } from './directory.ts';
+import type { Exposed } from './directory.ts';
 import type { Fleet } from './fleet.ts';
 import { admit, forward, MAX_START_WAIT_MS, unavailable } from './forward.ts';
 import { bearsPrefix } from './names.ts';
-import type { ResourceRoute } from './resource-directory.ts';
+import type { OwnedResource } from './resource-directory.ts';
 
 const MAX_LINKS = 1_000;
 /** For so long a URI in a result means that server's resource, even if another lists it too. */
@@ -89,7 +89,7 @@ export class Router {
         : await this.#withResource(ref.uri, async (found) => found);
     if (!route) return undefined;
     const { provider } = route;
-    if (!(await admit(provider, provider.main)).greeting.capabilities.completions) return undefined;
+    if (!(await admit(provider, provider.main)).server.capabilities.completions) return undefined;
     const own = 'item' in route ? { ...ref, name: route.item.name } : { ...ref, uri: route.uri };
     return (await forward(
       provider,
@@ -99,7 +99,10 @@ export class Router {
   }
 
   /** A name that is not known yet may be that of a provider that is starting, or has just announced a change. */
-  async #find<Item>(name: string, routes: () => Map<string, Route<Item>>): Promise<Route<Item> | undefined> {
+  async #find<Item>(
+    name: string,
+    routes: () => Map<string, Exposed<Item>>,
+  ): Promise<Exposed<Item> | undefined> {
     const known = routes().get(name);
     if (known) return known;
     const candidates = this.#fleet.providers.filter(({ spec }) => bearsPrefix(name, spec.prefix));
@@ -118,7 +121,7 @@ export class Router {
     return found;
   }
 
-  async #withResource<T>(uri: string, use: (route: ResourceRoute) => Promise<T>): Promise<T | undefined> {
+  async #withResource<T>(uri: string, use: (route: OwnedResource) => Promise<T>): Promise<T | undefined> {
     if (!this.#owner(uri)) await this.#fleet.started(RESOURCE_WAIT_MS);
     const owner = this.#owner(uri);
     if (owner) return use(owner);
@@ -133,7 +136,7 @@ export class Router {
     return undefined;
   }
 
-  #owner(uri: string): ResourceRoute | undefined {
+  #owner(uri: string): OwnedResource | undefined {
     const { directory, providers } = this.#fleet;
     const link = this.#linked.get(uri);
     const provider = providers.find(({ spec }) => spec.name === link?.server);

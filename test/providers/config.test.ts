@@ -26,12 +26,12 @@ test('the three shapes load unchanged', () => {
   });
   expect([errors, warnings]).toEqual([[], []]);
   expect(specs).toMatchObject([
-    { prefix: 'files', launches: [{ cwd: join(folder, 'sub') }] },
-    { prefix: 'remote', launches: [{ transport: 'sse' }] },
-    { prefix: 'calc', launches: [{ cwd: folder }] },
+    { prefix: 'files', transports: [{ cwd: join(folder, 'sub') }] },
+    { prefix: 'remote', transports: [{ transport: 'sse' }] },
+    { prefix: 'calc', transports: [{ cwd: folder }] },
     {
       prefix: 'web_brave',
-      launches: [{ env: { KEY: 'k1' } }, { env: { KEY: 'k2' } }],
+      transports: [{ env: { KEY: 'k1' } }, { env: { KEY: 'k2' } }],
       tools: [{ alias: 'search' }],
     },
   ]);
@@ -44,7 +44,7 @@ test('variables expand, and one that is not set is named', () => {
   const { specs, errors } = read({
     mcpServers: { a: { command: 'x', args }, b: { command: `\${NOWHERE}` } },
   });
-  expect(specs[0].launches).toMatchObject([{ args: ['Oslo', 'Oslo', 'here'] }]);
+  expect(specs[0].transports).toMatchObject([{ args: ['Oslo', 'Oslo', 'here'] }]);
   expect(errors).toEqual([
     expect.stringMatching(/config\.jsonc:\d+:\d+: b: the variable NOWHERE is not set/),
   ]);
@@ -58,7 +58,7 @@ describe('encodings', () => {
     ['UTF-16 BE', Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
     ['UTF-16 without a BOM', Buffer.from(text, 'utf16le')],
   ])('%s loads, with CRLF and trailing commas', (_, bytes) => {
-    expect(read(bytes)).toMatchObject({ errors: [], specs: [{ launches: [{ command: 'é' }] }] });
+    expect(read(bytes)).toMatchObject({ errors: [], specs: [{ transports: [{ command: 'é' }] }] });
   });
 
   test('a legacy code page is named as the cause', () => {

@@ -1,9 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Link } from '../../src/providers/link.ts';
 
-vi.mock('node:timers/promises', () => ({
-  setTimeout: (ms: number) => new Promise((resolve) => setTimeout(resolve, ms)),
-}));
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
@@ -14,7 +11,7 @@ function linkWithLives(lives: number[], request = async () => ({})) {
     async connect() {
       const { promise, resolve } = withResolvers();
       if (lives.length > 0) setTimeout(resolve, lives.shift(), new Error('it exited'));
-      return { peer: { ended: promise, end: resolve }, greeting: { capabilities: {} }, request, close() {} };
+      return { peer: { ended: promise, end: resolve }, server: { capabilities: {} }, request, close() {} };
     },
     prepare: async () => {},
     pingIntervalMs: () => 10_000,

@@ -16,8 +16,8 @@ test('any names become distinct legal ones', () => {
     fc.constantFrom('', 'a', 'a_b', 'a.b', 'proxy'),
     fc.string({ unit: 'binary', maxLength: 120, size: 'max' }),
   );
-  const wishes = fc.array(fc.record({ server: text, prefix: text, name: text }));
-  const property = fc.property(wishes, (all) => {
+  const requests = fc.array(fc.record({ server: text, prefix: text, name: text }));
+  const property = fc.property(requests, (all) => {
     const names = [...assignNames(all, (name) => name === 'proxy').keys()];
     expect(names).toHaveLength(all.length);
     for (const name of names) expect(name).toMatch(/^(?!proxy$)[\w-]{1,50}$/);
@@ -26,8 +26,8 @@ test('any names become distinct legal ones', () => {
 });
 
 test("a name does not depend on the order of a server's tools", () => {
-  const wishes = ['a.b', 'a_b', 'a b'].map((name) => ({ server: 's', prefix: 's', name }));
-  expect(assignNames(wishes.toReversed(), () => false)).toEqual(assignNames(wishes, () => false));
+  const requests = ['a.b', 'a_b', 'a b'].map((name) => ({ server: 's', prefix: 's', name }));
+  expect(assignNames(requests.toReversed(), () => false)).toEqual(assignNames(requests, () => false));
 });
 
 test.each([
@@ -63,7 +63,7 @@ test('an open circuit lets one call try after its pause, and closes when that wo
 test("notifications are allowed from the hub's first second on, and a flood is counted", () => {
   const now = vi.spyOn(performance, 'now').mockReturnValue(500);
   onTestFinished(() => now.mockRestore());
-  const provider = new Provider({ launches: [] }, {});
+  const provider = new Provider({ transports: [] }, {});
   const allowed = Array.from({ length: 2_500 }, () => provider.mayNotify()).filter(Boolean);
   expect([allowed.length, provider.counts.dropped]).toEqual([2_000, 500]);
   now.mockReturnValue(1_500);

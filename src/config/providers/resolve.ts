@@ -3,9 +3,9 @@ import { didYouMean } from '../../support/suggest.ts';
 import { MINUTE, SECOND } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
 import type { WrittenEntry } from './entries.ts';
-import { launchesOf } from './launches.ts';
-import { type Entry, entrySchema } from './schema.ts';
+import { entrySchema, type ServerEntry } from './schema.ts';
 import type { ProviderSpec } from './spec.ts';
+import { transportsOf } from './transports.ts';
 
 const DEFAULTS = { timeoutMs: 5 * MINUTE, startTimeoutMs: MINUTE, maxMessageBytes: 10_000_000 };
 
@@ -23,7 +23,7 @@ export function resolveEntry(written: WrittenEntry): ProviderSpec {
     prefix: category ? `${category}_${name}` : name,
     origin: { file: document.path, path },
     kits: [],
-    launches: [],
+    transports: [],
     secrets: [],
     expose: 'direct',
   };
@@ -36,7 +36,7 @@ export function resolveEntry(written: WrittenEntry): ProviderSpec {
     if (isOwnHub(entry)) return { ...spec, off: { state: 'skipped', reason: OWN_HUB } };
     return {
       ...spec,
-      ...launchesOf(entry, written),
+      ...transportsOf(entry, written),
       tools: chosenTools(entry),
       expose: entry.expose ?? 'direct',
       protocol: entry.protocol,
@@ -61,14 +61,14 @@ export function unknownKeysOf({ document, path, value }: WrittenEntry): string[]
     );
 }
 
-function isOwnHub({ command, args }: Entry): boolean {
+function isOwnHub({ command, args }: ServerEntry): boolean {
   const words = [command ?? '', ...(args ?? [])].map(String);
   const program = words.findIndex((word) => /(^|[/\\])devtap(@[^/\\]+|\.\w+)?$/i.test(word));
   const rest = ` ${words.slice(program + 1).join(' ')} `;
   return program >= 0 && / (--hub|hub serve) /.test(rest);
 }
 
-function chosenTools({ tools }: Entry): ProviderSpec['tools'] {
+function chosenTools({ tools }: ServerEntry): ProviderSpec['tools'] {
   if (!tools || tools.includes('*')) return undefined;
   return tools
     .map((choice) => (typeof choice === 'string' ? { upstream: choice } : choice))
@@ -77,7 +77,7 @@ function chosenTools({ tools }: Entry): ProviderSpec['tools'] {
 }
 
 /** Some clients' files give `timeout` in seconds, and others in milliseconds. */
-function timeoutOf({ timeoutMs, timeout }: Entry): number {
+function timeoutOf({ timeoutMs, timeout }: ServerEntry): number {
   if (timeoutMs || !timeout) return timeoutMs ?? DEFAULTS.timeoutMs;
   return Math.min(timeout < 1_000 ? timeout * SECOND : timeout, 2 ** 31 - 1);
 }

@@ -72,7 +72,7 @@ export const entrySchema = z
   })
   .meta({ id: 'server' });
 
-export type Entry = z.output<typeof entrySchema>;
+export type ServerEntry = z.output<typeof entrySchema>;
 
 /** The keys under which a config file or a kit holds servers. */
 export function serverSections<Schema extends z.ZodType>(entry: Schema) {

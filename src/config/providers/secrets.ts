@@ -1,18 +1,18 @@
 import { isAbsolute } from 'node:path';
-import type { Launch } from './spec.ts';
+import type { TransportConfig } from './spec.ts';
 
 const SECRET_NAME = /key|token|secret|pass|auth|credential|cookie/i;
 /** Masking anything shorter would shred ordinary text. */
 const MIN_NAMED_CHARS = 4;
 const MIN_OTHER_CHARS = 8;
 
-/** The values of a launch that may be credentials. `variables` are those that its entry refers to. */
-export function secretsOf(launch: Launch, variables: [string, string][]): string[] {
+/** The values of a transport that may be credentials. `variables` are those that its entry refers to. */
+export function secretsOf(config: TransportConfig, variables: [string, string][]): string[] {
   const named =
-    launch.transport === 'stdio'
-      ? [...Object.entries(launch.env), ...secretArguments(launch.args)]
-      : Object.entries(launch.headers);
-  const urls = launch.transport === 'stdio' ? [...launch.args, launch.repository?.url ?? ''] : [launch.url];
+    config.transport === 'stdio'
+      ? [...Object.entries(config.env), ...secretArguments(config.args)]
+      : Object.entries(config.headers);
+  const urls = config.transport === 'stdio' ? [...config.args, config.repository?.url ?? ''] : [config.url];
   const all = [...named, ...variables];
   return [...all, ...[...urls, ...all.map(([, value]) => value)].flatMap(partsOfUrl)]
     .filter(([name, value]) =>

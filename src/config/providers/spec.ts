@@ -1,6 +1,6 @@
-import type { Entry } from './schema.ts';
+import type { ServerEntry } from './schema.ts';
 
-export interface ProcessLaunch {
+export interface StdioConfig {
   transport: 'stdio';
   command: string;
   args: string[];
@@ -10,14 +10,14 @@ export interface ProcessLaunch {
   repository?: { url: string; install?: string[] };
 }
 
-export interface UrlLaunch {
+export interface HttpConfig {
   /** `either` tries streamable HTTP, then SSE. */
   transport: 'streamable-http' | 'sse' | 'either';
   url: string;
   headers: Record<string, string>;
 }
 
-export type Launch = ProcessLaunch | UrlLaunch;
+export type TransportConfig = StdioConfig | HttpConfig;
 
 /** Where an entry is written. */
 export interface Origin {
@@ -36,13 +36,13 @@ export interface ProviderSpec {
   /** Why it does not run. */
   off?: { state: 'disabled' | 'skipped' | 'invalid'; reason: string };
   /** One for each turn of its rotating variables. */
-  launches: Launch[];
+  transports: TransportConfig[];
   /** Values that must not show in logs and listings. */
   secrets: string[];
   /** Undefined exposes every tool. */
   tools?: { upstream: string; alias: string }[];
   expose: 'direct' | 'proxy';
-  protocol?: Entry['protocol'];
+  protocol?: ServerEntry['protocol'];
   timeoutMs: number;
   startTimeoutMs: number;
   maxMessageBytes: number;

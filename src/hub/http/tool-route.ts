@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Client, ProtocolError, ProtocolErrorCode } from '@modelcontextprotocol/client';
-import { MAX_BODY_BYTES } from '../../mcp/http/endpoint.ts';
+import { callerOf, MAX_BODY_BYTES } from '../../mcp/http/endpoint.ts';
 import { whenAbandoned } from '../../mcp/http/web.ts';
 import type { Offer } from '../../mcp/mount.ts';
 import { withOwnClient } from '../../mcp/own-client.ts';
@@ -21,13 +21,17 @@ export async function answerToolCall(
 
   // Tools and providers have time limits of their own, and a caller that tires of waiting hangs up.
   const options = { signal: whenAbandoned(response), timeout: DAY };
-  const result = await withOwnClient(offer, 'http', (client) =>
-    client
-      .request({ method: 'tools/call', params: { name, arguments: args } }, options)
-      .catch(async (error) => {
-        if (!(error instanceof ProtocolError)) throw error;
-        throw new HttpError(await statusFor(error, name, client), error.message);
-      }),
+  const result = await withOwnClient(
+    offer,
+    'http',
+    (client) =>
+      client
+        .request({ method: 'tools/call', params: { name, arguments: args } }, options)
+        .catch(async (error) => {
+          if (!(error instanceof ProtocolError)) throw error;
+          throw new HttpError(await statusFor(error, name, client), error.message);
+        }),
+    callerOf(request, response),
   );
   sendJson(response, result.isError ? 422 : 200, result);
 }

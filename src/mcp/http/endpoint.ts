@@ -18,6 +18,7 @@ import {
 } from '../../support/http.ts';
 import { log } from '../../support/log.ts';
 import { SECOND, within } from '../../support/time.ts';
+import { answeredThrough } from '../deliveries.ts';
 import type { Offer, Unsubscribe } from '../mount.ts';
 import { createSession } from '../server.ts';
 import { listenedUris } from '../stream.ts';
@@ -62,7 +63,7 @@ export class McpEndpoint {
         request.method === 'POST' ? parseJsonBody(await readText(incoming, MAX_BODY_BYTES)) : undefined;
       await sendWebResponse(
         response,
-        await this.#answer({ request, parsedBody, authInfo: callerOf(incoming), response }),
+        await this.#answer({ request, parsedBody, authInfo: callerOf(incoming, response), response }),
       );
     } catch (error) {
       sendError(response, error, asJsonRpcError);
@@ -97,9 +98,9 @@ export class McpEndpoint {
   }
 }
 
-function callerOf(request: IncomingMessage): AuthInfo {
+export function callerOf(request: IncomingMessage, response: ServerResponse): AuthInfo {
   const token = bearerToken(request) ?? '';
-  return { token, clientId: hashOf(token), scopes: [] };
+  return answeredThrough(response, { token, clientId: hashOf(token), scopes: [] });
 }
 
 function asJsonRpcError({ status, message }: HttpError) {

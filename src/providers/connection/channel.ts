@@ -20,15 +20,15 @@ export class Refusal extends Fault {}
 /** An HTTP server no longer knows the session, as after its restart, so it has not run the request. */
 export class SessionLost extends Fault {}
 
-/** The way to one provider: a process's pipes, or a URL. */
-export interface Channel {
+/** An SDK transport to one provider, with the process or the HTTP session behind it. */
+export interface ProviderChannel {
   transport: Transport;
   pid?: number;
   /** Settles when the far end has gone. */
   ended: Promise<Fault>;
-  /** Words an error of the transport. */
+  /** Turns an error of the transport into one that says what happened to the provider. */
   explain(error: unknown): Promise<Error>;
   close(): Promise<void>;
-  /** Set by its user, to hear of an answer that came but cannot be passed on. */
+  /** Called for an answer that arrived but cannot be passed on, because it is too large or malformed. */
   onUnreadable?: (requestId: number, fault: Fault) => void;
 }

@@ -8,6 +8,14 @@ import { Fault } from './channel.ts';
 
 const GRACE_MS = 1_200;
 
+export interface ProcessOptions {
+  envPass: boolean;
+  maxMessageBytes: number;
+  signal: AbortSignal;
+  /** Gets its stderr, and whatever on its stdout is not MCP. */
+  onOutput(text: string): void;
+}
+
 /** Starts a process with pipes. Its whole tree ends with `end`, or else with this process. */
 export async function startChild(command: string[], options: SpawnOptions & { cwd: string }) {
   // Node reports a missing folder as a missing command.

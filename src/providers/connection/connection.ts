@@ -1,34 +1,35 @@
 import { type ClientCapabilities, type LoggingLevel, ProtocolError } from '@modelcontextprotocol/server';
-import type { Launch } from '../../config/providers/spec.ts';
+import type { TransportConfig } from '../../config/providers/spec.ts';
 import { formatDuration } from '../../support/format.ts';
 import { SECOND } from '../../support/time.ts';
-import { type Channel, Fault, Refusal } from './channel.ts';
-import { envelope, type Greeting, handshake, type Opening } from './handshake.ts';
+import { Fault, type ProviderChannel, Refusal } from './channel.ts';
+import type { ProcessOptions } from './child.ts';
+import { envelope, type HandshakeOptions, handshake, type ServerDescription } from './handshake.ts';
 import { type Fields, type Message, metaOf, Peer, type PeerHandlers, type RequestOptions } from './peer.ts';
-import { openProcess, type ProcessOptions } from './process-channel.ts';
+import { openProcess } from './process-channel.ts';
 
 /** For the hub's own requests. */
-const CHORE_MS = 30 * SECOND;
+const OWN_REQUEST_MS = 30 * SECOND;
 
 const LOG_LEVELS = ['debug', 'info', 'notice', 'warning', 'error', 'critical', 'alert', 'emergency'];
 
 export interface ConnectOptions extends ProcessOptions, PeerHandlers {
   startTimeoutMs: number;
   /** Asked once the process is starting, so that it need not wait for the client. */
-  opening(): Promise<Opening>;
+  opening(): Promise<HandshakeOptions>;
 }
 
 /** Resolves after the handshake. If that fails, nothing is left running. */
-export async function connect(launch: Launch, options: ConnectOptions): Promise<Connection> {
-  if (launch.transport === 'stdio') return greet(await openProcess(launch, options), options);
+export async function connect(config: TransportConfig, options: ConnectOptions): Promise<Connection> {
+  if (config.transport === 'stdio') return greet(await openProcess(config, options), options);
   const { openUrl } = await import('./url-channel.ts');
-  return greet(openUrl(launch, options.maxMessageBytes), options).catch((error) => {
-    if (launch.transport !== 'either' || !(error instanceof Refusal)) throw error;
-    return connect({ ...launch, transport: 'sse' }, options).catch(() => Promise.reject(error));
+  return greet(openUrl(config, options.maxMessageBytes), options).catch((error) => {
+    if (config.transport !== 'either' || !(error instanceof Refusal)) throw error;
+    return connect({ ...config, transport: 'sse' }, options).catch(() => Promise.reject(error));
   });
 }
 
-async function greet(channel: Channel, options: ConnectOptions): Promise<Connection> {
+async function greet(channel: ProviderChannel, options: ConnectOptions): Promise<Connection> {
   const { signal, startTimeoutMs } = options;
   const peer = new Peer(channel, options);
   const stop = () => peer.end(new Fault('it was stopped'));
@@ -61,24 +62,32 @@ async function greet(channel: Channel, options: ConnectOptions): Promise<Connect
   }
 }
 
-/** An open line to a provider, the same for both protocol generations. */
+/** An open connection to a provider. It hides the differences between the two protocol generations. */
 export class Connection {
   readonly peer: Peer;
-  readonly greeting: Greeting;
+  readonly server: ServerDescription;
   readonly pid: number | undefined;
-  readonly #channel: Channel;
+  readonly #channel: ProviderChannel;
   readonly #envelope: Fields | undefined;
   #logRank = LOG_LEVELS.length;
 
-  constructor(peer: Peer, channel: Channel, greeting: Greeting, announced: ClientCapabilities) {
+  constructor(
+    peer: Peer,
+    channel: ProviderChannel,
+    server: ServerDescription,
+    announced: ClientCapabilities,
+  ) {
     this.peer = peer;
-    this.greeting = greeting;
+    this.server = server;
     this.pid = channel.pid;
     this.#channel = channel;
-    this.#envelope = greeting.era === 'modern' ? envelope(announced) : undefined;
+    this.#envelope = server.era === 'modern' ? envelope(announced) : undefined;
   }
 
-  request({ method, params }: Message, options: RequestOptions = { timeoutMs: CHORE_MS }): Promise<Fields> {
+  request(
+    { method, params }: Message,
+    options: RequestOptions = { timeoutMs: OWN_REQUEST_MS },
+  ): Promise<Fields> {
     const sent = this.#envelope ? { ...params, _meta: { ...this.#envelope, ...metaOf(params) } } : params;
     return this.peer.request({ method, params: sent }, options);
   }
@@ -86,14 +95,14 @@ export class Connection {
   /** An older provider has one level for all clients, so it only ever gets lower. The hub filters for each. */
   async wantLogs(level: LoggingLevel): Promise<void> {
     const rank = LOG_LEVELS.indexOf(level);
-    if (this.#envelope || !this.greeting.capabilities.logging || rank >= this.#logRank) return;
+    if (this.#envelope || !this.server.capabilities.logging || rank >= this.#logRank) return;
     this.#logRank = rank;
     await this.request({ method: 'logging/setLevel', params: { level } }).catch(() => {});
   }
 
   /** An older provider reports list changes unasked. */
   async followLists(): Promise<void> {
-    const { tools, prompts, resources } = this.greeting.capabilities;
+    const { tools, prompts, resources } = this.server.capabilities;
     const notifications = {
       toolsListChanged: tools?.listChanged,
       promptsListChanged: prompts?.listChanged,
@@ -121,7 +130,7 @@ export class Connection {
   #listen(notifications: Fields, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
       let isOpen = false;
-      // It is not held against a provider that it never acknowledges.
+      // Some providers never acknowledge, and their subscription works all the same.
       setTimeout(resolve, SECOND).unref();
       const onAcknowledged = () => {
         isOpen = true;

@@ -18,11 +18,11 @@ import { type Fields, metaOf, type Peer } from './peer.ts';
 
 const MODERN_VERSION = '2026-07-28';
 const CLIENT_INFO = { name: 'devtap', version: VERSION };
-/** A server of one generation may ignore the other's opening. */
+/** How long to wait before trying the other handshake: some servers ignore the one that they do not know. */
 const SILENCE_MS = 5 * SECOND;
 
 /** What a provider says of itself. */
-export interface Greeting {
+export interface ServerDescription {
   era: ProtocolEra;
   protocolVersion: string;
   capabilities: ServerCapabilities;
@@ -30,7 +30,7 @@ export interface Greeting {
   instructions?: unknown;
 }
 
-export interface Opening {
+export interface HandshakeOptions {
   first: ProtocolEra;
   /** It is known to speak `first`, so its silence is only a slow start. */
   isKnown: boolean;
@@ -51,7 +51,11 @@ export function envelope(capabilities: ClientCapabilities): Fields {
 }
 
 /** Tries both generations on the one connection, so that finding out costs no second process. */
-export async function handshake(peer: Peer, transport: Transport, opening: Opening): Promise<Greeting> {
+export async function handshake(
+  peer: Peer,
+  transport: Transport,
+  opening: HandshakeOptions,
+): Promise<ServerDescription> {
   const open = (era: ProtocolEra) => (era === 'legacy' ? initialize : discover)(peer, opening.capabilities);
   const first = open(opening.first);
   const patience = opening.isKnown && opening.first === 'legacy' ? first : within(SILENCE_MS, first);
@@ -59,20 +63,20 @@ export async function handshake(peer: Peer, transport: Transport, opening: Openi
     if (error instanceof ProtocolError || error instanceof Refusal) return undefined;
     throw error;
   });
-  const greeting =
+  const server =
     early ??
     (await Promise.any([first, open(otherEra(opening.first))]).catch(({ errors }: AggregateError) => {
       // The older handshake's error says more: most servers just do not know the newer one.
       throw errors[opening.first === 'legacy' ? 0 : 1];
     }));
 
-  transport.setProtocolVersion?.(greeting.protocolVersion);
-  if (greeting.era === 'legacy') await peer.notify({ method: 'notifications/initialized' });
+  transport.setProtocolVersion?.(server.protocolVersion);
+  if (server.era === 'legacy') await peer.notify({ method: 'notifications/initialized' });
   else peer.cancelsByClosing = transport.hasPerRequestStream === true;
-  return greeting;
+  return server;
 }
 
-async function initialize(peer: Peer, capabilities: ClientCapabilities): Promise<Greeting> {
+async function initialize(peer: Peer, capabilities: ClientCapabilities): Promise<ServerDescription> {
   const params = { protocolVersion: LATEST_PROTOCOL_VERSION, capabilities, clientInfo: CLIENT_INFO };
   const result = await peer.request({ method: 'initialize', params });
   const { protocolVersion, serverInfo, instructions } = result;
@@ -81,7 +85,7 @@ async function initialize(peer: Peer, capabilities: ClientCapabilities): Promise
   return { era: 'legacy', protocolVersion, capabilities: capabilitiesIn(result), serverInfo, instructions };
 }
 
-async function discover(peer: Peer, capabilities: ClientCapabilities): Promise<Greeting> {
+async function discover(peer: Peer, capabilities: ClientCapabilities): Promise<ServerDescription> {
   const result = await peer.request({ method: 'server/discover', params: { _meta: envelope(capabilities) } });
   const { supportedVersions, instructions } = result;
   if (!Array.isArray(supportedVersions) || !supportedVersions.includes(MODERN_VERSION)) {

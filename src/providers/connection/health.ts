@@ -8,7 +8,7 @@ const LEAST_PATIENCE_MS = 2 * SECOND;
 
 interface Watched {
   intervalMs(): number;
-  /** A server that works on a call may be deaf meanwhile, and the call has its own timeout. */
+  /** A server may not answer pings while it works on a call, and that call has its own timeout. */
   isBusy(): boolean;
 }
 
@@ -25,7 +25,7 @@ export class Health {
   constructor(connection: Connection, watched: Watched) {
     this.#connection = connection;
     this.#watched = watched;
-    this.#method = connection.greeting.era === 'modern' ? 'server/discover' : 'ping';
+    this.#method = connection.server.era === 'modern' ? 'server/discover' : 'ping';
     this.#schedule();
     connection.peer.ended.then(() => {
       clearTimeout(this.#timer);
@@ -33,7 +33,7 @@ export class Health {
     });
   }
 
-  /** Any answer shows life, even an error. */
+  /** Any answer, even an error, shows that the server is alive. */
   async check(timeoutMs = LEAST_PATIENCE_MS): Promise<boolean> {
     const start = performance.now();
     const answers = await this.#connection.request({ method: this.#method }, { timeoutMs }).then(
@@ -42,7 +42,7 @@ export class Health {
     );
     this.pingMs = answers ? performance.now() - start : undefined;
     // Some servers ignore what they do not know.
-    if (!answers && this.#connection.greeting.capabilities.tools) this.#method = 'tools/list';
+    if (!answers && this.#connection.server.capabilities.tools) this.#method = 'tools/list';
     return answers;
   }
 

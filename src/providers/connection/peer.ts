@@ -8,7 +8,7 @@ import {
 import { errorMessage } from '../../support/errors.ts';
 import { formatDuration } from '../../support/format.ts';
 import { isRecord } from '../../support/values.ts';
-import { type Channel, Fault } from './channel.ts';
+import { Fault, type ProviderChannel } from './channel.ts';
 
 const MAX_OPEN_QUESTIONS = 100;
 
@@ -28,7 +28,7 @@ export interface RequestOptions {
   signal?: AbortSignal;
   /** How long it may go without progress. */
   timeoutMs?: number;
-  /** Asked when the time is up. True grants it again. */
+  /** Asked when the timeout is reached. True starts the timeout again. */
   isExcused?(): boolean;
   onProgress?(params: Fields): void;
   /** For `subscriptions/listen`, which has no answer while it lasts. */
@@ -52,7 +52,7 @@ export class Peer {
   readonly ended: Promise<Fault>;
   /** Under the 2026 protocol over HTTP, a request is cancelled by closing its stream. */
   cancelsByClosing = false;
-  readonly #channel: Channel;
+  readonly #channel: ProviderChannel;
   readonly #handlers: PeerHandlers;
   readonly #pending = new Map<unknown, Pending>();
   readonly #serving = new Map<unknown, AbortController>();
@@ -60,7 +60,7 @@ export class Peer {
   #fault: Fault | undefined;
   #announceEnd: (fault: Fault) => void = () => {};
 
-  constructor(channel: Channel, handlers: PeerHandlers) {
+  constructor(channel: ProviderChannel, handlers: PeerHandlers) {
     this.#channel = channel;
     this.#handlers = handlers;
     this.ended = new Promise((resolve) => {
@@ -136,7 +136,7 @@ export class Peer {
     for (const serving of this.#serving.values()) serving.abort();
   }
 
-  /** Nobody waits for these, and a broken channel reports itself. */
+  /** Errors are dropped: no caller waits for these messages, and `ended` reports a broken channel. */
   #send(message: JSONRPCMessage): Promise<void> {
     return this.#channel.transport.send(message).catch(() => {});
   }

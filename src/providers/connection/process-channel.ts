@@ -1,13 +1,13 @@
 import { delimiter, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { JSONRPCMessage } from '@modelcontextprotocol/server';
-import type { ProcessLaunch } from '../../config/providers/spec.ts';
+import type { StdioConfig } from '../../config/providers/spec.ts';
 import { LineTransport, parseMessage } from '../../mcp/line-transport.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { formatBytes } from '../../support/format.ts';
 import { within } from '../../support/time.ts';
-import { type Channel, Fault } from './channel.ts';
-import { describeExit, startChild } from './child.ts';
+import { Fault, type ProviderChannel } from './channel.ts';
+import { describeExit, type ProcessOptions, startChild } from './child.ts';
 import { environmentFor } from './environment.ts';
 import { installedRepository, programFolders } from './repository.ts';
 
@@ -17,20 +17,12 @@ const SETTLE_MS = 200;
 const ANSWER_ID =
   /^\{(?:\s*"jsonrpc":\s*"2.0",)?\s*"id":\s*(\d+)|"id":\s*(\d+)(?:,\s*"jsonrpc":\s*"2.0")?\s*\}\s*$/;
 
-export interface ProcessOptions {
-  envPass: boolean;
-  maxMessageBytes: number;
-  signal: AbortSignal;
-  /** Gets its stderr, and whatever on its stdout is not MCP. */
-  onOutput(text: string): void;
-}
-
-export async function openProcess(launch: ProcessLaunch, options: ProcessOptions): Promise<Channel> {
+export async function openProcess(config: StdioConfig, options: ProcessOptions): Promise<ProviderChannel> {
   const { maxMessageBytes: maxBytes, onOutput } = options;
-  const env = environmentFor(launch.env, options.envPass);
-  const root = launch.repository ? await installedRepository(launch, launch.repository, env, options) : '';
+  const env = environmentFor(config.env, options.envPass);
+  const root = config.repository ? await installedRepository(config, config.repository, env, options) : '';
   if (root) env.PATH = [...programFolders(root), env.PATH].join(delimiter);
-  const child = await startChild([launch.command, ...launch.args], { cwd: resolve(root, launch.cwd), env });
+  const child = await startChild([config.command, ...config.args], { cwd: resolve(root, config.cwd), env });
   child.stderr.setEncoding('utf8').on('data', onOutput);
 
   const transport: LineTransport = new LineTransport(child.stdout, child.stdin, {
@@ -55,7 +47,7 @@ export async function openProcess(launch: ProcessLaunch, options: ProcessOptions
     const exit = await within(SETTLE_MS, child.exited);
     return new Fault(`it ${exit ? describeExit(exit) : 'closed its stdin or stdout'}`);
   });
-  const channel: Channel = {
+  const channel: ProviderChannel = {
     transport,
     pid: child.pid,
     ended,

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { ProcessLaunch } from '../../config/providers/spec.ts';
+import type { StdioConfig } from '../../config/providers/spec.ts';
 import { createFileAtomic, readJson, remove, statIfPresent, writeFileAtomic } from '../../support/files.ts';
 import { formatDuration } from '../../support/format.ts';
 import { shortHash } from '../../support/hash.ts';
@@ -10,10 +10,9 @@ import { MINUTE, within } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
 import { livenessOf, ownIdentity } from '../../system/process-identity.ts';
 import { Fault } from './channel.ts';
-import { describeExit, startChild } from './child.ts';
-import type { ProcessOptions } from './process-channel.ts';
+import { describeExit, type ProcessOptions, startChild } from './child.ts';
 
-type Repository = NonNullable<ProcessLaunch['repository']>;
+type Repository = NonNullable<StdioConfig['repository']>;
 
 const STEP_MS = 10 * MINUTE;
 const LOCK_POLL_MS = 200;
@@ -22,7 +21,7 @@ const NPM_STEPS = ['npm install --no-audit --no-fund', 'npm run build --if-prese
 
 /** The folder of a repository, cloned and installed once for all hubs. */
 export async function installedRepository(
-  { command }: ProcessLaunch,
+  { command }: StdioConfig,
   repository: Repository,
   env: NodeJS.ProcessEnv,
   options: ProcessOptions,

@@ -5,18 +5,18 @@ import {
   StreamableHTTPClientTransport,
 } from '@modelcontextprotocol/client';
 import { isJSONRPCErrorResponse, ProtocolError } from '@modelcontextprotocol/server';
-import type { UrlLaunch } from '../../config/providers/spec.ts';
+import type { HttpConfig } from '../../config/providers/spec.ts';
 import { shorten } from '../../support/format.ts';
 import { within } from '../../support/time.ts';
 import { parseJson } from '../../support/values.ts';
-import { type Channel, Fault, LastingFault, Refusal, SessionLost } from './channel.ts';
+import { Fault, LastingFault, type ProviderChannel, Refusal, SessionLost } from './channel.ts';
 import { boundedFetch, Oversized, rootCause } from './fetch.ts';
 
 const GOODBYE_MS = 500;
 const MAX_BODY_SHOWN = 200;
 const SESSION_ENDED = 'it has ended the session';
 
-export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
+export function openUrl(config: HttpConfig, maxMessageBytes: number): ProviderChannel {
   let fault: Fault | undefined;
   let announceEnd: (fault: Fault) => void = () => {};
   const ended = new Promise<Fault>((resolve) => {
@@ -28,7 +28,7 @@ export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
     return fault;
   };
 
-  const { url, headers } = withoutCredentials(launch);
+  const { url, headers } = withoutCredentials(config);
   const options = {
     requestInit: { headers },
     async fetch(target: string | URL, init?: RequestInit) {
@@ -39,7 +39,7 @@ export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
       return response;
     },
   };
-  const http = launch.transport === 'sse' ? undefined : new StreamableHTTPClientTransport(url, options);
+  const http = config.transport === 'sse' ? undefined : new StreamableHTTPClientTransport(url, options);
   const transport = http ?? new SSEClientTransport(url, options);
   transport.onerror = (error) => {
     // Left alone, the SSE transport would open a new session and skip the handshake.
@@ -80,9 +80,9 @@ export function openUrl(launch: UrlLaunch, maxMessageBytes: number): Channel {
 }
 
 /** fetch refuses a URL with a user in it. */
-function withoutCredentials(launch: UrlLaunch) {
-  const url = new URL(launch.url);
-  const headers = new Headers(launch.headers);
+function withoutCredentials(config: HttpConfig) {
+  const url = new URL(config.url);
+  const headers = new Headers(config.headers);
   if ((url.username || url.password) && !headers.has('authorization')) {
     const pair = decodeURIComponent(`${url.username}:${url.password}`);
     headers.set('authorization', `Basic ${Buffer.from(pair).toString('base64')}`);

@@ -42,13 +42,13 @@ export function fromRegistry(body: unknown): Found[] {
     if (!server) return [];
     const name = shortName(server.name);
     const [entry] = [
-      ...server.packages.flatMap((item) => packageEntry(item, new Blanks(name))),
+      ...server.packages.flatMap((item) => packageEntry(item, new Placeholders(name))),
       ...server.remotes.map(({ type, url, headers }) => {
-        const blanks = new Blanks(name);
-        return blanks.around({
+        const placeholders = new Placeholders(name);
+        return placeholders.around({
           transport: type,
-          url: blanks.fill(url),
-          headers: blanks.record(headers, `${name}_`),
+          url: placeholders.fill(url),
+          headers: placeholders.record(headers, `${name}_`),
         });
       }),
     ];
@@ -65,10 +65,10 @@ export function fromRegistry(body: unknown): Found[] {
   });
 }
 
-function packageEntry(item: z.output<typeof packageSchema>, blanks: Blanks) {
+function packageEntry(item: z.output<typeof packageSchema>, placeholders: Placeholders) {
   const { registryType, identifier, version, transport } = item;
   if ((transport && transport.type !== 'stdio') || identifier.startsWith('-')) return [];
-  const env = blanks.record(item.environmentVariables, '');
+  const env = placeholders.record(item.environmentVariables, '');
   const pinned = version ? `${identifier}@${version}` : identifier;
   const passed = Object.keys(env ?? {}).flatMap((variable) => ['-e', variable]);
   const [command, ...args] =
@@ -78,10 +78,10 @@ function packageEntry(item: z.output<typeof packageSchema>, blanks: Blanks) {
       ['oci', ['docker', 'run', '-i', '--rm', ...passed, identifier]],
     ]).get(registryType) ?? [];
   const own = item.packageArguments.filter(isNeeded).flatMap((input) => {
-    const value = blanks.valueOf(input, `${blanks.server}_`);
+    const value = placeholders.valueOf(input, `${placeholders.server}_`);
     return input.type === 'named' && input.name ? [input.name, value] : [value];
   });
-  return command ? [blanks.around({ command, args: [...args, ...own], env })] : [];
+  return command ? [placeholders.around({ command, args: [...args, ...own], env })] : [];
 }
 
 function isNeeded({ isRequired, value }: Input): boolean {
@@ -89,7 +89,7 @@ function isNeeded({ isRequired, value }: Input): boolean {
 }
 
 /** Turns what the user has to supply into references to environment variables. */
-class Blanks {
+class Placeholders {
   readonly server: string;
   readonly #needs = new Set<string>();
 

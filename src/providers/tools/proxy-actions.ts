@@ -5,25 +5,38 @@ import {
   isInputRequiredResult,
   UriTemplate,
 } from '@modelcontextprotocol/server';
-import { type Answer, countFittingRows, RESULT_BYTES, toResult } from '../../mcp/answer.ts';
+import { type Answer, countFittingRows, RESULT_BYTES } from '../../mcp/answer.ts';
 import { firstAnswer, type McpCall, type Mount } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
 import { listSome, shorten } from '../../support/format.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import { sum } from '../../support/values.ts';
 import type { Providers } from '../providers.ts';
-import type { ProxyArguments } from './proxy.ts';
 
-type Type = NonNullable<ProxyArguments['type']>;
+type Type = 'tool' | 'resource' | 'prompt';
 
-interface Reach {
+interface ProxyArguments {
+  action: 'search' | 'list' | 'info' | 'call';
+  type?: Type;
+  path?: string;
+  args?: Record<string, unknown>;
+  query?: string;
+  offset?: number;
+}
+
+export interface ProxyAnswer extends Answer {
+  /** The result of a `call`, which goes to the client unchanged. */
+  passedOn?: CallToolResult | InputRequiredResult;
+}
+
+export interface ProxyContext {
   providers: Providers;
   mounts: Mount[];
   call: McpCall;
   _meta: CallToolRequestParams['_meta'];
 }
 
-interface Entry {
+interface Capability {
   type: Type;
   path: string;
   /** Undefined for the hub's own. */
@@ -34,23 +47,20 @@ interface Entry {
 const TYPES: Type[] = ['tool', 'resource', 'prompt'];
 const MAX_DESCRIPTION_CHARS = 120;
 
-export async function runProxy(
-  given: ProxyArguments,
-  reach: Reach,
-): Promise<CallToolResult | InputRequiredResult> {
+export async function runProxy(given: ProxyArguments, context: ProxyContext): Promise<ProxyAnswer> {
   const { action, path, query } = given;
   if (action === 'list' || action === 'search') {
     if (action === 'search' && !query?.trim()) throw new UserError('search needs query: words to look for.');
-    return toResult(await browse(given, reach));
+    return browse(given, context);
   }
   if (!path) throw new UserError(`${action} needs path. Find one with action "search" or "list".`);
   const type = given.type ?? (path.includes('://') ? 'resource' : 'tool');
-  const result = action === 'call' ? await use(type, path, given.args ?? {}, reach) : undefined;
-  if (result) return result;
+  const result = action === 'call' ? await use(type, path, given.args ?? {}, context) : undefined;
+  if (result) return { passedOn: result };
 
-  const entries = await entriesOf(type, reach);
+  const entries = await capabilitiesOfType(type, context);
   const entry = entries.find((candidate) => candidate.path === path);
-  if (entry && action === 'info') return toResult({ json: { ...entry.definition, server: entry.server } });
+  if (entry && action === 'info') return { json: { ...entry.definition, server: entry.server } };
   const hint =
     didYouMean(
       path,
@@ -59,7 +69,12 @@ export async function runProxy(
   throw new UserError(`There is no ${type} "${path}".${hint}`);
 }
 
-async function use(type: Type, path: string, args: Record<string, unknown>, { mounts, call, _meta }: Reach) {
+async function use(
+  type: Type,
+  path: string,
+  args: Record<string, unknown>,
+  { mounts, call, _meta }: ProxyContext,
+) {
   if (type === 'tool')
     return firstAnswer(mounts, (mount) => mount.callTool?.({ name: path, arguments: args, _meta }, call));
   const texts = Object.fromEntries(
@@ -88,11 +103,11 @@ async function use(type: Type, path: string, args: Record<string, unknown>, { mo
 
 async function browse(
   { action, type, path, query = '', offset = 0 }: ProxyArguments,
-  reach: Reach,
+  context: ProxyContext,
 ): Promise<Answer> {
   const types = type ? [type] : action === 'search' ? TYPES : TYPES.slice(0, 1);
-  const all = (await Promise.all(types.map((each) => entriesOf(each, reach)))).flat();
-  const server = path ? (await reach.providers.load()).fleet.named(path).spec.name : undefined;
+  const all = (await Promise.all(types.map((each) => capabilitiesOfType(each, context)))).flat();
+  const server = path ? (await context.providers.load()).fleet.named(path).spec.name : undefined;
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);
   const found = all
     .filter((entry) => !server || entry.server === server)
@@ -107,7 +122,7 @@ async function browse(
     }));
 
   const count = countFittingRows(found, RESULT_BYTES - 500);
-  const starting = reach.providers.loaded?.fleet.providers.filter(({ isStarting }) => isStarting) ?? [];
+  const starting = context.providers.loaded?.fleet.providers.filter(({ isStarting }) => isStarting) ?? [];
   const remarks = [
     found.length > count && `${found.length - count} more from offset ${offset + count}.`,
     starting.length > 0 &&
@@ -120,13 +135,16 @@ async function browse(
 }
 
 /** A word counts more in the name than in the description. */
-function scoreOf({ path, definition }: Entry, words: string[]): number {
+function scoreOf({ path, definition }: Capability, words: string[]): number {
   const name = `${path} ${definition.name}`.toLowerCase();
   const description = definition.description?.toLowerCase() ?? '';
   return sum(words.map((word) => (name.includes(word) ? 3 : description.includes(word) ? 2 : 0)));
 }
 
-async function entriesOf(type: Type, { providers, mounts, call }: Reach): Promise<Entry[]> {
+async function capabilitiesOfType(
+  type: Type,
+  { providers, mounts, call }: ProxyContext,
+): Promise<Capability[]> {
   const gather = async <T>(list: (mount: Mount) => T[] | Promise<T[]> | undefined) =>
     (await Promise.all(mounts.map(list))).flatMap((items) => items ?? []);
   const directory = (await providers.forList(call))?.fleet.directory;
@@ -135,7 +153,7 @@ async function entriesOf(type: Type, { providers, mounts, call }: Reach): Promis
     prompt: directory?.prompts,
     resource: directory?.resources.routes,
   }[type];
-  const entry = (path: string, definition: Entry['definition']): Entry => ({
+  const entry = (path: string, definition: Capability['definition']): Capability => ({
     type,
     path,
     server: routes?.get(path)?.provider.spec.name,

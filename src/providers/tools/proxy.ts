@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { failure, toResult } from '../../mcp/answer.ts';
-import { parseArguments } from '../../mcp/arguments.ts';
 import type { Mount } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
-import { listedTool } from '../../tools/tool.ts';
+import { defineTool, listedTool } from '../../tools/tool.ts';
 import type { Providers } from '../providers.ts';
+import type { ProxyAnswer, ProxyContext } from './proxy-actions.ts';
 
-export const proxy = {
+export const proxy = defineTool({
   name: 'proxy',
   description:
     'Finds and calls any tool, resource or prompt of the mounted MCP servers, also those missing from your tool list. Search, read the info, then call.',
@@ -25,20 +25,19 @@ export const proxy = {
     offset: z.int().min(0).optional().describe('Results to skip.'),
   },
   annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: true },
-};
+  run: async (args, context: ProxyContext) => (await import('./proxy-actions.ts')).runProxy(args, context),
+});
 
-export type ProxyArguments = z.output<z.ZodObject<typeof proxy.input>>;
-
-/** Not an own tool like the others, since it passes on results and errors as they are. */
+/** `proxy` has a mount of its own, because it passes on a server's results and protocol errors as they are. */
 export function proxyMount(providers: Providers, mounts: Mount[]): Mount {
   return {
     listTools: () => [listedTool(proxy)],
     async callTool({ name, arguments: given = {}, _meta }, call) {
       if (name !== proxy.name) return undefined;
       try {
-        const args = parseArguments(proxy.input, { ...given, args: parsedIfText(given.args) });
-        const { runProxy } = await import('./proxy-actions.ts');
-        return await runProxy(args, { providers, mounts, call, _meta });
+        const args = { ...given, args: parsedIfText(given.args) };
+        const answer: ProxyAnswer = await proxy.run(args, { providers, mounts, call, _meta });
+        return answer.passedOn ?? toResult(answer);
       } catch (error) {
         if (error instanceof UserError) return toResult(failure(error));
         throw error;

@@ -1,7 +1,7 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
-import type { Launch } from '../config/providers/spec.ts';
+import type { TransportConfig } from '../config/providers/spec.ts';
 import { readJson, removeOlderThan, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { bestEffort } from '../support/log.ts';
@@ -15,7 +15,7 @@ const KEPT_MS = 90 * DAY;
 const NOT_KEPT = "The providers' catalogues cannot be kept";
 
 /** What is known of a provider from its last run. */
-export interface Memory {
+export interface CachedCatalogue {
   era: ProtocolEra;
   catalogue: Catalogue;
 }
@@ -23,28 +23,29 @@ export interface Memory {
 const folder = () => join(dataFolder(), 'providers');
 
 /** By how it is started, so that a changed entry begins afresh. */
-const fileOf = (launches: Launch[]) => join(folder(), `${shortHash(JSON.stringify(launches), 24)}.json`);
+const fileOf = (transports: TransportConfig[]) =>
+  join(folder(), `${shortHash(JSON.stringify(transports), 24)}.json`);
 
-export function recall(launches: Launch[]): Memory | undefined {
+export function readCached(transports: TransportConfig[]): CachedCatalogue | undefined {
   return bestEffort(NOT_KEPT, () => {
-    const stored = readJson(fileOf(launches));
-    if (!isMemory(stored)) return undefined;
-    utimesSync(fileOf(launches), new Date(), new Date());
+    const stored = readJson(fileOf(transports));
+    if (!isCached(stored)) return undefined;
+    utimesSync(fileOf(transports), new Date(), new Date());
     return stored;
   });
 }
 
-export function remember(launches: Launch[], memory: Memory): void {
+export function writeCached(transports: TransportConfig[], memory: CachedCatalogue): void {
   bestEffort(NOT_KEPT, () =>
-    writeFileAtomic(fileOf(launches), JSON.stringify({ ...memory, version: VERSION })),
+    writeFileAtomic(fileOf(transports), JSON.stringify({ ...memory, version: VERSION })),
   );
 }
 
-export function forgetUnused(): void {
+export function removeUnusedCaches(): void {
   bestEffort(NOT_KEPT, () => removeOlderThan(folder(), KEPT_MS));
 }
 
-function isMemory(stored: unknown): stored is Memory {
+function isCached(stored: unknown): stored is CachedCatalogue {
   if (!isRecord(stored) || stored.version !== VERSION) return false;
   const { era, catalogue } = stored;
   const isListing = (listing: unknown) =>

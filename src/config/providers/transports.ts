@@ -3,22 +3,25 @@ import { errorMessage, UserError } from '../../support/errors.ts';
 import { statIfPresent } from '../../support/files.ts';
 import { expandHome } from '../../support/paths.ts';
 import type { WrittenEntry } from './entries.ts';
-import { type Entry, MAX_ROTATED_VALUES } from './schema.ts';
+import { MAX_ROTATED_VALUES, type ServerEntry } from './schema.ts';
 import { secretsOf } from './secrets.ts';
-import type { Launch, ProcessLaunch, UrlLaunch } from './spec.ts';
+import type { HttpConfig, StdioConfig, TransportConfig } from './spec.ts';
 import { expandVariables } from './variables.ts';
 
 /** How to reach an entry's server: once for each turn of its rotating variables. */
-export function launchesOf(entry: Entry, written: WrittenEntry): { launches: Launch[]; secrets: string[] } {
+export function transportsOf(
+  entry: ServerEntry,
+  written: WrittenEntry,
+): { transports: TransportConfig[]; secrets: string[] } {
   const turns = Array.from({ length: turnCount(entry) }, (_, turn) => new Turn(entry, written, turn));
   return {
-    launches: turns.map(({ launch }) => launch),
-    secrets: [...new Set(turns.flatMap(({ launch, variables }) => secretsOf(launch, variables)))],
+    transports: turns.map(({ config }) => config),
+    secrets: [...new Set(turns.flatMap(({ config, variables }) => secretsOf(config, variables)))],
   };
 }
 
 /** Enough turns for every list to come round evenly, if that takes no more than one list may have. */
-function turnCount({ env }: Entry): number {
+function turnCount({ env }: ServerEntry): number {
   const lengths = Object.values(env ?? {}).map((value) => (Array.isArray(value) ? value.length : 1));
   const longest = Math.max(1, ...lengths);
   for (let count = longest; count <= MAX_ROTATED_VALUES; count += longest) {
@@ -28,14 +31,14 @@ function turnCount({ env }: Entry): number {
 }
 
 class Turn {
-  readonly launch: Launch;
+  readonly config: TransportConfig;
   /** Those that the entry refers to, with their values. */
   readonly variables: [string, string][] = [];
-  readonly #entry: Entry;
+  readonly #entry: ServerEntry;
   readonly #written: WrittenEntry;
   readonly #env: Record<string, string> = {};
 
-  constructor(entry: Entry, written: WrittenEntry, turn: number) {
+  constructor(entry: ServerEntry, written: WrittenEntry, turn: number) {
     this.#entry = entry;
     this.#written = written;
     for (const [name, values] of Object.entries(entry.env ?? {})) {
@@ -43,13 +46,13 @@ class Turn {
       if (value !== null) this.#env[name] = this.#expand(value, 'env', name);
     }
     const transport = entry.transport ?? entry.type ?? (entry.command ? 'stdio' : undefined);
-    this.launch = transport === 'stdio' ? this.#process() : this.#remote(transport);
+    this.config = transport === 'stdio' ? this.#process() : this.#remote(transport);
   }
 
-  #process(): ProcessLaunch {
+  #process(): StdioConfig {
     const { command, args, cwd, url, install } = this.#entry;
     if (!command) throw this.#fault('a stdio server needs a "command".');
-    const launch: ProcessLaunch = {
+    const config: StdioConfig = {
       transport: 'stdio',
       command: expandHome(this.#expand(command, 'command')),
       args: (args ?? []).map((arg, index) => this.#expand(arg, 'args', index)),
@@ -58,11 +61,11 @@ class Turn {
     };
     if (url) {
       const commands = install ? [install].flat() : undefined;
-      return { ...launch, repository: { url: this.#repository(url), install: commands } };
+      return { ...config, repository: { url: this.#repository(url), install: commands } };
     }
-    const beside = this.#fromFile(launch.command);
-    const isBeside = /[/\\]/.test(launch.command) && statIfPresent(beside);
-    return { ...launch, command: isBeside ? beside : launch.command, cwd: this.#fromFile(launch.cwd) };
+    const beside = this.#fromFile(config.command);
+    const isBeside = /[/\\]/.test(config.command) && statIfPresent(beside);
+    return { ...config, command: isBeside ? beside : config.command, cwd: this.#fromFile(config.cwd) };
   }
 
   #repository(written: string): string {
@@ -70,7 +73,7 @@ class Turn {
     return url.startsWith('.') ? this.#fromFile(url) : url;
   }
 
-  #remote(transport: string | undefined): UrlLaunch {
+  #remote(transport: string | undefined): HttpConfig {
     const { query, headers } = this.#entry;
     const key = this.#entry.url ? 'url' : 'uri';
     if (!this.#entry[key]) {

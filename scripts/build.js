@@ -9,7 +9,17 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /** Bundled because start-up waits for them. Every other dependency loads from node_modules when used. */
-const BUNDLED = /^(@modelcontextprotocol\/|zod$|commander$|jsonc-parser$|env-paths$|p-retry$)/;
+const BUNDLED = [
+  '@modelcontextprotocol/client',
+  '@modelcontextprotocol/server',
+  'commander',
+  'damerau-levenshtein',
+  'env-paths',
+  'fast-string-width',
+  'jsonc-parser',
+  'p-retry',
+  'zod',
+];
 
 /** Each `name.entry.ts` is a program of its own and becomes `dist/name.js`. */
 const entryPoints = readdirSync('src', { recursive: true })
@@ -38,7 +48,7 @@ const { metafile } = await build({
   supported: { 'dynamic-import': false },
   mainFields: ['module', 'main'],
   external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => !BUNDLED.test(name),
+    (name) => !BUNDLED.includes(name),
   ),
   alias: {
     '@modelcontextprotocol/server/_shims': './src/mcp/sdk-shims.ts',

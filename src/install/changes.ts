@@ -43,7 +43,7 @@ export class Changes {
     return slot.read(this.textOf(slot.path) ?? '');
   }
 
-  /** Whether devtap is in a slot. A broken file matters only if it so much as mentions devtap. */
+  /** Whether devtap is in a slot. A file that does not parse is an error only if it mentions devtap. */
   holds(slot: Slot): boolean {
     try {
       return this.read(slot) !== undefined;
@@ -64,7 +64,7 @@ export class Changes {
     const strip = (text: string) => inFile(all, path).reduce((rest, own) => own.remove(rest), text);
     this.#stage(path, after, (before) => {
       const stripped = strip(before ?? '');
-      // With nothing of devtap's in the file, a receipt is left over from one that was tidied by hand.
+      // If the file holds nothing of devtap's, the user has cleaned it up by hand and its receipt is stale.
       const earlier = stripped === (before ?? '') ? undefined : readReceipt(path);
       const original = (earlier && restore(stripped, earlier)) ?? stripped;
       const createdFile = earlier?.createdFile ?? before === undefined;

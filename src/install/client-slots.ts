@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Changes } from './changes.ts';
 import type { Client } from './client.ts';
-import type { Place } from './place.ts';
+import type { Site } from './site.ts';
 import { MARKDOWN_MARKERS, markedBlock } from './slots/marked-block.ts';
 import type { ServerSlot, Slot } from './slots/slot.ts';
 import { wholeFile } from './slots/whole-file.ts';
@@ -26,14 +26,14 @@ export interface ClientSlots {
   all: Slot[];
 }
 
-export function slotsOf(client: Client, place: Place): ClientSlots {
-  const servers = client.servers?.(place) ?? [];
-  const hook = client.hook?.slot(place, client.hook.event);
-  const check = client.check?.(place);
-  const instructions = (place.scope === 'project' ? (client.instructions ?? []) : []).map((file) =>
-    markedBlock(join(place.root, file), 'instructions', MARKDOWN_MARKERS),
+export function slotsOf(client: Client, site: Site): ClientSlots {
+  const servers = client.servers?.(site) ?? [];
+  const hook = client.hook?.slot(site, client.hook.event);
+  const check = client.check?.(site);
+  const instructions = (site.scope === 'project' ? (client.instructions ?? []) : []).map((file) =>
+    markedBlock(join(site.root, file), 'instructions', MARKDOWN_MARKERS),
   );
-  const skills = client.skills?.(place) ?? join(place.root, '.agents', 'skills');
+  const skills = client.skills?.(site) ?? join(site.root, '.agents', 'skills');
   const skill = wholeFile(join(skills, SKILL_FILE), 'skill');
   const all = [...servers, hook, check, ...instructions, skill].filter((slot) => slot !== undefined);
   return { servers, hook, check, instructions, skill, all };

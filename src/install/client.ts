@@ -1,4 +1,4 @@
-import type { Place } from './place.ts';
+import type { Site } from './site.ts';
 import type { ServerSlot, Slot } from './slots/slot.ts';
 
 /** What devtap knows about one AI client. Each is a file in `clients/`. */
@@ -8,19 +8,19 @@ export interface Client {
   title: string;
   /** The client counts as installed when this is on the PATH, or when one of its `traces` exists. */
   program?: string;
-  traces(place: Place): string[];
+  traces(site: Site): string[];
   /** It has no settings of a project. */
   userScopeOnly?: boolean;
   /** Where it lists MCP servers. The first is written to, unless another already has devtap's entry. */
-  servers?(place: Place): ServerSlot[];
+  servers?(site: Site): ServerSlot[];
   /** Its end-of-turn hook, for `--auto-loop`. */
-  hook?: { event: string; slot(place: Place, event: string): Slot<string> };
+  hook?: { event: string; slot(site: Site, event: string): Slot<string> };
   /** For a client without MCP: the command that it runs after each edit. */
-  check?(place: Place): Slot<string>;
+  check?(site: Site): Slot<string>;
   /** The instruction files that it reads, relative to the project. The first that exists is used, else the first. */
   instructions?: string[];
   /** Its skills folder, if that is not the shared `.agents/skills`. */
-  skills?(place: Place): string;
+  skills?(site: Site): string;
   /** What is left for the user to do. */
-  nextSteps(installed: { place: Place; hook: boolean }): (string | false)[];
+  nextSteps(installed: { site: Site; hook: boolean }): (string | false)[];
 }

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Place } from './place.ts';
+import type { Site } from './site.ts';
 
 /** Every file of that name on the PATH, in the order that a shell would try them. */
-export function findProgram(name: string, { env, platform }: Pick<Place, 'env' | 'platform'>): string[] {
+export function findProgram(name: string, { env, platform }: Pick<Site, 'env' | 'platform'>): string[] {
   const isWindows = platform === 'win32';
   const endings = isWindows ? (env.PATHEXT ?? '.exe;.cmd').toLowerCase().split(';') : [''];
   return (env.PATH ?? '')

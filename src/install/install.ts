@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PRIVATE_FILE } from '../support/files.ts';
+import type { Plan, Step } from './change-runner.ts';
 import type { Changes } from './changes.ts';
 import type { Client } from './client.ts';
 import { instructionsInUse, SKILL_FILE, slotsOf } from './client-slots.ts';
 import { CHECK_EVENT, DEFAULT_MAX_RETRIES } from './hook/contract.ts';
 import { INSTRUCTIONS } from './instructions.ts';
-import { type Forwarded, launchOf, shellLine } from './launch.ts';
+import { type Forwarded, invocationOf, shellLine } from './invocation.ts';
 import { PACKAGE_FOLDER } from './own-program.ts';
-import type { Place } from './place.ts';
-import type { Plan, Step } from './run-changes.ts';
+import type { Site } from './site.ts';
 import type { Slot } from './slots/slot.ts';
 
 const SHARED_FILE = 0o644;
@@ -24,25 +24,25 @@ export interface InstallOptions extends Forwarded {
   skillOnly?: boolean;
 }
 
-export function planInstall(client: Client, place: Place, options: InstallOptions, changes: Changes): Plan {
-  const slots = slotsOf(client, place);
+export function planInstall(client: Client, site: Site, options: InstallOptions, changes: Changes): Plan {
+  const slots = slotsOf(client, site);
   const steps: Step[] = [];
   const warnings = new Set<string>();
   const fill = <Value>(slot: Slot<Value> | undefined, value: Value) => {
     if (!slot) return;
-    const mode = place.scope === 'user' ? PRIVATE_FILE : SHARED_FILE;
+    const mode = site.scope === 'user' ? PRIVATE_FILE : SHARED_FILE;
     steps.push({ what: slot.what, path: slot.path, action: changes.fill(slot, value, slots.all, mode) });
     const obstacle = slot.obstacle?.(changes.textOf(slot.path) ?? '');
     if (obstacle) warnings.add(obstacle);
   };
   const drainCommand = (event: string, ...flags: string[]) =>
-    shellLine(launchOf(place, ['drain', '--event', event, ...flags], options), place);
+    shellLine(invocationOf(site, ['drain', '--event', event, ...flags], options), site);
 
   if (options.skill) fill(slots.skill, readFileSync(join(PACKAGE_FOLDER, 'skills', SKILL_FILE), 'utf8'));
   if (options.skillOnly) return { steps };
 
   const server = slots.servers.find((slot) => changes.read(slot)) ?? slots.servers[0];
-  fill(server, launchOf(place, ['--hub', ...options.hubFlags], options));
+  fill(server, invocationOf(site, ['--hub', ...options.hubFlags], options));
   fill(slots.check, drainCommand(CHECK_EVENT));
   fill(instructionsInUse(slots, changes), INSTRUCTIONS);
 
@@ -55,6 +55,6 @@ export function planInstall(client: Client, place: Place, options: InstallOption
   }
 
   const isNew = steps.some(({ action }) => action !== 'unchanged');
-  const nextSteps = isNew ? client.nextSteps({ place, hook: hasHook }).filter((step) => step !== false) : [];
+  const nextSteps = isNew ? client.nextSteps({ site, hook: hasHook }).filter((step) => step !== false) : [];
   return { steps, warnings: [...warnings], nextSteps };
 }

@@ -5,7 +5,7 @@ import { errorMessage, UserError } from '../support/errors.ts';
 import { ensureFolder, remove } from '../support/files.ts';
 import { dataFolder } from '../support/paths.ts';
 import { findProgram } from './find-program.ts';
-import type { Place } from './place.ts';
+import type { Site } from './site.ts';
 
 /** The bundle is flat, so this code lies beside the program. */
 const SCRIPT = fileURLToPath(new URL('devtap.js', import.meta.url));
@@ -25,7 +25,7 @@ export function lastingScript(script = SCRIPT): string {
   return below ? join(copyFolder(), 'node_modules', below) : script;
 }
 
-/** Makes `lastingScript` exist. */
+/** Copies devtap out of a package cache, to where `lastingScript` points. */
 export function keepProgram(): void {
   const [, packages] = IN_CACHE.exec(SCRIPT) ?? [];
   if (!packages) return;
@@ -48,9 +48,9 @@ export function discardProgram(): void {
 }
 
 /** This Node, by a path that outlives an upgrade where the package manager offers one. */
-export function lastingNode(place: Place, node = process.execPath): string {
+export function lastingNode(site: Site, node = process.execPath): string {
   if (isInCache(node)) {
-    const installed = findProgram('node', place).find((path) => !isInCache(path));
+    const installed = findProgram('node', site).find((path) => !isInCache(path));
     if (installed) return installed;
     throw new UserError('Node itself runs from a package cache. Install Node, then run this again.');
   }

@@ -6,18 +6,18 @@ import { SECOND, within } from '../support/time.ts';
 import { VERSION } from '../support/version.ts';
 import { endProcessTree } from '../system/process-tree.ts';
 import { exitOf, spawnCommand } from '../system/spawn.ts';
-import type { Launch } from './launch.ts';
-import type { Place } from './place.ts';
+import type { Invocation } from './invocation.ts';
+import type { Site } from './site.ts';
 
 const TIME_LIMIT_MS = 15 * SECOND;
 const MAX_STDERR_CHARS = 10_000;
 
 /** Starts a client's entry as a client would, and gives the names of its tools. Rejects with the reason. */
-export async function listToolsThrough(launch: Launch, place: Place): Promise<string[]> {
-  const child = await spawnCommand([launch.command, ...launch.args], {
-    cwd: place.root,
-    env: { ...bareEnvironment(place), ...(place.scope === 'user' && launch.env) },
-    detached: place.platform !== 'win32',
+export async function listToolsThrough(invocation: Invocation, site: Site): Promise<string[]> {
+  const child = await spawnCommand([invocation.command, ...invocation.args], {
+    cwd: site.root,
+    env: { ...bareEnvironment(site), ...(site.scope === 'user' && invocation.env) },
+    detached: site.platform !== 'win32',
     windowsHide: true,
   });
   const { stdin, stdout, stderr } = child;
@@ -47,7 +47,7 @@ export async function listToolsThrough(launch: Launch, place: Place): Promise<st
 }
 
 /** What a desktop client passes on. A project's entry names its command, so it needs the shell's PATH. */
-function bareEnvironment({ env, scope, platform }: Place): NodeJS.ProcessEnv {
+function bareEnvironment({ env, scope, platform }: Site): NodeJS.ProcessEnv {
   const inherited = Object.fromEntries(DEFAULT_INHERITED_ENV_VARS.map((name) => [name, env[name]]));
   return scope === 'user' && platform !== 'win32' ? { ...inherited, PATH: '/usr/bin:/bin' } : inherited;
 }

@@ -36,13 +36,13 @@ export function listReceipts(): Receipt[] {
   return listFolder(receiptsFolder()).flatMap((name) => load(join(receiptsFolder(), name)) ?? []);
 }
 
-/** Has a file written, and saves its receipt with the folders that the two needed. */
+/** Calls `write`, then saves the file's receipt. That lists the folders that were created for either. */
 export function writeWithReceipt(
   receipt: Omit<Receipt, 'version' | 'createdFolders'>,
   write: () => void,
 ): void {
   const files = [receipt.path, fileOf(receipt.path)];
-  // Whichever file leaves a shared folder last must know that it may go.
+  // Every receipt in a folder that an install created lists that folder, so that the last one can remove it.
   const shared = listReceipts()
     .flatMap(({ createdFolders }) => createdFolders)
     .filter((folder) => files.flatMap(foldersAbove).includes(folder));

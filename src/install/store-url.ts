@@ -5,11 +5,11 @@ import { targetOf } from '../store/sql/target.ts';
 import { UsageError } from '../support/errors.ts';
 import { PRIVATE_FILE } from '../support/files.ts';
 import { configFile } from '../support/paths.ts';
-import type { Forwarded } from './launch.ts';
-import type { Place } from './place.ts';
+import type { ChangeRunner, ClientResult, Plan } from './change-runner.ts';
+import type { Forwarded } from './invocation.ts';
 import { realPath } from './real-path.ts';
 import { readReceipt } from './receipts.ts';
-import type { ChangeRunner, Outcome, Plan } from './run-changes.ts';
+import type { Site } from './site.ts';
 import { removeAndPrune, valueAt } from './slots/json-file.ts';
 import type { Slot } from './slots/slot.ts';
 
@@ -17,7 +17,7 @@ import type { Slot } from './slots/slot.ts';
 
 const KEYS = ['store', 'url'];
 
-export const OWN_CONFIG: Outcome['client'] = { name: 'devtap', title: 'devtap' };
+export const OWN_CONFIG: ClientResult['client'] = { name: 'devtap', title: 'devtap' };
 
 function urlSlot(path: string): Slot {
   return {
@@ -31,15 +31,15 @@ function urlSlot(path: string): Slot {
 
 export function saveStoreUrl(
   runner: ChangeRunner,
-  place: Place,
+  site: Site,
   flags: Forwarded & { dryRun?: boolean },
 ): void {
   const { store, config } = flags;
   const backend = SQL_BACKENDS.find((name) => name === store);
   if (!backend) return;
   const slot = urlSlot(configFile(config));
-  const url = place.env.DEVTAP_STORE_URL?.trim() && targetOf(backend, {}, place.env).url;
-  if (url && config && place.scope === 'project') {
+  const url = site.env.DEVTAP_STORE_URL?.trim() && targetOf(backend, {}, site.env).url;
+  if (url && config && site.scope === 'project') {
     throw new UsageError(
       `the store's URL would be saved in ${config}, which gets committed. Leave out --config, or unset DEVTAP_STORE_URL.`,
     );

@@ -1,10 +1,10 @@
+import type { Plan, Step } from './change-runner.ts';
 import type { Changes } from './changes.ts';
 import type { Client } from './client.ts';
 import { instructionsInUse, isConnected, slotsOf } from './client-slots.ts';
 import { CLIENTS, hasScope } from './clients/index.ts';
-import type { Place } from './place.ts';
 import { realPath } from './real-path.ts';
-import type { Plan, Step } from './run-changes.ts';
+import type { Site } from './site.ts';
 
 export interface UninstallOptions {
   /** Every client that this uninstall covers. */
@@ -12,15 +12,10 @@ export interface UninstallOptions {
   skillOnly?: boolean;
 }
 
-export function planUninstall(
-  client: Client,
-  place: Place,
-  options: UninstallOptions,
-  changes: Changes,
-): Plan {
-  const slots = slotsOf(client, place);
+export function planUninstall(client: Client, site: Site, options: UninstallOptions, changes: Changes): Plan {
+  const slots = slotsOf(client, site);
   const filled = (options.skillOnly ? [slots.skill] : slots.all).filter((slot) => changes.holds(slot));
-  const needed = options.skillOnly ? [] : sharedWithOthers(place, options.leaving, changes);
+  const needed = options.skillOnly ? [] : sharedWithOthers(site, options.leaving, changes);
   const steps = filled.map((slot): Step => {
     const isNeeded = needed.includes(realPath(slot.path));
     if (!isNeeded && changes.holds(slot)) changes.empty(slot, filled);
@@ -30,9 +25,9 @@ export function planUninstall(
 }
 
 /** The instruction and skill files of the clients that stay connected. */
-function sharedWithOthers(place: Place, leaving: Client[], changes: Changes): string[] {
-  return CLIENTS.filter((client) => hasScope(client, place) && !leaving.includes(client))
-    .map((client) => slotsOf(client, place))
+function sharedWithOthers(site: Site, leaving: Client[], changes: Changes): string[] {
+  return CLIENTS.filter((client) => hasScope(client, site) && !leaving.includes(client))
+    .map((client) => slotsOf(client, site))
     .filter((slots) => isConnected(slots, changes))
     .flatMap((slots) => [instructionsInUse(slots, changes) ?? [], slots.skill].flat())
     .map(({ path }) => realPath(path));

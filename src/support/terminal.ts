@@ -1,4 +1,5 @@
-import { stripVTControlCharacters, styleText } from 'node:util';
+import { styleText } from 'node:util';
+import displayWidth from 'fast-string-width';
 
 export type Style = Parameters<typeof styleText>[0];
 
@@ -18,10 +19,4 @@ export function formatTable(header: readonly string[], rows: readonly (readonly 
   const widths = header.map((_, column) => Math.max(...all.map((row) => displayWidth(row[column] ?? ''))));
   const pad = (cell: string, column: number) => cell + ' '.repeat((widths[column] ?? 0) - displayWidth(cell));
   return all.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
-}
-
-function displayWidth(cell: string): number {
-  const text = stripVTControlCharacters(cell).replace(/[\p{Mn}\p{Cf}]/gu, '');
-  const wide = /[\u1100-\u115F\u2E80-\uA4CF\uAC00-\uD7A3\uF900-\uFAFF\uFF01-\uFF60\p{Emoji_Presentation}]/gu;
-  return [...text].length + (text.match(wide)?.length ?? 0);
 }

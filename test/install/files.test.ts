@@ -4,11 +4,12 @@ import { parse as parseJsonc } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { describe, expect, test } from 'vitest';
 import { parse as parseYaml } from 'yaml';
+import { CLIENTS, clientNames } from '../../src/install/clients/index.ts';
 import { sandbox } from '../support/fixtures.ts';
 import { DEVTAP } from '../support/sandbox.ts';
 import { KEYS, Terminal } from '../support/terminal.ts';
 
-const ALL = 'aider,claude-code,claude-desktop,codex,cursor,gemini,opencode,vscode';
+const ALL = clientNames().join();
 
 /** Every path below a folder, with each file's mode and bytes. */
 function snapshot(folder) {
@@ -131,7 +132,7 @@ describe.runIf(process.platform === 'linux')('install', () => {
     const box = sandbox();
     const stale = '# Shop\n\n<!-- devtap:begin -->\nold\n<!-- devtap:end -->\n\nMore.\n';
     const cwd = box.project('shop', { 'AGENTS.md': stale });
-    const adapters = ALL.replace('claude-desktop,', '');
+    const adapters = clientNames(CLIENTS.filter(({ userScopeOnly }) => !userScopeOnly)).join();
     await box.run(['install', '--scope', 'project', '--auto-loop', '-a', adapters], {
       cwd,
       env: { DEVTAP_HOME: box.data },

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { claudeDesktop } from '../../src/install/clients/claude-desktop.ts';
-import { shellLine } from '../../src/install/launch.ts';
+import { shellLine } from '../../src/install/invocation.ts';
 import { isInCache, lastingScript } from '../../src/install/own-program.ts';
 import { sandbox } from '../support/fixtures.ts';
 

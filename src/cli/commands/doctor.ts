@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { CLIENTS } from '../../install/clients/index.ts';
 import { findProject } from '../../registry/identity.ts';
 import { plural } from '../../support/format.ts';
 import { paint, type Style } from '../../support/terminal.ts';
@@ -17,7 +18,7 @@ const MARKS: Record<Finding['status'], [Style, string]> = {
   failed: ['red', 'FAIL'],
 };
 
-const CHECK_WIDTH = 'Claude Desktop'.length;
+const CHECK_WIDTH = Math.max(...CLIENTS.map(({ title }) => title.length));
 
 export function define(command: Command): void {
   command.action(withFlags(run));

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
+import { ChangeRunner } from '../../install/change-runner.ts';
 import type { Client } from '../../install/client.ts';
 import { ANY_AGENT } from '../../install/client-slots.ts';
 import { CLIENTS, clientNames, hasScope, isOnMachine } from '../../install/clients/index.ts';
 import { type InstallOptions, planInstall } from '../../install/install.ts';
-import { launchCaveats, launchOf } from '../../install/launch.ts';
+import { invocationCaveats, invocationOf } from '../../install/invocation.ts';
 import { keepProgram } from '../../install/own-program.ts';
-import type { Place } from '../../install/place.ts';
-import { ChangeRunner } from '../../install/run-changes.ts';
+import type { Site } from '../../install/site.ts';
 import { saveStoreUrl } from '../../install/store-url.ts';
 import { UsageError, UserError } from '../../support/errors.ts';
 import { warn } from '../../support/terminal.ts';
@@ -16,7 +16,7 @@ import type { HubFlags } from '../flags/hub.ts';
 import { addHubFlags } from '../flags/hub.ts';
 import { addSetupFlags, type SetupFlags } from '../flags/setup.ts';
 import { integer } from '../flags/values.ts';
-import { choosePlace, confirmClients, namedClients } from '../setup/choose-clients.ts';
+import { chooseSite, confirmClients, namedClients } from '../setup/choose-clients.ts';
 import { report } from '../setup/report.ts';
 
 interface InstallFlags extends SetupFlags, HubFlags {
@@ -35,7 +35,7 @@ export function define(command: Command): void {
 async function run(flags: InstallFlags): Promise<void> {
   if (flags.maxRetries !== undefined && !flags.autoLoop)
     throw new UsageError('--max-retries needs --auto-loop.');
-  const place = choosePlace(flags);
+  const site = chooseSite(flags);
   const options: InstallOptions = {
     ...flags,
     session: await sessionToForward(flags),
@@ -43,26 +43,26 @@ async function run(flags: InstallFlags): Promise<void> {
     skillOnly: flags.skill && flags.adapter === undefined && !flags.yes && !flags.autoLoop,
   };
   // Flags that cannot be forwarded are refused before any question or write.
-  launchOf(place, [], options);
+  invocationOf(site, [], options);
 
-  const clients = await chooseClients(flags, place, options);
+  const clients = await chooseClients(flags, site, options);
   const runner = new ChangeRunner(flags);
   if (clients.length === 0) return report([], flags, 'Nothing was changed.');
   if (flags.autoLoop) requireHooks(clients);
 
-  if (!options.skillOnly) saveStoreUrl(runner, place, flags);
-  for (const client of clients) runner.run(client, (changes) => planInstall(client, place, options, changes));
-  if (!options.skillOnly && place.scope === 'user' && !flags.dryRun) keepProgram();
+  if (!options.skillOnly) saveStoreUrl(runner, site, flags);
+  for (const client of clients) runner.run(client, (changes) => planInstall(client, site, options, changes));
+  if (!options.skillOnly && site.scope === 'user' && !flags.dryRun) keepProgram();
 
-  for (const caveat of options.skillOnly ? [] : launchCaveats(place)) warn(caveat);
-  const hasChanged = runner.outcomes.some(({ files }) => files.length > 0);
+  for (const caveat of options.skillOnly ? [] : invocationCaveats(site)) warn(caveat);
+  const hasChanged = runner.results.some(({ files }) => files.length > 0);
   const next = 'Now run your commands as: devtap -- <command>\nTo check the setup: devtap doctor';
-  report(runner.outcomes, flags, hasChanged ? next : 'Already installed: nothing was changed.');
+  report(runner.results, flags, hasChanged ? next : 'Already installed: nothing was changed.');
 }
 
-async function chooseClients(flags: InstallFlags, place: Place, { skillOnly }: InstallOptions) {
-  if (flags.adapter !== undefined) return namedClients(flags.adapter, place);
-  const found = CLIENTS.filter((client) => hasScope(client, place) && isOnMachine(client, place));
+async function chooseClients(flags: InstallFlags, site: Site, { skillOnly }: InstallOptions) {
+  if (flags.adapter !== undefined) return namedClients(flags.adapter, site);
+  const found = CLIENTS.filter((client) => hasScope(client, site) && isOnMachine(client, site));
   if (skillOnly || (flags.skill && found.length === 0))
     return [ANY_AGENT, ...found.filter(({ skills }) => skills)];
   if (found.length > 0) return confirmClients(found, 'Connect', flags);

@@ -2,9 +2,9 @@ import { Changes } from '../../install/changes.ts';
 import type { Client } from '../../install/client.ts';
 import { slotsOf } from '../../install/client-slots.ts';
 import { CLIENTS, clientNamed, hasScope, isOnMachine } from '../../install/clients/index.ts';
-import type { Launch } from '../../install/launch.ts';
-import { type Place, placeOf } from '../../install/place.ts';
+import type { Invocation } from '../../install/invocation.ts';
 import { listToolsThrough } from '../../install/probe.ts';
+import { type Site, siteOf } from '../../install/site.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { plural, quoteCommand } from '../../support/format.ts';
 import { dataFolder, defaultDataFolder } from '../../support/paths.ts';
@@ -19,12 +19,12 @@ export async function checkClients(
   adapter: string | undefined,
   project: string | undefined,
 ): Promise<Finding[]> {
-  const user = placeOf('user', '');
-  const places = project ? [user, placeOf('project', project)] : [user];
+  const user = siteOf('user', '');
+  const sites = project ? [user, siteOf('project', project)] : [user];
   const findings: Finding[] = [];
   for (const client of adapter?.split(',').map(clientNamed) ?? CLIENTS) {
     const own: Finding[] = [];
-    for (const place of places) if (hasScope(client, place)) own.push(...(await checkEntries(client, place)));
+    for (const site of sites) if (hasScope(client, site)) own.push(...(await checkEntries(client, site)));
     if (own.length === 0 && (adapter || isOnMachine(client, user))) {
       own.push(
         (adapter ? failed : warned)(client.title, 'devtap is not in its settings', installFix(client, user)),
@@ -36,18 +36,18 @@ export async function checkClients(
   return [warned('AI clients', 'none was found', 'Run: devtap install --adapter <client>')];
 }
 
-async function checkEntries(client: Client, place: Place): Promise<Finding[]> {
-  const { servers, hook, check } = slotsOf(client, place);
+async function checkEntries(client: Client, site: Site): Promise<Finding[]> {
+  const { servers, hook, check } = slotsOf(client, site);
   const files = new Changes();
   const findings: Finding[] = [];
   try {
     for (const slot of [...servers, hook, check]) {
       if (!slot || !files.holds(slot)) continue;
       const obstacle = slot.obstacle?.(files.textOf(slot.path) ?? '');
-      const entry = files.read<Launch | string>(slot);
+      const entry = files.read<Invocation | string>(slot);
       if (obstacle) findings.push(failed(client.title, `its ${slot.what} is not in use`, obstacle));
       else if (typeof entry === 'object')
-        findings.push(await checkLaunch(client, place, entry, shortPath(slot.path)));
+        findings.push(await checkServer(client, site, entry, shortPath(slot.path)));
       else findings.push(passed(client.title, `${slot.what} in ${shortPath(slot.path)}`));
     }
   } catch (error) {
@@ -56,28 +56,33 @@ async function checkEntries(client: Client, place: Place): Promise<Finding[]> {
   return findings;
 }
 
-async function checkLaunch(client: Client, place: Place, launch: Launch, file: string): Promise<Finding> {
+async function checkServer(
+  client: Client,
+  site: Site,
+  invocation: Invocation,
+  file: string,
+): Promise<Finding> {
   const { title } = client;
-  const fix = installFix(client, place);
-  const line = quoteCommand([launch.command, ...launch.args]);
-  // A project's files may be a stranger's.
-  if (place.scope === 'project' && !/^(npx --no-install )?devtap --hub\b/.test(line)) {
+  const fix = installFix(client, site);
+  const line = quoteCommand([invocation.command, ...invocation.args]);
+  // A project's files may come from a stranger, so only the command that install writes is run.
+  if (site.scope === 'project' && !/^(npx --no-install )?devtap --hub\b/.test(line)) {
     return warned(title, `${file} starts ${line}, which install does not write, so it was not tried`, fix);
   }
-  const hubsFolder = launch.env.DEVTAP_HOME ?? defaultDataFolder();
-  if (place.scope === 'user' && hubsFolder !== dataFolder()) {
+  const hubsFolder = invocation.env.DEVTAP_HOME ?? defaultDataFolder();
+  if (site.scope === 'user' && hubsFolder !== dataFolder()) {
     return failed(title, `its hub reads ${hubsFolder}, but this shell writes to ${dataFolder()}`, fix);
   }
   try {
-    const tools = await listToolsThrough(launch, place);
+    const tools = await listToolsThrough(invocation, site);
     if (!tools.includes('hub_get_build_errors')) throw new Error("it answers, but is not devtap's hub");
     return passed(title, `${file} starts the hub, with ${plural(tools.length, 'tool')}`);
   } catch (error) {
-    const isOffPath = place.scope === 'project' && error instanceof StartError;
+    const isOffPath = site.scope === 'project' && error instanceof StartError;
     return failed(title, `${file} starts ${line}: ${errorMessage(error)}`, isOffPath ? PUT_ON_PATH : fix);
   }
 }
 
-function installFix({ name }: Client, { scope }: Place): string {
+function installFix({ name }: Client, { scope }: Site): string {
   return `Run: devtap install --adapter ${name}${scope === 'project' ? ' --scope project' : ''}`;
 }

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { SCOPES, type Scope } from '../../install/place.ts';
+import { clientNames } from '../../install/clients/index.ts';
+import { SCOPES, type Scope } from '../../install/site.ts';
 import type { CommonFlags } from './common.ts';
 
 export interface SetupFlags extends CommonFlags {
@@ -10,7 +11,7 @@ export interface SetupFlags extends CommonFlags {
 }
 
 const ADAPTERS = `
-Adapters: aider, claude-code, claude-desktop, codex, cursor, gemini, opencode, vscode
+Adapters: ${clientNames().join(', ')}
 Give one with --adapter, or several with commas between them.`;
 
 export function addSetupFlags(command: Command): Command {

@@ -1,22 +1,22 @@
 import { createInterface } from 'node:readline/promises';
 import type { Client } from '../../install/client.ts';
 import { CLIENTS, clientNamed, clientNames, hasScope } from '../../install/clients/index.ts';
-import { type Place, placeOf } from '../../install/place.ts';
 import { realPath } from '../../install/real-path.ts';
+import { type Site, siteOf } from '../../install/site.ts';
 import { resolveProject } from '../../registry/identity.ts';
 import { UsageError, UserError } from '../../support/errors.ts';
 import type { SetupFlags } from '../flags/setup.ts';
 
-export function choosePlace({ scope, dir }: Pick<SetupFlags, 'scope' | 'dir'>): Place {
-  const place = placeOf(scope, resolveProject({ dir }).directory);
-  if (scope === 'user' || place.root !== realPath(place.home)) return place;
+export function chooseSite({ scope, dir }: Pick<SetupFlags, 'scope' | 'dir'>): Site {
+  const site = siteOf(scope, resolveProject({ dir }).directory);
+  if (scope === 'user' || site.root !== realPath(site.home)) return site;
   throw new UsageError('your home folder is no project. Go to the project, or give its folder with --dir.');
 }
 
 /** The clients of `--adapter a,b`. */
-export function namedClients(adapter: string, place: Place): Client[] {
+export function namedClients(adapter: string, site: Site): Client[] {
   const named = adapter.split(',').map(clientNamed);
-  const misfit = named.find((client) => !hasScope(client, place));
+  const misfit = named.find((client) => !hasScope(client, site));
   if (misfit) throw new UsageError(`${misfit.title} has no project settings. Use --scope user.`);
   return CLIENTS.filter((client) => named.includes(client));
 }

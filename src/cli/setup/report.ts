@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
+import type { ClientResult, Step } from '../../install/change-runner.ts';
 import type { FileChange } from '../../install/changes.ts';
-import type { Outcome, Step } from '../../install/run-changes.ts';
 import { OWN_CONFIG } from '../../install/store-url.ts';
 import { createMask } from '../../support/mask.ts';
 import { pathInside } from '../../support/paths.ts';
@@ -16,19 +16,19 @@ const DRY_VERBS: Partial<Record<Step['action'], string>> = {
 };
 
 /** Prints what an install or uninstall did, and sets the exit code. */
-export function report(outcomes: Outcome[], flags: SetupFlags, closing: string): void {
-  const hasFailed = outcomes.some(({ error }) => error);
+export function report(results: ClientResult[], flags: SetupFlags, closing: string): void {
+  const hasFailed = results.some(({ error }) => error);
   if (hasFailed) process.exitCode = 1;
   if (flags.json) {
     printJson({
       scope: flags.scope,
       dry_run: flags.dryRun ?? false,
-      clients: outcomes.map((each) => asData(each, flags)),
+      clients: results.map((each) => asData(each, flags)),
     });
     return;
   }
-  for (const outcome of outcomes) {
-    const { client, steps, warnings, nextSteps, files, error } = outcome;
+  for (const result of results) {
+    const { client, steps, warnings, nextSteps, files, error } = result;
     if (!flags.quiet && steps.length > 0) {
       const advice = flags.dryRun || nextSteps.length === 0 ? [] : [`  ${nextSteps.join(' ')}`];
       print(
@@ -37,7 +37,7 @@ export function report(outcomes: Outcome[], flags: SetupFlags, closing: string):
         ),
       );
     }
-    if (flags.dryRun) for (const diff of diffsOf(outcome)) print(colour(diff));
+    if (flags.dryRun) for (const diff of diffsOf(result)) print(colour(diff));
     for (const warning of warnings) warn(warning);
     const written = flags.dryRun ? [] : files.map(({ path }) => path);
     const state = written.length > 0 ? `Only ${written.join(', ')} changed` : 'Nothing was changed';
@@ -57,13 +57,13 @@ function describeStep({ what, path, action }: Step, { dryRun }: SetupFlags): str
   return `  ${paint(action in DRY_VERBS ? 'green' : 'dim', verb)} ${what} in ${shortPath(path)}${reason}`;
 }
 
-function asData(outcome: Outcome, { dryRun }: SetupFlags) {
-  const { client, steps, warnings, nextSteps, error } = outcome;
-  const diff = dryRun ? diffsOf(outcome).join('\n') : undefined;
+function asData(result: ClientResult, { dryRun }: SetupFlags) {
+  const { client, steps, warnings, nextSteps, error } = result;
+  const diff = dryRun ? diffsOf(result).join('\n') : undefined;
   return { adapter: client.name, changes: steps, warnings, next_steps: nextSteps, diff, error };
 }
 
-function diffsOf({ client, files }: Outcome): string[] {
+function diffsOf({ client, files }: ClientResult): string[] {
   // The one change to devtap's own config is a URL with a password in it.
   return client === OWN_CONFIG ? [] : files.map(diffOf);
 }

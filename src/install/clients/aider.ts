@@ -8,9 +8,9 @@ export const aider: Client = {
   program: 'aider',
   traces: ({ home }) => [join(home, '.aider'), join(home, '.aider.conf.yml')],
   check: ({ root }) => aiderTest(join(root, '.aider.conf.yml')),
-  nextSteps: ({ place }) => [
+  nextSteps: ({ site }) => [
     'Start a new session.',
-    place.scope === 'user'
+    site.scope === 'user'
       ? 'A project with a test-cmd of its own needs: devtap install --adapter aider --scope project'
       : "This test-cmd takes the place of any in your home folder's .aider.conf.yml.",
   ],

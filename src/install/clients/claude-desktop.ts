@@ -1,24 +1,24 @@
 import { join } from 'node:path';
 import { listFolder } from '../../support/files.ts';
 import type { Client } from '../client.ts';
-import { appSettingsFolder, type Place } from '../place.ts';
+import { appSettingsFolder, type Site } from '../site.ts';
 import { PLAIN_JSON } from '../slots/json-file.ts';
 import { jsonServer, plainEntry } from '../slots/json-server.ts';
 
 /** Installed on Windows as an MSIX package, it reads a private copy of the roaming folder. */
-function folder(place: Place): string {
-  const packages = join(place.env.LOCALAPPDATA || join(place.home, 'AppData', 'Local'), 'Packages');
-  const own = place.platform === 'win32' && listFolder(packages).find((name) => name.startsWith('Claude_'));
-  return join(own ? join(packages, own, 'LocalCache', 'Roaming') : appSettingsFolder(place), 'Claude');
+function folder(site: Site): string {
+  const packages = join(site.env.LOCALAPPDATA || join(site.home, 'AppData', 'Local'), 'Packages');
+  const own = site.platform === 'win32' && listFolder(packages).find((name) => name.startsWith('Claude_'));
+  return join(own ? join(packages, own, 'LocalCache', 'Roaming') : appSettingsFolder(site), 'Claude');
 }
 
 export const claudeDesktop: Client = {
   name: 'claude-desktop',
   title: 'Claude Desktop',
-  traces: (place) => [folder(place)],
+  traces: (site) => [folder(site)],
   userScopeOnly: true,
-  servers: (place) => [
-    jsonServer(join(folder(place), 'claude_desktop_config.json'), { dialect: PLAIN_JSON, entry: plainEntry }),
+  servers: (site) => [
+    jsonServer(join(folder(site), 'claude_desktop_config.json'), { dialect: PLAIN_JSON, entry: plainEntry }),
   ],
   nextSteps: () => [
     'Quit it fully and start it again.',

@@ -3,7 +3,7 @@ import { UsageError } from '../../support/errors.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import type { Client } from '../client.ts';
 import { findProgram } from '../find-program.ts';
-import type { Place } from '../place.ts';
+import type { Site } from '../site.ts';
 import { aider } from './aider.ts';
 import { claudeCode } from './claude-code.ts';
 import { claudeDesktop } from './claude-desktop.ts';
@@ -13,7 +13,10 @@ import { gemini } from './gemini.ts';
 import { opencode } from './opencode.ts';
 import { vscode } from './vscode.ts';
 
-/** Those that would create AGENTS.md come first, so that the others share it and create no file that hides it. */
+/**
+ * Every client. The help, `doctor` and the tests follow from this list.
+ * Clients that create AGENTS.md come first, so that the later ones share it instead of creating their own file.
+ */
 export const CLIENTS: Client[] = [codex, cursor, opencode, claudeCode, claudeDesktop, gemini, vscode, aider];
 
 export function clientNamed(name: string): Client {
@@ -29,13 +32,13 @@ export function clientNames(clients = CLIENTS): string[] {
   return clients.map(({ name }) => name).sort();
 }
 
-export function hasScope(client: Client, { scope }: Place): boolean {
+export function hasScope(client: Client, { scope }: Site): boolean {
   return scope === 'user' || !client.userScopeOnly;
 }
 
-export function isOnMachine(client: Client, place: Place): boolean {
-  const traces = client.traces({ ...place, scope: 'user', root: place.home });
+export function isOnMachine(client: Client, site: Site): boolean {
+  const traces = client.traces({ ...site, scope: 'user', root: site.home });
   return (
-    traces.some(existsSync) || (client.program !== undefined && findProgram(client.program, place).length > 0)
+    traces.some(existsSync) || (client.program !== undefined && findProgram(client.program, site).length > 0)
   );
 }

@@ -1,16 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Client } from '../client.ts';
-import { type Place, xdgConfigFolder } from '../place.ts';
+import { type Site, xdgConfigFolder } from '../site.ts';
 import { JSONC } from '../slots/json-file.ts';
 import { jsonServer } from '../slots/json-server.ts';
 
-const folder = (place: Place) =>
-  place.scope === 'user' ? join(xdgConfigFolder(place), 'opencode') : place.root;
+const folder = (site: Site) => (site.scope === 'user' ? join(xdgConfigFolder(site), 'opencode') : site.root);
 
-/** It merges both. The one that the user has comes first. */
-function files(place: Place): string[] {
-  const [json, jsonc] = [join(folder(place), 'opencode.json'), join(folder(place), 'opencode.jsonc')];
+/** OpenCode merges both files. A new entry goes into the .jsonc one if that exists. */
+function files(site: Site): string[] {
+  const [json, jsonc] = [join(folder(site), 'opencode.json'), join(folder(site), 'opencode.jsonc')];
   return existsSync(jsonc) ? [jsonc, json] : [json];
 }
 
@@ -18,9 +17,9 @@ export const opencode: Client = {
   name: 'opencode',
   title: 'OpenCode',
   program: 'opencode',
-  traces: (place) => [folder(place)],
-  servers: (place) =>
-    files(place).map((file) =>
+  traces: (site) => [folder(site)],
+  servers: (site) =>
+    files(site).map((file) =>
       jsonServer(file, {
         dialect: JSONC,
         key: 'mcp',

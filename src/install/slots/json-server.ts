@@ -1,7 +1,7 @@
 import { isRecord } from '../../support/values.ts';
-import type { Launch } from '../launch.ts';
+import type { Invocation } from '../invocation.ts';
 import { type Dialect, dialectObstacle, removeAndPrune, updateMembers, valueAt } from './json-file.ts';
-import { disabledObstacle, launchIn, mergeEnv } from './server-entry.ts';
+import { disabledObstacle, invocationIn, mergeEnv } from './server-entry.ts';
 import { SERVER_NAME, type ServerSlot } from './slot.ts';
 
 interface Shape {
@@ -10,12 +10,12 @@ interface Shape {
   key?: string;
   envKey?: string;
   /** The entry, less its variables. */
-  entry?(launch: Launch): object;
+  entry?(invocation: Invocation): object;
 }
 
-export const plainEntry = ({ command, args }: Launch) => ({ command, args });
+export const plainEntry = ({ command, args }: Invocation) => ({ command, args });
 
-const stdioEntry = (launch: Launch) => ({ type: 'stdio', ...plainEntry(launch) });
+const stdioEntry = (invocation: Invocation) => ({ type: 'stdio', ...plainEntry(invocation) });
 
 /** devtap's entry in a JSON list of MCP servers. Settings that the user has added to it stay. */
 export function jsonServer(path: string, shape: Shape): ServerSlot {
@@ -28,12 +28,12 @@ export function jsonServer(path: string, shape: Shape): ServerSlot {
     read(text) {
       const current = entryIn(text);
       if (current === undefined) return undefined;
-      return launchIn(isRecord(current) ? { ...current, env: current[envKey] } : {});
+      return invocationIn(isRecord(current) ? { ...current, env: current[envKey] } : {});
     },
-    write(text, launch) {
+    write(text, invocation) {
       const current = entryIn(text);
-      const env = mergeEnv(isRecord(current) ? current[envKey] : undefined, launch);
-      return updateMembers(text, keys, current, { ...entry(launch), [envKey]: env });
+      const env = mergeEnv(isRecord(current) ? current[envKey] : undefined, invocation);
+      return updateMembers(text, keys, current, { ...entry(invocation), [envKey]: env });
     },
     remove: (text) => (entryIn(text) === undefined ? text : removeAndPrune(text, keys)),
     obstacle: (text) => dialectObstacle(path, text, dialect) ?? disabledObstacle(path, entryIn(text)),

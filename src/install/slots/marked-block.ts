@@ -43,7 +43,7 @@ export function markedBlock(path: string, what: string, { begin, end }: Markers)
       const parts = split(text);
       if (!parts) return text;
       const after = parts.after.replace(/^.*\r?\n?/, '');
-      // The blank line above came with the block, unless it is all that parts two paragraphs.
+      // The blank line above was added with the block. It stays only if it now separates two paragraphs.
       return (/^(\r?\n|$)/.test(after) ? parts.before.replace(/(?<=\n)\r?\n$/, '') : parts.before) + after;
     },
   };

@@ -1,4 +1,4 @@
-import type { Launch } from '../launch.ts';
+import type { Invocation } from '../invocation.ts';
 
 /** The one part of a user's file that is devtap's. Its methods work on text and leave all the rest as it is. */
 export interface Slot<Value = unknown> {
@@ -13,7 +13,7 @@ export interface Slot<Value = unknown> {
   obstacle?(text: string): string | undefined;
 }
 
-export type ServerSlot = Slot<Launch>;
+export type ServerSlot = Slot<Invocation>;
 
 export const SERVER_NAME = 'devtap';
 

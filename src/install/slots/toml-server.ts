@@ -1,7 +1,7 @@
 import { UserError } from '../../support/errors.ts';
 import { positionIn } from '../../support/text-file.ts';
 import { isRecord } from '../../support/values.ts';
-import { disabledObstacle, launchIn, mergeEnv } from './server-entry.ts';
+import { disabledObstacle, invocationIn, mergeEnv } from './server-entry.ts';
 import { SERVER_NAME, type ServerSlot } from './slot.ts';
 import { appendTomlTable, hasTomlHeader, parseToml, removeTomlTable, setTomlKey } from './toml-table.ts';
 
@@ -33,11 +33,15 @@ export function tomlServer(path: string, defaults: object = {}): ServerSlot {
     what: 'MCP server',
     read(text) {
       const entry = entryIn(text);
-      return entry && launchIn(entry);
+      return entry && invocationIn(entry);
     },
-    write(text, launch) {
+    write(text, invocation) {
       const current = entryIn(text) ?? {};
-      const own = { command: launch.command, args: launch.args, env: mergeEnv(current.env, launch) };
+      const own = {
+        command: invocation.command,
+        args: invocation.args,
+        env: mergeEnv(current.env, invocation),
+      };
       const changed = Object.entries(own).filter(([key, value]) => !sameJson(current[key], value));
       if (changed.length === 0) return text;
       if (hasTomlHeader(text, TABLE)) {
@@ -47,7 +51,7 @@ export function tomlServer(path: string, defaults: object = {}): ServerSlot {
       try {
         if (entryIn(appended)) return appended;
       } catch {
-        // The position would be one in text that the user has never seen.
+        // This error's position is in the edited text, which the user has never seen.
       }
       throw notEditable(text);
     },

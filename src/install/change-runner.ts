@@ -14,7 +14,7 @@ export interface Plan {
   nextSteps?: string[];
 }
 
-export interface Outcome extends Required<Plan> {
+export interface ClientResult extends Required<Plan> {
   client: Pick<Client, 'name' | 'title'>;
   files: FileChange[];
   /** Why it stopped. Of its files, only those in `files` were written. */
@@ -23,7 +23,7 @@ export interface Outcome extends Required<Plan> {
 
 /** Changes one client after another. None of a client's files is written until all of them are planned. */
 export class ChangeRunner {
-  readonly outcomes: Outcome[] = [];
+  readonly results: ClientResult[] = [];
   readonly #dryRun: boolean;
   #done: Changes | undefined;
 
@@ -32,22 +32,22 @@ export class ChangeRunner {
   }
 
   /** A client that fails does not hold up the others. */
-  run(client: Outcome['client'], plan: (changes: Changes) => Plan): Outcome {
+  run(client: ClientResult['client'], plan: (changes: Changes) => Plan): ClientResult {
     const changes = new Changes(this.#done);
-    const outcome: Outcome = { client, steps: [], warnings: [], nextSteps: [], files: [] };
+    const result: ClientResult = { client, steps: [], warnings: [], nextSteps: [], files: [] };
     try {
       const planned = plan(changes);
       for (const file of changes.files) {
         if (!this.#dryRun) file.save();
-        outcome.files.push(file);
+        result.files.push(file);
       }
-      Object.assign(outcome, planned);
+      Object.assign(result, planned);
       this.#done = changes;
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      outcome.error = error.message;
+      result.error = error.message;
     }
-    this.outcomes.push(outcome);
-    return outcome;
+    this.results.push(result);
+    return result;
   }
 }

@@ -5,17 +5,17 @@ import { quoteCommand } from '../support/format.ts';
 import { configFile, dataFolder, defaultDataFolder, pathInside } from '../support/paths.ts';
 import { findProgram } from './find-program.ts';
 import { isInCache, lastingNode, lastingScript } from './own-program.ts';
-import type { Place } from './place.ts';
 import { realPath } from './real-path.ts';
+import type { Site } from './site.ts';
 
 /** How a client starts devtap. */
-export interface Launch {
+export interface Invocation {
   command: string;
   args: string[];
   env: Record<string, string>;
 }
 
-/** The flags of `install` that every command it writes gets too. */
+/** The flags that `install` passes on to every command that it writes. */
 export interface Forwarded {
   session?: string;
   store?: string;
@@ -24,23 +24,23 @@ export interface Forwarded {
 
 const hasOwnDataFolder = () => dataFolder() !== defaultDataFolder();
 
-const isDependency = ({ root }: Place) => existsSync(join(root, 'node_modules', '.bin', 'devtap'));
+const isDependency = ({ root }: Site) => existsSync(join(root, 'node_modules', '.bin', 'devtap'));
 
 /** `devtap WORDS`: by absolute paths for this user, since GUI clients lack the shell's PATH, and by name in a project. */
-export function launchOf(place: Place, words: string[], forwarded: Forwarded): Launch {
-  const args = [...words, ...forwardedFlags(place, forwarded)];
-  if (place.scope === 'user') {
-    const env: Launch['env'] = hasOwnDataFolder() ? { DEVTAP_HOME: dataFolder() } : {};
-    return { command: lastingNode(place), args: [lastingScript(), ...args], env };
+export function invocationOf(site: Site, words: string[], forwarded: Forwarded): Invocation {
+  const args = [...words, ...forwardedFlags(site, forwarded)];
+  if (site.scope === 'user') {
+    const env: Invocation['env'] = hasOwnDataFolder() ? { DEVTAP_HOME: dataFolder() } : {};
+    return { command: lastingNode(site), args: [lastingScript(), ...args], env };
   }
-  if (isDependency(place)) return { command: 'npx', args: ['--no-install', 'devtap', ...args], env: {} };
+  if (isDependency(site)) return { command: 'npx', args: ['--no-install', 'devtap', ...args], env: {} };
   return { command: 'devtap', args, env: {} };
 }
 
-/** What a project's files cannot say, and so each user must see to. */
-export function launchCaveats(place: Place): string[] {
-  if (place.scope === 'user') return [];
-  const isFound = isDependency(place) || findProgram('devtap', place).some((path) => !isInCache(path));
+/** Warnings about what each user must set up, because a committed file cannot hold it. */
+export function invocationCaveats(site: Site): string[] {
+  if (site.scope === 'user') return [];
+  const isFound = isDependency(site) || findProgram('devtap', site).some((path) => !isInCache(path));
   return [
     !isFound &&
       'The entry starts "devtap", which is not on your PATH. Install it globally, or use --scope user.',
@@ -48,8 +48,8 @@ export function launchCaveats(place: Place): string[] {
   ].filter((caveat) => caveat !== false);
 }
 
-/** A launch as one line for a shell, as hooks take it. */
-export function shellLine({ command, args, env }: Launch, { platform }: Pick<Place, 'platform'>): string {
+/** An invocation as one line for a shell, as hooks take it. */
+export function shellLine({ command, args, env }: Invocation, { platform }: Pick<Site, 'platform'>): string {
   if (platform !== 'win32') {
     const variables = Object.entries(env).map(([name, value]) => `${name}=${quoteCommand([value])} `);
     return variables.join('') + quoteCommand([command, ...args]);
@@ -62,12 +62,12 @@ export function shellLine({ command, args, env }: Launch, { platform }: Pick<Pla
   return words.map((word) => (/^[\w:./-]+$/.test(word) ? word : `"${word}"`)).join(' ');
 }
 
-function forwardedFlags(place: Place, { session, store, config }: Forwarded): string[] {
-  const flags = { session, store, config: configAt(place, config) };
+function forwardedFlags(site: Site, { session, store, config }: Forwarded): string[] {
+  const flags = { session, store, config: configAt(site, config) };
   return Object.entries(flags).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
 }
 
-function configAt({ scope, root, env }: Place, flag: string | undefined): string | undefined {
+function configAt({ scope, root, env }: Site, flag: string | undefined): string | undefined {
   if (scope === 'user') return flag || env.DEVTAP_CONFIG ? configFile(flag) : undefined;
   if (!flag) return undefined;
   const path = pathInside(root, realPath(configFile(flag)));

@@ -5,8 +5,8 @@ export const SCOPES = ['user', 'project'] as const;
 
 export type Scope = (typeof SCOPES)[number];
 
-/** All that the paths of a client's files depend on. */
-export interface Place {
+/** Whose settings are meant, the user's or a project's, and all else that the paths of a client's files depend on. */
+export interface Site {
   scope: Scope;
   /** The home folder, or the project's root at project scope. */
   root: string;
@@ -15,7 +15,7 @@ export interface Place {
   platform: NodeJS.Platform;
 }
 
-export function placeOf(scope: Scope, project: string): Place {
+export function siteOf(scope: Scope, project: string): Site {
   const home = homedir();
   return {
     scope,
@@ -27,12 +27,12 @@ export function placeOf(scope: Scope, project: string): Place {
 }
 
 /** Where desktop applications keep their settings. */
-export function appSettingsFolder(place: Place): string {
-  const { home, env, platform } = place;
+export function appSettingsFolder(site: Site): string {
+  const { home, env, platform } = site;
   if (platform === 'win32') return env.APPDATA || join(home, 'AppData', 'Roaming');
-  return platform === 'darwin' ? join(home, 'Library', 'Application Support') : xdgConfigFolder(place);
+  return platform === 'darwin' ? join(home, 'Library', 'Application Support') : xdgConfigFolder(site);
 }
 
-export function xdgConfigFolder({ home, env }: Place): string {
+export function xdgConfigFolder({ home, env }: Site): string {
   return env.XDG_CONFIG_HOME || join(home, '.config');
 }

@@ -5,12 +5,14 @@ import type { Gauge } from '../tools/context.ts';
 import type { InstanceConsole } from './console.ts';
 import type { LoopbackServer } from './http/loopback-server.ts';
 import type { RunFeed } from './run-feed.ts';
+import type { RunListeners } from './run-listeners.ts';
 
 /** What an instance gives each of its parts. */
 export interface Host {
   project: Project;
   config: WatchedConfig<ProjectConfig>;
   feed: RunFeed;
+  listeners: RunListeners;
   http: LoopbackServer;
   console: InstanceConsole;
 }

@@ -30,6 +30,7 @@ import { suggestScripts } from './processes/listing.ts';
 import { Processes } from './processes/processes.ts';
 import { projectMount } from './project-mount.ts';
 import { RunFeed } from './run-feed.ts';
+import { RunListeners } from './run-listeners.ts';
 
 export interface InstanceOptions {
   port?: number;
@@ -53,11 +54,14 @@ export async function startInstance(
     );
   }
 
+  const http = await LoopbackServer.listen(identity.id, options.port);
+  const feed = new RunFeed(project);
   const host: Host = {
     project,
-    http: await LoopbackServer.listen(identity.id, options.port),
+    http,
     config: watchProjectConfig(identity.directory),
-    feed: new RunFeed(project),
+    feed,
+    listeners: new RunListeners(feed),
     console: new InstanceConsole(options),
   };
   // A wrapped command ships its run itself, if it was told to.

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseNetstat } from '../../src/system/ports.ts';
+import { parseLsof, parseNetstat, parseProcNet } from '../../src/system/ports.ts';
 import { parsePs } from '../../src/system/process-table.ts';
 import { parsePsUsage, parseWindowsUsage } from '../../src/system/usage.ts';
 
@@ -15,8 +15,30 @@ test("listeners are read from macOS's netstat, and from Windows's in any languag
     'tcp4  0  0  127.0.0.1.5173  *.*  LISTEN\ntcp4  0  0  127.0.0.1.5173  127.0.0.1.6001  ESTABLISHED\n';
   const windows =
     '  TCP  [::1]:3000  [::]:0  ABHÖREN  812\r\n  TCP  127.0.0.1:3000  127.0.0.1:6001  HERGESTELLT  812\r\n';
-  expect(parseNetstat(macos)).toEqual([{ port: 5173, id: '127.0.0.1' }]);
-  expect(parseNetstat(windows)).toEqual([{ port: 3000, id: '812' }]);
+  expect(parseNetstat(macos)).toEqual([{ port: 5173, address: '127.0.0.1', id: '127.0.0.1' }]);
+  expect(parseNetstat(windows)).toEqual([{ port: 3000, address: '::1', id: '812', pid: 812 }]);
+});
+
+test('on macOS, a listener that takes the address of another is told from it', () => {
+  const lsof = (pid, device) =>
+    `p${pid}\nf21\ntIPv6\nd${device}\nn*:3000\nf22\ntIPv4\nd0x9\nn127.0.0.1:9229\n`;
+  const [before, after] = [parseLsof(lsof(500, '0x1a')), parseLsof(lsof(501, '0x2b'))];
+  expect(before).toMatchObject([
+    { port: 3000, address: '::1', pid: 500 },
+    { port: 9229, address: '127.0.0.1', pid: 500 },
+  ]);
+  expect(after[0].id).not.toBe(before[0].id);
+});
+
+test.for([
+  ['0100007F', '127.0.0.1'],
+  ['00000000', '127.0.0.1'],
+  ['00000000000000000000000000000000', '::1'],
+  ['00000000000000000000000001000000', '::1'],
+  ['0000000000000000FFFF00000200007F', '127.0.0.2'],
+])("Linux's listener on %s is reached on %s", ([hex, address]) => {
+  const row = `0: ${hex}:0BB8 00000000:0000 0A 00000000:00000000 00:00000000 00000000  1000  0 4711 1`;
+  expect(parseProcNet(row)).toEqual([{ port: 3000, address, id: '4711' }]);
 });
 
 test('memory and CPU time are read from ps and from PowerShell', () => {

@@ -7,6 +7,7 @@ import type { RunEnd, Stream } from '../../support/run.ts';
 import { warn } from '../../support/terminal.ts';
 import { within } from '../../support/time.ts';
 import { guardAgainstOrphans } from '../../system/orphan-guard.ts';
+import { TreeListeners } from '../../system/port-holder.ts';
 import type { Listener } from '../../system/ports.ts';
 import { MARK_VARIABLE } from '../../system/process-table.ts';
 import { endProcessTree } from '../../system/process-tree.ts';
@@ -107,6 +108,8 @@ export class Execution {
     const release = guardAgainstOrphans(child.pid, mark);
     this.#facts.pid = child.pid;
     this.#facts.meter = new UsageMeter(child.pid, Date.now());
+    this.#facts.listeners = new TreeListeners(child.pid, this.#facts.earlierListeners);
+    this.#host.listeners.add(this.#writer.id, this.#facts.listeners);
     const output = Promise.all([this.#record('stdout', stdout), this.#record('stderr', stderr)]);
 
     const ownExit = stop.aborted

@@ -1,3 +1,4 @@
+import type { TreeListeners } from '../../system/port-holder.ts';
 import type { Listener } from '../../system/ports.ts';
 import type { UsageMeter } from '../../system/usage.ts';
 
@@ -25,6 +26,8 @@ export interface TargetFacts {
   readyPattern?: { source: string; matched: boolean };
   /** These were there before it started, so they are not its own. */
   earlierListeners?: Listener[];
+  /** Where its own tree listens. */
+  listeners?: TreeListeners;
   /** The `PORT` that it was given. */
   declaredPort?: number;
   meter?: UsageMeter;

@@ -42,6 +42,12 @@ function forwarded([program = '', ...words]: string[], args: string[]): string[]
   return needsDashes ? ['--', ...args] : args;
 }
 
+/** The `args` with which a stored command line of this script was made. */
+export function argsOf(script: Script, words: string[]): string[] {
+  const extra = words.slice(commandLineOf(script, []).words.length);
+  return extra[0] === '--' ? extra.slice(1) : extra;
+}
+
 /** The command as a person would type it. */
 export function describeCommand({ command }: Script): string {
   return typeof command === 'string' ? command : quoteCommand(command);

@@ -5,8 +5,9 @@ import { isRecord } from '../support/values.ts';
 export function fail(error: unknown): void {
   // Commander has printed the help, the version or the usage error.
   if (isRecord(error) && errorCode(error)?.startsWith('commander.')) {
-    // To an AI client, a hook that exits with 2 means "keep going", and would mean it for ever.
-    const isHook = process.argv[2] === 'drain' && process.argv.includes('--auto-loop');
+    // A hook that exits with 2 keeps the agent going for ever, or hides the result of its edit.
+    const isHook =
+      process.argv[2] === 'drain' && process.argv.some((word) => /^--(event|auto-loop)\b/.test(word));
     process.exitCode = error.exitCode === 0 ? 0 : isHook ? 1 : 2;
     return;
   }

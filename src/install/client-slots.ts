@@ -3,7 +3,7 @@ import type { Changes } from './changes.ts';
 import type { Client } from './client.ts';
 import type { Site } from './site.ts';
 import { MARKDOWN_MARKERS, markedBlock } from './slots/marked-block.ts';
-import type { ServerSlot, Slot } from './slots/slot.ts';
+import type { HookSlot, ServerSlot, Slot } from './slots/slot.ts';
 import { wholeFile } from './slots/whole-file.ts';
 
 export const SKILL_FILE = join('devtap-get-build-errors', 'SKILL.md');
@@ -19,24 +19,29 @@ export const ANY_AGENT: Client = {
 /** Everywhere that devtap may stand in one client's files, at one scope. */
 export interface ClientSlots {
   servers: ServerSlot[];
-  hook: Slot<string> | undefined;
+  endOfTurn: HookSlot | undefined;
+  afterEdit: HookSlot | undefined;
   check: Slot<string> | undefined;
   instructions: Slot<string>[];
   skill: Slot<string>;
+  /** Those that make the client start devtap. */
+  commands: Slot[];
   all: Slot[];
 }
 
 export function slotsOf(client: Client, site: Site): ClientSlots {
   const servers = client.servers?.(site) ?? [];
-  const hook = client.hook?.slot(site, client.hook.event);
+  const endOfTurn = client.endOfTurn?.(site);
+  const afterEdit = client.afterEdit?.(site);
   const check = client.check?.(site);
   const instructions = (site.scope === 'project' ? (client.instructions ?? []) : []).map((file) =>
     markedBlock(join(site.root, file), 'instructions', MARKDOWN_MARKERS),
   );
   const skills = client.skills?.(site) ?? join(site.root, '.agents', 'skills');
   const skill = wholeFile(join(skills, SKILL_FILE), 'skill');
-  const all = [...servers, hook, check, ...instructions, skill].filter((slot) => slot !== undefined);
-  return { servers, hook, check, instructions, skill, all };
+  const commands = [...servers, endOfTurn, afterEdit, check].filter((slot) => slot !== undefined);
+  const all = [...commands, ...instructions, skill];
+  return { servers, endOfTurn, afterEdit, check, instructions, skill, commands, all };
 }
 
 export function instructionsInUse({ instructions }: ClientSlots, changes: Changes): Slot<string> | undefined {
@@ -44,9 +49,9 @@ export function instructionsInUse({ instructions }: ClientSlots, changes: Change
 }
 
 /** Whether the client starts devtap in any way. A file that names devtap but does not parse counts. */
-export function isConnected({ servers, hook, check }: ClientSlots, changes: Changes): boolean {
+export function isConnected({ commands }: ClientSlots, changes: Changes): boolean {
   try {
-    return [...servers, hook, check].some((slot) => slot && changes.holds(slot));
+    return commands.some((slot) => changes.holds(slot));
   } catch {
     return true;
   }

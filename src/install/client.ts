@@ -1,5 +1,5 @@
 import type { Site } from './site.ts';
-import type { ServerSlot, Slot } from './slots/slot.ts';
+import type { HookSlot, ServerSlot, Slot } from './slots/slot.ts';
 
 /** What devtap knows about one AI client. Each is a file in `clients/`. */
 export interface Client {
@@ -13,8 +13,10 @@ export interface Client {
   userScopeOnly?: boolean;
   /** Where it lists MCP servers. The first is written to, unless another already has devtap's entry. */
   servers?(site: Site): ServerSlot[];
-  /** Its end-of-turn hook, for `--auto-loop`. */
-  hook?: { event: string; slot(site: Site, event: string): Slot<string> };
+  /** The hook of `--auto-loop`, which runs when its agent is about to stop. */
+  endOfTurn?(site: Site): HookSlot;
+  /** The hook of `--after-edit`, whose output reaches its model. */
+  afterEdit?(site: Site): HookSlot;
   /** For a client without MCP: the command that it runs after each edit. */
   check?(site: Site): Slot<string>;
   /** The instruction files that it reads, relative to the project. The first that exists is used, else the first. */
@@ -22,5 +24,5 @@ export interface Client {
   /** Its skills folder, if that is not the shared `.agents/skills`. */
   skills?(site: Site): string;
   /** What is left for the user to do. */
-  nextSteps(installed: { site: Site; hook: boolean }): (string | false)[];
+  nextSteps(installed: { site: Site; hasHook: boolean }): (string | false)[];
 }

@@ -10,7 +10,7 @@ import { INSTRUCTIONS } from './instructions.ts';
 import { type Forwarded, invocationOf, shellLine } from './invocation.ts';
 import { PACKAGE_FOLDER } from './own-program.ts';
 import type { Site } from './site.ts';
-import type { Slot } from './slots/slot.ts';
+import type { HookSlot, Slot } from './slots/slot.ts';
 
 const SHARED_FILE = 0o644;
 
@@ -19,6 +19,7 @@ export interface InstallOptions extends Forwarded {
   hubFlags: string[];
   autoLoop?: boolean;
   maxRetries?: number;
+  afterEdit?: boolean;
   skill?: boolean;
   /** Nothing but the skill. */
   skillOnly?: boolean;
@@ -47,14 +48,19 @@ export function planInstall(client: Client, site: Site, options: InstallOptions,
   fill(instructionsInUse(slots, changes), INSTRUCTIONS);
 
   // A hook from an earlier install is kept up to date, as it must find the same devtap as the entry does.
-  const oldHook = slots.hook && changes.holds(slots.hook) ? changes.read(slots.hook) : undefined;
-  const hasHook = client.hook !== undefined && (options.autoLoop === true || oldHook !== undefined);
-  if (client.hook && hasHook) {
-    const retries = options.maxRetries ?? oldHook?.match(/--max-retries (\d+)/)?.[1] ?? DEFAULT_MAX_RETRIES;
-    fill(slots.hook, drainCommand(client.hook.event, '--auto-loop', '--max-retries', String(retries)));
+  const wanted = (hook: HookSlot | undefined, isAsked = false) =>
+    hook && (isAsked || changes.holds(hook)) ? hook : undefined;
+  const endOfTurn = wanted(slots.endOfTurn, options.autoLoop);
+  if (endOfTurn) {
+    const earlier = changes.read(endOfTurn)?.match(/--max-retries (\d+)/)?.[1];
+    const retries = String(options.maxRetries ?? earlier ?? DEFAULT_MAX_RETRIES);
+    fill(endOfTurn, drainCommand(endOfTurn.event, '--auto-loop', '--max-retries', retries));
   }
+  const afterEdit = wanted(slots.afterEdit, options.afterEdit);
+  if (afterEdit) fill(afterEdit, drainCommand(afterEdit.event));
 
+  const hasHook = endOfTurn !== undefined || afterEdit !== undefined;
   const isNew = steps.some(({ action }) => action !== 'unchanged');
-  const nextSteps = isNew ? client.nextSteps({ site, hook: hasHook }).filter((step) => step !== false) : [];
+  const nextSteps = isNew ? client.nextSteps({ site, hasHook }).filter((step) => step !== false) : [];
   return { steps, warnings: [...warnings], nextSteps };
 }

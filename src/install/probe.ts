@@ -1,3 +1,4 @@
+import { exec } from 'node:child_process';
 import { Client } from '@modelcontextprotocol/client';
 import { DEFAULT_INHERITED_ENV_VARS } from '@modelcontextprotocol/client/stdio';
 import { LineTransport } from '../mcp/line-transport.ts';
@@ -37,13 +38,26 @@ export async function listToolsThrough(invocation: Invocation, site: Site): Prom
   } catch (error) {
     const exit = await within(SECOND, exited);
     if (!exit) throw error;
-    const cause = complaints.match(/^.*\berror\b.*$/im)?.[0] ?? complaints.trim().split('\n')[0];
-    throw new Error(
-      `it exited with ${exit.signal ?? `code ${exit.code}`}${cause ? ` (${shorten(cause, 300)})` : ''}`,
-    );
+    throw new Error(describeExit(exit.signal ?? exit.code, complaints));
   } finally {
     await endProcessTree(child.pid, { graceMs: 3 * SECOND });
   }
+}
+
+/** Why a hook's command line does not start devtap. With --help added, it moves no cursor. */
+export function faultOfHook(line: string, { root, env }: Site): Promise<string | undefined> {
+  return new Promise((resolve) => {
+    const options = { cwd: root, env, timeout: TIME_LIMIT_MS, windowsHide: true };
+    exec(`${line} --help`, options, (error, _stdout, stderr) =>
+      resolve(error ? describeExit(error.signal ?? error.code, stderr) : undefined),
+    ).stdin?.end();
+  });
+}
+
+function describeExit(ending: string | number | null | undefined, stderr: string): string {
+  const cause = stderr.match(/^.*\berror\b.*$/im)?.[0] ?? stderr.trim().split('\n')[0];
+  const how = typeof ending === 'number' ? `code ${ending}` : ending;
+  return `it exited with ${how}${cause ? ` (${shorten(cause, 300)})` : ''}`;
 }
 
 /** What a desktop client passes on. A project's entry names its command, so it needs the shell's PATH. */

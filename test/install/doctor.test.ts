@@ -8,9 +8,11 @@ import { onPosix } from '../support/processes.ts';
 test('passes after an install, by launching the entry', async () => {
   const box = sandbox();
   const cwd = box.project('shop');
-  await Promise.all([box.run(['install', '-a', 'cursor']), box.instance(cwd)]);
+  await Promise.all([box.run(['install', '-a', 'cursor', '--after-edit']), box.instance(cwd)]);
   const { code, stdout } = await box.run(['doctor', '-a', 'cursor'], { cwd });
-  expect(stdout).toMatch(/ok +Cursor +.*starts the hub, with \d+ tools\nok +Instance +shop answers/);
+  expect(stdout).toMatch(
+    /ok +Cursor +.*starts the hub, with \d+ tools\nok +Cursor +postToolUse hook.*\nok +Instance +shop answers/,
+  );
   expect(code).toBe(0);
 });
 
@@ -28,6 +30,9 @@ test.runIf(onPosix)('gives a fix beside each failure', async () => {
   chmodSync(box.data, 0o755);
   box.write(box.home, {
     '.cursor/mcp.json': entry(process.execPath, '/moved/devtap.js', '--hub'),
+    '.copilot/hooks/devtap.json': {
+      hooks: { PostToolUse: [{ command: '/moved/devtap drain --event PostToolUse' }] },
+    },
     '.gemini/settings.json': entry('devtap-on-the-shells-path', '--hub'),
     '.codex/config.toml': '[mcp_servers.devtap]\ncommand = "node"\nenv = { DEVTAP_HOME = "/elsewhere" }',
   });
@@ -41,6 +46,7 @@ test.runIf(onPosix)('gives a fix beside each failure', async () => {
     Config: expect.stringMatching(/config\.jsonc:1:\d+/),
     Project: expect.stringMatching(/devtap\.jsonc:1:\d+/),
     Cursor: expect.stringMatching(/Cannot find module.* → .*install --adapter cursor/),
+    'VS Code': expect.stringMatching(/PostToolUse hook.*code 127.* → .*install --adapter vscode/),
     'Gemini CLI': expect.stringContaining('command not found'),
     Codex: expect.stringContaining('its hub reads /elsewhere'),
     'Claude Code': expect.stringContaining('was not tried'),

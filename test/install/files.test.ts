@@ -26,7 +26,10 @@ describe.runIf(process.platform === 'linux')('install', () => {
     const box = sandbox();
     const env = { DEVTAP_HOME: join(box.root, 'data') };
     const flags = ['--session', 'shop', '--store', 'file', '--config', 'my.jsonc'];
-    expect((await box.run(['install', '-a', ALL, '--auto-loop', '--skill', ...flags], { env })).code).toBe(0);
+    expect(
+      (await box.run(['install', '-a', ALL, '--auto-loop', '--after-edit', '--skill', ...flags], { env }))
+        .code,
+    ).toBe(0);
 
     const args = [DEVTAP, '--hub', ...flags.slice(0, -1), join(box.home, 'my.jsonc')];
     const entry = { command: process.execPath, args, env };
@@ -48,6 +51,21 @@ describe.runIf(process.platform === 'linux')('install', () => {
     expect(json('.gemini/settings.json').hooks.AfterAgent[0].hooks[0].command).toContain(
       '--auto-loop --max-retries 5',
     );
+    const drainAt = (event) => expect.stringContaining(`devtap.js drain --event ${event} --session shop`);
+    expect(json('.claude/settings.json').hooks.PostToolUse).toEqual([
+      {
+        matcher: expect.stringContaining('Write'),
+        hooks: [{ type: 'command', command: drainAt('PostToolUse') }],
+      },
+    ]);
+    expect(json('.cursor/hooks.json')).toMatchObject({
+      version: 1,
+      hooks: { postToolUse: [{ command: drainAt('postToolUse') }] },
+    });
+    expect(json('.copilot/hooks/devtap.json').hooks.PostToolUse).toMatchObject([
+      { command: drainAt('PostToolUse') },
+    ]);
+    expect(read(box.home, '.config/opencode/plugins/devtap.js')).toEqual(drainAt('PostToolUse'));
     expect(
       parseYaml(read(box.home, '.claude/skills/devtap-get-build-errors/SKILL.md').split('---\n')[1]).name,
     ).toBe('devtap-get-build-errors');
@@ -69,6 +87,7 @@ describe.runIf(process.platform === 'linux')('install', () => {
       '.claude/settings.json':
         '{ "hooks": { "Stop": [{ "hooks": [{ "type": "command", "command": "say done" }] }] } }\n',
       '.config/Code/User/mcp.json': Buffer.from('\uFEFF{ /* größe */ }\r\n', 'utf16le'),
+      '.cursor/hooks.json': '{ "version": 1, "hooks": { "postToolUse": [{ "command": "./audit.sh" }] } }',
       '.config/opencode/opencode.jsonc': '',
       'dotfiles/gemini.json': '{\n    "theme": "dark"\n}\n',
       '.gemini/keep': '',
@@ -77,7 +96,7 @@ describe.runIf(process.platform === 'linux')('install', () => {
     symlinkSync('../dotfiles/gemini.json', join(box.home, '.gemini/settings.json'));
     chmodSync(join(box.home, '.cursor/mcp.json'), 0o640);
     const before = snapshot(box.home);
-    const install = (...more) => box.run(['install', '-a', ALL, '--auto-loop', ...more]);
+    const install = (...more) => box.run(['install', '-a', ALL, '--auto-loop', '--after-edit', ...more]);
 
     expect((await install('--dry-run')).stdout).toMatch(/^\+\[mcp_servers\.devtap\]/m);
     expect(snapshot(box.home)).toEqual(before);
@@ -133,7 +152,7 @@ describe.runIf(process.platform === 'linux')('install', () => {
     const stale = '# Shop\n\n<!-- devtap:begin -->\nold\n<!-- devtap:end -->\n\nMore.\n';
     const cwd = box.project('shop', { 'AGENTS.md': stale });
     const adapters = clientNames(CLIENTS.filter(({ userScopeOnly }) => !userScopeOnly)).join();
-    await box.run(['install', '--scope', 'project', '--auto-loop', '-a', adapters], {
+    await box.run(['install', '--scope', 'project', '--auto-loop', '--after-edit', '-a', adapters], {
       cwd,
       env: { DEVTAP_HOME: box.data },
     });

@@ -22,10 +22,12 @@ import { report } from '../setup/report.ts';
 interface InstallFlags extends SetupFlags, HubFlags {
   autoLoop?: boolean;
   maxRetries?: number;
+  afterEdit?: boolean;
 }
 
 export function define(command: Command): void {
   addSetupFlags(command)
+    .option('--after-edit', 'add the hook that tells the agent what each of its edits broke or fixed')
     .option('--auto-loop', 'add the hook that keeps the agent going while there are new failures')
     .option('--max-retries <n>', 'how often in a row the hook does so (default: 5)', integer(0))
     .option('--skill', 'add the skill for agents without MCP; without --adapter or --yes, only that');
@@ -40,7 +42,8 @@ async function run(flags: InstallFlags): Promise<void> {
     ...flags,
     session: await sessionToForward(flags),
     hubFlags: [flags.manage ? '--manage' : [], flags.envPass ? '--env-pass' : []].flat(),
-    skillOnly: flags.skill && flags.adapter === undefined && !flags.yes && !flags.autoLoop,
+    skillOnly:
+      flags.skill && flags.adapter === undefined && !flags.yes && !flags.autoLoop && !flags.afterEdit,
   };
   // Flags that cannot be forwarded are refused before any question or write.
   invocationOf(site, [], options);
@@ -48,7 +51,8 @@ async function run(flags: InstallFlags): Promise<void> {
   const clients = await chooseClients(flags, site, options);
   const runner = new ChangeRunner(flags);
   if (clients.length === 0) return report([], flags, 'Nothing was changed.');
-  if (flags.autoLoop) requireHooks(clients);
+  if (flags.autoLoop) requireHook('--auto-loop', clients, ({ endOfTurn }) => endOfTurn);
+  if (flags.afterEdit) requireHook('--after-edit', clients, ({ afterEdit, check }) => afterEdit ?? check);
 
   if (!options.skillOnly) saveStoreUrl(runner, site, flags);
   for (const client of clients) runner.run(client, (changes) => planInstall(client, site, options, changes));
@@ -69,11 +73,12 @@ async function chooseClients(flags: InstallFlags, site: Site, { skillOnly }: Ins
   throw new UserError(`no AI client was found. Name yours with --adapter: ${clientNames().join(', ')}.`);
 }
 
-function requireHooks(clients: Client[]): void {
-  const without = clients.filter(({ hook }) => !hook).map(({ title }) => title);
+/** Refuses a flag that suits none of the clients, and warns if it suits only some. */
+function requireHook(flag: string, clients: Client[], hookOf: (client: Client) => unknown): void {
+  const without = clients.filter((client) => !hookOf(client)).map(({ title }) => title);
   if (without.length === 0) return;
-  const able = clientNames(CLIENTS.filter(({ hook }) => hook)).join(', ');
-  const message = `--auto-loop is for ${able}; devtap has no hook for ${without.join(', ')}.`;
+  const able = clientNames(CLIENTS.filter(hookOf)).join(', ');
+  const message = `${flag} is for ${able}; devtap has no such hook for ${without.join(', ')}.`;
   if (without.length === clients.length) throw new UsageError(`${message} Leave it out.`);
   warn(message);
 }

@@ -3,8 +3,9 @@ import type { Client } from '../../install/client.ts';
 import { slotsOf } from '../../install/client-slots.ts';
 import { CLIENTS, clientNamed, hasScope, isOnMachine } from '../../install/clients/index.ts';
 import type { Invocation } from '../../install/invocation.ts';
-import { listToolsThrough } from '../../install/probe.ts';
+import { faultOfHook, listToolsThrough } from '../../install/probe.ts';
 import { type Site, siteOf } from '../../install/site.ts';
+import type { Slot } from '../../install/slots/slot.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { plural, quoteCommand } from '../../support/format.ts';
 import { dataFolder, defaultDataFolder } from '../../support/paths.ts';
@@ -37,23 +38,32 @@ export async function checkClients(
 }
 
 async function checkEntries(client: Client, site: Site): Promise<Finding[]> {
-  const { servers, hook, check } = slotsOf(client, site);
+  const slots = slotsOf(client, site);
   const files = new Changes();
   const findings: Finding[] = [];
   try {
-    for (const slot of [...servers, hook, check]) {
-      if (!slot || !files.holds(slot)) continue;
+    for (const slot of slots.commands) {
+      if (!files.holds(slot)) continue;
       const obstacle = slot.obstacle?.(files.textOf(slot.path) ?? '');
-      const entry = files.read<Invocation | string>(slot);
+      const server = slots.servers.find((each) => each === slot);
+      const invocation = server && files.read(server);
       if (obstacle) findings.push(failed(client.title, `its ${slot.what} is not in use`, obstacle));
-      else if (typeof entry === 'object')
-        findings.push(await checkServer(client, site, entry, shortPath(slot.path)));
-      else findings.push(passed(client.title, `${slot.what} in ${shortPath(slot.path)}`));
+      else if (invocation) findings.push(await checkServer(client, site, invocation, shortPath(slot.path)));
+      else findings.push(await checkHook(client, site, slot, String(files.read(slot))));
     }
   } catch (error) {
     findings.push(failed(client.title, errorMessage(error), 'Correct the file at that place.'));
   }
   return findings;
+}
+
+async function checkHook(client: Client, site: Site, { what, path }: Slot, line: string): Promise<Finding> {
+  const hook = `${what} in ${shortPath(path)}`;
+  // A project's files may come from a stranger, so their hooks are not run.
+  const fault = site.scope === 'user' ? await faultOfHook(line, site) : undefined;
+  return fault
+    ? failed(client.title, `${hook}: ${fault}`, installFix(client, site))
+    : passed(client.title, hook);
 }
 
 async function checkServer(

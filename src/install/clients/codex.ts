@@ -2,10 +2,12 @@ import { join } from 'node:path';
 import type { Client } from '../client.ts';
 import type { Site } from '../site.ts';
 import { PLAIN_JSON } from '../slots/json-file.ts';
-import { jsonHook } from '../slots/json-hook.ts';
+import { hookGroup, jsonHooks } from '../slots/json-hook.ts';
 import { tomlServer } from '../slots/toml-server.ts';
 
 const folder = ({ scope, root, env }: Site) => (scope === 'user' && env.CODEX_HOME) || join(root, '.codex');
+
+const hooks = (site: Site) => jsonHooks(join(folder(site), 'hooks.json'), { dialect: PLAIN_JSON });
 
 export const codex: Client = {
   name: 'codex',
@@ -19,14 +21,12 @@ export const codex: Client = {
       site.scope === 'project' ? { env_vars: ['DEVTAP_HOME'] } : {},
     ),
   ],
-  hook: {
-    event: 'Stop',
-    slot: (site, event) => jsonHook(join(folder(site), 'hooks.json'), event, PLAIN_JSON),
-  },
+  endOfTurn: (site) => hooks(site).endOfTurn('Stop'),
+  afterEdit: (site) => hooks(site).afterEdit('PostToolUse', hookGroup('apply_patch')),
   instructions: ['AGENTS.md'],
-  nextSteps: ({ site, hook }) => [
+  nextSteps: ({ site, hasHook }) => [
     'Start a new session.',
     site.scope === 'project' && 'Trust the project, or Codex ignores its .codex folder.',
-    hook && 'Trust the hook with /hooks: until then Codex skips it silently.',
+    hasHook && "Trust devtap's hooks with /hooks: until then Codex skips them silently.",
   ],
 };

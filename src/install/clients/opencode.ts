@@ -4,6 +4,7 @@ import type { Client } from '../client.ts';
 import { type Site, xdgConfigFolder } from '../site.ts';
 import { JSONC } from '../slots/json-file.ts';
 import { jsonServer } from '../slots/json-server.ts';
+import { opencodePlugin } from '../slots/opencode-plugin.ts';
 
 const folder = (site: Site) => (site.scope === 'user' ? join(xdgConfigFolder(site), 'opencode') : site.root);
 
@@ -27,6 +28,8 @@ export const opencode: Client = {
         entry: ({ command, args }) => ({ type: 'local', command: [command, ...args], enabled: true }),
       }),
     ),
+  afterEdit: (site) =>
+    opencodePlugin(join(folder(site), site.scope === 'user' ? '' : '.opencode', 'plugins', 'devtap.js')),
   instructions: ['AGENTS.md', 'CLAUDE.md'],
   nextSteps: () => ['Start a new session.'],
 };

@@ -15,6 +15,11 @@ export interface Slot<Value = unknown> {
 
 export type ServerSlot = Slot<Invocation>;
 
+/** Holds a command line, which the client runs at `event`. */
+export interface HookSlot extends Slot<string> {
+  event: string;
+}
+
 export const SERVER_NAME = 'devtap';
 
 export function lineEndOf(text: string): string {

@@ -1,11 +1,12 @@
 import { run } from './commands/capture.ts';
 import { fail } from './fail.ts';
 
+/** Takes `devtap [flags] -- …` and `devtap exec …`. Only flags need the parser, and the rest the whole CLI. */
 async function captureOrHandOver(args: string[]): Promise<void> {
-  const separator = args.indexOf('--');
-  const words = args.slice(0, separator);
-  const flags = words.length === 0 ? {} : (await import('./flags/root.ts')).captureFlagsIn(words);
-  await (flags ? run(flags, args.slice(separator + 1)) : import('./main.entry.ts'));
+  const [first, second = '-'] = args;
+  if (first === '--' || (first === 'exec' && !second.startsWith('-'))) return run({}, args.slice(1));
+  const capture = (await import('./flags/capture-line.ts')).parseCaptureLine(args);
+  await (capture ? run(capture.flags, capture.command) : import('./main.entry.ts'));
 }
 
 captureOrHandOver(process.argv.slice(2)).catch(fail);

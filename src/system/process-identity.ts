@@ -30,7 +30,8 @@ export function ownIdentity(): Required<ProcessIdentity> {
 
 export function livenessOf({ pid, realm, start }: ProcessIdentity): Liveness {
   const here = ownIdentity().realm;
-  if (realm !== undefined && realm !== here) return isEarlierBoot(realm, here) ? 'gone' : 'unknown';
+  if (realm !== undefined && !isSameRealm(realm, here))
+    return isEarlierBoot(realm, here) ? 'gone' : 'unknown';
   if (!pidExists(pid)) return 'gone';
   const stat = readProcStat(pid);
   if (stat) return stat.zombie || (start !== undefined && stat.start !== start) ? 'gone' : 'alive';
@@ -90,6 +91,12 @@ function linuxRealm(): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The host's name is left out, as it can change while a process runs. */
+function isSameRealm(realm: string, here: string): boolean {
+  const withoutHost = (text: string) => text.slice(text.indexOf('/') + 1);
+  return withoutHost(realm) === withoutHost(here);
 }
 
 function isEarlierBoot(realm: string, here: string): boolean {

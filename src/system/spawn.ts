@@ -1,24 +1,18 @@
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { errorCode, errorMessage, UserError } from '../support/errors.ts';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { errorCode, UserError } from '../support/errors.ts';
+import type { StartFailure } from './start-failure.ts';
 
 /** A command that could not be started, with the exit code that a shell would give. */
 export class StartError extends UserError {
   override readonly exitCode: 126 | 127;
 
-  constructor(program: string, cause: unknown) {
-    const code = errorCode(cause);
-    const missing = code === 'ENOENT' || code === 'ENOTDIR';
-    const reason = code === 'EACCES' ? 'permission denied (not an executable file)' : errorMessage(cause);
-    super(`${program}: ${missing ? `command not found${shellHabitIn(program)}` : reason}`, { cause });
-    this.exitCode = missing ? 127 : 126;
+  constructor(program: string, { reason, exitCode }: StartFailure) {
+    super(`${program}: ${reason}`);
+    this.exitCode = exitCode;
   }
-}
-
-/** No shell reads a command, which surprises those who write one as they would for a shell. */
-function shellHabitIn(program: string): string {
-  if (/^\w+=/.test(program)) return '. To set a variable, put `env` in front.';
-  return /^[\w.-]+ /.test(program) ? '. Give the program and its arguments as separate words.' : '';
 }
 
 export type RunningChild = ChildProcess & { pid: number };
@@ -32,8 +26,22 @@ export async function spawnCommand(command: readonly string[], options: SpawnOpt
     if (isRunning(child)) return child;
     throw (await once(child, 'error'))[0];
   } catch (error) {
-    throw new StartError(program, error);
+    throw await startErrorOf(program, error, options);
   }
+}
+
+/** Throws the StartError that spawning the program would. A shell in between would word it its own way. */
+export async function checkProgram(program: string, options: SpawnOptions = {}): Promise<void> {
+  const { findProgram } = await import('./find-program.ts');
+  const path = program.includes('/') ? resolve(String(options.cwd ?? '.'), program) : undefined;
+  if (findProgram(path ?? program, options.env).length > 0) return;
+  throw await startErrorOf(program, { code: path && existsSync(path) ? 'EACCES' : 'ENOENT' }, options);
+}
+
+async function startErrorOf(program: string, cause: unknown, options: SpawnOptions): Promise<StartError> {
+  const { explainStartFailure } = await import('./start-failure.ts');
+  const from = { folder: String(options.cwd ?? '.'), env: options.env ?? process.env };
+  return new StartError(program, explainStartFailure(program, cause, from));
 }
 
 function isRunning(child: ChildProcess): child is RunningChild {

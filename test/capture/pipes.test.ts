@@ -34,7 +34,7 @@ describe.runIf(onPosix)('with pipes for output', () => {
       'devtap: ls -l: command not found. Give the program and its arguments as separate words.\n',
     ],
     ['A=1 ls', 127, 'devtap: A=1: command not found. To set a variable, put `env` in front.\n'],
-    ['./.git', 126, 'devtap: ./.git: permission denied (not an executable file)\n'],
+    ['./.git', 126, 'devtap: ./.git: this is a folder, not a program\n'],
   ])('%s exits with %i', async ([command, code, stderr]) => {
     expect(await shell(`$D -- ${command}`)).toMatchObject({ code, stdout: '', stderr });
   });

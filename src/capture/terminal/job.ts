@@ -61,7 +61,14 @@ export async function startJob(pty: Pty, options: JobOptions): Promise<Job> {
   let exit: Exit | undefined;
   const exited = exitOf(leader).then((leadersExit) => exit ?? leadersExit);
   await new Promise<void>((resolve, reject) => {
-    exited.then(() => reject(new StartError(command[0] ?? '', `${shell} could not run it on a terminal`)));
+    exited.then(() =>
+      reject(
+        new StartError(command[0] ?? '', {
+          reason: `${shell} could not run it on a terminal`,
+          exitCode: 126,
+        }),
+      ),
+    );
     onEachLine(channel, (line) => {
       const [, kind, number] = line.match(/^(started|status) (\d+)$/) ?? [];
       if (kind === 'started') {

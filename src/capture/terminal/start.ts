@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { checkProgram } from '../../system/find-program.ts';
 import { jobOf } from '../../system/foreground.ts';
 import { sendSignal } from '../../system/send-signal.ts';
+import { checkProgram } from '../../system/spawn.ts';
 import { Keyboard } from '../../system/terminal/keyboard.ts';
 import { Pty } from '../../system/terminal/pty.ts';
 import { startDirectly } from '../direct-execution.ts';
@@ -13,7 +13,7 @@ let controllingTerminal: number | undefined;
 
 /** For a wrapper in the foreground whose two output streams are a terminal. */
 export async function startOnTerminal(context: ExecutionContext): Promise<Execution> {
-  checkProgram(context.command[0] ?? '');
+  await checkProgram(context.command[0] ?? '');
   const pty = Pty.open();
   if (!pty) return startDirectly(context);
 

@@ -12,7 +12,7 @@ export interface CaptureFlags extends CommonFlags {
 
 export function addCaptureFlags(program: Command): void {
   program
-    .optionsGroup('Capture options, before --:')
+    .optionsGroup('Capture options, before the command:')
     .option('--tag <tag>', "the run's label (default: the command line)", nonEmpty)
     .option('--filter-regex <regex>', 'keep only matching lines; all are still shown')
     .option('--filter-invert', 'keep the lines that do not match')

@@ -12,7 +12,9 @@ interface NativePty {
   resize(master: number, columns: number, rows: number): void;
 }
 
-/** A pseudo-terminal of the same size as the user's. */
+type Size = [columns: number, rows: number];
+
+/** A pseudo-terminal, by default of the same size as the user's. */
 export class Pty {
   readonly path: string;
   readonly master: number;
@@ -21,9 +23,9 @@ export class Pty {
   readonly #native: NativePty;
 
   /** Undefined when node-pty is not installed, or the system has no terminal to spare. */
-  static open(): Pty | undefined {
+  static open(size?: Size): Pty | undefined {
     try {
-      return new Pty(loadNativePty());
+      return new Pty(loadNativePty(), size ?? userSize());
     } catch {
       return undefined;
     }
@@ -39,8 +41,8 @@ export class Pty {
     }
   }
 
-  private constructor(native: NativePty) {
-    const { master, slave, pty } = native.open(...userSize());
+  private constructor(native: NativePty, size: Size) {
+    const { master, slave, pty } = native.open(...size);
     this.#native = native;
     this.path = pty;
     this.master = master;
@@ -77,7 +79,7 @@ function loadNativePty(): NativePty {
 }
 
 /** From a new stream, as `process.stdout` misses changes that happen while the job is suspended. */
-function userSize(): [columns: number, rows: number] {
+function userSize(): Size {
   const screen = new WriteStream(1);
   const size = screen.getWindowSize();
   screen.destroy();

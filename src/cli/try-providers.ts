@@ -2,6 +2,7 @@ import { watchSettings } from '../config/settings.ts';
 import { isHubsOwnName } from '../hub/own-names.ts';
 import type { LoadedProviders } from '../providers/loaded.ts';
 import { Providers } from '../providers/providers.ts';
+import { findProject } from '../registry/identity.ts';
 import type { CommonFlags } from './flags/common.ts';
 import type { HubFlags } from './flags/hub.ts';
 
@@ -15,6 +16,7 @@ export async function tryProviders<T>(
   // As a hub for any client, so that servers show all that they can offer.
   const providers = new Providers(settings, {
     envPass: flags.envPass,
+    directory: findProject(flags)?.directory,
     isShared: true,
     warn: () => {},
     isReserved: isHubsOwnName,

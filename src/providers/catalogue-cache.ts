@@ -1,7 +1,6 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
-import type { TransportConfig } from '../config/providers/spec.ts';
 import { readJson, removeOlderThan, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { bestEffort } from '../support/log.ts';
@@ -23,22 +22,19 @@ export interface CachedCatalogue {
 const folder = () => join(dataFolder(), 'providers');
 
 /** By how it is started, so that a changed entry begins afresh. */
-const fileOf = (transports: TransportConfig[]) =>
-  join(folder(), `${shortHash(JSON.stringify(transports), 24)}.json`);
+const fileOf = (key: string) => join(folder(), `${shortHash(key, 24)}.json`);
 
-export function readCached(transports: TransportConfig[]): CachedCatalogue | undefined {
+export function readCached(key: string): CachedCatalogue | undefined {
   return bestEffort(NOT_KEPT, () => {
-    const stored = readJson(fileOf(transports));
+    const stored = readJson(fileOf(key));
     if (!isCached(stored)) return undefined;
-    utimesSync(fileOf(transports), new Date(), new Date());
+    utimesSync(fileOf(key), new Date(), new Date());
     return stored;
   });
 }
 
-export function writeCached(transports: TransportConfig[], memory: CachedCatalogue): void {
-  bestEffort(NOT_KEPT, () =>
-    writeFileAtomic(fileOf(transports), JSON.stringify({ ...memory, version: VERSION })),
-  );
+export function writeCached(key: string, cached: CachedCatalogue): void {
+  bestEffort(NOT_KEPT, () => writeFileAtomic(fileOf(key), JSON.stringify({ ...cached, version: VERSION })));
 }
 
 export function removeUnusedCaches(): void {

@@ -1,4 +1,5 @@
 import type { Prompt, Tool } from '@modelcontextprotocol/server';
+import { aliasesOf } from '../config/providers/spec.ts';
 import { isRecord } from '../support/values.ts';
 import { assignNames, type NameRequest } from './names.ts';
 import type { Provider } from './provider.ts';
@@ -36,11 +37,9 @@ function routeTo<Item>(provider: Provider, item: Item, name: string): Exposed<It
 }
 
 function toolRoutes(provider: Provider): Exposed<Tool>[] {
-  const chosen = provider.spec.tools;
-  return provider.listings.catalogue.tools.items.flatMap((tool) => {
-    const aliases = chosen?.filter(({ upstream }) => upstream === tool.name).map(({ alias }) => alias);
-    return (aliases ?? [tool.name]).map((name) => routeTo(provider, tool, name));
-  });
+  return provider.listings.catalogue.tools.items.flatMap((tool) =>
+    aliasesOf(tool.name, provider.spec).map((name) => routeTo(provider, tool, name)),
+  );
 }
 
 function promptRoutes(provider: Provider): Exposed<Prompt>[] {

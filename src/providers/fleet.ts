@@ -21,6 +21,8 @@ const ANNOUNCE_MS = 20;
 
 export interface FleetOptions extends Omit<ProviderHost, 'mask'> {
   configPath: string;
+  /** The folder that `${project}` means. */
+  project: string | undefined;
   secretPatterns(): string[];
   /** The hub's own tool and prompt names. */
   isReserved(name: string): boolean;
@@ -127,7 +129,7 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
       if (this.providers.length > 0 && statIfPresent(this.configPath)?.size === 0) {
         throw new UserError(`${this.configPath} is empty. To stop all of its servers, write {} in it.`);
       }
-      return readProviders(JsoncDocument.read(this.configPath));
+      return readProviders(JsoncDocument.read(this.configPath), this.#options.project);
     } catch (error) {
       return { specs: [], errors: [errorMessage(error)], warnings: [] };
     }

@@ -1,7 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
-import type { TransportConfig } from '../config/providers/spec.ts';
 import { SECOND } from '../support/time.ts';
 import { ALL_KINDS, type Catalogue, EMPTY_CATALOGUE, type Kind, readListing } from './catalogue.ts';
 import { readCached, writeCached } from './catalogue-cache.ts';
@@ -17,17 +16,17 @@ export class Listings {
   catalogue: Catalogue;
   /** The protocol generation that worked last. */
   era: ProtocolEra | undefined;
-  readonly #transports: TransportConfig[];
+  readonly #cacheKey: string;
   readonly #onChange: () => void;
   readonly #retries = new Map<Kind, NodeJS.Timeout>();
   readonly #readings = new Map<Kind, { done: Promise<void>; isStale: boolean; connection: Connection }>();
 
-  constructor(transports: TransportConfig[], onChange: () => void) {
-    this.#transports = transports;
+  constructor(key: string, onChange: () => void) {
+    this.#cacheKey = key;
     this.#onChange = onChange;
-    const memory = transports.length > 0 ? readCached(transports) : undefined;
-    this.catalogue = memory?.catalogue ?? EMPTY_CATALOGUE;
-    this.era = memory?.era;
+    const cached = key ? readCached(key) : undefined;
+    this.catalogue = cached?.catalogue ?? EMPTY_CATALOGUE;
+    this.era = cached?.era;
   }
 
   /** Settles once the changes announced so far have been read. */
@@ -41,7 +40,7 @@ export class Listings {
   greeted(era: ProtocolEra): void {
     if (era === this.era) return;
     this.era = era;
-    writeCached(this.#transports, { era, catalogue: this.catalogue });
+    writeCached(this.#cacheKey, { era, catalogue: this.catalogue });
   }
 
   async read(connection: Connection, kinds = ALL_KINDS): Promise<void> {
@@ -69,7 +68,7 @@ export class Listings {
     if (listing.failed) this.#retries.set(kind, setTimeout(retry, RETRY_MS).unref());
     if (isDeepStrictEqual(listing, this.catalogue[kind])) return;
     this.catalogue = { ...this.catalogue, [kind]: listing };
-    writeCached(this.#transports, { era: connection.server.era, catalogue: this.catalogue });
+    writeCached(this.#cacheKey, { era: connection.server.era, catalogue: this.catalogue });
     this.#onChange();
   }
 }

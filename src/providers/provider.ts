@@ -54,7 +54,7 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     this.spec = spec;
     this.host = host;
     this.followed = predecessor?.followed ?? new FollowedResources();
-    this.listings = new Listings(spec.transports, () => this.emit('catalogue'));
+    this.listings = new Listings(spec.cacheKey, () => this.emit('catalogue'));
     this.links = spec.transports.map(
       (config) =>
         new Link({

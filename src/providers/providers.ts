@@ -65,6 +65,7 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
         clients,
         hubId,
         configPath: settings.path,
+        project: this.#options.directory,
         envPass: this.#options.envPass ?? false,
         warn: this.#options.warn ?? log.warn,
         isReserved: this.#options.isReserved,

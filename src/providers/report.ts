@@ -1,4 +1,4 @@
-import type { TransportConfig } from '../config/providers/spec.ts';
+import { aliasesOf, type TransportConfig } from '../config/providers/spec.ts';
 import { quoteCommand } from '../support/format.ts';
 import { MASKED } from '../support/mask.ts';
 import { ALL_KINDS } from './catalogue.ts';
@@ -44,7 +44,7 @@ export function reportOn(provider: Provider, { outputLines }: { outputLines: num
     protocol: main?.connection?.server.protocolVersion,
     pid: main?.connection?.pid,
     ping_ms: pingMs === undefined ? undefined : Number(pingMs.toFixed(1)),
-    tools: spec.tools?.filter(({ upstream }) => offered.has(upstream)).length ?? offered.size,
+    tools: [...offered].flatMap((name) => aliasesOf(name, spec)).length,
     resources: resources.items.length + resourceTemplates.items.length,
     prompts: prompts.items.length,
     calls: counts.calls,

@@ -1,4 +1,4 @@
-import type { Pulse } from '../../hub/pulse.ts';
+import type { HubReport } from '../../hub/hub-report.ts';
 import type { ServerReport } from '../../providers/report.ts';
 import { statIfPresent } from '../../support/files.ts';
 import { configFile } from '../../support/paths.ts';
@@ -19,7 +19,7 @@ const STYLES: Record<string, Style> = {
 };
 
 /** The providers as the newest hub of this config sees them. With no such hub, they are started for a look. */
-export async function serversSection(flags: CommonFlags & HubFlags, hubs: Pulse[]): Promise<Section> {
+export async function serversSection(flags: CommonFlags & HubFlags, hubs: HubReport[]): Promise<Section> {
   const path = configFile(flags.config);
   const { specs, errors, warnings } = checkConfig(path);
   const hub = hubs.findLast(({ config, providers }) => config === path && providers.length > 0);

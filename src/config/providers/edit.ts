@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { UserError } from '../../support/errors.ts';
 import { listSome } from '../../support/format.ts';
 import { saveTextFile } from '../../support/save-text-file.ts';
@@ -5,20 +6,40 @@ import { didYouMean } from '../../support/suggest.ts';
 import { isRecord } from '../../support/values.ts';
 import { JsoncDocument } from '../jsonc.ts';
 import { setJsoncValue } from '../jsonc-edit.ts';
+import { maggProjectOf, namesFileIn, splitCommand } from './command.ts';
 import { loadedKits, readKit } from './kits.ts';
 import { readProviders, serverNamed } from './read.ts';
 import { resolveEntry } from './resolve.ts';
 import { entrySchema } from './schema.ts';
 import type { Origin, ProviderSpec } from './spec.ts';
 import { STARTER_CONFIG } from './starter.ts';
-import { NOT_SET } from './variables.ts';
+import { ENV_FILE_MISSING } from './transports.ts';
+import { NOT_SET, PROJECT } from './variables.ts';
 
 // Each edit is checked before it is saved, and keeps the file's comments and layout.
 
 type Values = Record<string, unknown>;
 
 export function addServer(configPath: string, name: string, entry: Values): void {
-  const config = readOrStart(configPath);
+  const { text } = JsoncDocument.read(configPath);
+  saveTextFile(configPath, withServer(configPath, text, name, workingInProject(entry, configPath)));
+}
+
+/** A new program works in the project, as it would if the client started it, unless it needs files beside the config. */
+function workingInProject(entry: Values, configPath: string): Values {
+  const { command, args, url, cwd } = entry;
+  if (typeof command !== 'string' || url || cwd) return entry;
+  const words = [...splitCommand(command), ...(Array.isArray(args) ? args.map(String) : [])];
+  const folders = [dirname(configPath), maggProjectOf(configPath) ?? []].flat();
+  const isBeside = words.some(
+    (word) => /[./\\]/.test(word) && folders.some((folder) => namesFileIn(folder, word)),
+  );
+  return isBeside ? entry : { ...entry, cwd: PROJECT };
+}
+
+/** The text of a config file with one more server. An empty text stands for a new file. */
+export function withServer(configPath: string, text: string, name: string, entry: Values): string {
+  const config = new JsoncDocument(configPath, text || STARTER_CONFIG);
   if (!/^\w[\w.-]{0,63}$/.test(name)) {
     throw new UserError(`"${name}" is no name for a server. Use up to 64 letters, digits, _, . and -.`);
   }
@@ -29,7 +50,7 @@ export function addServer(configPath: string, name: string, entry: Values): void
   }
   const section = config.at(['servers']) && !config.at(['mcpServers']) ? 'servers' : 'mcpServers';
   const origin = { file: configPath, path: [section, name] };
-  saveChecked(origin, name, setJsoncValue(config.text, origin.path, entry), Object.keys(entry));
+  return checked(origin, name, setJsoncValue(config.text, origin.path, entry), Object.keys(entry));
 }
 
 /** Sets the given keys of an entry. Null removes a key. */
@@ -45,7 +66,7 @@ export function updateServer(configPath: string, name: string, changes: Values):
   }
   // A broken entry can always be switched off.
   if (enabled === false && Object.keys(others).length === 0) saveTextFile(origin.file, text);
-  else saveChecked(origin, name, text, Object.keys(changes));
+  else saveTextFile(origin.file, checked(origin, name, text, Object.keys(changes)));
 }
 
 export function removeServer(configPath: string, name: string): void {
@@ -95,7 +116,7 @@ function findServer(configPath: string, name: string): ProviderSpec {
   return serverNamed(name, readProviders(JsoncDocument.read(configPath)).specs);
 }
 
-function saveChecked({ file, path }: Origin, name: string, text: string, changedKeys: string[]): void {
+function checked({ file, path }: Origin, name: string, text: string, changedKeys: string[]): string {
   const document = new JsoncDocument(file, text);
   const known = Object.keys(entrySchema.shape);
   const unknown = changedKeys.find(
@@ -106,13 +127,13 @@ function saveChecked({ file, path }: Origin, name: string, text: string, changed
     throw new UserError(`unknown key "${unknown}".${hint} Nothing was changed.`);
   }
   const { off } = resolveEntry({ name, document, path, value: document.at(path) });
-  // The hub may start with variables that this process lacks.
-  if (off?.state === 'invalid' && !off.reason.includes(NOT_SET)) {
+  // The hub may start with variables that this process lacks, and in another project.
+  if (off?.state === 'invalid' && ![NOT_SET, ENV_FILE_MISSING].some((words) => off.reason.includes(words))) {
     throw new UserError(
       `${off.reason.replaceAll(file, '').replace(/^:\d+:\d+: /gm, '')}\nNothing was changed.`,
     );
   }
-  saveTextFile(file, text);
+  return text;
 }
 
 export function describeKitChange(kit: string, loaded: boolean, servers: string[]): string {

@@ -21,8 +21,8 @@ export interface ProvidersConfig {
   warnings: string[];
 }
 
-/** The providers of a config file and of the kits that it has loaded. */
-export function readProviders(config: JsoncDocument): ProvidersConfig {
+/** The providers of a config file and of the kits that it has loaded. `project` is the folder that `${project}` means. */
+export function readProviders(config: JsoncDocument, project?: string): ProvidersConfig {
   if (!isRecord(config.value)) {
     return { specs: [], errors: [`${config.locate([])}: the file must hold one { object }.`], warnings: [] };
   }
@@ -36,17 +36,17 @@ export function readProviders(config: JsoncDocument): ProvidersConfig {
   for (const written of all) {
     const name = uniqueName(written, all);
     const first = taken.get(name);
-    const spec = first?.spec ?? { ...resolveEntry(written), name };
-    const place = () => written.document.locate(written.path);
+    const spec = first?.spec ?? { ...resolveEntry(written, project), name };
+    const position = () => written.document.locate(written.path);
     if (written.kit) spec.kits.push(written.kit);
     if (first) {
       if (isDeepStrictEqual(first.written.value, written.value)) continue;
       const other = first.written.document.locate(first.written.path);
       warnings.push(
-        `${place()}: this "${name}" is ignored, as ${other} has that name. Rename one to use both.`,
+        `${position()}: this "${name}" is ignored, as ${other} has that name. Rename one to use both.`,
       );
     } else if (taken.size === MAX_PROVIDERS) {
-      errors.push(`${place()}: at most ${MAX_PROVIDERS} servers are read. Move the rest into kits.`);
+      errors.push(`${position()}: at most ${MAX_PROVIDERS} servers are read. Move the rest into kits.`);
       break;
     } else {
       taken.set(name, { spec, written });

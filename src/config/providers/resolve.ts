@@ -2,10 +2,12 @@ import { errorMessage } from '../../support/errors.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import { MINUTE, SECOND } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
+import { splitCommand } from './command.ts';
 import type { WrittenEntry } from './entries.ts';
 import { entrySchema, type ServerEntry } from './schema.ts';
 import type { ProviderSpec } from './spec.ts';
 import { transportsOf } from './transports.ts';
+import { PROJECT } from './variables.ts';
 
 const DEFAULTS = { timeoutMs: 5 * MINUTE, startTimeoutMs: MINUTE, maxMessageBytes: 10_000_000 };
 
@@ -15,7 +17,7 @@ const FOREIGN_KEYS = ['alwaysAllow', 'autoApprove', 'description', 'kits', 'sour
 const OWN_HUB = "it is devtap's own hub";
 
 /** Never throws: a bad entry becomes a spec that is off, with the error as its reason. */
-export function resolveEntry(written: WrittenEntry): ProviderSpec {
+export function resolveEntry(written: WrittenEntry, project = process.cwd()): ProviderSpec {
   const { name, category, document, path } = written;
   const bare: ProviderSpec = {
     ...DEFAULTS,
@@ -24,7 +26,9 @@ export function resolveEntry(written: WrittenEntry): ProviderSpec {
     origin: { file: document.path, path },
     kits: [],
     transports: [],
+    cacheKey: '',
     secrets: [],
+    blockedTools: [],
     expose: 'direct',
   };
   try {
@@ -34,9 +38,15 @@ export function resolveEntry(written: WrittenEntry): ProviderSpec {
       return { ...spec, off: { state: 'disabled', reason: 'it is disabled in the config' } };
     }
     if (isOwnHub(entry)) return { ...spec, off: { state: 'skipped', reason: OWN_HUB } };
+    const { transports, secrets } = transportsOf(entry, written, project);
+    const inAnyProject = (key: string, value: unknown) =>
+      key === 'cwd' && value === project && entry.cwd?.startsWith('$') ? PROJECT : value;
     return {
       ...spec,
-      ...transportsOf(entry, written),
+      transports,
+      secrets,
+      cacheKey: JSON.stringify(transports, inAnyProject),
+      blockedTools: blockedTools(entry),
       tools: chosenTools(entry),
       expose: entry.expose ?? 'direct',
       protocol: entry.protocol,
@@ -61,14 +71,22 @@ export function unknownKeysOf({ document, path, value }: WrittenEntry): string[]
     );
 }
 
-function isOwnHub({ command, args }: ServerEntry): boolean {
-  const words = [command ?? '', ...(args ?? [])].map(String);
+export function isOwnHub({ command, args }: Pick<ServerEntry, 'command' | 'args'>): boolean {
+  const words = [...splitCommand(command ?? ''), ...(args ?? [])].map(String);
   const program = words.findIndex((word) => /(^|[/\\])devtap(@[^/\\]+|\.\w+)?$/i.test(word));
   const rest = ` ${words.slice(program + 1).join(' ')} `;
   return program >= 0 && / (--hub|hub serve) /.test(rest);
 }
 
-function chosenTools({ tools }: ServerEntry): ProviderSpec['tools'] {
+function blockedTools({ tools, disabledTools, excludeTools, disabled_tools }: ServerEntry): string[] {
+  const hidden = (tools ?? []).flatMap((choice) =>
+    typeof choice !== 'string' && choice.enabled === false ? choice.upstream : [],
+  );
+  return [hidden, disabledTools ?? [], excludeTools ?? [], disabled_tools ?? []].flat();
+}
+
+function chosenTools(entry: ServerEntry): ProviderSpec['tools'] {
+  const tools: ServerEntry['tools'] = entry.tools ?? entry.includeTools ?? entry.enabled_tools;
   if (!tools || tools.includes('*')) return undefined;
   return tools
     .map((choice) => (typeof choice === 'string' ? { upstream: choice } : choice))

@@ -28,6 +28,35 @@ const toolChoice = z.union(
   'give a tool\'s name, or { "upstream": "name", "alias": "other" }',
 );
 
+const toolNames = z.array(word, 'give a list of tool names');
+const scopes = z.union([z.string(), z.array(word)], 'give a list of scopes');
+
+const oauth = z.looseObject({
+  enabled: optional(z.boolean(), 'False never signs in.'),
+  clientId: optional(z.string(), 'A client that you registered. Default: devtap registers one.'),
+  clientSecret: optional(z.string(), "That client's secret."),
+  privateKey: optional(word, "That client's key as PEM text, to sign with in place of a secret."),
+  issuer: optional(
+    word,
+    'The only authorization server that may get the secret. Default: the first that gets it.',
+  ),
+  clientMetadataUrl: optional(
+    word,
+    'The URL of a client ID metadata document, used in place of registering.',
+  ),
+  grant: optional(
+    z.enum(['authorization_code', 'client_credentials']),
+    '"client_credentials" signs in without a person.',
+  ),
+  scopes: optional(scopes, 'The scopes to ask for. Default: those that the server names.'),
+  scope: optional(scopes, 'The same as scopes.'),
+  redirectUri: optional(word, 'The loopback URL that your client was registered with.'),
+  callbackPort: optional(
+    z.int().min(1).max(65_535),
+    'Short for the redirectUri http://localhost:PORT/callback.',
+  ),
+});
+
 /** One MCP server. The same keys work under `mcpServers`, `servers` and `categories`. */
 export const entrySchema = z
   .looseObject({
@@ -39,11 +68,12 @@ export const entrySchema = z
     type: optional(transport, 'The same as transport.'),
     command: optional(word, 'The program to run.'),
     args: optional(z.array(scalar, 'give a list, as in ["-y", "package"]'), "The program's arguments."),
-    cwd: optional(word, "Its working folder. Default: this file's folder."),
+    cwd: optional(word, `Its working folder. \${project} is the hub's project. Default: this file's folder.`),
     env: optional(
       z.record(z.string(), rotating.nullable()),
       'Environment variables, or X-MCP-<NAME> headers for a URL. The values of a list take turns, call by call.',
     ),
+    envFile: optional(word, 'A .env file with more variables. Those in env win.'),
     url: optional(word, "The server's URL. With a command, a git repository to clone and run it in."),
     uri: optional(word, 'The same as url.'),
     install: optional(
@@ -52,7 +82,16 @@ export const entrySchema = z
     ),
     headers: optional(z.record(z.string(), scalar), 'HTTP headers to send.'),
     query: optional(z.record(z.string(), scalar), 'Parameters to add to the URL.'),
+    oauth: optional(
+      z.union([z.boolean(), oauth]),
+      'How to sign in, where the defaults do not do. False never signs in.',
+    ),
     tools: optional(z.array(toolChoice), 'Exposes only these tools.'),
+    includeTools: optional(toolNames, 'The same as tools.'),
+    enabled_tools: optional(toolNames, 'The same as tools.'),
+    disabledTools: optional(toolNames, 'Tools that are neither listed nor callable.'),
+    excludeTools: optional(toolNames, 'The same as disabledTools.'),
+    disabled_tools: optional(toolNames, 'The same as disabledTools.'),
     expose: optional(
       z.enum(['direct', 'proxy']),
       '"proxy" keeps its tools out of the list, to save context.',

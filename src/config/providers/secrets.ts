@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import type { TransportConfig } from './spec.ts';
+import type { HttpConfig, TransportConfig } from './spec.ts';
 
 const SECRET_NAME = /key|token|secret|pass|auth|credential|cookie/i;
 /** Masking anything shorter would shred ordinary text. */
@@ -11,7 +11,7 @@ export function secretsOf(config: TransportConfig, variables: [string, string][]
   const named =
     config.transport === 'stdio'
       ? [...Object.entries(config.env), ...secretArguments(config.args)]
-      : Object.entries(config.headers);
+      : [...Object.entries(config.headers), ...oauthSecrets(config)];
   const urls = config.transport === 'stdio' ? [...config.args, config.repository?.url ?? ''] : [config.url];
   const all = [...named, ...variables];
   return [...all, ...[...urls, ...all.map(([, value]) => value)].flatMap(partsOfUrl)]
@@ -21,6 +21,15 @@ export function secretsOf(config: TransportConfig, variables: [string, string][]
         : value.length >= MIN_OTHER_CHARS && !isAbsolute(value),
     )
     .flatMap(([, value]) => [value.replace(/^(bearer|basic) /i, ''), encodeURIComponent(value)]);
+}
+
+function oauthSecrets({ oauth }: HttpConfig): [string, string][] {
+  return oauth
+    ? [
+        ['secret', oauth.clientSecret ?? ''],
+        ['key', oauth.privateKey ?? ''],
+      ]
+    : [];
 }
 
 /** As in `--api-key value` and `--token=value`. */

@@ -15,6 +15,19 @@ export interface HttpConfig {
   transport: 'streamable-http' | 'sse' | 'either';
   url: string;
   headers: Record<string, string>;
+  /** False never signs in. */
+  oauth?: OAuthConfig | false;
+}
+
+export interface OAuthConfig {
+  grant: 'authorization_code' | 'client_credentials';
+  clientId?: string;
+  clientSecret?: string;
+  privateKey?: string;
+  issuer?: string;
+  clientMetadataUrl?: string;
+  scope?: string;
+  redirectUri?: string;
 }
 
 export type TransportConfig = StdioConfig | HttpConfig;
@@ -37,13 +50,23 @@ export interface ProviderSpec {
   off?: { state: 'disabled' | 'skipped' | 'invalid'; reason: string };
   /** One for each turn of its rotating variables. */
   transports: TransportConfig[];
+  /** Names its cached catalogue. It is the same in every project that the server starts in. */
+  cacheKey: string;
   /** Values that must not show in logs and listings. */
   secrets: string[];
   /** Undefined exposes every tool. */
   tools?: { upstream: string; alias: string }[];
+  /** By the server's own names. These are left out even if `tools` names them. */
+  blockedTools: string[];
   expose: 'direct' | 'proxy';
   protocol?: ServerEntry['protocol'];
   timeoutMs: number;
   startTimeoutMs: number;
   maxMessageBytes: number;
+}
+
+/** The names, before the prefix, under which a server's tool is exposed. None for a tool that is blocked. */
+export function aliasesOf(tool: string, { tools, blockedTools }: ProviderSpec): string[] {
+  const aliases = tools?.filter(({ upstream }) => upstream === tool).map(({ alias }) => alias) ?? [tool];
+  return blockedTools.includes(tool) ? [] : aliases.filter((alias) => !blockedTools.includes(alias));
 }

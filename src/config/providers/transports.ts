@@ -1,19 +1,28 @@
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { parseEnv } from 'node:util';
 import { errorMessage, UserError } from '../../support/errors.ts';
-import { statIfPresent } from '../../support/files.ts';
 import { expandHome } from '../../support/paths.ts';
+import { readTextFile } from '../../support/text-file.ts';
+import { insideClone, isProgram, maggProjectOf, namesFileIn, splitCommand } from './command.ts';
 import type { WrittenEntry } from './entries.ts';
 import { MAX_ROTATED_VALUES, type ServerEntry } from './schema.ts';
 import { secretsOf } from './secrets.ts';
-import type { HttpConfig, StdioConfig, TransportConfig } from './spec.ts';
-import { expandVariables } from './variables.ts';
+import type { HttpConfig, OAuthConfig, StdioConfig, TransportConfig } from './spec.ts';
+import { builtInVariables, expandVariables } from './variables.ts';
+
+export const ENV_FILE_MISSING = 'does not exist. Create it, or correct "envFile".';
 
 /** How to reach an entry's server: once for each turn of its rotating variables. */
 export function transportsOf(
   entry: ServerEntry,
   written: WrittenEntry,
+  project: string,
 ): { transports: TransportConfig[]; secrets: string[] } {
-  const turns = Array.from({ length: turnCount(entry) }, (_, turn) => new Turn(entry, written, turn));
+  const turns = Array.from(
+    { length: turnCount(entry) },
+    (_, turn) => new Resolver(entry, written, project, turn),
+  );
   return {
     transports: turns.map(({ config }) => config),
     secrets: [...new Set(turns.flatMap(({ config, variables }) => secretsOf(config, variables)))],
@@ -30,17 +39,22 @@ function turnCount({ env }: ServerEntry): number {
   return longest;
 }
 
-class Turn {
+/** Settles the variables and paths of an entry, for one turn. */
+class Resolver {
   readonly config: TransportConfig;
   /** Those that the entry refers to, with their values. */
   readonly variables: [string, string][] = [];
   readonly #entry: ServerEntry;
   readonly #written: WrittenEntry;
+  readonly #builtIn: Map<string, string>;
   readonly #env: Record<string, string> = {};
+  readonly #fileEnv: Record<string, string> = {};
 
-  constructor(entry: ServerEntry, written: WrittenEntry, turn: number) {
+  constructor(entry: ServerEntry, written: WrittenEntry, project: string, turn: number) {
     this.#entry = entry;
     this.#written = written;
+    this.#builtIn = builtInVariables(project);
+    if (entry.envFile) this.#fileEnv = this.#readEnvFile(entry.envFile);
     for (const [name, values] of Object.entries(entry.env ?? {})) {
       const value = Array.isArray(values) ? values[turn % values.length] : values;
       if (value !== null) this.#env[name] = this.#expand(value, 'env', name);
@@ -49,23 +63,58 @@ class Turn {
     this.config = transport === 'stdio' ? this.#process() : this.#remote(transport);
   }
 
+  #readEnvFile(written: string): Record<string, string> {
+    const path = this.#fromFile(expandHome(this.#expand(written, 'envFile')));
+    const file = readTextFile(path);
+    if (!file) throw this.#fault(`${path} ${ENV_FILE_MISSING}`, 'envFile');
+    return Object.fromEntries(Object.entries(parseEnv(file.text)).map(([name, value = '']) => [name, value]));
+  }
+
   #process(): StdioConfig {
-    const { command, args, cwd, url, install } = this.#entry;
-    if (!command) throw this.#fault('a stdio server needs a "command".');
-    const config: StdioConfig = {
-      transport: 'stdio',
-      command: expandHome(this.#expand(command, 'command')),
-      args: (args ?? []).map((arg, index) => this.#expand(arg, 'args', index)),
-      cwd: expandHome(this.#expand(cwd ?? '.', 'cwd')),
-      env: this.#env,
-    };
+    const { url, install } = this.#entry;
+    const env = { ...this.#fileEnv, ...this.#env };
+    const cwd = expandHome(this.#expand(this.#entry.cwd ?? '.', 'cwd'));
+    const [command = '', ...args] = this.#words(cwd, env);
     if (url) {
-      const commands = install ? [install].flat() : undefined;
-      return { ...config, repository: { url: this.#repository(url), install: commands } };
+      const folder = insideClone(cwd);
+      return {
+        transport: 'stdio',
+        command: insideClone(command, folder),
+        args: args.map((arg) => insideClone(arg, folder)),
+        cwd: folder,
+        env,
+        repository: { url: this.#repository(url), install: install ? [install].flat() : undefined },
+      };
     }
-    const beside = this.#fromFile(config.command);
-    const isBeside = /[/\\]/.test(config.command) && statIfPresent(beside);
-    return { ...config, command: isBeside ? beside : config.command, cwd: this.#fromFile(config.cwd) };
+    const beside = this.#fromFile(command);
+    const isBeside = /[/\\]/.test(command) && existsSync(beside);
+    const folder = this.#folder(cwd, [command, ...args]);
+    return { transport: 'stdio', command: isBeside ? beside : command, args, cwd: folder, env };
+  }
+
+  /** The program and its arguments. A command with spaces is split, unless a program has that very name. */
+  #words(cwd: string, env: Record<string, string>): string[] {
+    const { command, args } = this.#entry;
+    if (!command) throw this.#fault('a stdio server needs a "command".');
+    const expand = (word: string) => expandHome(this.#expand(word, 'command'));
+    const whole = expand(command);
+    const exists = (folder: string) => existsSync(resolve(folder, whole)) || isProgram(whole, folder, env);
+    const isOneWord =
+      !/\s/.test(command) || ['.', cwd].some((folder) => exists(this.#folder(folder, [whole])));
+    return [
+      ...(isOneWord ? [whole] : splitCommand(command).map(expand)),
+      ...(args ?? []).map((arg, index) => this.#expand(arg, 'args', index)),
+    ];
+  }
+
+  /** From the config file's folder. In a Magg config, from Magg's folder if what is named exists only there. */
+  #folder(cwd: string, words: string[]): string {
+    const usual = this.#fromFile(cwd);
+    const magg = maggProjectOf(this.#written.document.path);
+    const other = magg && resolve(magg, cwd);
+    if (!other || !existsSync(other)) return usual;
+    const isOnlyThere = (word: string) => namesFileIn(other, word) && !namesFileIn(usual, word);
+    return !existsSync(usual) || words.some(isOnlyThere) ? other : usual;
   }
 
   #repository(written: string): string {
@@ -97,7 +146,44 @@ class Turn {
     ];
     const isSse = transport ? transport === 'sse' : /\/sse\/?$/.test(url.pathname);
     const other = transport ? 'streamable-http' : 'either';
-    return { transport: isSse ? 'sse' : other, url: url.href, headers: Object.fromEntries(all) };
+    const oauth = this.#oauth();
+    return {
+      transport: isSse ? 'sse' : other,
+      url: url.href,
+      headers: Object.fromEntries(all),
+      ...(oauth !== undefined && { oauth }),
+    };
+  }
+
+  #oauth(): OAuthConfig | false | undefined {
+    const { oauth } = this.#entry;
+    if (!oauth || oauth === true) return oauth === false ? false : undefined;
+    if (oauth.enabled === false) return false;
+    const text = (
+      key: 'clientId' | 'clientSecret' | 'privateKey' | 'issuer' | 'redirectUri' | 'clientMetadataUrl',
+    ) => (oauth[key] ? this.#expand(oauth[key], 'oauth', key) : undefined);
+    const config: OAuthConfig = {
+      grant: oauth.grant ?? 'authorization_code',
+      clientId: text('clientId'),
+      clientSecret: text('clientSecret'),
+      privateKey: text('privateKey'),
+      issuer: text('issuer'),
+      clientMetadataUrl: text('clientMetadataUrl'),
+      scope: [oauth.scopes ?? oauth.scope ?? []].flat().join(' ') || undefined,
+      redirectUri:
+        text('redirectUri') ??
+        (oauth.callbackPort ? `http://localhost:${oauth.callbackPort}/callback` : undefined),
+    };
+    if (
+      config.grant === 'client_credentials' &&
+      !(config.clientId && (config.clientSecret || config.privateKey))
+    ) {
+      throw this.#fault(
+        'client credentials need a "clientId", and a "clientSecret" or a "privateKey".',
+        'oauth',
+      );
+    }
+    return config;
   }
 
   #header(name: string, value: string, ...path: string[]): [string, string] {
@@ -112,9 +198,9 @@ class Turn {
   #expand(value: unknown, ...path: (string | number)[]): string {
     try {
       return expandVariables(String(value), (name) => {
-        const found = Object.hasOwn(this.#env, name) ? this.#env[name] : process.env[name];
+        const found = [this.#env, this.#fileEnv, process.env].find((env) => Object.hasOwn(env, name))?.[name];
         if (found) this.variables.push([name, found]);
-        return found;
+        return found ?? this.#builtIn.get(name);
       });
     } catch (error) {
       throw this.#fault(errorMessage(error), ...path);

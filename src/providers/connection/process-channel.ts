@@ -1,6 +1,7 @@
 import { delimiter, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { JSONRPCMessage } from '@modelcontextprotocol/server';
+import { environmentFor } from '../../config/providers/environment.ts';
 import type { StdioConfig } from '../../config/providers/spec.ts';
 import { LineTransport, parseMessage } from '../../mcp/line-transport.ts';
 import { errorMessage } from '../../support/errors.ts';
@@ -8,7 +9,6 @@ import { formatBytes } from '../../support/format.ts';
 import { within } from '../../support/time.ts';
 import { Fault, type ProviderChannel } from './channel.ts';
 import { describeExit, type ProcessOptions, startChild } from './child.ts';
-import { environmentFor } from './environment.ts';
 import { installedRepository, programFolders } from './repository.ts';
 
 /** A process's exit and the end of its output come in either order, this close together. */

@@ -20,6 +20,9 @@ interface AddFlags extends CommonFlags {
   notes?: string;
 }
 
+/** These find a local server's dependencies through the folder that they start in. */
+const RUNS_FROM_MANIFEST = /^(npm|npx|pnpm|yarn|uv|poetry|pipenv|cargo|go|bundle|deno|dotnet|mvn|gradle)$/;
+
 const ADD_EXAMPLES = `
 Examples:
   devtap hub add files -- npx -y @modelcontextprotocol/server-filesystem ~/notes
@@ -45,7 +48,7 @@ export function define(command: Command): void {
       pairs('=', 'NAME=value'),
     )
     .option('-H, --header <Name: value>', 'an HTTP header', pairs(':=', '"Name: value"'))
-    .option('--cwd <folder>', 'its working folder')
+    .option('--cwd <folder>', "its working folder (default: the hub's project)")
     .option('--prefix <text>', 'goes before its tool names (default: the name)')
     .addOption(
       new Option('--expose <how>', '"proxy" keeps its tools out of the list').choices(['direct', 'proxy']),
@@ -61,20 +64,22 @@ function run(flags: AddFlags, [name = '', ...words]: string[]): void {
 
 function entryOf({ url, env, header, cwd, transport, prefix, expose, notes }: AddFlags, words: string[]) {
   const isUrl = !url && words.length === 1 && /^https?:\/\//i.test(words[0] ?? '');
-  const [command, ...args] = isUrl ? [] : words;
+  // The server will work in the project, so the files that its words name here get their full paths.
+  const isLocal = (word: string) => !url && word !== resolve(word) && /[./\\]/.test(word) && existsSync(word);
+  const staysHere = RUNS_FROM_MANIFEST.test(words[0] ?? '') && words.some(isLocal);
+  const [command, ...args] = isUrl
+    ? []
+    : words.map((word) => (isLocal(word) && !cwd && !staysHere ? resolve(word) : word));
   if (!command && !url && !isUrl) {
     throw new UsageError(
       'give a command or a URL: devtap hub add <name> -- <command…>, or devtap hub add <name> <url>',
     );
   }
-  // A server starts in the config file's folder, so words that name files here need this one.
-  const isLocal =
-    !url && words.some((word) => word && word !== resolve(word) && /[./\\]/.test(word) && existsSync(word));
   const entry = {
     transport,
     command,
     args: args.length > 0 ? args : undefined,
-    cwd: cwd ? (url ? cwd : resolve(cwd)) : isLocal ? process.cwd() : undefined,
+    cwd: cwd ? (url || cwd.startsWith('${') ? cwd : resolve(cwd)) : staysHere ? process.cwd() : undefined,
     url: isUrl ? words[0] : url,
     env: env && rotating(env),
     headers: header && Object.fromEntries(header),

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { HttpOptions, HubServer } from '../../../hub/http/serve.ts';
 import { createHub, type Hub } from '../../../hub/hub.ts';
-import { publishPulse } from '../../../hub/pulse.ts';
+import { publishHubReport } from '../../../hub/hub-report.ts';
 import { serveOwnClient, surviveStrayErrors } from '../../../mcp/stdio.ts';
 import { collectGarbageRegularly } from '../../../query/gc.ts';
 import { errorMessage, UsageError } from '../../../support/errors.ts';
@@ -24,7 +24,7 @@ export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promi
   const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
   surviveStrayErrors();
   collectGarbageRegularly();
-  const stopPulse = publishPulse(hub);
+  const stopReporting = publishHubReport(hub);
   process.on('SIGHUP', () => hub.providers.reload());
   const endings: Promise<unknown>[] = [untilSignal('SIGINT', 'SIGTERM')];
   if (flags.transport !== 'http') endings.push(serveOwnClient(hub));
@@ -36,7 +36,7 @@ export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promi
     if (flags.transport === 'both') server = await serveHttp(hub, flags).catch(goOnWithStdio);
     await Promise.race(endings);
   } finally {
-    stopPulse();
+    stopReporting();
     await server?.close();
     await hub.close();
   }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { readPulses } from '../../../hub/pulse.ts';
+import { readHubReports } from '../../../hub/hub-report.ts';
 import { withFlags } from '../../command.ts';
 import type { CommonFlags } from '../../flags/common.ts';
 import type { HubFlags } from '../../flags/hub.ts';
@@ -16,7 +16,7 @@ export function define(command: Command): void {
 }
 
 async function run(flags: CommonFlags & HubFlags): Promise<void> {
-  const hubs = readPulses();
+  const hubs = readHubReports();
   const sections = await Promise.all([
     projectsSection(flags),
     serversSection(flags, hubs),

@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { obstacleToStart } from '../../../config/providers/command.ts';
+import type { ProviderSpec } from '../../../config/providers/spec.ts';
 import { STARTER_CONFIG } from '../../../config/providers/starter.ts';
 import { statIfPresent } from '../../../support/files.ts';
 import { plural } from '../../../support/format.ts';
@@ -19,6 +21,7 @@ async function run(flags: CommonFlags): Promise<void> {
   const created = !statIfPresent(file);
   if (created) saveTextFile(file, STARTER_CONFIG);
   const { specs, errors, warnings } = checkConfig(file);
+  warnings.push(...specs.flatMap(startWarning));
   const valid = errors.length === 0;
   if (!valid) process.exitCode = 1;
   if (flags.json)
@@ -32,4 +35,10 @@ async function run(flags: CommonFlags): Promise<void> {
       ? `Wrote a starter config to ${file}`
       : `${file} is valid, with ${plural(specs.length, 'server')}.${off.join('')}`,
   );
+}
+
+/** Only a warning, since a hub may start with another PATH and in another project. */
+function startWarning({ name, transports: [config] }: ProviderSpec): string[] {
+  const obstacle = config?.transport === 'stdio' && obstacleToStart(config);
+  return obstacle ? [`${name} cannot start: ${obstacle}`] : [];
 }

@@ -104,13 +104,13 @@ export class ProjectRoute implements ProjectService {
         client.request({ method: OVERVIEW_METHOD, params: {} }, overviewSchema, options),
       { caller: { reader: 'hub' }, signal: new AbortController().signal },
     );
-    if (result && !this.project.shared) return result;
+    if (result && !this.project.usesDatabase) return result;
     const fromStore = await this.#store.overview();
     return { ...fromStore, ...result, failingTags: fromStore.failingTags };
   }
 
   #isReadHere(definition: object): boolean {
-    return READERS_OF_RUNS.has(definition) && this.project.shared !== undefined;
+    return READERS_OF_RUNS.has(definition) && this.project.usesDatabase;
   }
 
   get #store(): ProjectService {

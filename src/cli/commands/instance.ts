@@ -9,8 +9,9 @@ import { untilSignal } from '../signals.ts';
 export async function run(flags: CommonFlags & { port?: number }): Promise<void> {
   const project = await openProject(flags);
   const stopping = untilSignal('SIGINT', 'SIGTERM', 'SIGHUP');
-  const shipping =
-    project.shared && (await import('../../store/sql/ship.entry.ts')).startShipping(project.identity, flags);
+  const shipping = project.usesDatabase
+    ? (await import('../../store/sql/ship.entry.ts')).startShipping(project.identity, flags)
+    : undefined;
   const shutDown = await startInstance(project, {
     port: flags.port,
     quiet: Boolean(flags.quiet),

@@ -1,7 +1,7 @@
 import { sharedBackend } from '../config/store-settings.ts';
-import type { ReadOptions } from '../query/project.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import {
+  ensureRegistered,
   isFolderGone,
   isTorn,
   type Registration,
@@ -12,18 +12,18 @@ import {
 import { runsFolder } from '../store/file/run-file.ts';
 import { changeCheck } from '../support/change-check.ts';
 import { errorMessage } from '../support/errors.ts';
-import { ensureFolder, statIfPresent } from '../support/files.ts';
-import { log } from '../support/log.ts';
+import { ensureFolder, listFolder, statIfPresent } from '../support/files.ts';
+import { bestEffort, log } from '../support/log.ts';
 import { SECOND } from '../support/time.ts';
 import { watchFolder } from '../support/watch.ts';
-import { ProjectRoute } from './project-route.ts';
+import { ProjectRoute, type RouteOptions } from './project-route.ts';
 
 /** Polling only backs up the file events. With a hundred projects, a shorter interval costs idle CPU. */
 const POLL_MS = 15 * SECOND;
 /** Loading the MCP client would otherwise delay the first tool list. */
 const FIRST_CONNECT_DELAY_MS = 100;
 
-export interface DiscoveryOptions extends ReadOptions {
+export interface DiscoveryOptions extends RouteOptions {
   /** The project around the hub's working folder, if there is one. */
   own?: ProjectIdentity;
   /** Is told of each registry file that is skipped. The default is the log. */
@@ -75,11 +75,14 @@ export class Discovery {
     return find();
   }
 
-  /** Like `byId`. Knowing the project, it also gets past a torn registration. */
+  /** Like `byId`. Knowing the project, it also gets past a torn or deleted registration. */
   byIdentity(project: ProjectIdentity): ProjectRoute | undefined {
     const known = this.byId(project.id);
-    if (known || !isTorn(project.id)) return known;
-    this.#behindTornFile.set(project.id, project);
+    if (known) return known;
+    if (isTorn(project.id)) this.#behindTornFile.set(project.id, project);
+    else if (listFolder(runsFolder(project.id)).length > 0)
+      bestEffort('The registration', () => ensureRegistered(project));
+    else return undefined;
     return this.byId(project.id);
   }
 
@@ -115,15 +118,18 @@ export class Discovery {
     this.#report(skipped);
   }
 
-  /** Registrations for projects whose file is torn or was never written, so that they stay listed and linked. */
+  /** Registrations for projects whose file is torn or missing, so that they stay listed and linked. */
   #standIns(registrations: Registration[], shared: ProjectIdentity | undefined): Registration[] {
     const registered = new Set(registrations.map(({ id }) => id));
     const candidates = new Map(this.#behindTornFile);
     this.#behindTornFile.clear();
+    const answering = new Set(
+      this.routes.flatMap(({ link }) => (link.state === 'active' ? link.target?.id : [])),
+    );
     for (const { identity, link } of this.routes) candidates.set(identity.id, link.target ?? identity);
     if (shared && !candidates.has(shared.id)) candidates.set(shared.id, shared);
     return [...candidates.values()]
-      .filter(({ id }) => !registered.has(id) && (id === shared?.id || isTorn(id)))
+      .filter(({ id }) => !registered.has(id) && (id === shared?.id || answering.has(id) || isTorn(id)))
       .map((project) => ({ ...project, version: 1 }));
   }
 

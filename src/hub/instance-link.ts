@@ -16,7 +16,7 @@ export type LinkState = 'idle' | 'discovered' | 'connecting' | 'active' | 'retry
 
 const MISSES_UNTIL_DEAD = 3;
 const FIRST_RETRY_MS = 25;
-const HANDSHAKE_TIMEOUT_MS = 5 * SECOND;
+export const HANDSHAKE_TIMEOUT_MS = 5 * SECOND;
 /** How long a call waits for an instance that is being connected, or whose health is in doubt. */
 const PATIENCE_MS = 1.5 * SECOND;
 
@@ -43,7 +43,11 @@ export class InstanceLink {
   /** Takes note of what the registry says now. Connecting waits for `open`. */
   update(registration: Registration | undefined): void {
     const isLive = registration && hasLiveFields(registration);
-    if (isLive && registration.socket === this.target?.socket && registration.pid === this.target.pid) return;
+    const isSame =
+      isLive && registration.socket === this.target?.socket && registration.pid === this.target.pid;
+    // An instance that still answers writes a deleted registration again.
+    const isKept = isSame || (!registration && this.state === 'active');
+    if (isKept && this.target && instanceLiveness(this.target) !== 'gone') return;
     this.close();
     if (!isLive || instanceLiveness(registration) === 'gone') return;
     this.target = registration;
@@ -58,10 +62,10 @@ export class InstanceLink {
   }
 
   /** The client of an instance that answers, or undefined. */
-  async activeClient(): Promise<Client | undefined> {
+  async activeClient(patienceMs = PATIENCE_MS): Promise<Client | undefined> {
     this.open();
     if (this.state === 'connecting' && this.#firstAttempt) {
-      await within(Math.max(0, this.stateSince + PATIENCE_MS - Date.now()), this.#firstAttempt);
+      await within(Math.max(0, this.stateSince + patienceMs - Date.now()), this.#firstAttempt);
     }
     return this.state === 'active' ? this.#client : undefined;
   }

@@ -1,5 +1,6 @@
 import type { Client, RequestOptions } from '@modelcontextprotocol/client';
 import type { CallToolResult } from '@modelcontextprotocol/server';
+import { callsForInstance } from '../instance/catalogue.ts';
 import { toResult } from '../mcp/answer.ts';
 import { Project, type ReadOptions } from '../query/project.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
@@ -9,6 +10,7 @@ import {
   type Registration,
   readRegistration,
 } from '../registry/registrations.ts';
+import { type BackgroundOptions, startInBackground } from '../registry/start-in-background.ts';
 import { errorMessage } from '../support/errors.ts';
 import { SECOND } from '../support/time.ts';
 import type { PromptDefinition, ResourceDefinition } from '../tools/feature.ts';
@@ -22,8 +24,8 @@ import {
   type ProjectRequest,
   type ProjectService,
 } from '../tools/service.ts';
-import type { Tool } from '../tools/tool.ts';
-import { InstanceLink } from './instance-link.ts';
+import { MAX_WAIT_MS, type Tool } from '../tools/tool.ts';
+import { HANDSHAKE_TIMEOUT_MS, InstanceLink } from './instance-link.ts';
 
 /** Above any wait that a tool allows itself, and under the minute after which some clients give up. */
 const CALL_TIMEOUT_MS = 57 * SECOND;
@@ -31,19 +33,25 @@ const CHECK_SLOW_CALL_MS = SECOND;
 
 const READERS_OF_RUNS = new Set<object>(Object.values(logsFeature).flat());
 
+export type RouteOptions = ReadOptions & Pick<BackgroundOptions, 'config'>;
+
 type Send<T> = (client: Client, meta: Record<string, unknown>, options: RequestOptions) => Promise<T>;
 
 /**
- * The way to one project: to its instance while that answers, else straight to its store.
+ * The way to one project: to its instance while that answers, else straight to its store. A call that needs
+ * an instance starts one.
  * A shared store is always read here, since the instance may know nothing of it.
  */
 export class ProjectRoute implements ProjectService {
   readonly identity: ProjectIdentity;
   readonly link: InstanceLink;
   readonly project: Project;
+  readonly #options: RouteOptions;
+  #starting: Promise<unknown> | undefined;
   #ownService: ProjectService | undefined;
 
-  constructor(identity: ProjectIdentity, options: ReadOptions) {
+  constructor(identity: ProjectIdentity, options: RouteOptions) {
+    this.#options = options;
     this.identity = identity;
     this.project = new Project(identity, options);
     this.link = new InstanceLink(() => options.settings().hub.pingIntervalMs);
@@ -56,7 +64,53 @@ export class ProjectRoute implements ProjectService {
     this.link.update(isServed ? own : readRegistration(folderProject.id));
   }
 
-  async callTool(tool: Tool, args: Record<string, unknown>, request: ProjectRequest) {
+  /** Whether this call would start an instance, if there were none. */
+  async wouldStart(tool: Tool, args: Record<string, unknown>): Promise<boolean> {
+    return this.#options.settings().hub.startInstances && callsForInstance(tool, args, this.project);
+  }
+
+  async callTool(
+    tool: Tool,
+    args: Record<string, unknown>,
+    request: ProjectRequest,
+  ): Promise<CallToolResult> {
+    const began = performance.now();
+    try {
+      await this.#startInstanceFor(tool, args);
+    } catch (error) {
+      if (!READERS_OF_RUNS.has(tool)) return toResult({ text: errorMessage(error), isError: true });
+      const { content, isError } = await this.#call(tool, args, request);
+      const text = `warning: log files are not being followed. ${errorMessage(error)}`;
+      return { content: [...content, { type: 'text', text }], isError };
+    }
+    // The time that the start took counts towards the longest wait.
+    const leftMs = Math.floor(MAX_WAIT_MS - (performance.now() - began));
+    const isTooLong =
+      typeof args.timeout_ms === 'number' &&
+      args.timeout_ms > leftMs + SECOND &&
+      args.timeout_ms <= MAX_WAIT_MS;
+    return this.#call(tool, isTooLong ? { ...args, timeout_ms: leftMs } : args, request);
+  }
+
+  async #startInstanceFor(tool: Tool, args: Record<string, unknown>): Promise<void> {
+    const { identity, link } = this;
+    if (tool.live || link.state !== 'active') this.updateLink(readRegistration(identity.id));
+    // A registration from another container may be stale. Only its socket can tell.
+    const isServed =
+      link.target && (instanceLiveness(link.target) === 'alive' || (await link.activeClient()));
+    if (!isServed && (await this.wouldStart(tool, args))) {
+      const { config, store } = this.#options;
+      this.#starting ??= startInBackground(identity, { config, store })
+        .then((registration) => link.update(registration))
+        .finally(() => {
+          this.#starting = undefined;
+        });
+      await this.#starting;
+    } else if (!tool.live) return;
+    await link.activeClient(HANDSHAKE_TIMEOUT_MS);
+  }
+
+  async #call(tool: Tool, args: Record<string, unknown>, request: ProjectRequest) {
     if (this.#isReadHere(tool)) return this.#store.callTool(tool, args, request);
     const send: Send<CallToolResult> = (client, _meta, options) =>
       client.request({ method: 'tools/call', params: { name: tool.name, arguments: args, _meta } }, options);
@@ -148,7 +202,7 @@ export class ProjectRoute implements ProjectService {
 
   #refuse(fault: string): CallToolResult {
     const { name, directory } = this.identity;
-    const next = `Its output is still readable. If this lasts, stop it and run \`devtap\` in ${directory}`;
+    const next = `Its output is still readable. If this lasts, run \`devtap down\` in ${directory}`;
     return toResult({ text: `The instance of ${name} ${fault}. ${next}`, isError: true });
   }
 }

@@ -2,9 +2,11 @@ import type { CallToolResult, Tool as ListedTool } from '@modelcontextprotocol/s
 import { TOOLS } from '../instance/catalogue.ts';
 import { failure, toResult } from '../mcp/answer.ts';
 import type { McpCall, Mount } from '../mcp/mount.ts';
+import { ensureRegistered } from '../registry/registrations.ts';
 import { UserError } from '../support/errors.ts';
 import { listedTool, type Tool } from '../tools/tool.ts';
 import { callAcrossProjects } from './across-projects.ts';
+import { ProjectRoute } from './project-route.ts';
 import type { Projects } from './projects.ts';
 import { NothingCaptured } from './targets.ts';
 import { HUB_PREFIX, hashedPrefix, toolPrefixes } from './tool-prefixes.ts';
@@ -43,12 +45,13 @@ export function projectToolsMount(projects: Projects): Mount {
   };
 }
 
-function callProxied(
-  { discovery, targets, requestFor }: Projects,
+async function callProxied(
+  projects: Projects,
   tool: Tool,
   { instance_id: given, ...args }: Record<string, unknown>,
   call: McpCall,
 ): Promise<CallToolResult> {
+  const { discovery, targets, requestFor } = projects;
   if (given !== undefined && given !== null && typeof given !== 'string') {
     throw new UserError("instance_id is text: a project's id, name or folder. See instances_list.");
   }
@@ -56,6 +59,10 @@ function callProxied(
   if (instanceId === 'all' && !tool.acrossProjects) {
     throw new UserError(`${HUB_PREFIX}${tool.name} works on one project at a time: ${targets.choices()}`);
   }
+  // Nothing may have been captured in the project yet.
+  const unlisted = targets.unlisted(call.session, instanceId);
+  if (unlisted && (await new ProjectRoute(unlisted, projects).wouldStart(tool, args)))
+    ensureRegistered(unlisted);
   if (tool.acrossProjects && (instanceId === 'all' || (!instanceId && !targets.byDefault(call.session)))) {
     discovery.refresh();
     if (discovery.routes.length === 0) throw NothingCaptured.anywhere();

@@ -1,6 +1,6 @@
 import type { McpCall } from '../mcp/mount.ts';
-import type { ReadOptions } from '../query/project.ts';
 import { Discovery, type DiscoveryOptions } from './discovery.ts';
+import type { RouteOptions } from './project-route.ts';
 import { type RequestFor, requestMaker } from './requests.ts';
 import { Targets } from './targets.ts';
 
@@ -9,7 +9,7 @@ export interface ProjectsOptions extends DiscoveryOptions {
 }
 
 /** What the hub knows of this machine's projects. */
-export interface Projects extends ReadOptions {
+export interface Projects extends RouteOptions {
   discovery: Discovery;
   targets: Targets;
   requestFor: RequestFor;

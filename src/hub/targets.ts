@@ -2,6 +2,7 @@ import { isAbsolute, resolve } from 'node:path';
 import type { Session } from '../mcp/mount.ts';
 import { HOW_TO_CAPTURE } from '../query/select.ts';
 import { findProject, type ProjectIdentity } from '../registry/identity.ts';
+import { describeGoneFolder, isFolderGone } from '../registry/registrations.ts';
 import { UserError } from '../support/errors.ts';
 import { statIfPresent } from '../support/files.ts';
 import { listSome } from '../support/format.ts';
@@ -12,20 +13,25 @@ import type { ProjectRoute } from './project-route.ts';
 /** There is no project to ask. For a read that is an answer, not a failure. */
 export class NothingCaptured extends UserError {
   static anywhere(): NothingCaptured {
-    return new NothingCaptured(`No project has captured anything yet. ${HOW_TO_CAPTURE}`);
+    return new NothingCaptured(
+      `No project has captured anything yet. ${HOW_TO_CAPTURE}\nTo work in a project, pass its folder as instance_id.`,
+    );
   }
 }
 
 /** Decides which project a call is for. */
 export class Targets {
   /** The project around the hub's working folder. */
-  readonly own: ProjectIdentity | undefined;
+  own: ProjectIdentity | undefined;
+  /** It stays the same when the folder is renamed. */
+  readonly #ownInode: number | undefined;
   readonly #discovery: Discovery;
   readonly #connected = new WeakMap<Session, string>();
 
   constructor(discovery: Discovery, own: ProjectIdentity | undefined) {
     this.#discovery = discovery;
     this.own = own;
+    this.#ownInode = own && statIfPresent(own.directory)?.ino;
   }
 
   connectedId(session: Session): string | undefined {
@@ -45,13 +51,14 @@ export class Targets {
     const connected = session && this.#connected.get(session);
     if (connected) return this.named(connected);
     if (this.own) {
+      if (isFolderGone(this.own)) throw this.#followMove(this.own);
       const route = this.#discovery.byIdentity(this.own);
       if (route) return route;
       const { name, directory } = this.own;
       const others =
         this.#discovery.routes.length > 0 ? `\nOther projects, for instance_id: ${this.choices()}` : '';
       throw new NothingCaptured(
-        `Nothing is captured in ${name} (${directory}). ${HOW_TO_CAPTURE}\nRunning \`devtap\` there lets you start its scripts.${others}`,
+        `Nothing is captured in ${name} (${directory}). ${HOW_TO_CAPTURE}\nhub_scripts_list shows the scripts that you can start.${others}`,
       );
     }
     this.#discovery.refresh();
@@ -59,6 +66,19 @@ export class Targets {
     if (routes.length === 0) throw NothingCaptured.anywhere();
     const candidates = routes.length === 1 ? routes : routes.filter(({ link }) => link.state !== 'idle');
     return candidates.length === 1 ? candidates[0] : undefined;
+  }
+
+  /** The project that a call means, if that is a folder of which devtap knows nothing yet. */
+  unlisted(session: Session, instanceId: string | undefined): ProjectIdentity | undefined {
+    const { own } = this;
+    const meansOwn =
+      instanceId === undefined ? !this.#connected.has(session) : [own?.id, own?.name].includes(instanceId);
+    const candidates = own && meansOwn ? [own] : projectsAt(instanceId ?? '');
+    const isListed = (project: ProjectIdentity) => this.#discovery.byIdentity(project) !== undefined;
+    const hasNamesake = this.#discovery.routes.some(({ identity }) => identity.name === instanceId);
+    return hasNamesake || candidates.some(isListed)
+      ? undefined
+      : candidates.findLast((each) => !isFolderGone(each));
   }
 
   /** Like `byDefault`, for what cannot cover several projects. */
@@ -102,6 +122,18 @@ export class Targets {
   shortName({ id, name }: ProjectIdentity): string {
     const namesakes = this.#discovery.routes.filter(({ identity }) => identity.name === name);
     return namesakes.length > 1 || name === 'all' ? id : name;
+  }
+
+  /** A working folder moves with a rename, and so leads to the project's new place. */
+  #followMove(own: ProjectIdentity): UserError {
+    const moved = statIfPresent('.')?.nlink ? findProject() : undefined;
+    if (!moved || statIfPresent(moved.directory)?.ino !== this.#ownInode) {
+      return new UserError(`${describeGoneFolder(own)} Pass the project's new folder as instance_id.`);
+    }
+    this.own = moved;
+    return new UserError(
+      `The project's folder was moved from ${own.directory} to ${moved.directory}. Calls go there from now on, and earlier runs are left behind. Call again.`,
+    );
   }
 
   choices(): string {

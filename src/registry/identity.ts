@@ -32,6 +32,8 @@ const PACKAGE_MARKERS = [
   'Gemfile',
   'setup.py',
 ];
+/** These also turn up in subfolders such as docs, so they count only where no other marker is found. */
+const WEAK_MARKERS = ['Procfile', 'Procfile.dev', 'manage.py', 'requirements.txt'];
 
 /** The project that a command belongs to. Without any marker that is the working folder itself. */
 export function resolveProject(choice: ProjectChoice = {}): ProjectIdentity {
@@ -68,7 +70,7 @@ function findRoot(start: string): string | undefined {
   }
   const nearestWith = (markers: string[]) =>
     folders.find((folder) => markers.some((marker) => existsSync(join(folder, marker))));
-  return nearestWith(ROOT_MARKERS) ?? nearestWith(PACKAGE_MARKERS);
+  return nearestWith(ROOT_MARKERS) ?? nearestWith(PACKAGE_MARKERS) ?? nearestWith(WEAK_MARKERS);
 }
 
 /** The native call also settles letter case, where the file system ignores it. */

@@ -19,7 +19,14 @@ export interface LiveFields {
   port: number;
   socket: string;
   started_at: string;
+  /** The socket for `devtap up`, `down` and attached terminals. Earlier releases have none. */
+  control?: string;
+  /** It has no terminal of its own. */
+  background?: boolean;
 }
+
+/** The live fields that do not follow from the process itself. */
+export type InstanceAddress = Omit<LiveFields, 'pid' | 'pid_realm' | 'pid_start'>;
 
 export type Registration = ProjectIdentity & { version: number } & Partial<LiveFields>;
 
@@ -70,6 +77,17 @@ export function instanceLiveness({ pid, pid_realm, pid_start }: Registration): L
   return pid === undefined || pid <= 0 ? 'gone' : livenessOf({ pid, realm: pid_realm, start: pid_start });
 }
 
+/** The registration of a project's instance, if that is known to be running on this machine. */
+export function runningInstance(id: string): LiveRegistration | undefined {
+  const registration = readRegistration(id);
+  const isRunning = registration && hasLiveFields(registration) && instanceLiveness(registration) === 'alive';
+  return isRunning ? registration : undefined;
+}
+
+export function describeGoneFolder({ name, directory }: ProjectIdentity): string {
+  return `The folder of ${name} no longer exists: ${directory} was moved, renamed or deleted.`;
+}
+
 export function isFolderGone(project: ProjectIdentity): boolean {
   return project.session === undefined && !existsSync(project.directory);
 }
@@ -82,10 +100,7 @@ export function ensureRegistered(project: ProjectIdentity): void {
 }
 
 /** Writes a project's registration: with the live fields of this process, or with none. */
-export function register(
-  project: ProjectIdentity,
-  live?: Pick<LiveFields, 'port' | 'socket' | 'started_at'>,
-) {
+export function register(project: ProjectIdentity, live?: InstanceAddress) {
   const { pid, realm, start } = ownIdentity();
   writeFileAtomic(
     pathOf(project.id),

@@ -1,3 +1,6 @@
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { connectToInstance } from '../../hub/instance-connection.ts';
 import {
   hasLiveFields,
@@ -6,6 +9,7 @@ import {
   readRegistry,
 } from '../../registry/registrations.ts';
 import { errorMessage } from '../../support/errors.ts';
+import { configFile } from '../../support/paths.ts';
 import { SECOND } from '../../support/time.ts';
 import { type Finding, failed, passed, warned } from './finding.ts';
 
@@ -22,7 +26,16 @@ export async function checkInstances(): Promise<Finding[]> {
     ...skipped.map(({ file, reason }) =>
       warned(CHECK, `${file} is skipped: ${reason}`, 'Move or delete the file.'),
     ),
+    ...checkGoConfig(),
   ];
+}
+
+/** Another tool, written in Go, has the same name. Somebody who comes from it expects its settings to apply. */
+function checkGoConfig(): Finding[] {
+  const path = join(homedir(), '.devtap', 'config.toml');
+  if (!existsSync(path)) return [];
+  const fix = `Put the settings that you need, such as the store, in ${configFile()}`;
+  return [warned('Config', `${path} belongs to the Go devtap, and this devtap does not read it`, fix)];
 }
 
 async function checkInstance(registration: LiveRegistration): Promise<Finding> {
@@ -32,7 +45,7 @@ async function checkInstance(registration: LiveRegistration): Promise<Finding> {
     await client.close();
     return passed(CHECK, `${name} answers (pid ${pid})`);
   } catch (error) {
-    const fix = `If it was suspended with Ctrl-Z, run fg in its terminal. Else end it, and run devtap in ${directory}`;
+    const fix = `If it was suspended with Ctrl-Z, run fg in its terminal. Else run devtap down in ${directory}`;
     return failed(CHECK, `${name} (pid ${pid}) does not answer: ${errorMessage(error)}`, fix);
   }
 }

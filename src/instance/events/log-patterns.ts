@@ -5,7 +5,6 @@ import type { Run } from '../../store/types.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { shorten } from '../../support/format.ts';
 import { log } from '../../support/log.ts';
-import { warn } from '../../support/terminal.ts';
 import { SECOND } from '../../support/time.ts';
 import type { Host } from '../host.ts';
 
@@ -70,7 +69,7 @@ export class LogPatterns {
       return matcherFor(this.#host.project, { query: regex, regex: true })(lines);
     } catch (error) {
       this.#tooSlow.add(regex);
-      warn(`logPatterns.${name} is switched off. ${errorMessage(error)}`);
+      this.#host.console.warn(`logPatterns.${name} is switched off. ${errorMessage(error)}`);
       return [];
     }
   }

@@ -1,9 +1,11 @@
+import { realpathSync } from 'node:fs';
 import type { ProjectIdentity } from '../../registry/identity.ts';
 import { RunWriter } from '../../store/file/run-writer.ts';
 import { errorMessage } from '../../support/errors.ts';
-import { isMissing } from '../../support/files.ts';
-import { warn } from '../../support/terminal.ts';
+import { isMissing, unlessMissing } from '../../support/files.ts';
+import { pathInside } from '../../support/paths.ts';
 import { SECOND } from '../../support/time.ts';
+import { startOfBacklog } from './backlog.ts';
 import { type FoundLog, findLogs } from './find-logs.ts';
 import { FollowedFile } from './followed-file.ts';
 
@@ -16,12 +18,23 @@ const READS_PER_TURN = 16;
 const SEARCH_SHARE = 0.02;
 const NEWLINE = 0x0a;
 
+export interface FollowOptions {
+  project: ProjectIdentity;
+  /** Files outside the project's folder may be read too. */
+  isTrusted(): boolean;
+  /** By file id, how far an earlier instance had delivered it. */
+  delivered: Record<string, number>;
+  warn(message: string): void;
+}
+
 /** One entry of `logFiles`. All that its files gain becomes one run. */
 export class FollowedLog {
   readonly patterns: string[];
   /** The ids of the files that it follows. */
   claimed = new Set<string>();
-  readonly #project: ProjectIdentity;
+  /** Whether its files outside the project's folder are read. Undefined until it has found one. */
+  #readsOutside: boolean | undefined;
+  readonly #options: FollowOptions;
   readonly #tag: string;
   readonly #open = new Map<string, FollowedFile>();
   /** Where to go on in files that are not open. Undefined until the first search. */
@@ -32,8 +45,8 @@ export class FollowedLog {
   #nextSearchAt = 0;
   #lastFault: string | undefined;
 
-  constructor(project: ProjectIdentity, tag: string, patterns: string[]) {
-    this.#project = project;
+  constructor(tag: string, patterns: string[], options: FollowOptions) {
+    this.#options = options;
     this.#tag = tag;
     this.patterns = patterns;
   }
@@ -42,18 +55,33 @@ export class FollowedLog {
     return this.#open.size;
   }
 
+  /** It leaves some files unread, for lack of trust. */
+  get isRefused(): boolean {
+    return this.#readsOutside === false;
+  }
+
+  get hasOutdatedTrust(): boolean {
+    return this.#readsOutside !== undefined && this.#readsOutside !== this.#options.isTrusted();
+  }
+
+  /** By file id, how far each open file has been read. */
+  get positions(): [string, number][] {
+    return [...this.#open].map(([id, file]) => [id, file.position]);
+  }
+
   /** Stores what is new. It leaves the files that another entry has taken. */
   async advance(isTaken: (id: string) => boolean): Promise<void> {
     try {
       const start = performance.now();
       if (start >= this.#nextSearchAt) {
-        const found = await findLogs(this.#project.directory, this.patterns);
+        const found = await this.#search();
         // The first search also loads the library.
         if (this.#positions)
           this.#nextSearchAt = start + Math.min((performance.now() - start) / SEARCH_SHARE, LINGER_MS);
         this.#track(found.filter(({ id }) => !isTaken(id)));
       }
-      this.#readAll();
+      for (const file of this.#open.values()) this.#read(file);
+      this.#writer?.flush();
     } catch (error) {
       this.#complain(error);
     }
@@ -65,7 +93,19 @@ export class FollowedLog {
     this.#writer?.end({ reason: 'stopped' });
   }
 
-  /** Files that were there at first are read from their end, and later ones from their start. */
+  async #search(): Promise<FoundLog[]> {
+    const { project, isTrusted } = this.#options;
+    const found = await findLogs(project.directory, this.patterns);
+    // By its real path, since a link in the project can lead anywhere.
+    const inside = found.filter(({ path }) => {
+      const real = unlessMissing(() => realpathSync.native(path));
+      return real === undefined || pathInside(project.directory, real) !== undefined;
+    });
+    if (inside.length < found.length) this.#readsOutside ??= isTrusted();
+    return this.#readsOutside ? found : inside;
+  }
+
+  /** Of files that were there at first, only recent errors are read. Later ones are read from their start. */
   #track(found: FoundLog[]): void {
     const known = this.#positions;
     const positions = new Map(found.map(({ id, size }) => [id, known ? (known.get(id) ?? 0) : size]));
@@ -80,34 +120,36 @@ export class FollowedLog {
       file.close();
       this.#open.delete(id);
     }
-    for (const { id, path } of newest.toReversed()) {
+    for (const log of newest.toReversed().filter(({ id }) => !this.#open.has(id))) {
       try {
-        if (!this.#open.has(id)) this.#open.set(id, new FollowedFile(path, positions.get(id) ?? 0));
+        const start = known
+          ? (positions.get(log.id) ?? 0)
+          : startOfBacklog(log, this.#options.delivered[log.id]);
+        const file = new FollowedFile(log.path, start);
+        this.#open.set(log.id, file);
         this.#writer ??= this.#startRun();
+        // Dated by the file, so that an edit made since then counts as later than the error.
+        if (!known) this.#read(file, Math.min(log.modifiedAt, Date.now()));
       } catch (error) {
         if (!isMissing(error)) this.#complain(error);
       }
     }
   }
 
-  #readAll(): void {
-    for (const file of this.#open.values()) this.#read(file);
-  }
-
   /** False when the file had nothing new. */
-  #read(file: FollowedFile): boolean {
+  #read(file: FollowedFile, time?: number): boolean {
     for (let reads = 0; reads < READS_PER_TURN; reads++) {
       const data = file.read();
       if (!data) return reads > 0;
-      if (this.#midLine && this.#midLine !== file) this.#writer?.write('stdout', '\n');
+      if (this.#midLine && this.#midLine !== file) this.#writer?.write('stdout', '\n', time);
       this.#midLine = data.length > 0 && data.at(-1) !== NEWLINE ? file : undefined;
-      this.#writer?.write('stdout', data);
+      this.#writer?.write('stdout', data, time);
     }
     return true;
   }
 
   #startRun(): RunWriter {
-    const { id, directory: folder } = this.#project;
+    const { id, directory: folder } = this.#options.project;
     // Keyed by its paths, so that a process with the same name does not supersede it.
     const command = ['tail', ...this.patterns];
     return new RunWriter(
@@ -119,7 +161,7 @@ export class FollowedLog {
 
   #complain(error: unknown): void {
     const fault = errorMessage(error);
-    if (fault !== this.#lastFault) warn(`the log ${this.#tag} cannot be followed: ${fault}`);
+    if (fault !== this.#lastFault) this.#options.warn(`the log ${this.#tag} cannot be followed: ${fault}`);
     this.#lastFault = fault;
   }
 }

@@ -1,29 +1,63 @@
+import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import * as z from 'zod';
+import { readJson, writeFileAtomic } from '../../support/files.ts';
+import { listSome } from '../../support/format.ts';
+import { bestEffort } from '../../support/log.ts';
+import { projectDataFolder } from '../../support/paths.ts';
 import { sum } from '../../support/values.ts';
 import type { Gauge } from '../../tools/context.ts';
 import type { Host, Part } from '../host.ts';
 import { FollowedLog } from './followed-log.ts';
+import { logSources } from './sources.ts';
 
 /** File events do not cross the mounts of Docker and virtual machines, where such logs are often written. */
 const POLL_MS = 200;
 
-const WELL_KNOWN = { laravel: 'storage/logs/*.log', rails: 'log/development.log' };
+const deliveredSchema = z.object({ version: z.literal(1), positions: z.record(z.string(), z.int().min(0)) });
 
 /** Follows the project's log files. */
 export class LogFiles implements Part {
   readonly #host: Host;
+  readonly #deliveredPath: string;
+  #delivered: Record<string, number>;
   #logs = new Map<string, FollowedLog>();
   #turn: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(host: Host) {
     this.#host = host;
+    this.#deliveredPath = join(projectDataFolder(host.project.identity.id), 'log-files.json');
+    this.#delivered = deliveredSchema.safeParse(readJson(this.#deliveredPath)).data?.positions ?? {};
   }
 
   /** Whatever is logged after this resolves will be stored. */
   async start(): Promise<void> {
     await this.#takeTurn();
     this.#timer = setInterval(() => this.#takeTurn(), POLL_MS).unref();
+  }
+
+  /** Stores all that has been logged so far, so that a call need not wait for the next poll. */
+  async catchUp(): Promise<void> {
+    await this.#turn;
+    await this.#takeTurn();
+  }
+
+  /** Remembers that a reader has been given the logs so far, so that the next instance does not repeat them. */
+  noteDelivered(): void {
+    const positions = Object.fromEntries([...this.#logs.values()].flatMap((log) => log.positions));
+    if (isDeepStrictEqual(positions, this.#delivered)) return;
+    this.#delivered = positions;
+    bestEffort('The positions in log files', () =>
+      writeFileAtomic(this.#deliveredPath, JSON.stringify({ version: 1, positions })),
+    );
+  }
+
+  /** Names the logs that are not followed, so that their silence is not taken for good news. */
+  remark(): string | undefined {
+    const tags = [...this.#logs].filter(([, log]) => log.isRefused).map(([tag]) => tag);
+    if (tags.length === 0) return undefined;
+    return `Logs outside the project are not followed: ${listSome(tags, 5)}. ${this.#host.trust.advice}`;
   }
 
   gauges(): Gauge[] {
@@ -54,16 +88,18 @@ export class LogFiles implements Part {
   }
 
   #applyConfig(): void {
-    const { project, config } = this.#host;
-    const configured = config.value.logFiles;
-    const wellKnown = Object.entries(WELL_KNOWN).filter(([tag]) => !(tag in configured));
+    const { project, config, trust, console } = this.#host;
     const logs = new Map<string, FollowedLog>();
-    for (const [tag, paths] of [...Object.entries(configured), ...wellKnown]) {
-      if (paths === false) continue;
-      const patterns = [paths].flat();
+    for (const [tag, patterns] of logSources(config.value.logFiles)) {
       const current = this.#logs.get(tag);
       const isSame = current && isDeepStrictEqual(current.patterns, patterns);
-      logs.set(tag, isSame ? current : new FollowedLog(project.identity, tag, patterns));
+      const options = {
+        project: project.identity,
+        isTrusted: () => trust.isGranted,
+        delivered: this.#delivered,
+        warn: (message: string) => console.warn(message),
+      };
+      logs.set(tag, isSame && !current.hasOutdatedTrust ? current : new FollowedLog(tag, patterns, options));
     }
     for (const [tag, log] of this.#logs) if (logs.get(tag) !== log) log.close();
     this.#logs = logs;

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DEFAULT_DRAIN_CHARS } from '../../query/drain.ts';
+import type { Project } from '../../query/project.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { quoteCommand } from '../../support/format.ts';
 import { within } from '../../support/time.ts';
@@ -11,7 +12,7 @@ import { observe } from './observation.ts';
 import { describeOutcome, isBroken } from './outcome.ts';
 import { awaitOutcome, checkReadiness, type Readiness } from './readiness.ts';
 import { ALL, Roster } from './roster.ts';
-import { inStopOrder, type Target } from './target.ts';
+import { IdleScript, inStopOrder, type Target } from './target.ts';
 
 /** A smaller digest would say too little, so it is left out and its output stays unread. */
 const MIN_DIGEST_BYTES = 300;
@@ -60,6 +61,12 @@ export async function stopScripts(context: InstanceContext, name: string) {
     if (seen.state === 'running') return { line: `${target.name}: still stopping.` };
     return batch.report(target, seen, wasActive ? '' : 'was not running; ');
   });
+}
+
+/** Whether `name` means a script that only an instance could start, and not a command that the user runs. */
+export async function namesIdleScript(project: Project, name: string): Promise<boolean> {
+  const roster = await Roster.load({ project });
+  return name !== ALL && roster.find(name).some((target) => target instanceof IdleScript);
 }
 
 /** A crashed server comes back too, but a script that failed at its one job is not run again unasked. */

@@ -4,7 +4,6 @@ import type { Readable } from 'node:stream';
 import { RunWriter } from '../../store/file/run-writer.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import type { RunEnd, Stream } from '../../support/run.ts';
-import { warn } from '../../support/terminal.ts';
 import { within } from '../../support/time.ts';
 import { guardAgainstOrphans } from '../../system/orphan-guard.ts';
 import { TreeListeners } from '../../system/port-holder.ts';
@@ -54,7 +53,8 @@ export class Execution {
       { kind: 'process', tag, explicitTag: true, command: commandLineOf(script, args).words, folder },
       {
         debounceMs: STORE_DEBOUNCE_MS,
-        onError: (error) => warn(`the output of ${tag} is not being stored: ${errorMessage(error)}`),
+        onError: (error) =>
+          host.console.warn(`the output of ${tag} is not being stored: ${errorMessage(error)}`),
       },
     );
     this.#facts = {
@@ -94,7 +94,7 @@ export class Execution {
     const { words, verbatim } = commandLineOf(script, args);
     return spawnPiped(words, {
       cwd: script.folder,
-      env: { ...environmentOf(script), [MARK_VARIABLE]: mark },
+      env: { ...environmentOf(script, this.#host.trust.environment()), [MARK_VARIABLE]: mark },
       stdin: 'pipe',
       // A group of its own keeps the terminal's Ctrl-C from it. On Windows this would open a console.
       detached: process.platform !== 'win32',

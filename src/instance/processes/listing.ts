@@ -15,6 +15,8 @@ export async function listScripts(context: InstanceContext, query = '') {
     .map((script) => listed(script, context));
   const hint =
     scripts.length === 0 ? ['Nothing is declared in package.json, a Procfile or devtap.jsonc.'] : [];
+  const { trust } = context.instance ?? {};
+  if (scripts.length > 0 && trust?.isGranted === false) hint.push(`None may run yet. ${trust.advice}`);
   return { json, text: [...faults, ...hint].join('\n') };
 }
 
@@ -22,8 +24,9 @@ export async function listScripts(context: InstanceContext, query = '') {
 export async function suggestScripts(context: InstanceContext): Promise<string | undefined> {
   const names = (await Roster.load(context)).scripts.map(({ name }) => name);
   if (names.length === 0) return undefined;
+  const condition = context.instance?.trust.isGranted ? '' : ', once the user has run `devtap allow`';
   return context.project.mask(
-    `${context.describeCall('scripts_run')} can start: ${listSome(names, MAX_SUGGESTED)}.`,
+    `${context.describeCall('scripts_run')} can start${condition}: ${listSome(names, MAX_SUGGESTED)}.`,
   );
 }
 

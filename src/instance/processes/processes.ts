@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ProjectConfig } from '../../config/project-config.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
-import { warn } from '../../support/terminal.ts';
 import type { Gauge } from '../../tools/context.ts';
 import type { EventRecorder } from '../events/event-recorder.ts';
 import type { Host, Part } from '../host.ts';
@@ -21,10 +20,11 @@ export class Processes implements Part {
   readonly #byName = new Map<string, ManagedProcess>();
   readonly #host: ProcessHost;
   #stopMonitors: (() => void)[] = [];
+  #stopping: Promise<void> | undefined;
   #closed = false;
 
   constructor(host: Host, events: EventRecorder) {
-    const scope = { project: host.project, instance: { config: host.config, processes: this } };
+    const scope = { project: host.project, instance: { ...host, processes: this } };
     this.#host = {
       ...host,
       events,
@@ -34,11 +34,20 @@ export class Processes implements Part {
   }
 
   start(): void {
-    const { project, config } = this.#host;
+    const { project, config, trust } = this.#host;
     this.#stopMonitors = [monitorUrls(this.#host), monitorUsage(this.#host, () => this.all)];
     const scriptsOf = (value: ProjectConfig) => configuredScripts(project.identity.directory, value);
     config.on('change', (value, previous) => this.#apply(scriptsOf(value), scriptsOf(previous)));
+    trust.on('change', () => {
+      if (trust.isGranted) this.#apply(scriptsOf(config.value), []);
+      else this.#stopping = this.#stopAll();
+    });
     this.#apply(scriptsOf(config.value), []);
+  }
+
+  /** Resolves once the processes that lost their permission are gone. */
+  async settled(): Promise<void> {
+    await this.#stopping;
   }
 
   get all(): ManagedProcess[] {
@@ -64,12 +73,16 @@ export class Processes implements Part {
   async close(): Promise<void> {
     this.#closed = true;
     for (const stop of this.#stopMonitors) stop();
+    await this.#stopAll();
+  }
+
+  async #stopAll(): Promise<void> {
     await Promise.all(inStopOrder(this.all, (target, after) => target.stop(after)).values());
   }
 
   #apply(scripts: Script[], previous: Script[]): void {
     const attempt = (name: string, work: Promise<void> | undefined) =>
-      work?.catch((error) => warn(`${name}: ${errorMessage(error)}`));
+      work?.catch((error) => this.#host.console.warn(`${name}: ${errorMessage(error)}`));
     for (const { name } of previous) {
       if (scripts.some((script) => script.name === name)) continue;
       attempt(name, this.#remove(name));
@@ -98,7 +111,7 @@ export class Processes implements Part {
       before !== undefined && !isDeepStrictEqual(startSettingsOf(script), startSettingsOf(before));
     if (isChanged && (managed.isActive || (managed.isWanted && script.autostart))) {
       await managed.restart(undefined, 'config change');
-    } else if (script.autostart && !before?.autostart) {
+    } else if (script.autostart && !before?.autostart && this.#host.trust.isGranted) {
       (await this.#host.findDependency(script.name)).start();
     }
   }
@@ -109,6 +122,7 @@ export class Processes implements Part {
 
   #admit(candidate: Target): void {
     if (this.#closed) throw new UserError('The instance is shutting down. Call again.');
+    this.#host.trust.environment();
     if (!candidate.isActive && this.#runningCount() >= MAX_RUNNING) {
       throw new UserError(`${MAX_RUNNING} processes are running, which is the most. Stop one first.`);
     }

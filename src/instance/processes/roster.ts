@@ -6,6 +6,8 @@ import {
 } from '../../config/project-config.ts';
 import type { Project } from '../../query/project.ts';
 import { runsTagged } from '../../query/select.ts';
+import { permissionFor } from '../../registry/allowed.ts';
+import { describeGoneFolder, isFolderGone } from '../../registry/registrations.ts';
 import type { Run } from '../../store/types.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import { listSome } from '../../support/format.ts';
@@ -16,7 +18,7 @@ import type { ManagedProcess } from './managed-process.ts';
 import { isCommandOf } from './scripts/command-line.ts';
 import { type Declared, declaredScripts } from './scripts/declared.ts';
 import type { Script } from './scripts/script.ts';
-import type { Target } from './target.ts';
+import { IdleScript, type Target } from './target.ts';
 import { WrappedCommand } from './wrapped-command.ts';
 
 /** The instance's processes, as far as names are concerned. */
@@ -28,7 +30,7 @@ interface ProcessPool {
 
 interface Scope {
   project: Project;
-  instance?: Pick<Host, 'config'> & { processes: ProcessPool };
+  instance?: Pick<Host, 'config' | 'trust'> & { processes: ProcessPool };
 }
 
 /** The name that stands for everything that runs. */
@@ -44,10 +46,13 @@ export class Roster {
   readonly #runs: Run[];
 
   static async load(scope: Scope): Promise<Roster> {
+    const { identity } = scope.project;
     const { config, fault } = currentConfig(scope);
-    const { scripts, faults } = await declaredScripts(scope.project.identity.directory, config);
+    const { scripts, faults } = await declaredScripts(identity.directory, config);
     const runs = await scope.project.files.listRuns({ latest: true });
-    return new Roster(scope, { scripts, faults: fault ? [fault, ...faults] : faults }, runs);
+    if (fault) faults.unshift(fault);
+    if (isFolderGone(identity)) faults.unshift(describeGoneFolder(identity));
+    return new Roster(scope, { scripts, faults }, runs);
   }
 
   private constructor(scope: Scope, { scripts, faults }: Declared, runs: Run[]) {
@@ -75,10 +80,13 @@ export class Roster {
     const wrapped = this.wrapped.filter(({ run }) => tagged.includes(run));
     if (wrapped.length > 0) return wrapped;
 
+    const [spelled, ...others] = this.#names().filter((known) => known.toLowerCase() === name.toLowerCase());
+    if (spelled !== undefined && spelled !== name && others.length === 0) return this.find(spelled);
+
     // An agent knows a finished `npm test` by that tag, and means the script.
     const finished = tagged.find((run) => run.kind === 'command' && run.tag === name);
     const declared = finished && this.scripts.find((candidate) => isCommandOf(candidate, finished));
-    if (declared && this.#scope.instance) return [this.targetOf(declared)];
+    if (declared && this.#mayRun) return [this.targetOf(declared)];
     throw this.#unknown(name, finished);
   }
 
@@ -100,7 +108,14 @@ export class Roster {
     const { instance } = this.#scope;
     const wrapped = this.wrapped.find(({ run }) => run.tag === script.name || isCommandOf(script, run));
     if (wrapped && !instance?.processes.named(script.name)?.isActive) return wrapped;
-    return requireInstance(this.#scope).processes.manage(script);
+    return (
+      instance?.processes.manage(script) ?? new IdleScript(script.name, () => requireInstance(this.#scope))
+    );
+  }
+
+  get #mayRun(): boolean {
+    const { project, instance } = this.#scope;
+    return instance ? instance.trust.isGranted : permissionFor(project.identity.directory) !== undefined;
   }
 
   #scriptNamed(name: string): Script | undefined {
@@ -122,6 +137,8 @@ export class Roster {
   }
 
   #unknown(name: string, finished: Run | undefined): UserError {
+    const { identity } = this.#scope.project;
+    if (isFolderGone(identity)) return new UserError(describeGoneFolder(identity));
     const names = this.#names();
     const cause = finished
       ? `"${name}" has finished, and only a command that still runs can be reached. Run it again in a shell, after \`devtap --\`, or ask the user to.`

@@ -37,6 +37,30 @@ export interface TargetFacts {
   note?: string;
 }
 
+/** A declared script in a project that has no instance, so it is not running and cannot start. */
+export class IdleScript implements Target {
+  readonly name: string;
+  readonly dependsOn = [];
+  readonly isActive = false;
+  /** Throws. */
+  readonly start: () => void;
+
+  constructor(name: string, refuse: () => void) {
+    this.name = name;
+    this.start = refuse;
+  }
+
+  facts(): TargetFacts {
+    return { phase: 'not started' };
+  }
+
+  async stop(): Promise<void> {}
+
+  async restart(): Promise<void> {
+    this.start();
+  }
+}
+
 /** Acts on all targets at once, giving each the moment at which those that depend on it have stopped. */
 export function inStopOrder(
   targets: Target[],

@@ -1,8 +1,8 @@
 import type { Summary } from '../../digest/index.ts';
 import type { Run } from '../../store/types.ts';
-import { paint } from '../../support/terminal.ts';
 import { SECOND } from '../../support/time.ts';
 import { listListeners, portOf } from '../../system/ports.ts';
+import { styled } from '../terminal/screen.ts';
 import type { ProcessHost } from './process-host.ts';
 
 const CHECK_EVERY_MS = 2 * SECOND;
@@ -27,7 +27,7 @@ export function monitorUrls({ project, feed, events, console }: ProcessHost): ()
         message: `${url} is ${status}`,
         data: { url, status },
       });
-      if (!run.end) console.note(`${project.labelOf(run)}: ${paint('cyan', url)} is ${status}`);
+      if (!run.end) console.note(`${project.labelOf(run)}: ${styled('cyan', url)} is ${status}`);
     }
   };
   const check = async () => {

@@ -2,6 +2,7 @@ import { delimiter, join } from 'node:path';
 import { essenceOf } from '../../../query/reruns.ts';
 import { UserError } from '../../../support/errors.ts';
 import { quoteCommand } from '../../../support/format.ts';
+import { withPath } from '../../trust.ts';
 import type { Script } from './script.ts';
 
 /** After such a line, a word would be a command, a redirection's target, or part of a comment. */
@@ -59,14 +60,11 @@ export function isCommandOf(script: Script, typed: { command: string[]; folder: 
   return script.folder === typed.folder && [own, script.body].includes(essenceOf(typed.command));
 }
 
-export function environmentOf({ folder, env }: Script, base = process.env): NodeJS.ProcessEnv {
-  // Windows spells it Path, and must not be given both.
-  const path = Object.keys(base).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
+export function environmentOf({ folder, env }: Script, base: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   return {
     // Python holds output back when it goes to a pipe.
     PYTHONUNBUFFERED: '1',
-    ...base,
-    [path]: [join(folder, 'node_modules', '.bin'), base[path]].filter(Boolean).join(delimiter),
+    ...withPath(base, (path) => [join(folder, 'node_modules', '.bin'), path].filter(Boolean).join(delimiter)),
     ...env,
   };
 }

@@ -1,5 +1,0 @@
-export {
-  type HubReport as Pulse,
-  publishHubReport as publishPulse,
-  readHubReports as readPulses,
-} from './hub-report.ts';

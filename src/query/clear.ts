@@ -1,7 +1,8 @@
 import { type Clear, type ReaderState, readerState, retirements } from '../store/readers.ts';
 import { isFinal, type Run } from '../store/types.ts';
 import type { Project } from './project.ts';
-import { requireTagged } from './select.ts';
+import { requireTagged, runsTagged } from './select.ts';
+import { currentFaults, stampOf } from './store-warnings.ts';
 import { newReader } from './views.ts';
 
 /** Hides what is there now from one reader's later calls. Returns the runs concerned. */
@@ -14,15 +15,31 @@ export async function clearForReader(project: Project, reader: string, tag?: str
   return runs;
 }
 
-/** Takes what is there now out of every reader's status and drain. Searches still find it. */
-export async function retire(project: Project, tag?: string): Promise<Run[]> {
-  const { runs, clears } = await clearsFor(project, tag);
-  if (runs.length === 0) return runs;
-  retirements(project.identity.id).update((before) => ({
+/**
+ * Takes what is there now out of every reader's status and drain, warnings of lost runs included. Searches
+ * still find it. Returns the labels concerned, oldest first.
+ */
+export async function retire(project: Project, tag?: string): Promise<string[]> {
+  const { id } = project.identity;
+  const current = currentFaults(id, project.files);
+  const unlisted = current.filter(
+    (fault) => fault.listed === 'none' && (tag === undefined || fault.tag === tag),
+  );
+  const { runs, clears } = await clearsFor(project, tag, unlisted.length > 0);
+  const faults = [...unlisted, ...current.filter(({ key }) => key in clears)];
+  if (runs.length + faults.length === 0) return [];
+  retirements(id).update((before) => ({
     version: 1,
     clears: { ...before?.clears, ...clears },
+    dismissed: {
+      ...before?.dismissed,
+      ...Object.fromEntries(faults.map((fault) => [fault.key, stampOf(fault)])),
+    },
   }));
-  return runs;
+  return [
+    ...unlisted.map((fault) => project.mask(fault.tag ?? fault.id)),
+    ...runs.map((run) => project.labelOf(run)),
+  ];
 }
 
 /** The last line of a run that `clearForReader` has hidden. It hides the runs before it whole. */
@@ -32,8 +49,12 @@ export function hiddenThrough(run: Run, { clears }: ReaderState): number {
   return run.id === clear.runId && !clear.whole ? clear.line : Number.POSITIVE_INFINITY;
 }
 
-async function clearsFor(project: Project, tag: string | undefined) {
-  const runs = requireTagged(project, await project.store.listRuns({ latest: true }), tag);
+async function clearsFor(project: Project, tag: string | undefined, mayFindNone = false) {
+  const runs = (mayFindNone ? runsTagged : requireTagged)(
+    project,
+    await project.store.listRuns({ latest: true }),
+    tag,
+  );
   const clears: Record<string, Clear> = {};
   for (const run of runs) {
     const line = isFinal(run) ? 0 : (await project.summaryOf(run)).lineCount;

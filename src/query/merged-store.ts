@@ -2,6 +2,7 @@ import type { ProjectIdentity } from '../registry/identity.ts';
 import type { FileStore } from '../store/file/file-store.ts';
 import type { SqlStore } from '../store/sql/sql-store.ts';
 import {
+  inOrder,
   latestOf,
   type Run,
   type RunFilter,
@@ -59,8 +60,10 @@ export class MergedStore implements RunStore {
     const ofFolder = (await this.#sources.folderFiles?.listRuns(filter)) ?? [];
     for (const run of ofFolder) this.#ofFolder.add(run);
 
-    const byId = new Map([...remote, ...ofFolder, ...own].map((run) => [run.id, run]));
-    const runs = [...byId.values()].sort((a, b) => a.startedAt - b.startedAt);
+    // A local run's copy is left out even where the run itself was not listed, as it was superseded.
+    const here = [this.#sources.files, this.#sources.folderFiles].map((files) => files?.ids());
+    const foreign = remote.filter(({ id }) => !here.some((ids) => ids?.has(id)));
+    const runs = inOrder([...foreign, ...ofFolder, ...own]);
     return filter.latest ? latestOf(runs) : runs;
   }
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Settings } from '../config/settings.ts';
+import { configWarning, type Settings } from '../config/settings.ts';
 import { sharedBackend } from '../config/store-settings.ts';
 import type { Summary } from '../digest/index.ts';
 import { type ProjectIdentity, projectAt } from '../registry/identity.ts';
@@ -10,6 +10,7 @@ import { createMask, type Mask } from '../support/mask.ts';
 import { projectDataFolder } from '../support/paths.ts';
 import { type LevelledLine, LineReaders } from './lines.ts';
 import { MergedStore } from './merged-store.ts';
+import { storeWarnings } from './store-warnings.ts';
 import { Summaries } from './summaries.ts';
 
 /** What the command line and the user's config say about reading runs. */
@@ -23,6 +24,8 @@ export interface ReadOptions {
 }
 
 const MAX_LABEL_CHARS = 120;
+const MAX_WARNING_CHARS = 300;
+const MAX_WARNING_LABEL_CHARS = 40;
 
 /** One project's runs, as lines and summaries. It remembers how far it has scanned, so keep it around. */
 export class Project {
@@ -61,7 +64,15 @@ export class Project {
    * While there is any, no answer may say that all is well. Ask after reading: that is what finds damage.
    */
   warnings(): string[] {
-    return [this.shared?.warning ?? []].flat().map(this.mask);
+    const { identity, files, folderProject, mask } = this;
+    const labelOf = (tag: string) => shorten(oneLine(mask(tag)), MAX_WARNING_LABEL_CHARS);
+    const ofFolder = folderProject
+      ? storeWarnings(folderProject.id, new FileStore(folderProject.id), labelOf)
+      : [];
+    const ofFiles = new Set([...storeWarnings(identity.id, files, labelOf), ...ofFolder]);
+    return [this.shared?.warning, ...[...ofFiles].slice(0, 2), configWarning(this.#options.settings())]
+      .filter((warning) => warning !== undefined)
+      .map((warning) => shorten(mask(warning), MAX_WARNING_CHARS));
   }
 
   /** It was stored in this machine's data folder, whatever the machine was called then. */

@@ -1,4 +1,4 @@
-import type { Run } from '../store/types.ts';
+import { latestOf, type Run } from '../store/types.ts';
 import { GuardedRegex } from '../support/guarded-regex.ts';
 import type { Level } from '../support/run.ts';
 import { hiddenThrough } from './clear.ts';
@@ -76,12 +76,12 @@ export function matcherFor(project: Project, { query, regex }: Pick<Search, 'que
 
 async function runsToSearch(project: Project, { run: id, tag, since, query }: Search) {
   const all = await project.store.listRuns();
-  const latest = new Map(all.map((run) => [run.key, run]));
+  const latest = new Set(latestOf(all));
   const chosen = id === undefined ? requireTagged(project, all, tag) : [requireRun(all, id)];
   const wantsHistory = id !== undefined || since !== undefined || Boolean(query);
   return chosen
     .filter((run) => (run.end?.time ?? Number.POSITIVE_INFINITY) >= (since ?? 0))
-    .map((run) => ({ run, superseded: latest.get(run.key) !== run }))
+    .map((run) => ({ run, superseded: !latest.has(run) }))
     .filter(({ superseded }) => wantsHistory || !superseded)
     .reverse()
     .sort((a, b) => Number(a.superseded) - Number(b.superseded));

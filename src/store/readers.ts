@@ -28,6 +28,8 @@ export interface ReaderState {
 export interface Retirements {
   version: 1;
   clears: Record<string, Clear>;
+  /** The losses that are no longer warned of. */
+  dismissed?: Record<string, string>;
 }
 
 const readersFolder = (projectId: string) => join(projectDataFolder(projectId), 'readers');

@@ -20,7 +20,9 @@ export interface Run extends RunStart {
   id: string;
   /** Runs with one key supersede each other. */
   key: string;
+  /** What the machine was called at the time. It is for showing, not for comparing. */
   host: string;
+  /** By the wall clock, which can be set back. Runs are ordered by `byId` and `inOrder`. */
   startedAt: number;
   /** Absent while it runs. */
   end?: RunEnd;
@@ -28,6 +30,8 @@ export interface Run extends RunStart {
   size: number;
   /** Output that retention removed, or that could not be written. */
   droppedBytes: number;
+  /** Its files hold less than its writer says that it wrote. */
+  isTruncated?: boolean;
   /** Only for a run that is read from a database: when it arrived there, by the database's clock. */
   storedAt?: number;
 }
@@ -37,10 +41,42 @@ export function isFinal({ end }: Run): boolean {
   return end !== undefined && end.reason !== 'interrupted';
 }
 
+/** One machine's ids grow with each run, whatever its clock does. */
+export function byId(a: Pick<Run, 'id'>, b: Pick<Run, 'id'>): number {
+  return a.id < b.id ? -1 : 1;
+}
+
+/** Several machines' runs, oldest first. Clocks decide between machines, and ids within each. */
+export function inOrder(runs: Run[]): Run[] {
+  const reached = new Map<string, number>();
+  const timed = runs.toSorted(byId).map((run) => {
+    // The key joins a machine's runs from before and after a change of its name.
+    const names = [run.key, run.storedAt === undefined ? 'here' : `host ${run.host}`];
+    const time = Math.max(run.startedAt, ...names.map((name) => reached.get(name) ?? 0));
+    for (const name of names) reached.set(name, time);
+    return { run, time };
+  });
+  return timed.sort((a, b) => a.time - b.time).map(({ run }) => run);
+}
+
+/** What a run is a run of: its own tag, or else its command in its folder. */
+export function subjectOf({ explicitTag, tag, command, folder }: RunStart): unknown[] {
+  return explicitTag ? [tag] : [folder, command];
+}
+
 /** Of runs that are given oldest first, those that none supersedes. */
 export function latestOf(runs: Run[]): Run[] {
-  const latest = new Map(runs.map((run) => [run.key, run]));
-  return runs.filter((run) => latest.get(run.key) === run);
+  // The first release put the host's name of the day into keys, so one subject can have several here.
+  const subjectHere = (run: Run) => (run.storedAt === undefined ? JSON.stringify(subjectOf(run)) : run.key);
+  return lastOfEach(
+    lastOfEach(runs, (run) => run.key),
+    subjectHere,
+  );
+}
+
+function lastOfEach(runs: Run[], groupOf: (run: Run) => string): Run[] {
+  const last = new Set(new Map(runs.map((run) => [groupOf(run), run])).values());
+  return runs.filter((run) => last.has(run));
 }
 
 export interface StoredChunk extends Chunk {

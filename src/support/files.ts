@@ -13,6 +13,11 @@ export function isMissing(error: unknown): boolean {
   return errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR';
 }
 
+/** The fault is this one file's and will last, unlike a process's lack of descriptors or memory. */
+export function isUnreadableFile(error: unknown): boolean {
+  return ['EACCES', 'EPERM', 'EIO', 'EISDIR'].includes(errorCode(error) ?? '');
+}
+
 /** Another process may remove any shared file at any time, so absence is an answer and not an error. */
 export function unlessMissing<T>(read: () => T): T | undefined {
   try {

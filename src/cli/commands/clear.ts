@@ -12,7 +12,7 @@ export function define(command: Command): void {
 
 async function run(flags: CommonFlags, [tag]: string[]): Promise<void> {
   const project = await openProject(flags);
-  const cleared = (await retire(project, tag)).map((run) => project.labelOf(run)).reverse();
+  const cleared = (await retire(project, tag)).reverse();
   if (flags.json) printJson({ cleared });
   else if (!flags.quiet)
     print(cleared.length > 0 ? `Cleared: ${listSome(cleared, 10)}` : 'There was nothing to clear.');

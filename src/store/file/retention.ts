@@ -65,7 +65,7 @@ export function sweepRuns(
   return removed;
 }
 
-/** Oldest first. A folder with no readable run goes once it is older than any run may be. */
+/** Oldest first. A loss note, or a folder with no readable run, goes once it is older than any run may be. */
 function measureRuns(projectId: string, expiredBefore: number): Kept[] {
   return listFolder(runsFolder(projectId))
     .sort()

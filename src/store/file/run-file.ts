@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import { readJson, statIfPresent } from '../../support/files.ts';
+import { isUnreadableFile, listFolder, readJson, statIfPresent } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
 import { projectDataFolder } from '../../support/paths.ts';
 import type { RunEnd } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
 import { isRecord, sum } from '../../support/values.ts';
 import { livenessOf, type ProcessIdentity } from '../../system/process-identity.ts';
-import type { Run, RunStart } from '../types.ts';
+import { type Run, type RunStart, subjectOf } from '../types.ts';
 import { listSegments } from './segments.ts';
 
 /** `run.json`, written when a run starts and again when it ends. */
@@ -20,6 +20,8 @@ export interface RunFile extends RunStart {
   end?: RunEnd;
   /** Output at the very end that could not be written. */
   lostBytes?: number;
+  /** The position after the last record that was written. It is there once the run has ended. */
+  written?: number;
 }
 
 /** A writer touches its run file this often, for readers in other containers that cannot see its pid. */
@@ -29,11 +31,25 @@ export function runsFolder(projectId: string): string {
   return join(projectDataFolder(projectId), 'runs');
 }
 
-/** Ids sort by start: eight characters of time, then four of chance. */
-export function createRunId(startedAt: number): string {
-  return startedAt.toString(36).padStart(8, '0') + Math.random().toString(36).slice(2, 6).padEnd(4, '0');
+let lastOwnStart = 0;
+
+/**
+ * Eight characters of time, then four of chance. After the clock was set back, the time is that of the
+ * project's newest run and a millisecond, so a later run always has a greater id.
+ */
+export function createRunId(projectId: string, now: number): string {
+  let start = Math.max(now, lastOwnStart + 1);
+  try {
+    for (const name of listFolder(runsFolder(projectId)))
+      if (/^[0-9a-z]{12}-/.test(name)) start = Math.max(start, startOfRunId(name) + 1);
+  } catch {
+    // The run's own files will meet the same fault, and report it.
+  }
+  lastOwnStart = start;
+  return start.toString(36).padStart(8, '0') + Math.random().toString(36).slice(2, 6).padEnd(4, '0');
 }
 
+/** About when a run started, and never earlier. */
 export function startOfRunId(id: string): number {
   return Number.parseInt(id.slice(0, 8), 36);
 }
@@ -43,16 +59,17 @@ export function runFolderName({ id, key }: Pick<Run, 'id' | 'key'>): string {
   return `${id}-${key}`;
 }
 
-export function keyOfFolder(name: string): string | undefined {
-  return name.match(/^[0-9a-z]+-([0-9a-f]+)$/)?.[1];
+export function parseRunFolderName(name: string): Pick<Run, 'id' | 'key'> | undefined {
+  const [, id, key] = /^([0-9a-z]+)-([0-9a-f]+)$/.exec(name) ?? [];
+  return id && key ? { id, key } : undefined;
 }
 
 export function runFilePath(runFolder: string): string {
   return join(runFolder, 'run.json');
 }
 
-export function keyOf({ explicitTag, tag, command, folder }: RunStart, host: string): string {
-  return shortHash(JSON.stringify(explicitTag ? [host, tag] : [host, folder, command]), 12);
+export function keyOf(start: RunStart, machine: string): string {
+  return shortHash(JSON.stringify([machine, ...subjectOf(start)]), 12);
 }
 
 /** Undefined when the folder holds no run that this version can read. */
@@ -63,30 +80,46 @@ export function readRun(runFolder: string): Run | undefined {
   if (abandoned) file = readRunFile(runFolder);
   if (!file) return undefined;
 
-  const { version: _version, writer: _writer, lostBytes = 0, ...known } = file;
+  const { version: _version, writer: _writer, lostBytes = 0, written = 0, ...known } = file;
   const segments = listSegments(runFolder);
   const last = segments.at(-1);
   const size = last ? last.start + last.bytes : 0;
   const run: Run = {
     ...known,
     size,
-    droppedBytes: size - sum(segments.map(({ bytes }) => bytes)) + lostBytes,
+    droppedBytes: Math.max(size, written) - sum(segments.map(({ bytes }) => bytes)) + lostBytes,
   };
+  if (size < written || (segments[0]?.start ?? 0) > 0) run.isTruncated = true;
   if (abandoned)
     run.end ??= { reason: 'interrupted', time: Math.round(lastSignOfLife(runFolder, last?.modifiedAt)) };
   return run;
 }
 
+/** There is something in the folder, but no run. A writer that is just starting has put nothing there yet. */
+export function isUnreadable(runFolder: string): boolean {
+  try {
+    return listFolder(runFolder).some((name) => !name.startsWith('.')) && !readRunFile(runFolder);
+  } catch {
+    return true;
+  }
+}
+
 function readRunFile(runFolder: string): RunFile | undefined {
-  const file = readJson(runFilePath(runFolder));
-  return isRunFile(file) ? file : undefined;
+  try {
+    const file = readJson(runFilePath(runFolder));
+    return isRunFile(file) ? file : undefined;
+  } catch (error) {
+    if (isUnreadableFile(error)) return undefined;
+    throw error;
+  }
 }
 
 function isRunFile(file: unknown): file is RunFile {
   return (
     isRecord(file) &&
     file.version === 1 &&
-    [file.id, file.key, file.tag].every((field) => typeof field === 'string') &&
+    [file.id, file.key, file.tag, file.kind, file.folder].every((field) => typeof field === 'string') &&
+    Array.isArray(file.command) &&
     typeof file.startedAt === 'number' &&
     isRecord(file.writer)
   );

@@ -1,11 +1,14 @@
-import { utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { errorCode } from '../../support/errors.ts';
 import { writeFileAtomic } from '../../support/files.ts';
 import type { RunEnd, Stream } from '../../support/run.ts';
 import { ownIdentity } from '../../system/process-identity.ts';
 import { STORE_LIMITS, type StoreLimits } from '../limits.ts';
 import type { RunStart } from '../types.ts';
+import { leaveLossNote, removeLossNote } from './loss-notes.ts';
+import { firstHostName } from './machine.ts';
 import { MAX_DATA_BYTES } from './records.ts';
 import { isSweepDue, sweepRuns } from './retention.ts';
 import {
@@ -24,6 +27,8 @@ export interface WriterOptions {
   debounceMs?: number;
   /** Called once, for the first failure to write. */
   onError(error: unknown): void;
+  /** Called when the run was deleted and has been stored again. Its project may need registering again too. */
+  onRecreated?(): void;
   limits?: StoreLimits;
   /** Applies retention when that is due. By default it is done on the spot. */
   sweep?(projectId: string, limits: StoreLimits): void;
@@ -33,8 +38,6 @@ const DEFAULT_DEBOUNCE_MS = 50;
 const GATHER_BYTES = 32 * 1024;
 /** A run that stored more than this may have taken its project over the limit. */
 const SWEEP_AFTER_BYTES = 1024 * 1024;
-
-let lastStart = 0;
 
 /** The one writer of one run. It never throws: a fault in the store must not reach the user's command. */
 export class RunWriter {
@@ -52,28 +55,29 @@ export class RunWriter {
   #sweptAtPosition = 0;
   #saved = false;
   #failed = false;
+  /** Why some of the output is missing, if any is. */
+  #outputLoss: string | undefined;
+  /** The path of the run's loss note. */
+  #note: string | undefined;
 
   constructor(projectId: string, start: RunStart, options: WriterOptions) {
-    // Two runs that one process starts within a millisecond must still sort in order.
-    const startedAt = Math.max(Date.now(), lastStart + 1);
-    lastStart = startedAt;
-    const host = hostname();
-    this.id = createRunId(startedAt);
+    const startedAt = Date.now();
+    this.id = createRunId(projectId, startedAt);
     this.#projectId = projectId;
     this.#options = options;
     this.#limits = options.limits ?? STORE_LIMITS;
     this.#file = {
       version: 1,
       id: this.id,
-      key: keyOf(start, host),
+      key: keyOf(start, firstHostName()),
       ...start,
-      host,
+      host: hostname(),
       startedAt,
       writer: ownIdentity(),
     };
     const folder = join(runsFolder(projectId), runFolderName(this.#file));
     this.#path = runFilePath(folder);
-    this.#segments = new SegmentWriter(folder, this.#limits, (error) => this.#fail(error));
+    this.#segments = new SegmentWriter(folder, this.#limits, (error) => this.#loseOutput(error));
     this.#save();
     this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS).unref();
   }
@@ -91,11 +95,13 @@ export class RunWriter {
       this.#pending.length += data.length;
       return;
     }
+    if (!this.#debounce) this.#recoverFromDeletion();
     for (let offset = 0; offset < data.length; offset += MAX_DATA_BYTES) {
       this.#segments.append(stream, time, data.subarray(offset, offset + MAX_DATA_BYTES));
     }
     this.#debounce ??= setTimeout(() => {
       this.#debounce = undefined;
+      this.#recoverFromDeletion();
       this.flush();
     }, this.#options.debounceMs ?? DEFAULT_DEBOUNCE_MS).unref();
   }
@@ -112,9 +118,11 @@ export class RunWriter {
     if (this.#file.end) return;
     clearTimeout(this.#debounce);
     clearInterval(this.#heartbeat);
+    this.#recoverFromDeletion();
     this.flush();
     this.#segments.close();
     this.#file.end = { ...end, time: Math.max(Date.now(), this.#file.startedAt) };
+    this.#file.written = this.#segments.written;
     if (this.#segments.lostBytes > 0) this.#file.lostBytes = this.#segments.lostBytes;
     this.#save();
     this.#sweepAfter(SWEEP_AFTER_BYTES);
@@ -122,20 +130,52 @@ export class RunWriter {
 
   #save(): void {
     const content = JSON.stringify(this.#file);
+    let cause: string | undefined;
     try {
       writeFileAtomic(this.#path, content);
       this.#saved = true;
     } catch (error) {
       this.#fail(error);
-      // On a full disk the outcome still fits into the block that the file already has.
-      if (this.#saved) this.#attempt(() => writeFileSync(this.#path, content, { flag: 'r+' }));
+      // On a full disk the run's end still fits into the block that the file already has.
+      const overwritten =
+        this.#saved && this.#attempt(() => writeFileSync(this.#path, content, { flag: 'r+' }));
+      if (!overwritten) cause = causeOf(error);
     }
+    this.#renewNote(cause ?? this.#outputLoss);
   }
 
   #beat(): void {
+    this.#recoverFromDeletion();
     if (this.#saved) this.#attempt(() => utimesSync(this.#path, new Date(), new Date()));
     else this.#save();
     this.#sweepAfter(this.#limits.segmentBytes);
+  }
+
+  /** If the run's files are gone, it goes on in new ones at the same position, so readers' cursors hold. */
+  #recoverFromDeletion(): void {
+    if (!this.#saved || (existsSync(this.#path) && !this.#segments.isDeleted())) return;
+    if (this.#segments.isDeleted()) {
+      this.#outputLoss = 'deleted';
+      this.#segments.close();
+    }
+    this.#saved = false;
+    this.#save();
+    this.#attempt(() => this.#options.onRecreated?.());
+  }
+
+  #loseOutput(error: unknown): void {
+    this.#fail(error);
+    this.#outputLoss = causeOf(error);
+    this.#renewNote(this.#outputLoss);
+  }
+
+  /** Tells readers what is missing. Without a cause nothing is, and an earlier note is taken back. */
+  #renewNote(cause: string | undefined): void {
+    const before = this.#note;
+    const exitCode = this.#file.end?.exitCode;
+    this.#note =
+      cause && (leaveLossNote(runsFolder(this.#projectId), { ...this.#file, cause, exitCode }) ?? before);
+    if (before !== this.#note) removeLossNote(before);
   }
 
   #sweepAfter(bytes: number): void {
@@ -146,11 +186,13 @@ export class RunWriter {
     });
   }
 
-  #attempt(work: () => void): void {
+  #attempt(work: () => void): boolean {
     try {
       work();
+      return true;
     } catch (error) {
       this.#fail(error);
+      return false;
     }
   }
 
@@ -159,4 +201,8 @@ export class RunWriter {
     this.#failed = true;
     this.#options.onError(error);
   }
+}
+
+function causeOf(error: unknown): string {
+  return errorCode(error) ?? 'unknown';
 }

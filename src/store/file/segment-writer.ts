@@ -1,5 +1,5 @@
-import { closeSync, openSync, writevSync } from 'node:fs';
-import { PRIVATE_FILE } from '../../support/files.ts';
+import { closeSync, existsSync, openSync, writevSync } from 'node:fs';
+import { ensureFolder, PRIVATE_FILE } from '../../support/files.ts';
 import type { Stream } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
 import type { StoreLimits } from '../limits.ts';
@@ -14,6 +14,8 @@ export class SegmentWriter {
   position = 0;
   /** Bytes given up since the last write that worked. */
   lostBytes = 0;
+  /** The position after the last record that was written whole. */
+  written = 0;
   #file: number | undefined;
   #segmentStart = 0;
   #retryAt = 0;
@@ -32,6 +34,12 @@ export class SegmentWriter {
     const written = performance.now() >= this.#retryAt && this.#write(stream, time, data, length);
     this.lostBytes = written ? 0 : this.lostBytes + data.length;
     this.position += length;
+    if (written) this.written = this.position;
+  }
+
+  /** Writes to a file that was deleted still succeed, so this has to be asked. */
+  isDeleted(): boolean {
+    return this.#file !== undefined && !existsSync(segmentPath(this.#folder, this.#segmentStart));
   }
 
   close(): void {
@@ -49,7 +57,8 @@ export class SegmentWriter {
       if (this.position + length - this.#segmentStart > this.#limits.segmentBytes) this.close();
       this.#file ??= this.#openSegment();
       const written = writevSync(this.#file, [encodeHeader(stream, data.length, time), data]);
-      if (written < length) throw new Error('no space left for the output');
+      if (written < length)
+        throw Object.assign(new Error('no space left for the output'), { code: 'ENOSPC' });
       return true;
     } catch (error) {
       this.close();
@@ -63,6 +72,7 @@ export class SegmentWriter {
     const { runBytes, segmentBytes } = this.#limits;
     if (this.position > runBytes - segmentBytes) trimMiddle(this.#folder, runBytes - segmentBytes);
     this.#segmentStart = this.position;
+    ensureFolder(this.#folder);
     return openSync(segmentPath(this.#folder, this.position), 'ax', PRIVATE_FILE);
   }
 }

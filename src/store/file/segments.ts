@@ -1,9 +1,9 @@
-import { open } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isMissing, listFolder, remove, statIfPresent } from '../../support/files.ts';
+import { isMissing, isUnreadableFile, listFolder, remove, statIfPresent } from '../../support/files.ts';
 import { sum } from '../../support/values.ts';
 import type { StoredChunk } from '../types.ts';
-import { decodeRecord, HEADER_BYTES, MAX_DATA_BYTES } from './records.ts';
+import { decodeRecord, HEADER_BYTES, MAX_DATA_BYTES, nextMarker } from './records.ts';
 
 /** A file of records, named by the position at which it starts. Space between two segments is a gap. */
 export interface Segment {
@@ -45,42 +45,61 @@ export function trimMiddle(runFolder: string, maxBytes: number): number {
   return freed;
 }
 
-export async function* readSegments(runFolder: string, from: number, to: number): AsyncIterable<StoredChunk> {
+/**
+ * Damage is passed over, and the chunk after it is marked as after a gap. In a range that `isComplete`,
+ * a torn last record is damage too; otherwise its writer may still be at it.
+ */
+export async function* readSegments(
+  runFolder: string,
+  { from, to, isComplete }: { from: number; to: number; isComplete: boolean },
+  onDamage: () => void,
+): AsyncIterable<StoredChunk> {
   let position = from;
   for (const segment of listSegments(runFolder)) {
     const start = Math.max(position, segment.start);
     const end = Math.min(to, segment.start + segment.bytes);
     if (start >= end) continue;
-    let afterGap = start > position;
-    for await (const chunk of readSegment(segment, start, end)) {
-      yield afterGap ? { ...chunk, afterGap } : chunk;
-      afterGap = false;
+    for await (const chunk of readSegment(segment, start, end, onDamage)) {
+      const follows = chunk.next - chunk.data.length - HEADER_BYTES === position;
       position = chunk.next;
+      yield follows ? chunk : { ...chunk, afterGap: true };
     }
   }
+  if (isComplete && position < to) onDamage();
 }
 
 /** Stops at a torn record: its writer is still at it, or died, or went on in a new segment. */
-async function* readSegment(segment: Segment, from: number, to: number): AsyncIterable<StoredChunk> {
-  const file = await open(segment.path).catch((error) =>
-    isMissing(error) ? undefined : Promise.reject(error),
-  );
-  if (!file) return;
+async function* readSegment(
+  segment: Segment,
+  from: number,
+  to: number,
+  onDamage: () => void,
+): AsyncIterable<StoredChunk> {
+  let file: FileHandle | undefined;
   try {
+    file = await open(segment.path);
     const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, to - from));
     for (let position = from; position < to; ) {
       const length = Math.min(buffer.length, to - position);
       const { bytesRead } = await file.read(buffer, 0, length, position - segment.start);
       const bytes = buffer.subarray(0, bytesRead);
       let offset = 0;
-      for (let chunk = decodeRecord(bytes, 0); chunk; chunk = decodeRecord(bytes, offset)) {
-        offset += HEADER_BYTES + chunk.data.length;
-        yield { ...chunk, next: position + offset };
+      for (let record = decodeRecord(bytes, 0); record !== 'partial'; record = decodeRecord(bytes, offset)) {
+        if (record === 'damaged') {
+          onDamage();
+          offset = nextMarker(bytes, offset);
+        } else {
+          offset += HEADER_BYTES + record.data.length;
+          yield { ...record, next: position + offset };
+        }
       }
       if (offset === 0) return;
       position += offset;
     }
+  } catch (error) {
+    if (isUnreadableFile(error)) onDamage();
+    else if (!isMissing(error)) throw error;
   } finally {
-    await file.close();
+    await file?.close();
   }
 }

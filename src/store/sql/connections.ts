@@ -3,9 +3,12 @@ import pg from 'pg';
 import { errorMessage } from '../../support/errors.ts';
 import { SECOND, within } from '../../support/time.ts';
 import type { Statement } from './dialect.ts';
+import { connectionAttempts } from './tls.ts';
 
 const MAX_CONNECTIONS = 4;
 const IDLE_MS = 60 * SECOND;
+/** A refusal that the other way to connect may not meet. A wrong password is never sent again in plain text. */
+const ABOUT_TLS = /SSL|TLS|certificate|pg_hba\.conf|insecure/i;
 
 export type Query = <Row extends object>(statement: Statement) => Promise<Row[]>;
 
@@ -14,19 +17,13 @@ types.setTypeParser(pg.types.builtins.INT8, Number);
 
 /** A few connections to one database. None outlives a missed deadline, or keeps an idle process alive. */
 export class Connections {
-  readonly #url: URL;
-  #open: { pool: pg.Pool; sockets: Set<Socket> } | undefined;
+  readonly #url: string;
+  readonly #sockets = new Set<Socket>();
+  /** One for each way to connect, with or without TLS, in the order of preference. */
+  #pools: pg.Pool[] | undefined;
 
   constructor(url: string) {
-    this.#url = new URL(url);
-    const { searchParams } = this.#url;
-    // With this, sslmode means what it does to psql.
-    searchParams.set('uselibpqcompat', 'true');
-    if (searchParams.get('sslmode') === 'no-verify') searchParams.set('sslmode', 'require');
-    if (searchParams.get('sslrootcert') === 'system') {
-      searchParams.delete('sslrootcert');
-      searchParams.set('sslmode', 'verify-full');
-    }
+    this.#url = url;
   }
 
   /** Runs `work` on one connection. The time limit covers connecting too. */
@@ -41,10 +38,9 @@ export class Connections {
   }
 
   close(): void {
-    const open = this.#open;
-    this.#open = undefined;
-    open?.pool.end().catch(() => {});
-    for (const socket of open?.sockets ?? []) socket.destroy();
+    for (const pool of this.#pools ?? []) pool.end().catch(() => {});
+    this.#pools = undefined;
+    for (const socket of this.#sockets) socket.destroy();
   }
 
   async #run<T>(work: (query: Query) => Promise<T>): Promise<T> {
@@ -60,23 +56,25 @@ export class Connections {
   }
 
   async #connect(): Promise<pg.PoolClient> {
-    const tlsIsOptional = ['prefer', 'allow'].includes(this.#url.searchParams.get('sslmode') ?? '');
-    this.#open ??= this.#createPool();
-    const open = this.#open;
-    try {
-      return await open.pool.connect();
-    } catch (error) {
-      if (!tlsIsOptional || !errorMessage(error).includes('does not support SSL')) throw error;
-      this.#url.searchParams.set('sslmode', 'disable');
-      if (this.#open === open) this.#open = undefined;
-      return this.#connect();
+    this.#pools ??= connectionAttempts(this.#url).map((url) => this.#createPool(url));
+    const pools = this.#pools;
+    let refusal: unknown;
+    // A pool that has connections is known to work.
+    for (const pool of pools.toSorted((a, b) => b.totalCount - a.totalCount)) {
+      try {
+        return await pool.connect();
+      } catch (error) {
+        refusal = error;
+        if (this.#pools !== pools || !ABOUT_TLS.test(errorMessage(error))) break;
+      }
     }
+    throw refusal;
   }
 
-  #createPool() {
-    const sockets = new Set<Socket>();
+  #createPool(connectionString: string): pg.Pool {
+    const sockets = this.#sockets;
     const pool = new pg.Pool({
-      connectionString: this.#url.href,
+      connectionString,
       fallback_application_name: 'devtap',
       max: MAX_CONNECTIONS,
       idleTimeoutMillis: IDLE_MS,
@@ -90,6 +88,6 @@ export class Connections {
     });
     // A broken connection fails the query that is on it. Its error event would also end the process.
     pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
-    return { pool, sockets };
+    return pool;
   }
 }

@@ -8,7 +8,7 @@ const MAX_REASON_CHARS = 160;
 const NEXT_STEPS: [symptom: RegExp, step: string][] = [
   [/no encryption|SSL (is )?required|insecure/i, 'add ?sslmode=require to the URL'],
   [/certificate/i, "name the server's CA in the URL, with sslrootcert=FILE"],
-  [/does not support SSL/, 'turn on TLS there, or take sslmode out of the URL'],
+  [/does not support SSL/, 'turn on TLS there, or drop sslmode from the URL and PGSSLMODE'],
   [/password|role ".*" does not exist/i, 'check the user and password in the URL'],
   [/database ".*" does not exist/, 'create it, or name another in the URL'],
   [/permission denied/, 'grant the user rights to the devtap_ tables'],

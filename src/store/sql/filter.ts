@@ -5,7 +5,8 @@ import type { Statement } from './dialect.ts';
 import type { SqlStore } from './sql-store.ts';
 
 const TIME_LIMIT_MS = 5 * SECOND;
-const QUERY_CANCELED = '57014';
+/** PostgreSQL's code for a statement that ran out of time, and GreptimeDB's. */
+const TIMED_OUT = ['57014', '57000'];
 const COLUMNS = 'content, stream, line_number, written_at, run_id, "tag", host';
 
 /** The lines of a run after one line, up to and including another. */
@@ -53,7 +54,7 @@ ${condition}
     timeLimitMs + 2 * SECOND,
   );
   if (Array.isArray(result)) return result;
-  if (errorCode(result.refusal) === QUERY_CANCELED) {
+  if (TIMED_OUT.includes(errorCode(result.refusal) ?? '')) {
     throw new UserError(
       `--filter-sql took over ${timeLimitMs / SECOND} s. Simplify it, or narrow it with --tag.`,
     );

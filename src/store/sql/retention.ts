@@ -26,7 +26,7 @@ function removeSomeRuns(database: Database, { maxAgeMs, projectRuns, projectByte
     WITH aged AS (
       SELECT session_name, run_id, started_at, end_reason, source_bytes - trimmed_bytes AS bytes,
         ${database.dialect.now} - seen_at AS silent_ms,
-        started_at < max(started_at) OVER (PARTITION BY session_name, run_key) AS superseded
+        run_id < max(run_id) OVER (PARTITION BY session_name, run_key) AS superseded
       FROM devtap_runs
     ), ranked AS (
       SELECT *, row_number() OVER by_worth AS runs_kept, sum(bytes) OVER by_worth AS bytes_kept

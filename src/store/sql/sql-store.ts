@@ -1,6 +1,13 @@
 import type { Stream } from '../../support/run.ts';
 import { STORE_LIMITS } from '../limits.ts';
-import type { Run, RunFilter, RunStore, StoredChunk, SweepReport } from '../types.ts';
+import {
+  inOrder,
+  type Run,
+  type RunFilter,
+  type RunStore,
+  type StoredChunk,
+  type SweepReport,
+} from '../types.ts';
 import type { Database } from './database.ts';
 import { sweepDatabase } from './retention.ts';
 import { runOfRow } from './run-rows.ts';
@@ -54,9 +61,7 @@ export class SqlStore implements RunStore {
       query<{ tag_count?: number }>({ text, values: [session, Math.round(since + database.clockOffset)] }),
     );
     if (latest) this.omittedTags = (rows[0]?.tag_count ?? 0) - rows.length;
-    return rows
-      .flatMap((row) => runOfRow(row, database.clockOffset) ?? [])
-      .sort((a, b) => a.startedAt - b.startedAt || (a.id < b.id ? -1 : 1));
+    return inOrder(rows.flatMap((row) => runOfRow(row, database.clockOffset) ?? []));
   }
 
   async *readChunks(run: Run, from: number): AsyncIterable<StoredChunk> {
@@ -91,8 +96,8 @@ function selectAll(runs: string): string {
 function selectLatest(runs: string): string {
   return `SELECT runs.*, count(*) OVER () AS tag_count
     FROM ${runs} AS runs JOIN (
-      SELECT run_key, max(started_at) AS started_at FROM ${runs} AS runs WHERE session_name = $1 GROUP BY run_key
-    ) AS newest ON runs.run_key = newest.run_key AND runs.started_at = newest.started_at
+      SELECT run_key, max(run_id) AS run_id FROM ${runs} AS runs WHERE session_name = $1 GROUP BY run_key
+    ) AS newest ON runs.run_id = newest.run_id
     WHERE runs.session_name = $1 AND runs.seen_at >= $2
     ORDER BY CASE WHEN runs.exit_code = 0 THEN 1 ELSE 0 END, runs.seen_at DESC LIMIT ${MAX_TAGS}`;
 }

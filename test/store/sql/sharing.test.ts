@@ -1,5 +1,7 @@
 import { createServer } from 'node:net';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { Database } from '../../../src/store/sql/database.ts';
+import { targetOf } from '../../../src/store/sql/target.ts';
 import { sharedSandbox } from '../../support/fixtures.ts';
 import { freePort } from '../../support/processes.ts';
 import { machine } from './machines.ts';
@@ -102,6 +104,16 @@ describe.skipIf(NO_POSTGRES)(`a shared session ${NO_POSTGRES}`, async () => {
       /^Draining from 2 sources \(1 reachable\)\nwarning: source unreachable: .*cart\.c:3:7/s,
     );
     for (const form of [PASSWORD, encodeURIComponent(PASSWORD)]) expect(stdout).not.toContain(form);
+  });
+
+  test('TLS is used where the server offers it, unless the URL says otherwise', async () => {
+    const isEncrypted = async (url) => {
+      const database = new Database(targetOf('postgres', { url }, {}), 20_000);
+      onTestFinished(() => database.close());
+      return (await database.query({ text: 'SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()' }))[0]
+        .ssl;
+    };
+    expect([await isEncrypted(url), await isEncrypted(`${url}?sslmode=disable`)]).toEqual([true, false]);
   });
 
   test('TLS verifies the server', async () => {

@@ -1,12 +1,9 @@
+import { pattern } from '../support/pattern.ts';
+
 /** Matches where any of the expressions matches at the start of the text, without capturing. */
 export function anyAtStart(expressions: readonly RegExp[]): RegExp {
   const sources = expressions.map(({ source }) => source.replace(/^\^/, '').replace(/\(\?<\w+>/g, '(?:'));
   return new RegExp(`^(?:${sources.join('|')})`);
-}
-
-/** A copy that does not keep alive the large string that `text` was sliced from. */
-export function detach(text: string): string {
-  return structuredClone(text);
 }
 
 /** A short, stable name for a text (FNV-1a, twice over). */
@@ -31,10 +28,16 @@ export function abridge(text: string, maxChars: number): string {
   return start + note + text.slice(text.length - end).replace(/^[\udc00-\udfff]/, '');
 }
 
-const VOLATILE =
-  /\b(?![A-Z]{1,6}\d{3,5}\b)[A-Za-z_]*\d[\w.-]*|\b[a-f]{8,}\b|(?<=\[)(?=\w{0,40}[a-z][A-Z])\w{12,40}(?=\])/g;
+const VOLATILE = new RegExp(
+  pattern`\b\d{4}[-/]\d\d[-/]\d\d(?:T|\b)|\d\d?[-/][A-Z][a-z]{2}[-/]\d{4}:?|(?<![\d.:])\d\d?:\d\d:\d\d(?:[.,]\d+)?(?: ?[AP]M)?
+    |\b\d+(?:\.\d+)? ?(?:[nµum]?s|secs?|seconds?|min)\b
+    |\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b|\b0x[\da-f]{6,}|\b(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{7,}\b|\b\d{10,}\b
+    |(?<=(?:\b|_)(?:[ip]?id|[IP]?ID|job|request|req|worker|thread|attempt|node)["']?[ =:#-]{1,3}["']?)[a-z]*\d[\w-]*
+    |(?<=\[)(?:\d+|(?=\w{0,40}[a-z][A-Z])(?=[A-Za-z]{0,40}\d|\w*[A-Z]{2})\w{12,40})(?=\])|(?<=\?[tv]=)\w+`,
+  'g',
+);
 
-/** The text without its times, ids and durations. Codes such as `TS2322` stay. */
+/** The text without its times, durations and ids. A port, a value or a name stays. */
 export function withoutVolatile(text: string): string {
   return text.replace(VOLATILE, '#');
 }
@@ -46,11 +49,13 @@ export function indentOf(text: string): number {
   return index;
 }
 
+/** A word with a digit in it, unless it is a code such as `TS2322`. */
+const NUMBERED = /\b(?![A-Z]{1,6}\d{3,5}\b)[A-Za-z_]*\d[\w.-]*/g;
 const QUOTED = /(?<![A-Za-z])(?:'[^']{0,200}'|"[^"]{0,200}"|`[^`']{0,200}[`']|‘[^’]{0,200}’)| {2,}/g;
 
 /** What the messages of one rule have in common: their words, without names and numbers. */
 export function sortOf(message: string): string {
-  return withoutVolatile(message.replace(QUOTED, ' '));
+  return message.replace(QUOTED, ' ').replace(NUMBERED, '#');
 }
 
 /** In order of first appearance. */

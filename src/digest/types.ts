@@ -3,6 +3,17 @@ import type { Level, Line, ReadMark, RunEnd, RunKind } from '../support/run.ts';
 /** A compiler's or linter's finding, a failed test, or what a running program threw or logged. */
 export type ProblemKind = 'build' | 'test' | 'runtime';
 
+/** Line numbers of a run, both included. */
+export interface LineRange {
+  from: number;
+  to: number;
+}
+
+export interface QuotedLine extends Pick<Line, 'number' | 'text'> {
+  /** `core` says what and where, `reason` says why (values and causes), and `library` is a frame outside the user's code. */
+  role: 'core' | 'reason' | 'detail' | 'library';
+}
+
 export interface Problem {
   /** The same for repeats of this problem, also in another run. */
   id: string;
@@ -16,16 +27,18 @@ export interface Problem {
   file?: string;
   line?: number;
   column?: number;
-  /** The lines that belong to it, as printed, with library frames folded. */
+  /** The label that a runner put before its lines, or empty. */
+  label: string;
+  /** Its newest appearance as text for `--json`, with library frames folded. */
   lines: string[];
-  /** Indexes into `lines`: those that say what and where, and those that say why (values and causes). */
-  core: number[];
-  reasons: number[];
+  /** The same appearance as lines of the log, for an excerpt. */
+  quote: QuotedLine[];
+  /** Its newest appearances, oldest first. */
+  ranges: LineRange[];
   count: number;
-  /** Where in the run it first and last appeared. */
+  /** The line that stated it first, the one that stated it last, and where that last appearance ends. */
   firstLine: number;
   lastLine: number;
-  /** Where its first appearance ends. */
   endLine: number;
   firstTime: number;
   lastTime: number;
@@ -49,16 +62,12 @@ export interface Cycle {
   tests?: TestCounts;
 }
 
-export interface TailLine extends Line {
-  /** It is a part of a problem, current or not. */
-  inProblem?: boolean;
-}
-
-/** A line that no rule knows but that stands out, with the lines around it. */
-export interface Oddity {
-  /** It also has a word of trouble. */
-  alarming: boolean;
-  lines: Pick<Line, 'number' | 'text'>[];
+/** A line that a scan kept, with what the rest of the run says about it. */
+export interface KeptLine extends Line {
+  /** How many of the run's lines begin and end in the same words. */
+  alike: number;
+  /** Whether the tag's last passing run printed it too. Absent if there was none to compare with. */
+  inLastPass?: boolean;
 }
 
 /** Where a watcher stands, over all the programs whose output the run holds. */
@@ -68,21 +77,13 @@ export interface WatchState {
   since: number;
 }
 
-/** What a run's output amounts to so far: bounded in size, masked, and plain JSON. */
-export interface Summary {
-  /** Every line so far, unsettled ones included. */
-  lineCount: number;
-  /** Lines that can no longer change. The rest are unfinished or may still be redrawn. */
-  settledCount: number;
+/** What was understood of a run's lines. */
+export interface Findings {
   /** The problems that hold now, in order of first appearance. */
   problems: Problem[];
   /** Distinct current problems, including any beyond the bound on `problems`. */
   errorCount: number;
   warningCount: number;
-  /** The newest lines, unsettled ones included. */
-  tail: TailLine[];
-  /** The most telling first. */
-  oddities: Oddity[];
   /** Lines up to this one belong to a watcher's earlier cycles. */
   historyThrough: number;
   watch?: WatchState;
@@ -92,6 +93,20 @@ export interface Summary {
   tests?: TestCounts;
   /** Local http(s) URLs that the run announced as its own. */
   urls: { url: string; time: number }[];
+}
+
+/** What a run's output amounts to so far: bounded in size, masked, and plain data. */
+export interface Summary extends Findings {
+  /** Every line so far, unsettled ones included. */
+  lineCount: number;
+  /** Lines that can no longer change. The rest are unfinished or may still be redrawn. */
+  settledCount: number;
+  /** The newest lines, without gaps, unsettled ones included. */
+  tail: KeptLine[];
+  /** The lines before the tail: all of a short run, and of a long one those that stand out. */
+  earlier: KeptLine[];
+  /** What to know about how the output was read, such as its encoding. An excerpt opens with these. */
+  notes: string[];
 }
 
 /** The latest run of one tag, as a drain takes it. */

@@ -1,25 +1,47 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { DIGEST_VERSION, RunScanner, type Summary } from '../digest/index.ts';
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import { DIGEST_VERSION, type KeptLine, LastPass, RunScanner, type Summary } from '../digest/index.ts';
 import { STORE_LIMITS } from '../store/limits.ts';
-import { isFinal, type Run } from '../store/types.ts';
+import { isFinal, type Run, type RunStore } from '../store/types.ts';
 import { errorMessage } from '../support/errors.ts';
-import { readJson, removeOlderThan, writeFileAtomic } from '../support/files.ts';
-import { shortHash } from '../support/hash.ts';
+import { removeOlderThan, writeFileAtomic } from '../support/files.ts';
 import { log } from '../support/log.ts';
 import type { Mask } from '../support/mask.ts';
-import { projectDataFolder } from '../support/paths.ts';
-import { isRecord } from '../support/values.ts';
+import type { Line } from '../support/run.ts';
+import { MINUTE } from '../support/time.ts';
 import { VERSION } from '../support/version.ts';
-import type { Project } from './project.ts';
 
-const MAX_REMEMBERED_RUNS = 300;
-/** A shorter run is scanned again faster than its saved summary is read. */
-const SAVE_FROM_BYTES = 64 * 1024;
-const SAVE_FROM_REMOTE_LINES = 200;
+/** What summaries need of a project. */
+interface RunSource {
+  readonly store: RunStore;
+  readonly mask: Mask;
+  cachePathOf(run: Run): string;
+  linesOf(run: Run, options: { after: number }): AsyncIterable<Line[]>;
+}
+
+/** Past this many runs, those that nobody has asked for in a while are forgotten. */
+const REMEMBERED = { runs: 300, idleMs: 2 * MINUTE };
+/** A local run's size counts bytes, and that of a run in a database counts lines of about this many. */
+const BYTES_PER_STORED_LINE = 300;
+/** Less output than this is scanned again faster than a saved scan is read. */
+const SAVE_FROM_BYTES = { ended: 60_000, running: 500_000 };
+/** A shorter run is shown whole, so there is nothing to filter. */
+const COMPARE_FROM_BYTES = 2_000;
+const CHECKSUM_BYTES = 32;
+
+/** How far a run has been scanned: a scanner's state while it runs, and its summary once it has ended. */
+interface SavedScan {
+  position: number;
+  state?: Uint8Array;
+  final?: Summary;
+}
 
 interface Scan {
   position: number;
+  savedPosition: number;
+  askedAt: number;
   /** Dropped once the run has ended. */
   scanner?: RunScanner;
   /** Settles when the scans asked for so far are done. They take turns, as they share the scanner. */
@@ -27,17 +49,18 @@ interface Scan {
   final?: Summary;
 }
 
-/** Scans each byte of a run once. The summary of a long run that has ended is saved for other processes. */
+/** Scans runs as they grow, and saves the scans of long ones so that other processes go on from there. */
 export class Summaries {
-  readonly #project: Project;
+  readonly #project: RunSource;
   readonly #mask: Mask;
   readonly #recipe: string;
   readonly #scans = new Map<string, Scan>();
+  #history: Run[] = [];
 
-  constructor(project: Project, { mask, patterns }: { mask: Mask; patterns: string }) {
+  constructor(project: RunSource, { mask, patterns }: { mask: Mask; patterns: string }) {
     this.#project = project;
     this.#mask = mask;
-    this.#recipe = shortHash(`${VERSION} ${DIGEST_VERSION} ${patterns}`);
+    this.#recipe = `${VERSION} ${DIGEST_VERSION} ${patterns}`;
   }
 
   of(run: Run): Promise<Summary> {
@@ -48,61 +71,138 @@ export class Summaries {
   }
 
   #recall(id: string): Scan {
-    const scan = this.#scans.get(id) ?? { position: 0 };
+    const scan = this.#scans.get(id) ?? { position: 0, savedPosition: 0, askedAt: 0 };
+    scan.askedAt = performance.now();
     this.#scans.delete(id);
     this.#scans.set(id, scan);
-    const [leastRecent] = this.#scans.keys();
-    if (this.#scans.size > MAX_REMEMBERED_RUNS && leastRecent) this.#scans.delete(leastRecent);
+    for (const [oldest, { askedAt }] of this.#scans) {
+      if (this.#scans.size <= REMEMBERED.runs || scan.askedAt - askedAt < REMEMBERED.idleMs) break;
+      this.#scans.delete(oldest);
+    }
     return scan;
   }
 
   async #advance(run: Run, scan: Scan): Promise<Summary> {
     const isOver = isFinal(run);
-    if (isOver) scan.final ??= this.#load(run);
-    if (scan.final) return scan.final;
+    const saved = !scan.final && (isOver || !scan.scanner) ? this.#load(run) : undefined;
+    scan.final ??= saved?.final;
+    if (scan.final) {
+      scan.scanner = undefined;
+      return scan.final;
+    }
 
-    scan.scanner ??= new RunScanner({ mask: this.#mask, kind: run.kind });
+    // Which lines are kept depends on the last pass, so a run that turns out to have failed is read again.
+    const lastPass = await this.#lastPassBefore(run);
+    if (lastPass || !scan.scanner) {
+      const start = lastPass ? undefined : saved;
+      scan.scanner = new RunScanner({ mask: this.#mask, kind: run.kind, lastPass, saved: start?.state });
+      scan.position = scan.savedPosition = start?.position ?? 0;
+    }
+    const { scanner } = scan;
     if (scan.position < run.size) {
       for await (const chunk of this.#project.store.readChunks(run, scan.position)) {
-        scan.scanner.push(chunk);
+        scanner.push(chunk);
         scan.position = chunk.next;
       }
     }
-    if (!isOver) return scan.scanner.summary();
+    const { position } = scan;
+    if (!isOver) {
+      if (bytesOf(run, position - scan.savedPosition) >= SAVE_FROM_BYTES.running) {
+        this.#save(run, { position, state: scanner.save() });
+        scan.savedPosition = position;
+      }
+      return scanner.summary();
+    }
 
-    scan.scanner.end(run.end);
-    scan.final = scan.scanner.summary();
+    scanner.end(run.end);
+    scan.final = scanner.summary();
     scan.scanner = undefined;
-    this.#save(run, scan.final);
+    if (lastPass || bytesOf(run, run.size) >= SAVE_FROM_BYTES.ended)
+      this.#save(run, { position, final: scan.final });
     return scan.final;
   }
 
-  #load(run: Run): Summary | undefined {
-    const saved = isWorthSaving(run) ? readJson(this.#pathOf(run)) : undefined;
-    return isRecord(saved) && saved.version === this.#recipe ? (saved.summary as Summary) : undefined;
+  /** For a run that failed: what the latest run of its tag that passed before it printed. */
+  async #lastPassBefore(run: Run): Promise<LastPass | undefined> {
+    const hasFailed = run.end?.reason === 'exited' && run.end.exitCode !== 0;
+    if (!hasFailed || bytesOf(run, run.size) < COMPARE_FROM_BYTES) return undefined;
+    const { store } = this.#project;
+    const indexOfRun = () => this.#history.findIndex(({ id, end }) => id === run.id && end);
+    if (indexOfRun() < 0) this.#history = await store.listRuns();
+    const passed = this.#history
+      .slice(0, Math.max(0, indexOfRun()))
+      .findLast(({ key, end }) => key === run.key && end?.reason === 'exited' && end.exitCode === 0);
+    if (!passed) return undefined;
+    const lastPass = new LastPass();
+    for await (const chunk of store.readChunks(passed, 0)) lastPass.push(chunk);
+    lastPass.end();
+    return lastPass;
   }
 
-  #save(run: Run, summary: Summary): void {
-    if (!isWorthSaving(run)) return;
-    const path = this.#pathOf(run);
+  /** A file that is damaged, or from another version or other secret patterns, fails its checksum and is ignored. */
+  #load(run: Run): SavedScan | undefined {
+    if (bytesOf(run, run.size) < COMPARE_FROM_BYTES) return undefined;
     try {
-      // A remote run has no folder here that would take its summary along when it goes.
-      if (run.storedAt !== undefined) removeOlderThan(dirname(path), STORE_LIMITS.maxAgeMs);
-      else if (!existsSync(dirname(path))) return;
-      writeFileAtomic(path, JSON.stringify({ version: this.#recipe, summary }));
-    } catch (error) {
-      log.debug(`The summary of run ${run.id} was not saved: ${errorMessage(error)}`);
+      const file = readFileSync(this.#project.cachePathOf(run));
+      const body = file.subarray(CHECKSUM_BYTES);
+      return this.#checksumOf(body).equals(file.subarray(0, CHECKSUM_BYTES)) ? deserialize(body) : undefined;
+    } catch {
+      return undefined;
     }
   }
 
-  #pathOf(run: Run): string {
-    const { identity, shared, files } = this.#project;
-    if (run.storedAt !== undefined)
-      return join(projectDataFolder(identity.id), 'summaries', `${run.id}.json`);
-    return join((shared?.filesOf(run) ?? files).folderOf(run), 'summary.json');
+  #save(run: Run, saved: SavedScan): void {
+    const path = this.#project.cachePathOf(run);
+    try {
+      // A remote run has no folder here that would take its scan along when it goes.
+      if (run.storedAt !== undefined) removeOlderThan(dirname(path), STORE_LIMITS.maxAgeMs);
+      else if (!existsSync(dirname(path))) return;
+      const body = serialize(saved);
+      writeFileAtomic(path, Buffer.concat([this.#checksumOf(body), body]));
+    } catch (error) {
+      log.debug(`The scan of run ${run.id} was not saved: ${errorMessage(error)}`);
+    }
+  }
+
+  #checksumOf(body: Uint8Array): Buffer {
+    return createHash('sha256').update(this.#recipe).update(body).digest();
   }
 }
 
-function isWorthSaving({ size, storedAt }: Run): boolean {
-  return size >= (storedAt === undefined ? SAVE_FROM_BYTES : SAVE_FROM_REMOTE_LINES);
+function bytesOf({ storedAt }: Run, size: number): number {
+  return storedAt === undefined ? size : size * BYTES_PER_STORED_LINE;
+}
+
+/** A summary keeps enough lines for an ordinary answer. This reads the run again if a room holds more than its tail. */
+export async function withTailFor(
+  room: { chars: number; lines: number },
+  summary: Summary,
+  run: Run,
+  project: RunSource,
+): Promise<Summary> {
+  const { tail, earlier, lineCount } = summary;
+  const first = tail[0]?.number ?? 1;
+  let spare = tail.reduce((chars, { text }) => chars - text.length - 1, room.chars);
+  if (first === earlier.length + 1 || spare <= 0 || tail.length >= room.lines) return summary;
+
+  const kept = new Map(earlier.map((line) => [line.number, line]));
+  const added: KeptLine[] = [];
+  let dropped = 0;
+  const after = Math.max(0, lineCount - room.lines, first - spare - 1);
+  for await (const batch of project.linesOf(run, { after })) {
+    for (const line of batch.filter(({ number }) => number < first)) {
+      // A scan leaves out only lines that are like many others.
+      added.push(kept.get(line.number) ?? { ...line, alike: lineCount });
+      spare -= line.text.length + 1;
+      while (spare < 0 && dropped < added.length - 1) spare += (added[dropped++]?.text.length ?? 0) + 1;
+    }
+    added.splice(0, dropped);
+    dropped = 0;
+  }
+  if (added.at(-1)?.number !== first - 1) return summary;
+  return {
+    ...summary,
+    earlier: earlier.filter(({ number }) => number < first - added.length),
+    tail: [...added.map((line) => ({ ...line, text: project.mask(line.text) })), ...tail],
+  };
 }

@@ -45,7 +45,7 @@ describe('the exit code', () => {
 
 test('a flood of one line shows as a count', () => {
   expect(new TestRun().print(...repeated(500, () => 'y')).drain()).toMatch(
-    /Output:\ny {2}\(×\d+ like this\)\ny\ny\nLeft out/,
+    /Output:\ny {2}\(×500 in lines 1-500\)$/,
   );
 });
 
@@ -54,7 +54,7 @@ test("a debug session's lines keep their values, beside its errors too", () => {
   const run = new TestRun('app', 'debug');
   expect(run.print(...lines).drain()).toContain(lines.join('\n'));
   const text = run.print('[error] TypeError: no cart', '      at pay (src/pay.js:3:1)', ...lines).drain();
-  expect(text).toContain(`(src/pay.js:3:1)\nOther output:\n${lines.join('\n')}`);
+  expect(text).toContain(`(src/pay.js:3:1)\n${lines.join('\n')}`);
 });
 
 test('what an app logs about builds starts no cycle in its debug session', () => {
@@ -85,15 +85,6 @@ describe('the budget', () => {
     expect(text).toContain(`Left out: ${901 - shown} errors`);
   });
 
-  test('groups warnings after the errors', () => {
-    const warnings = repeated(50, (n) => `w${n}.c:1:1: warning: unused variable 'v${n}'`);
-    const text = new TestRun()
-      .print(...warnings, compileError(1))
-      .exit(1)
-      .drain();
-    expect(text).toMatch(/undeclared\nWarnings:\n.*'v1' {2}\(×50, also elsewhere\)/);
-  });
-
   test('puts failures first, and leaves unread the runs that do not fit', () => {
     const failed = repeated(4, (n) => `job${n}`).map((tag) =>
       new TestRun(tag).print(...repeated(40, compileError)).exit(1),
@@ -108,6 +99,17 @@ describe('the budget', () => {
         .sort(),
     ).toEqual(runs.map(({ label }) => `[devtap: ${label}]`).sort());
   });
+});
+
+test('a failed run that gets no room is named', () => {
+  const runs = ['api', 'web', 'docs'].map((tag) =>
+    new TestRun(tag).print(...repeated(9, compileError)).exit(1),
+  );
+  expect(drainAll(runs, { maxLines: 3 }).split('\n')).toEqual([
+    '[devtap: api] Build failed (exit code 1):',
+    expect.stringContaining('name1'),
+    '2 more runs unread: web (failing), docs (failing). Drain again.',
+  ]);
 });
 
 test('a delivered failure shrinks to one line, and after two hours to a mention', () => {
@@ -210,17 +212,6 @@ describe('a watcher', () => {
       '[web] Compiled successfully',
     );
     expect(run.errors).toMatchObject([{ file: 'src/m1.c' }]);
-  });
-
-  test("shrinks a server's errors from before a hot reload to message and place", () => {
-    const run = new TestRun().print(
-      'TypeError: no cart',
-      '    at a (src/a.js:3:1)',
-      '    at b (src/b.js:9:1)',
-    );
-    const text = run.print('10:15:00 AM [vite] hmr update /src/a.js').drain();
-    expect(text).toMatch(/no cart .*before the latest reload\)\n {4}at a \(src\/a\.js:3:1\)/);
-    expect(text).not.toContain('src/b.js');
   });
 });
 

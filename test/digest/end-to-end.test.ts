@@ -18,12 +18,15 @@ test('a progress bar arrives as its last frame, with the error after it', async 
     `Array.from({ length: 1000 }, (_, n) => n + ' of 1000\\r').join('') + 'done\\r\\nerror: no disk\\r\\n'`,
   );
   const text = await drain('fetch');
-  expect(text).toMatch(/^error: no disk$.*^done$/ms);
+  expect(text).toMatch(/^done\nerror: no disk$/m);
   expect(text).not.toContain('of 1000');
 });
 
 test('a failure in unfamiliar words is failed, and the call that it names shows the log', async () => {
-  await failWith('tsc', `'step\\n'.repeat(400) + 'The moon is in the wrong house.\\n'`);
+  await failWith(
+    'tsc',
+    `Array.from({ length: 4000 }, (_, n) => 'step ' + n + '\\n').join('') + 'The moon is in the wrong house.\\n'`,
+  );
   const text = await drain('tsc');
   expect(text).toMatch(/\[devtap: tsc\] Build failed \(exit code 1\):\n.*wrong house/s);
   const run = /hub_logs_search .*run="?([\w-]+)/.exec(text)[1];

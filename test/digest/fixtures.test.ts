@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { digestOf, judge, loadSamples } from '../../bench/corpus.ts';
-import { toEntry } from '../../src/digest/parse/entry.ts';
 import { RULES } from '../../src/digest/parse/head.ts';
+import { parseLine } from '../../src/digest/parse/line.ts';
 import { cleanLines } from './support.ts';
 
 const samples = loadSamples(join(import.meta.dirname, '..', 'fixtures', 'logs'));
@@ -18,7 +18,7 @@ test.each(samples)('$name gives its current errors, and no others', (sample) => 
 
 test("no rule's hint hides a line that its head matches", () => {
   const lines = samples.flatMap(({ bytes }) => cleanLines(bytes));
-  const texts = lines.map((text) => toEntry({ number: 1, text, stream: 'stdout', time: 0 }).text);
+  const texts = lines.map((text) => parseLine({ number: 1, text, stream: 'stdout', time: 0 }).text);
   const hidden = texts.filter((text) =>
     RULES.some(({ hint, head }) => hint && !hint.test(text) && head.test(text)),
   );

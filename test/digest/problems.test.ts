@@ -100,7 +100,7 @@ describe('a problem', () => {
       ...repeated(40, (n) => `10:15:${n + 10} ERROR job ${n}f3a timed out after ${n}ms`),
     );
     expect(run.errors).toHaveLength(1);
-    expect(run.drain({ now: 5_000 })).toContain('(×40, last 5s ago)');
+    expect(run.drain({ now: 5_000 })).toContain('(×40 in lines 1-40, 5s ago)');
   });
 
   test('folds with a repeat under another request id', () => {

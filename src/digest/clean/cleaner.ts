@@ -1,8 +1,8 @@
 import { MASKED } from '../../support/mask.ts';
 import type { Chunk, Line, Stream } from '../../support/run.ts';
 import { Decoder } from './decoder.ts';
-import { type Row, Screen } from './screen.ts';
-import { Terminal } from './terminal.ts';
+import type { Row, StyleChange } from './screen.ts';
+import { type Restyle, Terminal } from './terminal.ts';
 
 const BINARY_NOTE = '[binary output left out]';
 const KEY_START = /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?!.*-----END)/;
@@ -20,71 +20,91 @@ interface Context {
   keyLinesLeft: number;
 }
 
-interface Source {
-  decoder: Decoder;
-  terminal: Terminal;
-  screen: Screen;
+export interface StyledLine extends Line {
+  styles?: StyleChange[];
+}
+
+/** All that a cleaner remembers. Another cleaner can go on from it. */
+export class CleanerState {
+  context: Context = { count: 0, inBinary: false, keyLinesLeft: 0 };
+  sources = new Map<Stream, Source>();
+  latest: Stream | undefined;
+}
+
+export class Source {
+  readonly decoder = new Decoder();
+  readonly terminal = new Terminal();
 }
 
 /** Bytes in, clean lines out. Not masked, except for the bodies of private keys, which span lines. */
 export class LineCleaner {
-  readonly #context: Context = { count: 0, inBinary: false, keyLinesLeft: 0 };
-  readonly #sources = new Map<Stream, Source>();
-  #latest: Source | undefined;
-  readonly #onLine: (line: Line) => void;
+  readonly #state: CleanerState;
+  readonly #onLine: (line: StyledLine) => void;
+  readonly #restyle: Restyle | undefined;
 
-  /** `onLine` gets each line once, when it has settled. */
-  constructor(onLine: (line: Line) => void) {
+  /** `onLine` gets each line once, when it has settled. Lines have `styles` only if `restyle` is given. */
+  constructor(onLine: (line: StyledLine) => void, restyle?: Restyle, state = new CleanerState()) {
     this.#onLine = onLine;
+    this.#restyle = restyle;
+    this.#state = state;
   }
 
   push({ data, stream, time }: Chunk): void {
     if (data.length === 0) return;
-    const source = this.#sources.get(stream) ?? this.#open(stream);
+    const { sources, latest } = this.#state;
     // Rows held for a redraw would otherwise fall behind the other stream's later lines.
-    if (source !== this.#latest) this.#latest?.screen.settleAbove(0);
-    this.#latest = source;
-    source.screen.time = time;
+    if (latest && latest !== stream) {
+      sources.get(latest)?.terminal.screen.settleAbove(0);
+      this.#deliver(latest);
+    }
+    const source = sources.get(stream) ?? new Source();
+    sources.set(stream, source);
+    this.#state.latest = stream;
+    source.terminal.screen.time = time;
     for (let offset = 0; offset < data.length; offset += PIECE_BYTES) {
-      source.terminal.write(source.decoder.decode(data.subarray(offset, offset + PIECE_BYTES)));
+      source.terminal.write(
+        source.decoder.decode(data.subarray(offset, offset + PIECE_BYTES)),
+        this.#restyle,
+      );
+      this.#deliver(stream);
     }
   }
 
   /** The lines after the settled ones, as they look now. */
-  unsettled(): Line[] {
-    const context = { ...this.#context };
-    return [...this.#sources].flatMap(([stream, { screen }]) =>
-      screen.unsettled().flatMap((row) => toLine(row, stream, context) ?? []),
+  unsettled(): StyledLine[] {
+    const context = { ...this.#state.context };
+    return [...this.#state.sources].flatMap(([stream, { terminal }]) =>
+      terminal.screen.unsettled().flatMap((row) => toLine(row, stream, context) ?? []),
     );
   }
 
   end(): void {
-    for (const { decoder, terminal, screen } of this.#sources.values()) {
+    for (const [stream, { decoder, terminal }] of this.#state.sources) {
       terminal.write(decoder.end());
-      screen.end();
+      terminal.screen.end();
+      this.#deliver(stream);
     }
   }
 
-  #open(stream: Stream): Source {
-    const screen = new Screen((row) => {
-      const line = toLine(row, stream, this.#context);
+  #deliver(stream: Stream): void {
+    const { sources, context } = this.#state;
+    for (const row of sources.get(stream)?.terminal.screen.settled.splice(0) ?? []) {
+      const line = toLine(row, stream, context);
       if (line) this.#onLine(line);
-    });
-    const source = { decoder: new Decoder(), terminal: new Terminal(screen), screen };
-    this.#sources.set(stream, source);
-    return source;
+    }
   }
 }
 
 /** Gives nothing for a row that continues binary output. */
-function toLine(row: Row, stream: Stream, context: Context): Line | undefined {
+function toLine(row: Row, stream: Stream, context: Context): StyledLine | undefined {
   const wasBinary = context.inBinary;
   context.inBinary = isBinary(row, wasBinary);
   if (context.inBinary && wasBinary) return undefined;
   let text = context.inBinary ? BINARY_NOTE : hideKey(row.text.trimEnd(), context);
   if (row.cut > 0 && !context.inBinary) text += ` … [${row.cut} more characters cut]`;
-  const line: Line = { number: ++context.count, text, stream, time: row.time };
+  const line: StyledLine = { number: ++context.count, text, stream, time: row.time };
   if (row.afterClear) line.afterClear = true;
+  if (row.styles) line.styles = row.styles;
   return line;
 }
 

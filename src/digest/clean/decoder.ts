@@ -10,34 +10,36 @@ const NOTHING = Buffer.alloc(0);
  * with any byte that is not UTF-8 read as Windows-1252.
  */
 export class Decoder {
-  #held: Buffer = NOTHING;
-  #started = false;
-  #utf16: TextDecoder | undefined;
+  private held: Uint8Array = NOTHING;
+  private started = false;
+  private utf16: 'utf-16le' | 'utf-16be' | undefined;
 
   decode(data: Uint8Array): string {
     const bytes =
-      this.#held.length > 0
-        ? Buffer.concat([this.#held, data])
+      this.held.length > 0
+        ? Buffer.concat([this.held, data])
         : Buffer.from(data.buffer, data.byteOffset, data.byteLength);
-    if (!this.#started) {
-      if (bytes.length < 2 && (bytes[0] ?? 0xff) >= 0xfe) return this.#hold(bytes, 0);
-      this.#started = true;
-      if (bytes[0] === 0xff && bytes[1] === 0xfe) this.#utf16 = new TextDecoder('utf-16le');
-      if (bytes[0] === 0xfe && bytes[1] === 0xff) this.#utf16 = new TextDecoder('utf-16be');
+    if (!this.started) {
+      if (bytes.length < 2 && (bytes[0] ?? 0xff) >= 0xfe) return this.hold(bytes, 0);
+      this.started = true;
+      if (bytes[0] === 0xff && bytes[1] === 0xfe) this.utf16 = 'utf-16le';
+      if (bytes[0] === 0xfe && bytes[1] === 0xff) this.utf16 = 'utf-16be';
     }
-    if (!this.#utf16) return this.#hold(bytes, completeLength(bytes));
-    this.#held = NOTHING;
-    return this.#utf16.decode(bytes, { stream: true });
+    if (!this.utf16) return this.hold(bytes, completeLength(bytes));
+    const even = bytes.length & ~1;
+    const isHalfPair = ((bytes[even - (this.utf16 === 'utf-16le' ? 1 : 2)] ?? 0) & 0xfc) === 0xd8;
+    return this.hold(bytes, isHalfPair ? even - 2 : even);
   }
 
   end(): string {
-    return this.#utf16?.decode() ?? this.#hold(this.#held, this.#held.length);
+    return this.hold(Buffer.from(this.held), this.held.length);
   }
 
   /** Decodes up to `length` and keeps the rest for the next call. */
-  #hold(bytes: Buffer, length: number): string {
-    this.#held = length < bytes.length ? Buffer.from(bytes.subarray(length)) : NOTHING;
+  private hold(bytes: Buffer, length: number): string {
+    this.held = length < bytes.length ? Buffer.from(bytes.subarray(length)) : NOTHING;
     const whole = bytes.subarray(0, length);
+    if (this.utf16) return new TextDecoder(this.utf16).decode(whole);
     return isUtf8(whole) ? whole.toString() : decodeMixed(whole);
   }
 }

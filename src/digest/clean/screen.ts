@@ -5,6 +5,9 @@ const REDRAW_ROWS = 64;
 const REDRAW_PATIENCE = 200;
 const MAX_COLUMN_JUMP = 500;
 
+/** From this column on, the text has this style. */
+export type StyleChange = [column: number, style: string];
+
 export interface Row {
   text: string;
   time: number;
@@ -14,6 +17,7 @@ export interface Row {
   junk: number;
   nuls: number;
   afterClear: boolean;
+  styles?: StyleChange[];
 }
 
 const blankRow = (time: number): Row => ({ text: '', time, cut: 0, junk: 0, nuls: 0, afterClear: false });
@@ -25,25 +29,24 @@ const blankRow = (time: number): Row => ({ text: '', time, cut: 0, junk: 0, nuls
 export class Screen {
   /** When the text being written arrived. */
   time = 0;
-  #above: Row[] = [];
-  #row = blankRow(0);
+  /** The style of the text being written. Empty is plain. */
+  style = '';
+  private above: Row[] = [];
+  private row = blankRow(0);
   /** Nearest last. */
-  #below: Row[] = [];
-  #column = 0;
-  #patience = 0;
-  #hasMovedUp = false;
-  #rowsSinceSave = 0;
-  readonly #settle: (row: Row) => void;
-
-  constructor(settle: (row: Row) => void) {
-    this.#settle = settle;
-  }
+  private below: Row[] = [];
+  private column = 0;
+  private patience = 0;
+  private hasMovedUp = false;
+  private rowsSinceSave = 0;
+  /** Rows that can no longer change, until the cleaner takes them. */
+  settled: Row[] = [];
 
   write(text: string): void {
-    const row = this.#row;
-    const column = this.#column;
+    const row = this.row;
+    const column = this.column;
     // A frame drawn from the margin replaces the one before, even a longer one.
-    if (column === 0) this.#erase(0);
+    if (column === 0) this.erase(0);
     const fitting = column + text.length > MAX_LINE_CHARS ? text.slice(0, MAX_LINE_CHARS - column) : text;
     row.text =
       column === row.text.length
@@ -51,122 +54,126 @@ export class Screen {
         : row.text.slice(0, column).padEnd(column) + fitting + row.text.slice(column + fitting.length);
     row.cut += text.length - fitting.length;
     row.time = this.time;
-    this.#column += fitting.length;
+    this.column += fitting.length;
+    if (this.style === '' && !row.styles) return;
+    row.styles ??= [];
+    while ((row.styles.at(-1)?.[0] ?? -1) >= column) row.styles.pop();
+    if ((row.styles.at(-1)?.[1] ?? '') !== this.style) row.styles.push([column, this.style]);
   }
 
   junk(code: number): void {
-    this.#row.junk++;
-    if (code === 0) this.#row.nuls++;
+    this.row.junk++;
+    if (code === 0) this.row.nuls++;
   }
 
   newline(): void {
-    const row = this.#row;
+    const row = this.row;
     if (row.text === '') row.time = this.time;
-    this.#row = this.#below.pop() ?? blankRow(this.time);
-    this.#column = 0;
-    this.#rowsSinceSave++;
-    if (this.#patience === 0) {
-      this.#settle(row);
+    this.row = this.below.pop() ?? blankRow(this.time);
+    this.column = 0;
+    this.rowsSinceSave++;
+    if (this.patience === 0) {
+      this.settled.push(row);
       return;
     }
-    this.#above.push(row);
-    this.#patience--;
-    this.settleAbove(this.#patience === 0 ? 0 : REDRAW_ROWS);
+    this.above.push(row);
+    this.patience--;
+    this.settleAbove(this.patience === 0 ? 0 : REDRAW_ROWS);
   }
 
   toColumn(column: number): void {
-    const furthest = Math.min(MAX_LINE_CHARS, Math.max(this.#row.text.length, MAX_COLUMN_JUMP));
-    this.#column = Math.max(0, Math.min(column, furthest));
+    const furthest = Math.min(MAX_LINE_CHARS, Math.max(this.row.text.length, MAX_COLUMN_JUMP));
+    this.column = Math.max(0, Math.min(column, furthest));
   }
 
   moveBy(columns: number): void {
-    this.toColumn(this.#column + columns);
+    this.toColumn(this.column + columns);
   }
 
   up(count: number): void {
     this.expectRedraws();
-    this.#hasMovedUp = true;
+    this.hasMovedUp = true;
     for (let moved = 0; moved < count; moved++) {
-      const row = this.#above.pop();
+      const row = this.above.pop();
       if (!row) return;
-      this.#below.push(this.#row);
-      this.#row = row;
-      this.#rowsSinceSave--;
+      this.below.push(this.row);
+      this.row = row;
+      this.rowsSinceSave--;
     }
   }
 
   down(count: number): void {
-    const column = this.#column;
-    for (let left = Math.min(count, this.#below.length + 1); left > 0; left--) this.newline();
-    this.#column = column;
+    const column = this.column;
+    for (let left = Math.min(count, this.below.length + 1); left > 0; left--) this.newline();
+    this.column = column;
   }
 
   save(): void {
-    this.#rowsSinceSave = 0;
+    this.rowsSinceSave = 0;
   }
 
   restore(): void {
-    if (this.#rowsSinceSave > 0) this.up(this.#rowsSinceSave);
-    this.#column = 0;
+    if (this.rowsSinceSave > 0) this.up(this.rowsSinceSave);
+    this.column = 0;
   }
 
   /** Absolute rows mean nothing without the terminal's size, so a jump to one starts a new line. */
   freshLine(): void {
-    if (this.#row.text !== '') this.newline();
+    if (this.row.text !== '') this.newline();
   }
 
   eraseToEnd(): void {
-    this.#erase(this.#column);
+    this.erase(this.column);
   }
 
   eraseLine(): void {
-    this.#erase(0);
+    this.erase(0);
   }
 
   eraseDown(): void {
     this.eraseToEnd();
-    this.#below = [];
+    this.below = [];
   }
 
   /** What was on the screen stays in the log: a person saw it before it went. */
   clear(): void {
     this.end();
-    this.#row.afterClear = true;
+    this.row.afterClear = true;
   }
 
   expectRedraws(): void {
-    this.#patience = REDRAW_PATIENCE;
+    this.patience = REDRAW_PATIENCE;
   }
 
   /** A program that gives the cursor back without ever having moved up was only a spinner. */
   showCursor(): void {
-    if (this.#hasMovedUp) return;
-    this.#patience = 0;
+    if (this.hasMovedUp) return;
+    this.patience = 0;
     this.settleAbove(0);
   }
 
   settleAbove(keep: number): void {
-    while (this.#above.length > keep) {
-      const row = this.#above.shift();
-      if (row) this.#settle(row);
+    while (this.above.length > keep) {
+      const row = this.above.shift();
+      if (row) this.settled.push(row);
     }
   }
 
   unsettled(): Row[] {
-    const rest = [this.#row, ...this.#below.toReversed()];
-    return [...this.#above, ...rest.slice(0, rest.findLastIndex((row) => row.text.trim() !== '') + 1)];
+    const rest = [this.row, ...this.below.toReversed()];
+    return [...this.above, ...rest.slice(0, rest.findLastIndex((row) => row.text.trim() !== '') + 1)];
   }
 
   end(): void {
-    for (const row of this.unsettled()) this.#settle(row);
-    this.#above = [];
-    this.#below = [];
-    this.#row = blankRow(this.time);
-    this.#column = 0;
+    for (const row of this.unsettled()) this.settled.push(row);
+    this.above = [];
+    this.below = [];
+    this.row = blankRow(this.time);
+    this.column = 0;
   }
 
-  #erase(from: number): void {
-    const row = this.#row;
+  private erase(from: number): void {
+    const row = this.row;
     if (from >= row.text.length) return;
     row.text = row.text.slice(0, from);
     row.cut = 0;

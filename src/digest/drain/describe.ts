@@ -1,6 +1,7 @@
 // The words that a drain adds to what it quotes.
 import { formatBytes, formatDuration, listSome, plural, shorten } from '../../support/format.ts';
 import type { RunEnd } from '../../support/run.ts';
+import { describeProblem, mostTellingFirst } from '../excerpt/ranking.ts';
 import { stateOf } from '../state.ts';
 import type { DrainRun, Problem } from '../types.ts';
 import { countFixed, isBroken } from './marks.ts';
@@ -8,13 +9,6 @@ import { countFixed, isBroken } from './marks.ts';
 const MAX_PROBLEM_CHARS = 200;
 const MAX_LISTED_RUNS = 5;
 const MAX_LISTED_LABEL_CHARS = 40;
-
-/** A problem on one line, with its place. */
-export function describeProblem({ message, file, line }: Problem): string {
-  const place = file ? `${file}${line ? `:${line}` : ''}` : '';
-  const text = shorten(message, MAX_PROBLEM_CHARS);
-  return text.includes(place) ? text : `${place}: ${text}`;
-}
 
 const describeExit = ({ exitCode, signal }: RunEnd) =>
   signal ? `signal ${signal}` : `exit code ${exitCode ?? 'unknown'}`;
@@ -58,7 +52,7 @@ export function describeStillBuilding(run: DrainRun, now: number): string {
 
 export function describeStillFailing(run: DrainRun, errors: Problem[], now: number): string {
   const { label, end, summary, hiddenThrough } = run;
-  const [first] = errors;
+  const [first] = mostTellingFirst(errors);
   if (first) {
     const others = (end && hiddenThrough === 0 ? summary.errorCount : errors.length) - 1;
     const repeats = describeRepeats(first, end ? undefined : now);
@@ -89,7 +83,12 @@ export function describeEarlier(runs: DrainRun[], now: number): string {
   return `earlier: ${listSome(failures, MAX_LISTED_RUNS)}; not rerun since.`;
 }
 
-export function describeUnread(runs: DrainRun[], { named }: { named: boolean }): string {
-  const names = runs.map((run) => listed(run) + (isBroken(run) ? ' (failing)' : ''));
-  return `${plural(runs.length, 'more run')} unread${named ? `: ${listSome(names, 3)}` : ''}. Drain again.`;
+/** Names every failed run, in as few characters as `maxChars` asks for. */
+export function describeUnread(runs: DrainRun[], maxChars: number): string {
+  const failed = runs.filter(isBroken);
+  const others = runs.filter((run) => !isBroken(run)).map(listed);
+  const labelChars = Math.max(12, Math.min(MAX_LISTED_LABEL_CHARS, (maxChars - 40) / failed.length - 12));
+  const names = failed.map(({ label }) => `${shorten(label, Math.floor(labelChars))} (failing)`);
+  if (others.length > 0) names.push(listSome(others, 3));
+  return `${plural(runs.length, 'more run')} unread: ${names.join(', ')}. Drain again.`;
 }

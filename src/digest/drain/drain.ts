@@ -1,7 +1,7 @@
 import { HOUR } from '../../support/time.ts';
+import { Budget, charsOf, type Room } from '../excerpt/budget.ts';
 import { isError, isStandingError } from '../state.ts';
 import type { Drain, DrainOptions, DrainRun } from '../types.ts';
-import { Budget } from './budget.ts';
 import {
   describeEarlier,
   describeStillBuilding,
@@ -9,15 +9,13 @@ import {
   describeUnread,
   isRebuilding,
 } from './describe.ts';
-import { Draft } from './draft.ts';
 import { hasNews, isBroken, markAsRead, visibleProblems } from './marks.ts';
-import { STAGES } from './offers.ts';
-import { type Report, toReport } from './report.ts';
+import { type Report, renderReport, toReport } from './report.ts';
 
 /** A failure that nobody has rerun for this long is only mentioned. */
 export const EARLIER_AFTER_MS = 2 * HOUR;
 /** A failure is shown with this much room for its errors, or stays unread. */
-const LEAST_SHARE_CHARS = 1_200;
+const LEAST_SHARE = { chars: 1_200, lines: 6 };
 /** What was delivered before may take this part of the budget ahead of what is new. */
 const REMINDER_SHARE = 0.25;
 
@@ -43,9 +41,10 @@ export function drain(runs: readonly DrainRun[], options: DrainOptions): Drain {
   return { text, marks: new Map(read.map(({ run }) => [run.id, markAsRead(run)])) };
 }
 
-function hasContent({ run, opening, sections, isFailure }: Report): boolean {
+function hasContent({ run, opening, isFailure, request }: Report): boolean {
   const hasVerdict = run.end !== undefined || !opening[0]?.endsWith('Output:');
-  return isFailure || hasVerdict || opening.length > 1 || sections.some(({ offers }) => offers.length > 0);
+  const hasOutput = run.summary.tail.some(({ number, text }) => number >= request.from && text !== '');
+  return isFailure || hasVerdict || opening.length > 1 || hasOutput || request.problems.length > 0;
 }
 
 /** One line for each run whose trouble the reader has been told of, and that this answer does not show again. */
@@ -54,53 +53,91 @@ function remindersOf(runs: DrainRun[], reports: Report[], now: number): string[]
     const report = reports.find((other) => other.run === run);
     if (!isBroken(run)) return !report && isRebuilding(run, now) ? [describeStillBuilding(run, now)] : [];
     const standing = visibleProblems(run).filter(isStandingError);
-    const untold = standing.filter((error) => !report?.problems.includes(error));
+    const untold = standing.filter((error) => !report?.request.problems.includes(error));
     const isOwed = standing.length === 0 ? !report?.isFailure : untold.length > 0;
     return isOwed ? [describeStillFailing(run, untold, now)] : [];
   });
 }
 
 function compose(reports: Report[], reminders: string[], options: DrainOptions) {
-  const budget = new Budget(options);
-  const unreadNote = (runs: Report[], named: boolean) =>
+  const { maxChars, maxBytes = Infinity, maxLines = Infinity } = options;
+  const budget = new Budget({ chars: maxChars, bytes: maxBytes, lines: maxLines });
+  const closing = takeReminders(reminders, budget, reports.length > 0 ? REMINDER_SHARE : 1);
+  const needs = new Map(reports.map((report) => [report, ['', ...renderReport(report, budget.room)]]));
+  const describe = (unread: Report[]) =>
     describeUnread(
-      runs.map(({ run }) => run),
-      { named },
+      unread.map(({ run }) => run),
+      maxChars / 2,
     );
-  const reserved = reports.length > 1 ? ['', unreadNote(reports, false)] : [];
-  const isReserved = budget.chars > 300 && budget.lines > 5 && budget.take(reserved);
-  const early = takeReminders(reminders, budget, reports.length > 0 ? REMINDER_SHARE : 1);
 
-  const drafts = admit(reports, budget, options);
-  const unread = reports.slice(drafts.length);
-  if (isReserved) budget.giveBack(reserved);
-  const notes = unread.length > 0 ? [unreadNote(unread, true), unreadNote(unread, false)] : [];
-  const note = notes.find((text) => budget.take([text]));
-  const closing = [...early, ...(note ? [note] : [])];
-  const gap = drafts.length > 0 && closing.length > 0 && budget.take(['']) ? '\n\n' : '\n';
-  for (const stage of STAGES) for (const draft of drafts) draft.fill(stage);
+  let admitted = admit(needs, budget.room);
+  if (admitted.length < reports.length) {
+    const reserve = new Budget(budget.room);
+    reserve.take([describe(reports.slice(1))]);
+    admitted = admit(needs, reserve.room);
+    // The first run's header comes before the names of the others.
+    const header = reports[0]?.opening.slice(0, 1) ?? [];
+    const hasHeader = budget.take(header);
+    const note = hasHeader ? budget.takeStart(describe(reports.slice(admitted.length))) : undefined;
+    if (hasHeader) budget.giveBack(header);
+    if (note) closing.push(note);
+  }
+  const gap =
+    closing.length > 0 && budget.room.lines > LEAST_SHARE.lines && budget.take(['']) ? '\n\n' : '\n';
 
-  const parts = [
-    inTimeOrder(drafts)
-      .map((draft) => draft.render())
-      .join('\n\n'),
-    closing.join('\n'),
-  ];
-  return { text: parts.filter(Boolean).join(gap), unread };
+  // The shortest go first, so that the room that they do not need passes to the others.
+  const texts = new Map<Report, string>();
+  const sizeOf = (report: Report) => charsOf(needs.get(report) ?? []);
+  budget.take(admitted.slice(1).map(() => ''));
+  for (const [index, report] of admitted.toSorted((a, b) => sizeOf(a) - sizeOf(b)).entries()) {
+    const lines = renderReport(report, shareOf(budget.room, 1 / (admitted.length - index)));
+    if (lines.length > 0 && budget.take(lines)) texts.set(report, lines.join('\n'));
+  }
+  const body = inTimeOrder(admitted).flatMap((report) => texts.get(report) ?? []);
+  return {
+    text: [body.join('\n\n'), closing.join('\n')].filter(Boolean).join(gap),
+    unread: reports.filter((report) => !texts.has(report)),
+  };
+}
+
+/** The first run, and those after it for as long as each gets its least share. Failures are served in full first. */
+function admit(needs: Map<Report, string[]>, room: Room): Report[] {
+  const admitted: Report[] = [];
+  const least = { chars: 0, lines: 0 };
+  const full = { chars: 0, lines: 0 };
+  for (const [report, lines] of needs) {
+    least.chars += Math.min(charsOf(lines), LEAST_SHARE.chars);
+    least.lines += Math.min(lines.length, LEAST_SHARE.lines);
+    full.chars += Math.min(charsOf(lines), room.chars * 0.7);
+    full.lines += Math.min(lines.length, room.lines * 0.7);
+    const asked = report.isFailure ? least : full;
+    if (admitted.length > 0 && (asked.chars > Math.min(room.chars, room.bytes) || asked.lines > room.lines))
+      break;
+    admitted.push(report);
+  }
+  return admitted;
+}
+
+function shareOf({ chars, bytes, lines }: Room, share: number): Room {
+  return {
+    chars: Math.floor(chars * share),
+    bytes: Math.floor(bytes * share),
+    lines: Math.floor(lines * share),
+  };
 }
 
 /** A page's error is often the effect of its server's, or the cause, so with a tab the failures go oldest first. */
-function inTimeOrder(drafts: Draft[]): Draft[] {
-  const failures = drafts.filter(({ report }) => report.isFailure);
-  if (!failures.some(({ report }) => report.run.kind === 'browser')) return drafts;
-  const timeOf = ({ report: { problems, run } }: Draft) =>
-    Math.min(run.end?.time ?? Infinity, ...problems.filter(isError).map(({ lastTime }) => lastTime));
-  return [...failures.sort((a, b) => timeOf(a) - timeOf(b)), ...drafts.slice(failures.length)];
+function inTimeOrder(reports: Report[]): Report[] {
+  const failures = reports.filter(({ isFailure }) => isFailure);
+  if (!failures.some(({ run }) => run.kind === 'browser')) return reports;
+  const timeOf = ({ request, run }: Report) =>
+    Math.min(run.end?.time ?? Infinity, ...request.problems.filter(isError).map(({ lastTime }) => lastTime));
+  return [...failures.sort((a, b) => timeOf(a) - timeOf(b)), ...reports.slice(failures.length)];
 }
 
 /** As many as fit in a share of the budget, and a count of the others. */
 function takeReminders(reminders: string[], budget: Budget, share: number): string[] {
-  const room = new Budget({ maxChars: budget.chars * share - 1, maxLines: Math.floor(budget.lines * share) });
+  const room = new Budget(shareOf(budget.room, share));
   for (let count = Math.min(reminders.length, 50); count > 0; count--) {
     const others = reminders.length - count;
     const lines = [...reminders.slice(0, count), ...(others > 0 ? [`… and ${others} more like this`] : [])];
@@ -108,20 +145,4 @@ function takeReminders(reminders: string[], budget: Budget, share: number): stri
   }
   const start = reminders[0] && room.takeStart(reminders[0]);
   return start && budget.take([start]) ? [start] : [];
-}
-
-/** Opens runs in order until one does not fit. Each gets its essentials before the next is tried. */
-function admit(reports: Report[], budget: Budget, options: DrainOptions): Draft[] {
-  const drafts: Draft[] = [];
-  for (const [index, report] of reports.entries()) {
-    const rivals = reports.slice(index).filter(({ isFailure }) => isFailure).length;
-    if (rivals === 0) for (const draft of drafts) draft.fill('core');
-    const draft = new Draft(report, budget, options);
-    if (!(index === 0 ? draft.openAnyway() : draft.open(LEAST_SHARE_CHARS))) break;
-    drafts.push(draft);
-    const share = Math.max(LEAST_SHARE_CHARS, budget.chars / Math.max(1, rivals));
-    for (const stage of report.isFailure ? (['core', 'reasons', 'clues'] as const) : STAGES)
-      draft.fill(stage, share);
-  }
-  return drafts;
 }

@@ -1,14 +1,6 @@
-import type { Entry } from './entry.ts';
-import {
-  EXCEPTION_RULE,
-  JSON_RULE,
-  LOG_RULE,
-  MENTION_RULE,
-  TAGGED_CODE_FRAME,
-  TAGGED_CONTINUATION,
-  TRACEBACK_RULE,
-} from './general-rules.ts';
+import { TAGGED_CODE_FRAME, TAGGED_CONTINUATION } from './general-rules.ts';
 import type { Head } from './head.ts';
+import type { ParsedLine } from './line.ts';
 import {
   CAUSE,
   CODE_FRAME,
@@ -34,35 +26,31 @@ const MAX_BLANK_LINES = 3;
 export interface Block {
   head: Head;
   /** The entry that `head` was read from. Lines from above may stand before it. */
-  first: Entry;
-  entries: Entry[];
+  first: ParsedLine;
+  lines: ParsedLine[];
   /** Lines that belong to it only if a related line follows. */
-  doubtful: Entry[];
+  doubtful: ParsedLine[];
   hasStack: boolean;
   /** In a Python traceback, whose message is still to come. */
   inTraceback: boolean;
 }
 
-export function openBlock(head: Head, first: Entry, above: Entry[]): Block {
-  const inTraceback = head.rule === TRACEBACK_RULE;
-  return { head, first, entries: [...above, first], doubtful: [], hasStack: inTraceback, inTraceback };
-}
-
-export function copyBlock(block: Block): Block {
-  return { ...block, entries: [...block.entries], doubtful: [...block.doubtful] };
+export function openBlock(head: Head, first: ParsedLine, above: ParsedLine[]): Block {
+  const inTraceback = head.rule.form === 'traceback';
+  return { head, first, lines: [...above, first], doubtful: [], hasStack: inTraceback, inTraceback };
 }
 
 /** Adds the entry if it belongs to the block or may yet do so. `head` is what it would start by itself. */
-export function extendBlock(block: Block, entry: Entry, head: Head | undefined): boolean {
+export function extendBlock(block: Block, entry: ParsedLine, head: Head | undefined): boolean {
   const verdict = judge(block, entry, head);
   if (verdict === 'ends') return false;
   if (verdict === 'doubtful') {
     block.doubtful.push(entry);
     return true;
   }
-  block.entries.push(...block.doubtful, entry);
+  block.lines.push(...block.doubtful, entry);
   block.doubtful = [];
-  if (block.entries.length > MAX_BLOCK_LINES) block.entries.splice(MAX_BLOCK_LINES / 2, MAX_BLOCK_LINES / 4);
+  if (block.lines.length > MAX_BLOCK_LINES) block.lines.splice(MAX_BLOCK_LINES / 2, MAX_BLOCK_LINES / 4);
   if (TRACEBACK.test(entry.text)) block.inTraceback = true;
   else if (entry.indent <= block.first.indent) block.inTraceback = false;
   block.hasStack ||= FRAME.test(entry.text);
@@ -71,16 +59,20 @@ export function extendBlock(block: Block, entry: Entry, head: Head | undefined):
 
 type Verdict = 'belongs' | 'doubtful' | 'ends';
 
-function judge(block: Block, entry: Entry, head: Head | undefined): Verdict {
+function judge(block: Block, entry: ParsedLine, head: Head | undefined): Verdict {
   const { rule } = block.head;
   const { text } = entry;
-  if (entry.line.afterClear || rule === JSON_RULE) return 'ends';
+  if (entry.line.afterClear || rule.form === 'json') return 'ends';
   if (text === '')
     return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + MAX_DOUBTFUL_LINES
       ? 'ends'
       : 'doubtful';
   if (TAGGED_CODE_FRAME.test(text)) return 'belongs';
-  if (head?.rule === rule && !(rule === EXCEPTION_RULE || rule === TRACEBACK_RULE)) return 'ends';
+  if (
+    head?.rule.head.source === rule.head.source &&
+    !(rule.form === 'exception' || rule.form === 'traceback')
+  )
+    return 'ends';
   if (rule.until) return endsSection(block, rule.until, entry, head) ? 'ends' : 'belongs';
   if (block.inTraceback && !entry.stamped) return 'belongs';
   if (TOTALS.test(text)) return 'ends';
@@ -88,46 +80,45 @@ function judge(block: Block, entry: Entry, head: Head | undefined): Verdict {
   if (entry.stamped || PROGRESS.test(text)) return 'ends';
   if (CAUSE.test(text) || SUPPLEMENT.test(text) || PYTHON_CHAIN.test(text)) return 'belongs';
   if (head) return takesHead(block, entry, head) ? 'belongs' : 'ends';
-  if (FRAME_OPENING.test(text) && block.entries.length > 1 && block.doubtful.at(-1)?.text) return 'ends';
+  if (FRAME_OPENING.test(text) && block.lines.length > 1 && block.doubtful.at(-1)?.text) return 'ends';
   if (FRAME.test(text) || CODE_FRAME.test(text) || COMPARISON.test(text)) return 'belongs';
   const plainLines = block.doubtful.filter((line) => line.text !== '').length;
   if (plainLines === 0 && (entry.indent > block.first.indent || isAnnounced(block))) return 'belongs';
   return plainLines < MAX_DOUBTFUL_LINES && !block.hasStack ? 'doubtful' : 'ends';
 }
 
-function endsSection(block: Block, until: RegExp, entry: Entry, head: Head | undefined): boolean {
+function endsSection(block: Block, until: RegExp, entry: ParsedLine, head: Head | undefined): boolean {
   const { text, indent, line } = entry;
   if (line.number - block.first.line.number > MAX_SECTION_LINES) return true;
   if (until.test(text) || TOTALS.test(text)) return true;
   if (block.head.rule.kind !== 'test' && entry.stamped) return true;
-  if (block.head.rule.needsEvidence && block.entries.length === 1 && indent < block.first.indent) return true;
+  if (block.head.rule.needsEvidence && block.lines.length === 1 && indent < block.first.indent) return true;
   // An indented report keeps its details deeper than its title.
-  const isBackAtTitle =
-    indent > 0 && indent === block.first.indent && (block.entries[1]?.indent ?? 0) > indent;
+  const isBackAtTitle = indent > 0 && indent === block.first.indent && (block.lines[1]?.indent ?? 0) > indent;
   if (isBackAtTitle && block.doubtful.length > 0) return true;
   return indent <= block.first.indent + 1 && (head?.rule.kind === 'test' || PROGRESS.test(text));
 }
 
 /** The line above ends in a colon, so this one says what it is about. */
-function isAnnounced({ entries, doubtful }: Block): boolean {
-  return doubtful.length === 0 && (entries.at(-1)?.text.endsWith(':') ?? false);
+function isAnnounced({ lines, doubtful }: Block): boolean {
+  return doubtful.length === 0 && (lines.at(-1)?.text.endsWith(':') ?? false);
 }
 
 /** Whether a line that could start a problem is a part of this one instead. */
-function takesHead(block: Block, entry: Entry, head: Head): boolean {
+function takesHead(block: Block, entry: ParsedLine, head: Head): boolean {
   const { rule } = block.head;
   const isDeeper = entry.indent > block.first.indent;
   if (head.rule.kind === 'test' || head.rule.kind === 'echo') return false;
   if (rule.kind === 'test' || rule.kind === 'chatter') return isDeeper;
-  if (head.rule === EXCEPTION_RULE || head.rule === TRACEBACK_RULE) {
-    if (isDeeper || PYTHON_CHAIN.test(block.entries.at(-1)?.text ?? '')) return true;
+  if (head.rule.form === 'exception' || head.rule.form === 'traceback') {
+    if (isDeeper || PYTHON_CHAIN.test(block.lines.at(-1)?.text ?? '')) return true;
     // A logger prints its own line first, and the exception under it.
     const isIntroduced =
-      rule === LOG_RULE || rule === MENTION_RULE || block.first.stamped || isAnnounced(block);
+      rule.form === 'log' || rule.form === 'mention' || block.first.stamped || isAnnounced(block);
     const isAdjacent = block.doubtful.every((line) => line.text === '');
     return isIntroduced && isAdjacent && !block.hasStack && !entry.text.startsWith('Uncaught');
   }
-  if (head.rule === LOG_RULE && TAGGED_CONTINUATION.test(entry.text)) return rule.kind === 'build';
+  if (head.rule.form === 'log' && TAGGED_CONTINUATION.test(entry.text)) return rule.kind === 'build';
   if (FRAME.test(entry.text)) return true;
   return isDeeper && !head.position && !(head.place && head.rule.kind === 'build');
 }

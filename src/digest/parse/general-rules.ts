@@ -1,8 +1,7 @@
 // The shapes that most tools share, tried in order after the rules of single tools.
 import { pattern } from '../../support/pattern.ts';
-import { HAS_ALARM, HAS_COLON, HAS_POSITION } from './hints.ts';
 import { FILE, POSITION } from './places.ts';
-import type { Rule } from './rule.ts';
+import { HAS_ALARM, HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
 import { EXCEPTION_NAME, RULER, STATED_EXCEPTION, TRACEBACK } from './shapes.ts';
 
 const SEVERITY = pattern`
@@ -24,7 +23,8 @@ const QUIET_LEVEL = /INFO|INF|DEBUG|DBG|TRACE|NOTICE|LOG|VERBOSE/;
 const LOUD_WORD = /[Ee]rror|fatal|critical|crit|emerg|alert|[Ww]arning|warn/;
 const QUIET_FIELD = pattern`(?:\[ ?|\w{1,20}\.)?${QUIET_LEVEL}\b|\[(?:info|debug|trace|log|notice)\]|level=(?:info|debug)`;
 
-export const LOG_RULE: Rule = {
+const LOG_RULE: Rule = {
+  form: 'log',
   kind: 'runtime',
   hint: HAS_ALARM,
   head: pattern`^(?:(?!${QUIET_FIELD})${LOG_FIELD}){0,6}?
@@ -33,16 +33,22 @@ export const LOG_RULE: Rule = {
     (?: *\]:?|"|:|(?=\s|\[|$))[\s|:-]*(?<message>.*)`,
 };
 
-export const JSON_RULE: Rule = {
+const JSON_RULE: Rule = {
+  form: 'json',
   kind: 'runtime',
   hint: /"(?:level|severity|lvl|log\.level|@l|LogLevel)\w*": ?"?[456A-Zacefpw]/,
   head: pattern`^\{.*?"(?:level|severity|levelname|lvl|log\.level|level_name|@l|LogLevel)": ?"?
     (?<severity>[456]0\b|${LOUD_LEVEL}|${LOUD_WORD}|panic|Fatal|Critical)`,
 };
 
-export const TRACEBACK_RULE: Rule = { kind: 'runtime', head: TRACEBACK };
+const TRACEBACK_RULE: Rule = {
+  form: 'traceback',
+  kind: 'runtime',
+  head: TRACEBACK,
+};
 
 export const EXCEPTION_RULE: Rule = {
+  form: 'exception',
   kind: 'runtime',
   head: pattern`^(?:${CROSS} |\[!\] (?:\(plugin \S+\) )?|Exception in thread "[^"]*" |[Uu]nhandled ?(?:[Pp]romise )?[Rr]ejection:? +|\[)?
     (?<message>(?:${STATED_EXCEPTION}|Uncaught ).*)`,
@@ -50,7 +56,8 @@ export const EXCEPTION_RULE: Rule = {
 };
 
 /** Could not save: TypeError: message */
-export const MENTION_RULE: Rule = {
+const MENTION_RULE: Rule = {
+  form: 'mention',
   kind: 'runtime',
   hint: HAS_COLON,
   head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? (?:#<)?${EXCEPTION_NAME}: \S`,

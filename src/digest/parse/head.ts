@@ -1,7 +1,7 @@
 import { anyAtStart } from '../text.ts';
 import type { Problem } from '../types.ts';
-import type { Entry } from './entry.ts';
 import { GENERAL_RULES } from './general-rules.ts';
+import type { ParsedLine } from './line.ts';
 import { type Place, toPlace } from './places.ts';
 import type { Rule } from './rule.ts';
 import { TOOL_RULES } from './tool-rules.ts';
@@ -37,7 +37,7 @@ function rulesFor(text: string): Rule[] {
   return rules;
 }
 
-export function readHead({ text, indent }: Entry): Head | undefined {
+export function readHead({ text, indent }: ParsedLine): Head | undefined {
   for (const rule of rulesFor(text)) {
     const match = rule.unindented && indent > 0 ? null : rule.head.exec(text);
     if (!match) continue;

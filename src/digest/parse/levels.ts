@@ -1,5 +1,5 @@
 import type { Level } from '../../support/run.ts';
-import { toEntry } from './entry.ts';
+import { parseLine } from './line.ts';
 import { BlockReader } from './reader.ts';
 
 const DEBUG =
@@ -7,11 +7,12 @@ const DEBUG =
 
 /** Gives each line of a run its level, in order, so that a stack's frames share their error's level. */
 export function createLevelClassifier(): (text: string) => Level {
-  const reader = new BlockReader(() => {});
+  const reader = new BlockReader();
   let number = 0;
   return (text) => {
-    const entry = toEntry({ number: ++number, text, stream: 'stdout', time: 0 });
+    const entry = parseLine({ number: ++number, text, stream: 'stdout', time: 0 });
     const head = reader.read(entry);
+    reader.closed.length = 0;
     if (!head || head.rule.kind === 'chatter') return DEBUG.test(text) ? 'debug' : 'info';
     if (head.rule.kind !== 'echo') return head.severity;
     if (/\b0 errors/.test(text)) return /[1-9]\d* warning/.test(text) ? 'warning' : 'info';

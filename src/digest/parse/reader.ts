@@ -1,8 +1,8 @@
 import { pattern } from '../../support/pattern.ts';
-import { type Block, copyBlock, extendBlock, openBlock } from './block.ts';
-import type { Entry } from './entry.ts';
+import { type Block, extendBlock, openBlock } from './block.ts';
 import { EXCEPTION_RULE, FRAMED_RULE, RETOLD_TEST_RULE } from './general-rules.ts';
 import { type Head, readHead } from './head.ts';
+import type { ParsedLine } from './line.ts';
 import { FILE, findPlace, isLibrary } from './places.ts';
 import { BARE_PLACE, CODE_FRAME, FRAME, FRAME_OPENING } from './shapes.ts';
 
@@ -16,85 +16,73 @@ const STACK_START = /^at |^(?:from )?[^\s:]{1,300}:\d+:in /;
 const NO_ERROR = /^(?:Trace|note|info|help|hint|\[(?:info|debug)\])/;
 const HEADING = pattern`^(?:${FILE}|[/.A-Z][^:]{0,260}\.\w{1,8}):?$`;
 
-const sourceOf = ({ line, lane }: Entry) => (lane ? line.stream + lane : line.stream);
+const sourceOf = ({ line, label }: ParsedLine) => (label ? line.stream + label : line.stream);
 
-/** Groups a run's lines into blocks. Each stream and each lane has its own, as their lines interleave. */
+/** Groups a run's lines into blocks. Each stream and each label has its own, as their lines interleave. */
 export class BlockReader {
-  #open = new Map<string, Block>();
+  private open = new Map<string, Block>();
   /** The newest lines that belong to no block. */
-  #recent: Entry[] = [];
-  #lastSource = '';
-  /** Tests that were listed as failed without a reason. Replaced on change, so that a fork shares it. */
-  #listedTests: string[] = [];
-  readonly #onBlock: (block: Block) => void;
-
-  constructor(onBlock: (block: Block) => void) {
-    this.#onBlock = onBlock;
-  }
+  private recent: ParsedLine[] = [];
+  private lastSource = '';
+  /** Tests that were listed as failed without a reason. */
+  private listedTests: string[] = [];
+  /** The blocks that have ended, until the caller takes them. */
+  readonly closed: Block[] = [];
 
   /** Returns the head of the block that the entry is now a part of. */
-  read(entry: Entry): Head | undefined {
-    const head = readHead(entry) ?? this.#retoldTest(entry);
-    const source = this.#sourceFor(entry);
-    const open = this.#open.size > 0 ? this.#open.get(source) : undefined;
+  read(entry: ParsedLine): Head | undefined {
+    const head = readHead(entry) ?? this.retoldTest(entry);
+    const source = this.sourceFor(entry);
+    const open = this.open.size > 0 ? this.open.get(source) : undefined;
     if (open) {
       if (extendBlock(open, entry, head)) return open.doubtful.length === 0 ? open.head : undefined;
-      this.#report(open);
+      this.report(open);
     }
-    const block = head ? this.#start(head, entry) : this.#startFromFrame(entry);
+    const block = head ? this.start(head, entry) : this.startFromFrame(entry);
     // Overwriting is much faster than deleting and adding, which shows in a flood of problems.
     if (!block) {
-      if (open) this.#open.delete(source);
-      this.#remember(entry);
+      if (open) this.open.delete(source);
+      this.remember(entry);
       return head;
     }
-    this.#open.set(source, block);
-    if (this.#open.size > MAX_OPEN_BLOCKS) {
-      const [oldest] = this.#open;
-      if (oldest) this.#close(...oldest);
+    this.open.set(source, block);
+    if (this.open.size > MAX_OPEN_BLOCKS) {
+      const [oldest] = this.open;
+      if (oldest) this.close(...oldest);
     }
     return block.head;
   }
 
-  /** Closes the open blocks of one lane, or all. */
-  flush(lane = ''): void {
-    for (const [source, block] of this.#open) {
-      if (!lane || block.first.lane === lane) this.#close(source, block);
+  /** Closes the open blocks of one label, or all. */
+  flush(label = ''): void {
+    for (const [source, block] of this.open) {
+      if (!label || block.first.label === label) this.close(source, block);
     }
-  }
-
-  fork(onBlock: (block: Block) => void): BlockReader {
-    const copy = new BlockReader(onBlock);
-    copy.#open = new Map([...this.#open].map(([source, block]) => [source, copyBlock(block)]));
-    copy.#recent = [...this.#recent];
-    copy.#lastSource = this.#lastSource;
-    copy.#listedTests = this.#listedTests;
-    return copy;
   }
 
   /** A program that labels its own message does not label the stack under it. */
-  #sourceFor(entry: Entry): string {
-    const continues = !entry.lane && entry.indent > 0 && this.#lastSource.startsWith(entry.line.stream);
-    if (!continues || !this.#open.has(this.#lastSource)) this.#lastSource = sourceOf(entry);
-    return this.#lastSource;
+  private sourceFor(entry: ParsedLine): string {
+    const continues = !entry.label && entry.indent > 0 && this.lastSource.startsWith(entry.line.stream);
+    if (!continues || !this.open.has(this.lastSource)) this.lastSource = sourceOf(entry);
+    return this.lastSource;
   }
 
-  #close(source: string, block: Block): void {
-    this.#open.delete(source);
-    this.#report(block);
+  private close(source: string, block: Block): void {
+    this.open.delete(source);
+    this.report(block);
   }
 
-  #report(block: Block): void {
-    for (const entry of block.doubtful) this.#remember(entry);
-    if (block.head.rule.kind === 'test' && block.entries.length === 1) {
-      this.#listedTests = [...this.#listedTests.slice(1 - MAX_LISTED_TESTS), `${block.head.message} `];
+  private report(block: Block): void {
+    for (const entry of block.doubtful) this.remember(entry);
+    if (block.head.rule.kind === 'test' && block.lines.length === 1) {
+      this.listedTests = [...this.listedTests.slice(1 - MAX_LISTED_TESTS), `${block.head.message} `];
     }
-    this.#onBlock(block);
+    this.closed.push(block);
   }
 
-  #retoldTest({ text }: Entry): Head | undefined {
-    if (this.#listedTests.length === 0 || text.length < MIN_TEST_NAME_CHARS) return undefined;
-    const isListed = this.#listedTests.some(
+  private retoldTest({ text }: ParsedLine): Head | undefined {
+    if (this.listedTests.length === 0 || text.length < MIN_TEST_NAME_CHARS) return undefined;
+    const isListed = this.listedTests.some(
       (listed) => listed[text.length] === ' ' && listed.startsWith(text),
     );
     return isListed
@@ -102,16 +90,16 @@ export class BlockReader {
       : undefined;
   }
 
-  #remember(entry: Entry): void {
-    if (this.#recent.push(entry) > MAX_RECENT_LINES * 4) this.#recent = this.#recent.slice(-MAX_RECENT_LINES);
+  private remember(entry: ParsedLine): void {
+    if (this.recent.push(entry) > MAX_RECENT_LINES * 4) this.recent = this.recent.slice(-MAX_RECENT_LINES);
   }
 
-  #start(head: Head, entry: Entry): Block | undefined {
+  private start(head: Head, entry: ParsedLine): Block | undefined {
     const { above, kind } = head.rule;
     if (kind === 'echo') return undefined;
     if (above === 'heading') {
       const source = sourceOf(entry);
-      const heading = this.#recent.findLast((line) => line.text !== '' && sourceOf(line) === source);
+      const heading = this.recent.findLast((line) => line.text !== '' && sourceOf(line) === source);
       if (!heading || !HEADING.test(heading.text)) return undefined;
       const place = { file: heading.text.replace(/:$/, ''), ...head.position };
       return openBlock({ ...head, place }, entry, [heading]);
@@ -119,51 +107,51 @@ export class BlockReader {
     // An error inside a library's template has the user's own line above it.
     const isPlaced = head.place !== undefined && !isLibrary(head.place.file);
     if (isPlaced || (kind === 'test' && !above)) return openBlock(head, entry, []);
-    const lines = this.#linesAbove(entry, above ? MAX_RECENT_LINES : MAX_PREAMBLE_LINES);
+    const lines = this.linesAbove(entry, above ? MAX_RECENT_LINES : MAX_PREAMBLE_LINES);
     if (above) return openBlock(head, entry, detailsAfter(above, lines));
     return openBlock(head, entry, preamble(lines));
   }
 
   /** A stack, or a code frame that opens with a place, makes the line above it an error, whatever that says. */
-  #startFromFrame(entry: Entry): Block | undefined {
+  private startFromFrame(entry: ParsedLine): Block | undefined {
     if (entry.indent === 0) return undefined;
     const isStack = STACK_START.test(entry.text) && FRAME.test(entry.text);
     if (!isStack && !FRAME_OPENING.test(entry.text)) return undefined;
-    const first = this.#recent.at(-1);
+    const first = this.recent.at(-1);
     if (!first?.text || first.line.number !== entry.line.number - 1 || first.indent >= entry.indent)
       return undefined;
     if (NO_ERROR.test(first.text) || CODE_FRAME.test(first.text)) return undefined;
     const rule = isStack ? EXCEPTION_RULE : FRAMED_RULE;
     const head: Head = { rule, severity: 'error', message: first.text, place: undefined };
-    const block = openBlock(head, first, preamble(this.#linesAbove(first, MAX_PREAMBLE_LINES)));
+    const block = openBlock(head, first, preamble(this.linesAbove(first, MAX_PREAMBLE_LINES)));
     extendBlock(block, entry, undefined);
     return block;
   }
 
   /** The free lines directly above the entry, from its own source. */
-  #linesAbove(entry: Entry, limit: number): Entry[] {
-    const lines: Entry[] = [];
+  private linesAbove(entry: ParsedLine, limit: number): ParsedLine[] {
+    const lines: ParsedLine[] = [];
     let next = entry.line.number;
-    for (let index = this.#recent.length - 1; lines.length < limit; index--) {
-      const line = this.#recent[index];
+    for (let index = this.recent.length - 1; lines.length < limit; index--) {
+      const line = this.recent[index];
       if (!line || line.line.number < next - 1) break;
       if (line.line.number >= next) continue;
       next = line.line.number;
-      if (line.lane === entry.lane && line.line.stream === entry.line.stream) lines.push(line);
+      if (line.label === entry.label && line.line.stream === entry.line.stream) lines.push(line);
     }
     return lines.reverse();
   }
 }
 
 /** A place on a line of its own, with only quoted source between it and the message. */
-function preamble(lines: Entry[]): Entry[] {
+function preamble(lines: ParsedLine[]): ParsedLine[] {
   const start = lines.findLastIndex((line) => !line.stamped && BARE_PLACE.test(line.text));
   if (start < 0) return [];
   const between = lines.slice(start + 1).filter((line) => line.text !== '');
   return between.length === 0 || between.some((line) => CODE_FRAME.test(line.text)) ? lines.slice(start) : [];
 }
 
-function detailsAfter(start: RegExp, lines: Entry[]): Entry[] {
+function detailsAfter(start: RegExp, lines: ParsedLine[]): ParsedLine[] {
   const index = lines.findLastIndex((line) => line.indent === 0 && !start.test(line.text));
   return lines
     .slice(index + 1)

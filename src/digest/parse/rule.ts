@@ -3,7 +3,7 @@ import type { ProblemKind } from '../types.ts';
 /** How to recognise the first line of a problem, and how far the problem reaches. */
 export interface Rule {
   /**
-   * Matched at the start of an entry's text, without flags. It may capture `severity`, `message`,
+   * Matched at the start of a parsed line's text, without flags. It may capture `severity`, `message`,
    * `file`, `line` and `column`. What it leaves out is looked for in the problem's other lines.
    */
   head: RegExp;
@@ -14,6 +14,8 @@ export interface Rule {
    * `chatter` is output that looks like a problem and is none.
    */
   kind: ProblemKind | 'echo' | 'chatter';
+  /** Marks the general rules that the reader treats in a way of their own. */
+  form?: 'exception' | 'traceback' | 'log' | 'json' | 'mention';
   /** Where `head` captures none. The default is `error`. */
   severity?: 'warning';
   /** Takes every line up to the next failed test, the totals or a match of this; else only related lines. */
@@ -29,3 +31,14 @@ export interface Rule {
   /** It counts only at the margin. */
   unindented?: true;
 }
+
+// The hints: quick tests that spare ordinary lines the rules that would search all through them.
+
+/** Not the colon in a time, a URL or compact JSON. */
+export const HAS_COLON = /:(?: |$)/;
+
+/** It looks back from the colon, as trying every letter for a start is slow. */
+export const HAS_POSITION = /:\[?\d(?<=[A-Za-z][\d+]{0,9}(?: \d{1,7})?:\[?\d)|\(\d+[,:)]|line \d/;
+
+export const HAS_ALARM =
+  /rror|ERR|atal|FATAL|FTL|arn|WARN|WRN|FAIL|Fail|SEVERE|[Cc]rit|CRIT|PANIC|panic|EMERG|emerg|ALERT|alert|[CRWEF]:/;

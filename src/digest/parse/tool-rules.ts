@@ -1,8 +1,7 @@
 // What single tools print that no general shape covers. A new entry needs a log in test/fixtures/logs.
 import { pattern } from '../../support/pattern.ts';
-import { HAS_COLON, HAS_POSITION } from './hints.ts';
 import { FILE, POSITION } from './places.ts';
-import type { Rule } from './rule.ts';
+import { HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
 import { EXCEPTION_NAME, RULER } from './shapes.ts';
 
 const BLANK = /^$/;

@@ -6,21 +6,11 @@ const MAX_REMEMBERED_IDS = 50_000;
 /** Counts the distinct problems for which the ledger has no room. */
 export class Overflow {
   counts = { error: 0, warning: 0 };
-  #ids = new Set<string>();
-  #isFork = false;
+  private ids = new Set<string>();
 
   add(id: string, severity: Problem['severity']): void {
-    if (this.#ids.has(id)) return;
-    if (!this.#isFork && this.#ids.size < MAX_REMEMBERED_IDS) this.#ids.add(id);
+    if (this.ids.has(id)) return;
+    if (this.ids.size < MAX_REMEMBERED_IDS) this.ids.add(id);
     this.counts[severity]++;
-  }
-
-  /** The ids are too many to copy, so a fork only reads them. */
-  fork(): Overflow {
-    const copy = new Overflow();
-    copy.counts = { ...this.counts };
-    copy.#ids = this.#ids;
-    copy.#isFork = true;
-    return copy;
   }
 }

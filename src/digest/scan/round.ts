@@ -5,7 +5,7 @@ import type { Ledger } from './ledger.ts';
 
 /** A cycle, with what following it takes. Never changed, only replaced, so that a fork shares it. */
 export interface Round extends Cycle {
-  lane: string;
+  label: string;
   begunBy: 'rebuild' | 'rerun' | 'restart' | 'change';
   endLine?: number;
   /** The restarted program has printed something. */
@@ -18,8 +18,10 @@ export interface Round extends Cycle {
 /** No word may ever come of how it went. */
 export const isOpenEnded = ({ begunBy }: Round) => begunBy === 'restart' || begunBy === 'change';
 
-export function errorsIn({ lane, startLine }: Round, ledger: Ledger): Problem[] {
-  return ledger.inLane(lane).filter((problem) => isStandingError(problem) && problem.lastLine >= startLine);
+export function errorsIn({ label, startLine }: Round, ledger: Ledger): Problem[] {
+  return ledger
+    .withLabel(label)
+    .filter((problem) => isStandingError(problem) && problem.lastLine >= startLine);
 }
 
 const stemOf = (file: string) => baseName(file).replace(/\.\w+$/, '');
@@ -42,7 +44,7 @@ export function stateOfRound(round: Round, ledger: Ledger): WatchState['state'] 
   if (round.state === 'failed' || buildErrorsIn(round, ledger).length > 0) return 'failed';
   if (round.state === 'ok') {
     const isInDoubt = ledger
-      .inLane(round.lane)
+      .withLabel(round.label)
       .some((problem) => isError(problem) && problem.kind !== 'runtime');
     return isInDoubt || round.isUnproven ? 'running' : 'ok';
   }
@@ -79,7 +81,7 @@ export function retireBefore(
     lastLine >= before.startLine &&
     lastLine <= (before.endLine ?? round.startLine);
   const keepsServing = round.begunBy === 'rebuild' || round.begunBy === 'change';
-  ledger.review(round.lane, (problem) => {
+  ledger.review(round.label, (problem) => {
     const isServers = keepsServing && problem.kind === 'runtime' && !brokeTheBuild(problem);
     if (isServers) return problem.lastLine < reloadLine ? 'dated' : 'holds';
     return problem.lastLine < round.startLine ? 'over' : 'holds';

@@ -1,36 +1,132 @@
 import type { Mask } from '../../support/mask.ts';
-import type { Chunk, RunEnd, RunKind } from '../../support/run.ts';
-import { LineCleaner } from '../clean/cleaner.ts';
+import type { Chunk, Line, RunEnd, RunKind } from '../../support/run.ts';
+import { CleanerState, LineCleaner, Source } from '../clean/cleaner.ts';
+import { Decoder } from '../clean/decoder.ts';
+import { Screen } from '../clean/screen.ts';
+import { Terminal } from '../clean/terminal.ts';
+import { abridge } from '../text.ts';
 import type { Summary } from '../types.ts';
-import { Analysis } from './analysis.ts';
-import { Quoter } from './quoter.ts';
+import { ANALYSIS_CLASSES, Analysis } from './analysis.ts';
+import { LineKeeper } from './keeper.ts';
+import type { LastPass } from './last-pass.ts';
+import { Snapshots } from './snapshot.ts';
 
-/** Digests one run incrementally. `summary()` may be called between any two chunks. */
+const MAX_MESSAGE_CHARS = 500;
+const MAX_QUOTED_CHARS = 2_000;
+/** A kept line holds on to the whole piece of text that it was sliced from, until the state is copied. */
+const COPY_EVERY_BYTES = 8 * 1024 * 1024;
+
+const snapshots = new Snapshots([
+  CleanerState,
+  Source,
+  Decoder,
+  Terminal,
+  Screen,
+  LineKeeper,
+  ...ANALYSIS_CLASSES,
+]);
+
+interface ScanState {
+  cleaner: CleanerState;
+  analysis: Analysis;
+  keeper: LineKeeper;
+}
+
+export interface ScanOptions {
+  mask: Mask;
+  kind?: RunKind;
+  lastPass?: LastPass;
+  /** What `save()` gave, to go on from. */
+  saved?: Uint8Array;
+}
+
+/** Digests one run incrementally. `summary()` and `save()` may be called between any two chunks. */
 export class RunScanner {
-  readonly #analysis: Analysis;
-  readonly #cleaner = new LineCleaner((line) => this.#analysis.read(line));
+  readonly #mask: Mask;
+  readonly #lastPass: LastPass | undefined;
+  #state: ScanState;
+  #bytesSinceCopy = 0;
   #summary: Summary | undefined;
+  /** A text stands in many summaries in a row, and is masked once. */
+  #masked = new Map<string, string>();
 
-  constructor({ mask, kind }: { mask: Mask; kind?: RunKind }) {
-    // What an app or a page logs about builds is only its data.
-    const canBeWatcher = kind !== 'debug' && kind !== 'browser';
-    this.#analysis = new Analysis(new Quoter(mask), canBeWatcher);
+  constructor({ mask, kind, lastPass, saved }: ScanOptions) {
+    this.#mask = mask;
+    this.#lastPass = lastPass;
+    this.#state = saved
+      ? snapshots.restore(saved)
+      : { cleaner: new CleanerState(), analysis: new Analysis(kind), keeper: new LineKeeper() };
   }
 
   push(chunk: Chunk): void {
     this.#summary = undefined;
-    this.#cleaner.push(chunk);
+    this.#cleaner().push(chunk);
+    this.#bytesSinceCopy += chunk.data.length;
+    if (this.#bytesSinceCopy < COPY_EVERY_BYTES) return;
+    this.#state = snapshots.copy(this.#state);
+    this.#bytesSinceCopy = 0;
   }
 
   /** How the run ended tells a watcher's cycles from the steps of one build. */
   end(end?: RunEnd): void {
     this.#summary = undefined;
-    this.#cleaner.end();
-    this.#analysis.end(end);
+    this.#cleaner().end();
+    this.#state.analysis.end(end);
+    this.#state = snapshots.copy(this.#state);
+  }
+
+  /** The whole state of the scan. It is not masked. */
+  save(): Buffer {
+    return snapshots.save(this.#state);
   }
 
   summary(): Summary {
-    this.#summary ??= this.#analysis.summarize(this.#cleaner.unsettled());
+    this.#summary ??= this.#withoutSecrets(this.#summarize());
     return this.#summary;
+  }
+
+  #cleaner(): LineCleaner {
+    const { cleaner, analysis, keeper } = this.#state;
+    const read = (line: Line) => keeper.add(line, analysis.read(line), this.#lastPass?.printed(line.text));
+    return new LineCleaner(read, undefined, cleaner);
+  }
+
+  /** Unsettled lines and open blocks may yet change, so they are read by a copy that is thrown away. */
+  #summarize(): Summary {
+    const { cleaner, analysis, keeper } = this.#state;
+    const unsettled = this.#cleaner().unsettled();
+    const draft = snapshots.copy(analysis);
+    for (const line of unsettled) draft.read(line);
+    const { earlier, tail } = keeper.describe();
+    return {
+      ...draft.describe(),
+      lineCount: cleaner.context.count + unsettled.length,
+      settledCount: cleaner.context.count,
+      earlier,
+      tail: [...tail, ...unsettled.map((line) => ({ ...line, alike: 1 }))],
+      notes: [],
+    };
+  }
+
+  /** It masks before it cuts, as half a secret is no longer recognised. */
+  #withoutSecrets(summary: Summary): Summary {
+    const before = this.#masked;
+    this.#masked = new Map();
+    const hide = (text: string, maxChars = Infinity) => {
+      const masked = this.#masked.get(text) ?? before.get(text) ?? this.#mask(text);
+      this.#masked.set(text, masked);
+      return abridge(masked, maxChars);
+    };
+    for (const line of [...summary.earlier, ...summary.tail]) line.text = hide(line.text);
+    const problems = summary.problems.map((problem) => ({
+      ...problem,
+      message: hide(problem.message, MAX_MESSAGE_CHARS),
+      test: problem.test && hide(problem.test, MAX_MESSAGE_CHARS),
+      file: problem.file && hide(problem.file),
+      label: hide(problem.label),
+      lines: problem.lines.map((text) => hide(text, MAX_QUOTED_CHARS)),
+      quote: problem.quote.map((line) => ({ ...line, text: hide(line.text, MAX_QUOTED_CHARS) })),
+    }));
+    return { ...summary, problems, urls: summary.urls.map((entry) => ({ ...entry, url: hide(entry.url) })) };
   }
 }

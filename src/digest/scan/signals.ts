@@ -1,7 +1,7 @@
 // The lines with which watchers mark their cycles. The first that matches counts.
 
 import { pattern } from '../../support/pattern.ts';
-import type { Entry } from '../parse/entry.ts';
+import type { ParsedLine } from '../parse/line.ts';
 import { anyAtStart } from '../text.ts';
 
 export interface Signal {
@@ -189,7 +189,7 @@ const SIGNALS = [...TOOL_SIGNALS, ...GENERAL_SIGNALS];
 const ANY_OF_A_TOOL = anyAtStart(TOOL_SIGNALS.map(({ line }) => line));
 const ANY_GENERAL = anyAtStart(GENERAL_SIGNALS.map(({ line }) => line));
 
-export function readSignal({ text, indent }: Entry): Signal | undefined {
+export function readSignal({ text, indent }: ParsedLine): Signal | undefined {
   const isSignal = ANY_OF_A_TOOL.test(text) || (GENERAL_HINT.test(text) && ANY_GENERAL.test(text));
   const signal = isSignal ? SIGNALS.find(({ line }) => line.test(text)) : undefined;
   // Indented, it is an entry in a list of changes.

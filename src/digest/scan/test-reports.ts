@@ -1,4 +1,4 @@
-import type { Entry } from '../parse/entry.ts';
+import type { ParsedLine } from '../parse/line.ts';
 import { readTotals } from '../parse/totals.ts';
 import type { TestCounts } from '../types.ts';
 
@@ -11,7 +11,7 @@ const SUBTOTAL = /^test result|Tests run:/;
 export interface TestReport {
   counts: TestCounts;
   line: number;
-  lane: string;
+  label: string;
   /** The failed report before it, until this one turns out to be of the same tests. */
   failedBefore?: TestReport;
   /** The line after which the same tests ran again. */
@@ -23,16 +23,16 @@ const sizeOf = ({ passed, failed, skipped }: TestCounts) => passed + failed + sk
 /** The report after one more line of totals. Some watchers show a rerun only by counting as many tests again. */
 export function withTotals(
   latest: TestReport | undefined,
-  { text, line, lane }: Entry,
+  { text, line, label }: ParsedLine,
   historyThrough: number,
 ): TestReport | undefined {
   const current = latest && latest.line > historyThrough ? latest : undefined;
   const isAdjacent = current !== undefined && line.number - current.line <= TOTALS_REACH;
   const counts = readTotals(text, current?.counts, isAdjacent);
   if (!counts) return undefined;
-  const report = { counts, line: line.number, lane };
+  const report = { counts, line: line.number, label };
   const before = isAdjacent ? current.failedBefore : current;
-  if (!before?.counts.failed || before.lane !== lane || SUBTOTAL.test(text)) return report;
+  if (!before?.counts.failed || before.label !== label || SUBTOTAL.test(text)) return report;
   return sizeOf(before.counts) === sizeOf(counts)
     ? { ...report, rerunAfter: before.line }
     : { ...report, failedBefore: { ...before, failedBefore: undefined } };

@@ -1,5 +1,5 @@
 import type { Line, RunEnd } from '../../support/run.ts';
-import type { Entry } from '../parse/entry.ts';
+import type { ParsedLine } from '../parse/line.ts';
 import { baseName } from '../parse/places.ts';
 import { isStandingError } from '../state.ts';
 import type { Summary, TestCounts, WatchState } from '../types.ts';
@@ -25,128 +25,115 @@ export class Watch {
   historyThrough = 0;
   /** The program marks its cycles itself, so none need be inferred. */
   hasSignals = false;
-  #rounds: Round[] = [];
+  private rounds: Round[] = [];
   /** The run has printed what only a watcher or a server prints. */
-  #isCertain = false;
-  #isServer = false;
-  #lastOutput: Line | undefined;
-  #tests: TestCounts | undefined;
-  #awaitsOutput = false;
+  private isCertain = false;
+  private isServer = false;
+  private lastOutput: Line | undefined;
+  private tests: TestCounts | undefined;
+  private awaitsOutput = false;
 
-  heeds({ means, closesOnly, isIdle, needs }: Signal, { lane, text }: Entry, ledger: Ledger): boolean {
+  heeds({ means, closesOnly, isIdle, needs }: Signal, { label, text }: ParsedLine, ledger: Ledger): boolean {
     if (needs) {
-      const errors = ledger.inLane(lane).filter(isStandingError);
+      const errors = ledger.withLabel(label).filter(isStandingError);
       return errors.some(({ kind }) => needs === 'error' || kind !== 'runtime');
     }
-    if (means === 'fileOk') return ledger.inLane(lane).some((problem) => isBuildErrorOf(problem, text));
-    const latest = this.#latest(lane);
+    if (means === 'fileOk') return ledger.withLabel(label).some((problem) => isBuildErrorOf(problem, text));
+    const latest = this.latest(label);
     if (!closesOnly || latest?.state === 'building') return true;
     if (!isIdle) return false;
-    if (latest) return latest.endedIdle === true && this.#hasOutputAfter(latest.endLine);
-    return this.#looksClean() || ledger.inLane(lane).some(isStandingError);
+    if (latest) return latest.endedIdle === true && this.hasOutputAfter(latest.endLine);
+    return this.looksClean() || ledger.withLabel(label).some(isStandingError);
   }
 
-  apply({ means, ambiguous, closesOnly, isIdle }: Signal, entry: Entry, ledger: Ledger): void {
+  apply({ means, ambiguous, closesOnly, isIdle }: Signal, entry: ParsedLine, ledger: Ledger): void {
     this.hasSignals = true;
-    this.#isCertain ||= !ambiguous && !closesOnly;
-    if (isIdle) this.#rest(entry, ledger);
-    else if (means === 'reload' || means === 'fileOk') this.#reload(means, entry, ledger);
-    else if (means === 'ok' || means === 'failed' || means === 'done') this.#finish(means, entry, ledger);
-    else this.#begin(means === 'change' && !this.#isServer ? 'restart' : means, entry, ledger);
+    this.isCertain ||= !ambiguous && !closesOnly;
+    if (isIdle) this.rest(entry, ledger);
+    else if (means === 'reload' || means === 'fileOk') this.reload(means, entry, ledger);
+    else if (means === 'ok' || means === 'failed' || means === 'done') this.finish(means, entry, ledger);
+    else this.begin(means === 'change' && !this.isServer ? 'restart' : means, entry, ledger);
   }
 
   /** The same tests have run again since `after`, up to the totals in `entry`. */
-  inferRerun(after: number, entry: Entry, ledger: Ledger): void {
-    const tests = this.#tests;
-    this.#begin('rerun', { ...entry, line: { ...entry.line, number: after + 1 } }, ledger);
-    this.#tests = tests;
-    this.#finish(tests?.failed ? 'failed' : 'ok', entry, ledger);
+  inferRerun(after: number, entry: ParsedLine, ledger: Ledger): void {
+    const tests = this.tests;
+    this.begin('rerun', { ...entry, line: { ...entry.line, number: after + 1 } }, ledger);
+    this.tests = tests;
+    this.finish(tests?.failed ? 'failed' : 'ok', entry, ledger);
   }
 
   /** A program that is no server clears the screen to start over. */
-  clearScreen(entry: Entry, ledger: Ledger): void {
-    const latest = this.#latest(entry.lane);
-    if (latest && latest.state !== 'building') this.#begin('restart', entry, ledger);
-    else if (!latest) ledger.review(entry.lane, () => 'over');
+  clearScreen(entry: ParsedLine, ledger: Ledger): void {
+    const latest = this.latest(entry.label);
+    if (latest && latest.state !== 'building') this.begin('restart', entry, ledger);
+    else if (!latest) ledger.review(entry.label, () => 'over');
     this.historyThrough = entry.line.number - 1;
   }
 
-  noteOutput({ text, lane, line }: Entry): void {
+  noteOutput({ text, label, line }: ParsedLine): void {
     if (text === '') return;
-    this.#lastOutput = line;
-    const latest = this.#awaitsOutput ? this.#latest(lane) : undefined;
+    this.lastOutput = line;
+    const latest = this.awaitsOutput ? this.latest(label) : undefined;
     if (!latest) return;
-    this.#awaitsOutput = false;
-    this.#replace(latest, { ...latest, hasOutput: true });
+    this.awaitsOutput = false;
+    this.replace(latest, { ...latest, hasOutput: true });
   }
 
-  noteTests(tests: TestCounts, lane: string): void {
-    const latest = this.#latest(lane);
-    if (latest?.state === 'building') this.#replace(latest, { ...latest, tests });
-    else this.#tests = tests;
+  noteTests(tests: TestCounts, label: string): void {
+    const latest = this.latest(label);
+    if (latest?.state === 'building') this.replace(latest, { ...latest, tests });
+    else this.tests = tests;
   }
 
   /** A restarted server is up once it gives its address. One that gives it again has restarted, even unannounced. */
-  noteServing({ lane, line }: Entry, isAgain: boolean, ledger: Ledger): void {
-    this.#isServer = true;
-    this.#isCertain ||= this.#rounds.length > 0 && this.#latest(lane)?.state !== 'building';
-    const latest = this.#latest(lane);
-    if (isAgain && !latest) ledger.review(lane, ({ kind }) => (kind === 'runtime' ? 'dated' : 'holds'));
+  noteServing({ label, line }: ParsedLine, isAgain: boolean, ledger: Ledger): void {
+    this.isServer = true;
+    this.isCertain ||= this.rounds.length > 0 && this.latest(label)?.state !== 'building';
+    const latest = this.latest(label);
+    if (isAgain && !latest) ledger.review(label, ({ kind }) => (kind === 'runtime' ? 'dated' : 'holds'));
     if (latest?.state !== 'building' || latest.begunBy === 'rebuild') return;
     const errors = errorsIn(latest, ledger).filter(({ kind }) => kind !== 'runtime').length;
     const state = errors > 0 ? 'failed' : 'ok';
-    this.#replace(latest, { ...latest, state, errors, endLine: line.number, endTime: line.time });
+    this.replace(latest, { ...latest, state, errors, endLine: line.number, endTime: line.time });
   }
 
   /** A build that ran once has no cycles, and a later step's success does not undo an earlier one's errors. */
   end(end: RunEnd | undefined, ledger: Ledger): void {
     if (end?.reason !== 'exited' || end.signal) return;
     const hasFailed = end.exitCode !== 0;
-    const isUnexplained = !ledger.inLane('').some(isStandingError) && this.#latest('')?.state !== 'ok';
-    if (this.#isCertain && !(hasFailed && isUnexplained)) return;
+    const isUnexplained = !ledger.withLabel('').some(isStandingError) && this.latest('')?.state !== 'ok';
+    if (this.isCertain && !(hasFailed && isUnexplained)) return;
     if (hasFailed) ledger.restore();
     if (!ledger.hasRetiredErrors) this.historyThrough = 0;
-    if (!this.#isCertain) this.#rounds = [];
+    if (!this.isCertain) this.rounds = [];
   }
 
   describe(ledger: Ledger): Pick<Summary, 'cycles' | 'historyThrough' | 'watch'> {
-    const current = this.#rounds.filter((round) => round === this.#latest(round.lane));
+    const current = this.rounds.filter((round) => round === this.latest(round.label));
     const states = current.map((round) => ({
-      state: this.#isPassingStep(round) ? 'running' : stateOfRound(round, ledger),
+      state: this.isPassingStep(round) ? 'running' : stateOfRound(round, ledger),
       since: round.endTime ?? round.startTime,
     }));
     const [watch] = states.sort((a, b) => GRAVEST_FIRST.indexOf(a.state) - GRAVEST_FIRST.indexOf(b.state));
-    const cycles = this.#rounds.map((round) => toCycle(round, current.includes(round) ? ledger : undefined));
+    const cycles = this.rounds.map((round) => toCycle(round, current.includes(round) ? ledger : undefined));
     return { cycles, historyThrough: this.historyThrough, ...(watch && { watch }) };
   }
 
-  fork(): Watch {
-    const copy = new Watch();
-    copy.historyThrough = this.historyThrough;
-    copy.#rounds = [...this.#rounds];
-    copy.#isCertain = this.#isCertain;
-    copy.#isServer = this.#isServer;
-    copy.#lastOutput = this.#lastOutput;
-    copy.hasSignals = this.hasSignals;
-    copy.#tests = this.#tests;
-    copy.#awaitsOutput = this.#awaitsOutput;
-    return copy;
-  }
-
   /** `Compiled successfully` with more output after it may be the middle of a longer build. */
-  #isPassingStep({ state, begunBy, endLine = 0 }: Round): boolean {
+  private isPassingStep({ state, begunBy, endLine = 0 }: Round): boolean {
     if (begunBy === 'rerun') return false;
-    return state === 'ok' && !this.#isCertain && this.#rounds.length === 1 && this.#hasOutputAfter(endLine);
+    return state === 'ok' && !this.isCertain && this.rounds.length === 1 && this.hasOutputAfter(endLine);
   }
 
-  #hasOutputAfter(line = 0): boolean {
-    return (this.#lastOutput?.number ?? 0) > line;
+  private hasOutputAfter(line = 0): boolean {
+    return (this.lastOutput?.number ?? 0) > line;
   }
 
-  #begin(begunBy: Round['begunBy'], { lane, line }: Entry, ledger: Ledger): void {
-    const latest = this.#latest(lane);
+  private begin(begunBy: Round['begunBy'], { label, line }: ParsedLine, ledger: Ledger): void {
+    const latest = this.latest(label);
     const round: Round = {
-      lane,
+      label,
       begunBy,
       state: 'building',
       startLine: line.number,
@@ -155,60 +142,60 @@ export class Watch {
     };
     // Watchers announce one rebuild in several lines.
     if (latest?.state === 'building' && errorsIn(latest, ledger).length === 0) {
-      this.#replace(latest, { ...round, startLine: latest.startLine, startTime: latest.startTime });
-    } else this.#push(round, ledger);
+      this.replace(latest, { ...round, startLine: latest.startLine, startTime: latest.startTime });
+    } else this.push(round, ledger);
     retireBefore(round, latest, ledger);
-    this.#awaitsOutput = isOpenEnded(round);
+    this.awaitsOutput = isOpenEnded(round);
     this.historyThrough = line.number - 1;
   }
 
-  #finish(verdict: 'ok' | 'failed' | 'done', entry: Entry, ledger: Ledger): void {
-    const { lane, line } = entry;
-    const latest = this.#latest(lane);
+  private finish(verdict: 'ok' | 'failed' | 'done', entry: ParsedLine, ledger: Ledger): void {
+    const { label, line } = entry;
+    const latest = this.latest(label);
     // A server that was up can still crash, within the same cycle.
     const goesOn = latest?.state === 'building' || (latest && isOpenEnded(latest) && verdict !== 'done');
-    const round = latest && goesOn ? latest : this.#beginUnannounced(latest, entry, ledger);
-    if (verdict === 'ok') this.#retireBuildErrors(entry, ledger);
+    const round = latest && goesOn ? latest : this.beginUnannounced(latest, entry, ledger);
+    if (verdict === 'ok') this.retireBuildErrors(entry, ledger);
     const errors = verdict === 'ok' ? 0 : errorsIn(round, ledger).length;
-    const tests = round.tests ?? this.#tests;
+    const tests = round.tests ?? this.tests;
     const hasFailed = verdict === 'done' ? errors > 0 || Boolean(tests?.failed) : verdict === 'failed';
     const state = hasFailed ? 'failed' : 'ok';
-    this.#replace(round, { ...round, state, errors, tests, endLine: line.number, endTime: line.time });
-    this.#tests = undefined;
+    this.replace(round, { ...round, state, errors, tests, endLine: line.number, endTime: line.time });
+    this.tests = undefined;
   }
 
   /** Coming to rest is no word of success: the cycle may have failed in words that no rule knows. */
-  #rest(entry: Entry, ledger: Ledger): void {
-    const isUnproven = !this.#looksClean() && !this.#latest(entry.lane)?.tests;
-    this.#finish('done', entry, ledger);
-    const round = this.#latest(entry.lane);
-    if (round) this.#replace(round, { ...round, endedIdle: true, isUnproven });
+  private rest(entry: ParsedLine, ledger: Ledger): void {
+    const isUnproven = !this.looksClean() && !this.latest(entry.label)?.tests;
+    this.finish('done', entry, ledger);
+    const round = this.latest(entry.label);
+    if (round) this.replace(round, { ...round, endedIdle: true, isUnproven });
   }
 
-  #looksClean(): boolean {
-    return this.#tests !== undefined || CLEAN.test(this.#lastOutput?.text ?? '');
+  private looksClean(): boolean {
+    return this.tests !== undefined || CLEAN.test(this.lastOutput?.text ?? '');
   }
 
   /** Some watchers print only the end of each cycle, which so began after the end of the one before. */
-  #beginUnannounced(latest: Round | undefined, { lane, line }: Entry, ledger: Ledger): Round {
+  private beginUnannounced(latest: Round | undefined, { label, line }: ParsedLine, ledger: Ledger): Round {
     const startLine = (latest?.endLine ?? 0) + 1;
     const round: Round = {
-      lane,
+      label,
       begunBy: 'rebuild',
       state: 'building',
       startLine,
       startTime: line.time,
       errors: 0,
     };
-    this.#rounds = [...this.#rounds.slice(1 - MAX_CYCLES), round];
+    this.rounds = [...this.rounds.slice(1 - MAX_CYCLES), round];
     if (latest) retireBefore(round, latest, ledger, line.number);
     this.historyThrough = Math.max(this.historyThrough, startLine - 1);
     return round;
   }
 
   /** The tool's own verdict outranks the parser. */
-  #retireBuildErrors({ lane, line }: Entry, ledger: Ledger): void {
-    ledger.review(lane, ({ severity, kind }) => {
+  private retireBuildErrors({ label, line }: ParsedLine, ledger: Ledger): void {
+    ledger.review(label, ({ severity, kind }) => {
       if (severity !== 'error' || kind === 'runtime') return 'holds';
       this.historyThrough = line.number - 1;
       return 'over';
@@ -216,11 +203,11 @@ export class Watch {
   }
 
   /** Modules are built one by one, so a reload says nothing sure about the errors of other files. */
-  #reload(means: 'reload' | 'fileOk', { lane, line, text }: Entry, ledger: Ledger): void {
+  private reload(means: 'reload' | 'fileOk', { label, line, text }: ParsedLine, ledger: Ledger): void {
     const [startLine, startTime] = [line.number, line.time];
     const ended = { endLine: startLine, endTime: startTime };
-    this.#push({ lane, begunBy: 'rebuild', state: 'ok', startLine, startTime, ...ended, errors: 0 }, ledger);
-    ledger.review(lane, (problem) => {
+    this.push({ label, begunBy: 'rebuild', state: 'ok', startLine, startTime, ...ended, errors: 0 }, ledger);
+    ledger.review(label, (problem) => {
       const { kind, file, lines } = problem;
       if (means === 'fileOk') return isBuildErrorOf(problem, text) ? 'over' : 'holds';
       if (kind === 'runtime') return 'dated';
@@ -231,18 +218,18 @@ export class Watch {
     this.historyThrough = line.number - 1;
   }
 
-  #push(round: Round, ledger: Ledger): void {
-    const latest = this.#latest(round.lane);
-    if (latest) this.#replace(latest, { ...latest, ...toCycle(latest, ledger) });
-    this.#rounds = [...this.#rounds.slice(1 - MAX_CYCLES), round];
-    this.#tests = undefined;
+  private push(round: Round, ledger: Ledger): void {
+    const latest = this.latest(round.label);
+    if (latest) this.replace(latest, { ...latest, ...toCycle(latest, ledger) });
+    this.rounds = [...this.rounds.slice(1 - MAX_CYCLES), round];
+    this.tests = undefined;
   }
 
-  #latest(lane: string): Round | undefined {
-    return this.#rounds.findLast((round) => areRelated(round.lane, lane));
+  private latest(label: string): Round | undefined {
+    return this.rounds.findLast((round) => areRelated(round.label, label));
   }
 
-  #replace(round: Round, by: Round): void {
-    this.#rounds[this.#rounds.lastIndexOf(round)] = by;
+  private replace(round: Round, by: Round): void {
+    this.rounds[this.rounds.lastIndexOf(round)] = by;
   }
 }

@@ -1,4 +1,10 @@
-import type { DrainOptions } from '../types.ts';
+/** How much text may be written. Line breaks count, except after the last line. */
+export interface Room {
+  chars: number;
+  /** In UTF-8. */
+  bytes: number;
+  lines: number;
+}
 
 /** The room that an answer has left. Each line is charged with its line break. */
 export class Budget {
@@ -6,23 +12,14 @@ export class Budget {
   #bytes: number;
   #lines: number;
 
-  constructor({
-    maxChars,
-    maxBytes = Infinity,
-    maxLines = Infinity,
-  }: Pick<DrainOptions, 'maxChars' | 'maxBytes' | 'maxLines'>) {
-    // The last line has no break.
-    this.#chars = maxChars + 1;
-    this.#bytes = maxBytes + 1;
-    this.#lines = maxLines;
+  constructor({ chars, bytes, lines }: Room) {
+    this.#chars = chars + 1;
+    this.#bytes = bytes + 1;
+    this.#lines = lines;
   }
 
-  get chars(): number {
-    return Math.min(this.#chars, this.#bytes);
-  }
-
-  get lines(): number {
-    return this.#lines;
+  get room(): Room {
+    return { chars: this.#chars - 1, bytes: this.#bytes - 1, lines: this.#lines };
   }
 
   fits(lines: readonly string[]): boolean {
@@ -43,7 +40,11 @@ export class Budget {
   /** As much of one line as fits, or nothing. */
   takeStart(line: string): string | undefined {
     let start = line;
-    for (let length = this.chars - 2; !this.take([start]); length = Math.floor(length * 0.9)) {
+    for (
+      let length = Math.min(line.length, this.#chars, this.#bytes) - 2;
+      !this.take([start]);
+      length = Math.floor(length * 0.9)
+    ) {
       if (length < 1 || this.#lines < 1) return undefined;
       start = `${line.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`;
     }

@@ -1,8 +1,8 @@
 // Tools tell of one failure several times: as it happens, in full, and again in a closing list.
-import { baseName } from '../parse/places.ts';
-import { isError } from '../state.ts';
+
 import { groupBy } from '../text.ts';
 import type { Problem } from '../types.ts';
+import { baseName } from './places.ts';
 
 /** It adds nothing to an error that has a place. */
 const VERDICT = /^(?:Error: )?(?:build|tests?|type checking|compilation) failed(?: with \d+ errors?)?[.:]?$/i;
@@ -20,7 +20,7 @@ const weightOf = ({ line, lines }: Problem) => (line ? 1_000 : 0) + lines.length
 const spotOf = ({ file = '', line }: Problem) => `${baseName(file)}:${line}`;
 
 /** Of the tellings of one failure, only the fullest. */
-export function withoutRetellings(problems: Problem[]): Problem[] {
+export function withoutDuplicates(problems: Problem[]): Problem[] {
   const tests = problems.filter(({ test }) => test !== undefined);
   const retold = new Set<Problem>();
   for (const group of groupBy(tests, (test) => nameOf(test).slice(nameOf(test).lastIndexOf(' ')))) {
@@ -38,7 +38,7 @@ export function withoutRetellings(problems: Problem[]): Problem[] {
   for (const [first, ...others] of groupBy(located, spotOf)) {
     for (const other of others) if (first && isSameMessage(first, other)) retold.add(other);
   }
-  if (problems.some((problem) => isError(problem) && problem.line !== undefined)) {
+  if (problems.some((problem) => problem.severity === 'error' && problem.line !== undefined)) {
     for (const problem of problems) if (!problem.line && VERDICT.test(problem.message)) retold.add(problem);
   }
   return problems.filter((problem) => !retold.has(problem));

@@ -11,12 +11,12 @@ export async function openProject(flags: CommonFlags, onUnreachable = warn): Pro
   return new Project(await chooseProject(flags), { ...readOptionsOf(flags), onUnreachable });
 }
 
-export function readOptionsOf({ config, store }: CommonFlags): ReadOptions {
+export function readOptionsOf({ config, store }: CommonFlags): ReadOptions & { config?: string } {
   const settings = watchSettings(config);
   if (settings.error) warn(`${settings.error}\nGoing on with the default settings.`);
   if (config && !existsSync(settings.path))
     warn(`${settings.path} does not exist. Going on with the default settings.`);
-  return { settings: () => settings.value, store };
+  return { settings: () => settings.value, store, config };
 }
 
 /** A hub's own project. Unlike other commands, a hub may be outside any. */

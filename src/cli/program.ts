@@ -65,10 +65,6 @@ async function runRoot(program: Command): Promise<void> {
       `${flags.hub ? '--hub' : '--port'} takes no command. Capture one with: devtap -- <command>`,
     );
   }
-  if (word === 'run' || word === 'restart' || word === 'stop') {
-    const call = quoteCommand(['devtap', 'call', `scripts_${word}`, `name=${program.args[1] ?? 'NAME'}`]);
-    throw new UsageError(`there is no command "${word}". To ${word} a script, use: ${call}`);
-  }
   if (word !== undefined) {
     const hint = didYouMean(word, [...program.commands.map((command) => command.name()), '--version']);
     throw new UsageError(

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { UsageError } from '../support/errors.ts';
 import { quoteCommand } from '../support/format.ts';
 import { configFile, dataFolder, defaultDataFolder, pathInside } from '../support/paths.ts';
-import { findProgram } from './find-program.ts';
+import { findProgram } from '../system/find-program.ts';
 import { isInCache, lastingNode, lastingScript } from './own-program.ts';
 import { realPath } from './real-path.ts';
 import type { Site } from './site.ts';
@@ -40,7 +40,7 @@ export function invocationOf(site: Site, words: string[], forwarded: Forwarded):
 /** Warnings about what each user must set up, because a committed file cannot hold it. */
 export function invocationCaveats(site: Site): string[] {
   if (site.scope === 'user') return [];
-  const isFound = isDependency(site) || findProgram('devtap', site).some((path) => !isInCache(path));
+  const isFound = isDependency(site) || findProgram('devtap', site.env).some((path) => !isInCache(path));
   return [
     !isFound &&
       'The entry starts "devtap", which is not on your PATH. Install it globally, or use --scope user.',

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { ensureFolder, remove } from '../support/files.ts';
 import { dataFolder } from '../support/paths.ts';
-import { findProgram } from './find-program.ts';
+import { findProgram } from '../system/find-program.ts';
 import type { Site } from './site.ts';
 
 /** The bundle is flat, so this code lies beside the program. */
@@ -50,7 +50,7 @@ export function discardProgram(): void {
 /** This Node, by a path that outlives an upgrade where the package manager offers one. */
 export function lastingNode(site: Site, node = process.execPath): string {
   if (isInCache(node)) {
-    const installed = findProgram('node', site).find((path) => !isInCache(path));
+    const installed = findProgram('node', site.env).find((path) => !isInCache(path));
     if (installed) return installed;
     throw new UserError('Node itself runs from a package cache. Install Node, then run this again.');
   }

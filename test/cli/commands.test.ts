@@ -108,7 +108,6 @@ describe('a usage error exits 2 and names the next step', () => {
     ['version', 'Did you mean "--version"?'],
     ['history --since yesterday', 'is not a time'],
     ['--hub status', 'devtap hub status'],
-    ['restart web', 'devtap call scripts_restart name=web'],
     ['npm test', 'devtap -- npm test'],
     ['hub stats', 'status'],
     ['--tag web', 'needs a command'],

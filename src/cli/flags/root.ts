@@ -1,6 +1,5 @@
 import { Command } from 'commander';
-import { addCaptureFlags, type CaptureFlags } from './capture.ts';
-import { addCommonFlags } from './common.ts';
+import { addCaptureFlags } from './capture.ts';
 
 export function createRoot(): Command {
   const root = new Command('devtap')
@@ -9,12 +8,4 @@ export function createRoot(): Command {
     .showHelpAfterError('Add --help to see the usage.');
   addCaptureFlags(root);
   return root;
-}
-
-/** The flags of `devtap [flags] -- …`, or undefined when the words before `--` are anything else. */
-export function captureFlagsIn(words: string[]): CaptureFlags | undefined {
-  const root = createRoot();
-  addCommonFlags(root);
-  const { operands, unknown } = root.parseOptions(words);
-  return operands.length + unknown.length === 0 ? root.opts() : undefined;
 }

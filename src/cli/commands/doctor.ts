@@ -9,6 +9,7 @@ import { checkProjectConfig, checkUserConfig } from '../doctor/config.ts';
 import type { Finding } from '../doctor/finding.ts';
 import { checkInstances } from '../doctor/instances.ts';
 import { checkDataFolder, checkNode, checkTerminalModule } from '../doctor/machine.ts';
+import { checkStore } from '../doctor/store.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { print, printJson } from '../output.ts';
 
@@ -28,6 +29,7 @@ async function run(flags: CommonFlags): Promise<void> {
   const project = findProject({ dir: flags.dir })?.directory;
   const checks = [
     () => [checkNode(), checkDataFolder(), checkTerminalModule()],
+    () => checkStore(flags),
     () => checkUserConfig(flags),
     () => (project ? checkProjectConfig(project) : []),
     () => checkClients(flags.adapter, project),

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { UsageError } from '../../support/errors.ts';
 import { didYouMean } from '../../support/suggest.ts';
-import type { Client } from '../client.ts';
 import { findProgram } from '../../system/find-program.ts';
+import type { Client } from '../client.ts';
 import type { Site } from '../site.ts';
 import { aider } from './aider.ts';
 import { claudeCode } from './claude-code.ts';
@@ -39,6 +39,7 @@ export function hasScope(client: Client, { scope }: Site): boolean {
 export function isOnMachine(client: Client, site: Site): boolean {
   const traces = client.traces({ ...site, scope: 'user', root: site.home });
   return (
-    traces.some(existsSync) || (client.program !== undefined && findProgram(client.program, site.env).length > 0)
+    traces.some(existsSync) ||
+    (client.program !== undefined && findProgram(client.program, site.env).length > 0)
   );
 }

@@ -10,6 +10,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { instanceLiveness } from '../../src/registry/registrations.ts';
 import { endProcessTree } from '../../src/system/process-tree.ts';
 import { type ClientOptions, connectClient } from './mcp.ts';
 import { until } from './until.ts';
@@ -154,6 +155,11 @@ export class Sandbox {
 
   async close(): Promise<void> {
     await Promise.allSettled(this.#cleanUps.splice(0).map(async (cleanUp) => cleanUp()));
+    // An instance that a hub started is nobody's child.
+    const background = this.registrations().filter(
+      (each) => each.background && instanceLiveness(each) === 'alive',
+    );
+    await Promise.all(background.map(({ pid }) => endProcessTree(pid, { graceMs: 3_000 })));
     rmSync(this.root, { recursive: true, force: true, maxRetries: 5 });
   }
 }

@@ -12,9 +12,11 @@ export interface Plan {
   steps: Step[];
   warnings?: string[];
   nextSteps?: string[];
+  /** Not called in a dry run. */
+  afterSaving?(): void;
 }
 
-export interface ClientResult extends Required<Plan> {
+export interface ClientResult extends Required<Omit<Plan, 'afterSaving'>> {
   client: Pick<Client, 'name' | 'title'>;
   files: FileChange[];
   /** Why it stopped. Of its files, only those in `files` were written. */
@@ -31,17 +33,25 @@ export class ChangeRunner {
     this.#dryRun = dryRun;
   }
 
-  /** A client that fails does not hold up the others. */
-  run(client: ClientResult['client'], plan: (changes: Changes) => Plan): ClientResult {
-    const changes = new Changes(this.#done);
+  /** Each plan sees the edits of those before it. A client that fails does not hold up the others. */
+  run(client: ClientResult['client'], ...plans: ((changes: Changes) => Plan)[]): ClientResult {
     const result: ClientResult = { client, steps: [], warnings: [], nextSteps: [], files: [] };
     try {
-      const planned = plan(changes);
-      for (const file of changes.files) {
-        if (!this.#dryRun) file.save();
-        result.files.push(file);
+      let changes = this.#done;
+      const planned = plans.map((plan) => {
+        changes = new Changes(changes);
+        return { ...plan(changes), files: changes.files };
+      });
+      for (const { files, steps, warnings = [], nextSteps = [], afterSaving } of planned) {
+        for (const file of files) {
+          if (!this.#dryRun) file.save();
+          result.files.push(file);
+        }
+        if (!this.#dryRun) afterSaving?.();
+        result.steps.push(...steps);
+        result.warnings.push(...warnings);
+        result.nextSteps.push(...nextSteps);
       }
-      Object.assign(result, planned);
       this.#done = changes;
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

@@ -8,13 +8,15 @@ import { realPath } from './real-path.ts';
 import { discardReceipt, readReceipt, restore, touchUpBetween, writeWithReceipt } from './receipts.ts';
 import type { Slot } from './slots/slot.ts';
 
-export type Action = 'added' | 'updated' | 'unchanged' | 'removed' | 'kept';
+export type Action = 'added' | 'updated' | 'unchanged' | 'removed' | 'kept' | 'restored';
 
 /** A file's text before and after. Undefined where it does not exist. */
 export interface FileChange {
   path: string;
   before: string | undefined;
   after: string | undefined;
+  /** The changed lines may hold secrets, so no diff shows them. */
+  isPrivate?: boolean;
   /** Writes it, and keeps its receipt up to date. */
   save(): void;
 }
@@ -84,6 +86,15 @@ export class Changes {
     return after === current ? 'unchanged' : 'updated';
   }
 
+  /** Replaces text that is the user's own, and may hold secrets. */
+  rewrite(path: string, text: string, beforeSaving?: () => void): void {
+    const change = this.#stage(realPath(path), text, () => {
+      beforeSaving?.();
+      saveTextFile(path, text);
+    });
+    change.isPrivate = true;
+  }
+
   /** Takes out all of a client's slots that lie in the file of this one. */
   empty(slot: Slot, all: Slot[]): void {
     const path = realPath(slot.path);
@@ -98,7 +109,7 @@ export class Changes {
     });
   }
 
-  #stage(path: string, after: string | undefined, write: (before: string | undefined) => void): void {
+  #stage(path: string, after: string | undefined, write: (before: string | undefined) => void): FileChange {
     const before = this.#files.has(path) ? this.#files.get(path)?.before : this.textOf(path);
     const save = () => {
       try {
@@ -108,7 +119,9 @@ export class Changes {
         throw new UserError(`${path} cannot be changed (${errorMessage(error)}). Check the permissions.`);
       }
     };
-    this.#files.set(path, { path, before, after, save });
+    const change = { path, before, after, save };
+    this.#files.set(path, change);
+    return change;
   }
 }
 

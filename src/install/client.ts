@@ -1,5 +1,6 @@
+import type { ClientServer, EntryValues } from './import/hub-entry.ts';
 import type { Site } from './site.ts';
-import type { HookSlot, ServerSlot, Slot } from './slots/slot.ts';
+import type { HookSlot, ServerList, ServerSlot, Slot } from './slots/slot.ts';
 
 /** What devtap knows about one AI client. Each is a file in `clients/`. */
 export interface Client {
@@ -13,6 +14,10 @@ export interface Client {
   userScopeOnly?: boolean;
   /** Where it lists MCP servers. The first is written to, unless another already has devtap's entry. */
   servers?(site: Site): ServerSlot[];
+  /** Further lists that it reads, which only `hub import` needs. */
+  otherServers?(site: Site): ServerList[];
+  /** Rewrites one of its entries with the hub's keys and variables, where its own differ. */
+  translate?(server: ClientServer): EntryValues;
   /** The hook of `--auto-loop`, which runs when its agent is about to stop. */
   endOfTurn?(site: Site): HookSlot;
   /** The hook of `--after-edit`, whose output reaches its model. */

@@ -13,6 +13,8 @@ export interface Invocation {
   command: string;
   args: string[];
   env: Record<string, string>;
+  /** Variables that the client must hand on from its own environment, if it does not hand on all. */
+  inherited?: string[];
 }
 
 /** The flags that `install` passes on to every command that it writes. */

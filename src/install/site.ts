@@ -26,6 +26,10 @@ export function siteOf(scope: Scope, project: string): Site {
   };
 }
 
+export function userSiteOf(site: Site): Site {
+  return { ...site, scope: 'user', root: site.home };
+}
+
 /** Where desktop applications keep their settings. */
 export function appSettingsFolder(site: Site): string {
   const { home, env, platform } = site;

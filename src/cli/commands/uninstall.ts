@@ -5,6 +5,7 @@ import { Changes } from '../../install/changes.ts';
 import type { Client } from '../../install/client.ts';
 import { ANY_AGENT, isConnected, slotsOf } from '../../install/client-slots.ts';
 import { CLIENTS, hasScope } from '../../install/clients/index.ts';
+import { plansToPutBack } from '../../install/import/moved.ts';
 import { discardProgram } from '../../install/own-program.ts';
 import { realPath } from '../../install/real-path.ts';
 import { listReceipts } from '../../install/receipts.ts';
@@ -27,7 +28,7 @@ async function run(flags: SetupFlags): Promise<void> {
   const leaving = await chooseClients(flags, site);
   const runner = new ChangeRunner(flags);
   for (const client of leaving) {
-    runner.run(client, (changes) =>
+    runner.run(client, ...(flags.skill ? [] : plansToPutBack(client, site)), (changes) =>
       planUninstall(client, site, { leaving, skillOnly: flags.skill }, changes),
     );
   }

@@ -1,11 +1,11 @@
-import { createInterface } from 'node:readline/promises';
 import type { Client } from '../../install/client.ts';
 import { CLIENTS, clientNamed, clientNames, hasScope } from '../../install/clients/index.ts';
 import { realPath } from '../../install/real-path.ts';
 import { type Site, siteOf } from '../../install/site.ts';
 import { resolveProject } from '../../registry/identity.ts';
-import { UsageError, UserError } from '../../support/errors.ts';
+import { UsageError } from '../../support/errors.ts';
 import type { SetupFlags } from '../flags/setup.ts';
+import { confirmEach } from './confirm.ts';
 
 export function chooseSite({ scope, dir }: Pick<SetupFlags, 'scope' | 'dir'>): Site {
   const site = siteOf(scope, resolveProject({ dir }).directory);
@@ -29,20 +29,6 @@ export async function confirmClients(found: Client[], verb: string, flags: Setup
       `found ${clientNames(found).join(', ')}, but there is no terminal to ask on. Take all with --yes, or choose with --adapter.`,
     );
   }
-  const prompt = createInterface({ input: process.stdin, output: process.stderr });
-  const cancelled = new AbortController();
-  prompt.once('close', () => cancelled.abort());
-  const chosen: Client[] = [];
-  try {
-    for (const client of found) {
-      const answer = await prompt.question(`${verb} ${client.title}? [Y/n] `, { signal: cancelled.signal });
-      if (/^(y|yes)?$/i.test(answer.trim())) chosen.push(client);
-    }
-    return chosen;
-  } catch {
-    process.stderr.write('\n');
-    throw new UserError('cancelled. Nothing was changed.');
-  } finally {
-    prompt.close();
-  }
+  const agreed = await confirmEach(found.map(({ title }) => `${verb} ${title}?`));
+  return found.filter((_client, index) => agreed.includes(index));
 }

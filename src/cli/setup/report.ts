@@ -9,14 +9,17 @@ import { paint, warn } from '../../support/terminal.ts';
 import type { SetupFlags } from '../flags/setup.ts';
 import { print, printJson } from '../output.ts';
 
+type ReportFlags = Partial<SetupFlags>;
+
 const DRY_VERBS: Partial<Record<Step['action'], string>> = {
   added: 'would add',
   updated: 'would update',
   removed: 'would remove',
+  restored: 'would restore',
 };
 
 /** Prints what an install or uninstall did, and sets the exit code. */
-export function report(results: ClientResult[], flags: SetupFlags, closing: string): void {
+export function report(results: ClientResult[], flags: ReportFlags, closing: string): void {
   const hasFailed = results.some(({ error }) => error);
   if (hasFailed) process.exitCode = 1;
   if (flags.json) {
@@ -27,6 +30,11 @@ export function report(results: ClientResult[], flags: SetupFlags, closing: stri
     });
     return;
   }
+  printResults(results, flags);
+  if (!flags.quiet && !hasFailed) print(flags.dryRun ? 'This was a dry run: nothing was written.' : closing);
+}
+
+export function printResults(results: ClientResult[], flags: ReportFlags): void {
   for (const result of results) {
     const { client, steps, warnings, nextSteps, files, error } = result;
     if (!flags.quiet && steps.length > 0) {
@@ -43,7 +51,6 @@ export function report(results: ClientResult[], flags: SetupFlags, closing: stri
     const state = written.length > 0 ? `Only ${written.join(', ')} changed` : 'Nothing was changed';
     if (error) warn(`${error}\n${state} for ${client.title}.`);
   }
-  if (!flags.quiet && !hasFailed) print(flags.dryRun ? 'This was a dry run: nothing was written.' : closing);
 }
 
 export function shortPath(path: string): string {
@@ -51,13 +58,13 @@ export function shortPath(path: string): string {
   return inHome ? `~/${inHome}` : path;
 }
 
-function describeStep({ what, path, action }: Step, { dryRun }: SetupFlags): string {
-  const verb = ((dryRun && DRY_VERBS[action]) || action).padEnd(dryRun ? 12 : 9);
+function describeStep({ what, path, action }: Step, { dryRun }: ReportFlags): string {
+  const verb = ((dryRun && DRY_VERBS[action]) || action).padEnd(dryRun ? 13 : 9);
   const reason = action === 'kept' ? ', as another client uses it' : '';
   return `  ${paint(action in DRY_VERBS ? 'green' : 'dim', verb)} ${what} in ${shortPath(path)}${reason}`;
 }
 
-function asData(result: ClientResult, { dryRun }: SetupFlags) {
+export function asData(result: ClientResult, { dryRun }: ReportFlags) {
   const { client, steps, warnings, nextSteps, error } = result;
   const diff = dryRun ? diffsOf(result).join('\n') : undefined;
   return { adapter: client.name, changes: steps, warnings, next_steps: nextSteps, diff, error };
@@ -65,7 +72,7 @@ function asData(result: ClientResult, { dryRun }: SetupFlags) {
 
 function diffsOf({ client, files }: ClientResult): string[] {
   // The one change to devtap's own config is a URL with a password in it.
-  return client === OWN_CONFIG ? [] : files.map(diffOf);
+  return client === OWN_CONFIG || files.some(({ isPrivate }) => isPrivate) ? [] : files.map(diffOf);
 }
 
 /** Masked, since the lines around a change may hold other servers' keys. */

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { listFolder } from '../../support/files.ts';
 import type { Client } from '../client.ts';
+import { literal } from '../import/hub-entry.ts';
 import { appSettingsFolder, type Site } from '../site.ts';
 import { PLAIN_JSON } from '../slots/json-file.ts';
 import { jsonServer, plainEntry } from '../slots/json-server.ts';
@@ -20,6 +21,7 @@ export const claudeDesktop: Client = {
   servers: (site) => [
     jsonServer(join(folder(site), 'claude_desktop_config.json'), { dialect: PLAIN_JSON, entry: plainEntry }),
   ],
+  translate: ({ entry }) => literal(entry),
   nextSteps: () => [
     'Quit it fully and start it again.',
     'If it was running and devtap is missing afterwards, install again while it is closed.',

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Client } from '../client.ts';
+import { recordIn } from '../import/hub-entry.ts';
 import type { Site } from '../site.ts';
 import { JSONC } from '../slots/json-file.ts';
 import { jsonHooks } from '../slots/json-hook.ts';
@@ -14,6 +15,10 @@ export const cursor: Client = {
   program: 'cursor',
   traces: ({ home }) => [join(home, '.cursor')],
   servers: ({ root }) => [jsonServer(join(root, '.cursor', 'mcp.json'), { dialect: JSONC })],
+  translate: ({ entry: { auth, ...rest } }) => {
+    const { CLIENT_ID: clientId, CLIENT_SECRET: clientSecret, scopes } = recordIn(auth);
+    return { oauth: { clientId, clientSecret, scopes }, ...rest };
+  },
   // Its afterFileEdit hook cannot answer the model.
   afterEdit: (site) =>
     hooks(site).afterEdit('postToolUse', (command) => ({ command, matcher: 'Write|Delete', timeout: 60 })),

@@ -3,7 +3,7 @@ import { UsageError } from '../../support/errors.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import { findProgram } from '../../system/find-program.ts';
 import type { Client } from '../client.ts';
-import type { Site } from '../site.ts';
+import { type Site, userSiteOf } from '../site.ts';
 import { aider } from './aider.ts';
 import { claudeCode } from './claude-code.ts';
 import { claudeDesktop } from './claude-desktop.ts';
@@ -37,7 +37,7 @@ export function hasScope(client: Client, { scope }: Site): boolean {
 }
 
 export function isOnMachine(client: Client, site: Site): boolean {
-  const traces = client.traces({ ...site, scope: 'user', root: site.home });
+  const traces = client.traces(userSiteOf(site));
   return (
     traces.some(existsSync) ||
     (client.program !== undefined && findProgram(client.program, site.env).length > 0)

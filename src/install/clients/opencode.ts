@@ -1,6 +1,16 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { UserError } from '../../support/errors.ts';
 import type { Client } from '../client.ts';
+import {
+  type ClientServer,
+  type EntryValues,
+  literal,
+  mapTexts,
+  recordIn,
+  settingsAt,
+  withBlocked,
+} from '../import/hub-entry.ts';
 import { type Site, xdgConfigFolder } from '../site.ts';
 import { JSONC } from '../slots/json-file.ts';
 import { jsonServer } from '../slots/json-server.ts';
@@ -12,6 +22,26 @@ const folder = (site: Site) => (site.scope === 'user' ? join(xdgConfigFolder(sit
 function files(site: Site): string[] {
   const [json, jsonc] = [join(folder(site), 'opencode.json'), join(folder(site), 'opencode.jsonc')];
   return existsSync(jsonc) ? [jsonc, json] : [json];
+}
+
+/** It writes variables as `{env:NAME}`, and blocks tools by rules such as `server_tool`. */
+function translate({ name, entry, sites }: ClientServer): EntryValues {
+  const [file] = JSON.stringify(entry).match(/\{file:[^}]*\}/) ?? [];
+  if (file) throw new UserError(`the hub cannot read ${file}. Use a variable, or "envFile"`);
+  const expanded = mapTexts(literal(entry), (text) => text.replace(/(?<!\$)\{env:(\w+)\}/g, '$${$1}'));
+  const { type, command, environment, timeout, oauth, ...rest } = expanded;
+  const [program, ...args] = [command].flat();
+  const rules = ['tools', 'permission']
+    .flatMap((key) => settingsAt(sites.flatMap(files), key))
+    .flatMap((section) => Object.entries(recordIn(section)))
+    .flatMap(([rule, value]) => (value === false || value === 'deny' ? rule : []));
+  const { scope } = recordIn(oauth);
+  const signIn = oauth && {
+    ...recordIn(oauth),
+    scopes: typeof scope === 'string' ? scope.split(' ') : undefined,
+  };
+  const translated = { ...rest, command: program, args, env: environment, oauth: signIn };
+  return withBlocked(translated, `${name.replace(/[^\w-]/g, '_')}_`, rules);
 }
 
 export const opencode: Client = {
@@ -28,6 +58,7 @@ export const opencode: Client = {
         entry: ({ command, args }) => ({ type: 'local', command: [command, ...args], enabled: true }),
       }),
     ),
+  translate,
   afterEdit: (site) =>
     opencodePlugin(join(folder(site), site.scope === 'user' ? '' : '.opencode', 'plugins', 'devtap.js')),
   instructions: ['AGENTS.md', 'CLAUDE.md'],

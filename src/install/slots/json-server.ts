@@ -9,6 +9,10 @@ interface Shape {
   /** The object that holds the servers. */
   key?: string;
   envKey?: string;
+  /** The client withholds variables from a server unless its entry refers to them. */
+  filtersEnv?: boolean;
+  /** Why the file's other settings keep the client from starting devtap. */
+  obstacle?(text: string): string | undefined;
   /** The entry, less its variables. */
   entry?(invocation: Invocation): object;
 }
@@ -19,11 +23,12 @@ const stdioEntry = (invocation: Invocation) => ({ type: 'stdio', ...plainEntry(i
 
 /** devtap's entry in a JSON list of MCP servers. Settings that the user has added to it stay. */
 export function jsonServer(path: string, shape: Shape): ServerSlot {
-  const { dialect, key = 'mcpServers', envKey = 'env', entry = stdioEntry } = shape;
+  const { dialect, key = 'mcpServers', envKey = 'env', entry = stdioEntry, filtersEnv } = shape;
   const keys = [key, SERVER_NAME];
   const entryIn = (text: string) => valueAt(path, text, keys);
   return {
     path,
+    keys: [key],
     what: 'MCP server',
     read(text) {
       const current = entryIn(text);
@@ -32,10 +37,13 @@ export function jsonServer(path: string, shape: Shape): ServerSlot {
     },
     write(text, invocation) {
       const current = entryIn(text);
-      const env = mergeEnv(isRecord(current) ? current[envKey] : undefined, invocation);
+      const references = (filtersEnv && invocation.inherited?.map((name) => [name, `$${name}`])) || [];
+      const wanted = { ...invocation, env: { ...Object.fromEntries(references), ...invocation.env } };
+      const env = mergeEnv(isRecord(current) ? current[envKey] : undefined, wanted);
       return updateMembers(text, keys, current, { ...entry(invocation), [envKey]: env });
     },
     remove: (text) => (entryIn(text) === undefined ? text : removeAndPrune(text, keys)),
-    obstacle: (text) => dialectObstacle(path, text, dialect) ?? disabledObstacle(path, entryIn(text)),
+    obstacle: (text) =>
+      dialectObstacle(path, text, dialect) ?? disabledObstacle(path, entryIn(text)) ?? shape.obstacle?.(text),
   };
 }

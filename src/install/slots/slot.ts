@@ -13,7 +13,14 @@ export interface Slot<Value = unknown> {
   obstacle?(text: string): string | undefined;
 }
 
-export type ServerSlot = Slot<Invocation>;
+/** The object in a client's file that holds its MCP servers by name. */
+export interface ServerList {
+  path: string;
+  keys: string[];
+}
+
+/** devtap's entry in such a list. */
+export type ServerSlot = Slot<Invocation> & ServerList;
 
 /** Holds a command line, which the client runs at `event`. */
 export interface HookSlot extends Slot<string> {

@@ -30,6 +30,7 @@ export function tomlServer(path: string, defaults: object = {}): ServerSlot {
 
   return {
     path,
+    keys: [KEY],
     what: 'MCP server',
     read(text) {
       const entry = entryIn(text);
@@ -42,6 +43,8 @@ export function tomlServer(path: string, defaults: object = {}): ServerSlot {
         args: invocation.args,
         env: mergeEnv(current.env, invocation),
       };
+      const passed = [...new Set([current.env_vars ?? [], invocation.inherited ?? []].flat())];
+      if (invocation.inherited?.length) Object.assign(own, { env_vars: passed });
       const changed = Object.entries(own).filter(([key, value]) => !sameJson(current[key], value));
       if (changed.length === 0) return text;
       if (hasTomlHeader(text, TABLE)) {

@@ -35,7 +35,7 @@ export function appendTomlTable(text: string, table: Path, values: object): stri
   const pairs = Object.entries(values).flatMap(([key, value]) =>
     value === undefined ? [] : pair(key, value),
   );
-  return appendParagraph(text, [`[${table.join('.')}]`, ...pairs]);
+  return appendParagraph(text, [`[${table.map(quoteKey).join('.')}]`, ...pairs]);
 }
 
 /** Sets one key of a table that has a header: where it stands, else after the table's last key. */
@@ -110,8 +110,10 @@ function keysOf(statement: string): string[] | undefined {
 function pair(key: string, value: unknown): string {
   if (!isRecord(value)) return stringify({ [key]: value }).trimEnd();
   const members = Object.entries(value).map((member) => pair(...member));
-  return pair(key, 0).replace(/0$/, () => `{ ${members.join(', ')} }`);
+  return `${quoteKey(key)} = { ${members.join(', ')} }`;
 }
+
+const quoteKey = (key: string) => (/^[\w-]+$/.test(key) ? key : JSON.stringify(key));
 
 const startsWith = (path: Path, start: Path) => start.every((key, index) => path[index] === key);
 

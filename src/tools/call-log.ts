@@ -30,6 +30,7 @@ const MAX_FILES = 40;
 
 /** One call of a tool, a command or a hook, with the answer that its reader got. */
 export interface LoggedCall {
+  id: string;
   reader: string;
   tool: string;
   /** As `name=value` words. */
@@ -49,6 +50,8 @@ interface FinishedCall {
   isError?: boolean;
   startedAt: number;
 }
+
+let recorded = 0;
 
 const callsFolder = (projectId: string) => join(projectDataFolder(projectId), 'calls');
 
@@ -106,6 +109,7 @@ function masked(call: FinishedCall, mask: Mask): LoggedCall {
     });
   const time = Date.now();
   return {
+    id: `${time.toString(36)}-${process.pid}-${++recorded}`,
     reader: shorten(mask(call.reader), MAX_READER_CHARS),
     tool: call.tool,
     args: shorten(mask(words.join(' ')), MAX_ARGUMENT_CHARS),
@@ -143,6 +147,6 @@ function isLoggedCall(value: unknown): value is LoggedCall {
     isRecord(value) &&
     value.version === VERSION &&
     typeof value.time === 'number' &&
-    [value.reader, value.tool, value.args, value.answer].every((field) => typeof field === 'string')
+    [value.id, value.reader, value.tool, value.args, value.answer].every((field) => typeof field === 'string')
   );
 }

@@ -1,0 +1,259 @@
+import { ArrowDownToLine, Copy, ScrollText, SearchX, X } from 'lucide-preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { formatClock } from '../../../support/format.ts';
+import type { Call, Filter, ProjectCard, Row, RowId, RowWindow } from '../../protocol.ts';
+import { copy, notify } from '../actions.ts';
+import { Answer } from '../agent-calls.tsx';
+import { rows, watchTimeline } from '../connection.ts';
+import { type Screen, settleAddress } from '../navigation.ts';
+import { Button, Command, Empty, useKeys } from '../parts.tsx';
+import { useValue } from '../state.ts';
+import { RowContent, RowText } from './row.tsx';
+import { useScroller } from './scroller.ts';
+import { Toolbar } from './toolbar.tsx';
+
+const NO_FILTER: Filter = { query: '', hiddenKinds: [], problemsOnly: false };
+/** Rows that are fetched on either side of the visible ones, and rows that are drawn there. */
+const FETCHED_MARGIN = 150;
+const DRAWN_MARGIN = 12;
+const FETCH_STEP = 50;
+const MAX_VISIBLE_ROWS = 200;
+
+const isSameRow = (a: RowId, b: RowId | undefined) => a.track === b?.track && a.index === b.index;
+
+export function Timeline({
+  project,
+  screen,
+  calls,
+}: {
+  project: ProjectCard;
+  screen: Screen;
+  calls: Call[];
+}) {
+  const [filter, setFilter] = useState(NO_FILTER);
+  const [follows, setFollows] = useState(true);
+  /** A row that the server is asked to find, and that is then scrolled to. */
+  const [sought, setSought] = useState<RowId>();
+  const [selected, setSelected] = useState<Row>();
+  const [showsDetail, setShowsDetail] = useState(false);
+
+  // Rows that were asked for before this timeline opened are another project's.
+  const serials = useRef({ first: Number.POSITIVE_INFINITY, latest: 0 });
+  const received = useValue(rows);
+  const loaded = received && received.serial >= serials.current.first ? received : undefined;
+  const { total = 0, from = 0, rows: held = [] } = loaded ?? {};
+  const scroller = useScroller(total, follows, setFollows);
+
+  const at =
+    sought ??
+    (follows ? 'end' : Math.max(0, Math.floor(scroller.first / FETCH_STEP) * FETCH_STEP - FETCHED_MARGIN));
+  const count =
+    Math.min(scroller.count, MAX_VISIBLE_ROWS) + FETCH_STEP + (at === 'end' ? 0 : 2 * FETCHED_MARGIN);
+  useLayoutEffect(() => {
+    const latest = watchTimeline({ filter, at, count });
+    serials.current = { first: Math.min(serials.current.first, latest), latest };
+  }, [filter, at, count]);
+  useLayoutEffect(() => () => void watchTimeline(undefined), []);
+
+  useLayoutEffect(() => {
+    if (!screen.row && screen.tag === undefined) return;
+    setFilter({ ...NO_FILTER, tag: screen.tag });
+    setSought(screen.row);
+    setFollows(!screen.row);
+    settleAddress();
+  }, [screen]);
+
+  useLayoutEffect(() => {
+    if (!sought || !loaded || loaded.busy || loaded.serial !== serials.current.latest) return;
+    const row = held.find((each) => isSameRow(each, sought));
+    if (row) setSelected(row);
+    if (loaded.found !== undefined) scroller.center(loaded.found);
+    else if (!selected) notify({ title: 'Those lines are no longer in the timeline.' });
+    setFollows(loaded.found === undefined);
+    setSought(undefined);
+  }, [loaded]);
+
+  /** A new filter keeps the selected row in view, so that a search can lead to the lines around a match. */
+  const changeFilter = (change: Partial<Filter>) => {
+    const anchor = follows ? undefined : selected;
+    setFilter({ ...filter, ...change });
+    setSought(anchor && { track: anchor.track, index: anchor.index });
+    setFollows(!anchor);
+  };
+  const select = (position: number) => {
+    const row = held[position - from];
+    if (!row) return;
+    setSelected(row);
+    setFollows(false);
+    scroller.keepInView(position);
+  };
+  const move = (step: number) => {
+    const index = held.findIndex((row) => isSameRow(row, selected));
+    select(
+      index >= 0
+        ? from + index + step
+        : Math.min(total - 1, scroller.first + (step > 0 ? 0 : scroller.count - 2)),
+    );
+    scroller.element.current?.focus();
+  };
+  const follow = () => {
+    setSought(undefined);
+    setFollows(true);
+  };
+  useKeys({
+    j: () => move(1),
+    k: () => move(-1),
+    f: follow,
+    Escape: () => (showsDetail ? setShowsDetail(false) : changeFilter({ query: '' })),
+  });
+  const listKeys: Record<string, () => void> = {
+    ArrowDown: () => move(1),
+    ArrowUp: () => move(-1),
+    Enter: () => setShowsDetail(!showsDetail),
+    End: follow,
+    Home: () => {
+      setFollows(false);
+      scroller.center(0);
+    },
+  };
+
+  // After a jump the rows at hand stand in for the right ones until those arrive, so that nothing flashes.
+  const shift =
+    scroller.first >= from + held.length || scroller.first + scroller.count <= from
+      ? scroller.first - from
+      : 0;
+  const start = Math.max(0, scroller.first - shift - from - DRAWN_MARGIN);
+  const drawn = held.slice(start, start + scroller.count + 2 * DRAWN_MARGIN);
+  const isFiltered = JSON.stringify(filter) !== JSON.stringify(NO_FILTER);
+  const detail = showsDetail && selected && (held.find((row) => isSameRow(row, selected)) ?? selected);
+
+  return (
+    <div class="timeline">
+      <Toolbar
+        filter={filter}
+        tags={project.tags?.map(({ tag }) => tag) ?? []}
+        onChange={changeFilter}
+        onLeave={() => scroller.element.current?.focus()}
+      />
+      <div
+        class="rows"
+        ref={scroller.element}
+        role="listbox"
+        aria-label="Timeline"
+        aria-activedescendant={selected && `${selected.track}-${selected.index}`}
+        tabIndex={0}
+        onScroll={scroller.onScroll}
+        onKeyDown={(event) => {
+          if (event.target !== event.currentTarget || !listKeys[event.key]) return;
+          event.preventDefault();
+          listKeys[event.key]?.();
+        }}
+      >
+        <div class="sheet" style={{ height: `${scroller.height}px` }}>
+          {drawn.map((row, index) => {
+            const position = from + start + index;
+            const above = position + shift > scroller.first ? held[start + index - 1] : undefined;
+            const continues =
+              above?.track === row.track &&
+              above.kind === row.kind &&
+              row.time - above.time < 500 &&
+              row.kind !== 'call';
+            return (
+              // biome-ignore lint/a11y: the list has the focus, and takes the keys for its rows.
+              <div
+                key={`${row.track}-${row.index}`}
+                id={`${row.track}-${row.index}`}
+                class={`row ${row.kind} ${row.level ?? ''} ${row.isMarker ? 'marker' : ''}`}
+                role="option"
+                aria-selected={isSameRow(row, selected)}
+                aria-posinset={position + 1}
+                aria-setsize={total}
+                style={{ top: `${scroller.topOf(position + shift)}px` }}
+                onClick={({ target }) => {
+                  if (getSelection()?.toString() || (target as Element).closest('.place')) return;
+                  select(position);
+                  setShowsDetail(!showsDetail || !isSameRow(row, selected));
+                }}
+              >
+                <RowContent row={row} continues={continues} query={filter.query} />
+              </div>
+            );
+          })}
+        </div>
+      </div>
+      {loaded && total === 0 && !loaded.busy && (
+        <NoRows loaded={loaded} onReset={isFiltered ? () => setFilter(NO_FILTER) : undefined} />
+      )}
+      {detail && (
+        <Detail
+          row={detail}
+          call={calls.find(({ id }) => id === detail.call)}
+          query={filter.query}
+          onClose={() => setShowsDetail(false)}
+        />
+      )}
+      <footer>
+        <span>
+          {total.toLocaleString('en')} {isFiltered ? 'matching ' : ''}
+          {total === 1 ? 'line' : 'lines'}
+          {loaded?.busy !== false && ' · reading…'}
+        </span>
+        <button
+          type="button"
+          class="follow"
+          aria-pressed={follows}
+          onClick={() => (follows ? setFollows(false) : follow())}
+        >
+          <ArrowDownToLine />
+          {follows ? 'Following' : 'Follow the end'}
+        </button>
+      </footer>
+    </div>
+  );
+}
+
+function NoRows({ loaded: { error }, onReset }: { loaded: RowWindow; onReset?(): void }) {
+  if (!error && !onReset) {
+    return (
+      <Empty icon={ScrollText} title="Nothing has happened here lately">
+        <p>Start a script with Run, or capture a command in this project's folder:</p>
+        <Command text="devtap -- npm test" />
+      </Empty>
+    );
+  }
+  return (
+    <Empty icon={SearchX} title={error ? 'These lines cannot be shown' : 'No line matches'}>
+      {error && <p>{error}</p>}
+      {onReset && (
+        <Button icon={X} label="Reset the filters" onClick={onReset}>
+          Reset the filters
+        </Button>
+      )}
+    </Empty>
+  );
+}
+
+/** The whole of a row that the list had to cut, or the answer to a call. */
+function Detail({ row, call, query, onClose }: { row: Row; call?: Call; query: string; onClose(): void }) {
+  const isPrinted = row.kind !== 'edit' && !row.isMarker;
+  const facts = [formatClock(row.time), isPrinted && `line ${row.index} of run ${row.track}`];
+  return (
+    <div class="detail">
+      {call ? (
+        <Answer call={call} />
+      ) : (
+        <article class="answer" aria-label="The whole line">
+          <header>
+            <h2>{row.source}</h2>
+            <p>{facts.filter(Boolean).join(' · ')}</p>
+            <Button icon={Copy} label="Copy the line" onClick={() => copy(row.text, 'Copied the line')} />
+          </header>
+          <pre>
+            <RowText row={row} query={query} />
+          </pre>
+        </article>
+      )}
+      <Button icon={X} label="Close" onClick={onClose} />
+    </div>
+  );
+}

@@ -3,28 +3,36 @@ import type { Tool } from '@modelcontextprotocol/server';
 import * as z from 'zod';
 import { UserError } from '../support/errors.ts';
 import { didYouMean } from '../support/suggest.ts';
+import { respellNames, respellValue } from './arguments-spelling.ts';
 
 /** Gemini CLI adds this property to every tool's schema, so its model may send it. */
 const CLIENT_ARGUMENTS = ['wait_for_previous'];
 
-/** Checks a tool's arguments. As models write them, a null counts as left out, and a text as a list of one. */
+const listedAsOne = new WeakSet<z.core.$ZodType>();
+
+/** One of the choices, or a list of them. Only the first form is listed, since some clients refuse `anyOf`. */
+export function oneOrSeveral<const Choices extends readonly string[]>(choices: Choices) {
+  const one = z.enum(choices);
+  const schema = z.union([one, z.array(one)], `Give one or a list of: ${choices.join(', ')}`);
+  listedAsOne.add(schema);
+  return schema;
+}
+
+/** Checks a tool's arguments, and forgives other spellings. As models write them, a null counts as left out. */
 export function parseArguments<Shape extends z.ZodRawShape>(
   shape: Shape,
   args: Record<string, unknown> = {},
 ) {
-  const given = Object.entries(args).filter(
+  const names = Object.keys(shape);
+  const given = Object.entries(respellNames(names, args)).filter(
     ([name, value]) => value !== null && !CLIENT_ARGUMENTS.includes(name),
   );
-  const names = Object.keys(shape);
   const [unknown] = given.find(([name]) => !names.includes(name)) ?? [];
   if (unknown !== undefined) {
     const hint = didYouMean(unknown, names) || ` This tool takes: ${names.join(', ') || 'no arguments'}.`;
     throw new UserError(`Unknown argument "${unknown}".${hint}`);
   }
-  const values = given.map(([name, value]) => [
-    name,
-    typeof value === 'string' && isList(shape[name]) ? [value] : value,
-  ]);
+  const values = given.map(([name, value]) => [name, respellValue(shape[name], value)]);
   const result = schemaOf(shape).safeParse(Object.fromEntries(values), {
     error: ({ input }) => (input === undefined ? 'It is required' : undefined),
   });
@@ -33,16 +41,16 @@ export function parseArguments<Shape extends z.ZodRawShape>(
   throw new UserError(`Bad arguments. ${faults.join('; ')}. Correct them and call again.`);
 }
 
-function isList(schema: z.core.$ZodType | undefined): boolean {
-  const isWrapped = schema instanceof z.ZodOptional || schema instanceof z.ZodDefault;
-  return isWrapped ? isList(schema.unwrap()) : schema instanceof z.ZodArray;
-}
-
 /** The JSON Schema that a tool is listed with, less what tells a model nothing. */
 export function inputSchemaOf(shape: z.ZodRawShape): Tool['inputSchema'] {
   const { properties = {}, required } = z.toJSONSchema(schemaOf(shape), {
     io: 'input',
-    override({ jsonSchema }) {
+    override({ zodSchema, jsonSchema }) {
+      if (listedAsOne.has(zodSchema)) {
+        const [one] = jsonSchema.anyOf ?? [];
+        delete jsonSchema.anyOf;
+        Object.assign(jsonSchema, one);
+      }
       if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
       if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
       // Strict clients take an empty schema for a mistake.

@@ -3,16 +3,29 @@ import { isFinal, type Run } from '../store/types.ts';
 import type { Project } from './project.ts';
 import { requireTagged, runsTagged } from './select.ts';
 import { currentFaults, stampOf } from './store-warnings.ts';
-import { newReader } from './views.ts';
+import { newReader, readReader } from './views.ts';
 
 /** Hides what is there now from one reader's later calls. Returns the runs concerned. */
 export async function clearForReader(project: Project, reader: string, tag?: string): Promise<Run[]> {
   const { runs, clears } = await clearsFor(project, tag);
+  const now = Date.now();
+  const tags = Object.fromEntries(runs.map((run) => [run.tag, now]));
   readerState(project.identity.id, reader).update((state = newReader()) => ({
     ...state,
     clears: { ...(tag === undefined ? {} : state.clears), ...clears },
+    clearedAt:
+      tag === undefined ? { all: now } : { ...state.clearedAt, tags: { ...state.clearedAt?.tags, ...tags } },
   }));
   return runs;
+}
+
+/** Tells whether the reader has cleared a request or a tab's event, given its time and the tags that it belongs to. */
+export function clearedTest(project: Project, reader: string) {
+  const { all, tags = {} } = readReader(project, reader).value.clearedAt ?? {};
+  // A clear that lies ahead, as the clock has been set back since, would hide what is new.
+  const now = Date.now();
+  return (time: number, ...ownTags: (string | undefined)[]): boolean =>
+    [all, ...ownTags.map((tag) => tags[tag ?? ''])].some((at) => at !== undefined && time <= at && at <= now);
 }
 
 /**

@@ -28,9 +28,20 @@ export class Tail {
     // A line that has changed since it was passed comes again, and replaces itself.
     const kept = this.lines.filter(({ run, number }) => run.id !== first?.run.id || number < first.number);
     this.passed += lines.length - (this.lines.length - kept.length);
-    this.lines = [...kept, ...lines.slice(-this.#limit)].sort((a, b) => a.time - b.time).slice(-this.#limit);
+    this.lines = byTime([...kept, ...lines.slice(-this.#limit)]).slice(-this.#limit);
     return lines.length;
   };
+}
+
+/** Merges several tags' lines by time. Each tag's own keep their order, even where the clock was set back. */
+export function byTime(lines: StreamedLine[]): StreamedLine[] {
+  const reached = new Map<string, number>();
+  const timed = lines.map((line) => {
+    const time = Math.max(line.time, reached.get(line.run.key) ?? 0);
+    reached.set(line.run.key, time);
+    return { line, time };
+  });
+  return timed.sort((a, b) => a.time - b.time).map(({ line }) => line);
 }
 
 /** Reads into `tail` up to the first line that matches. Returns a step for `waitFor`. */

@@ -16,9 +16,15 @@ type ChunkSource = Pick<RunStore, 'readChunks'>;
 const MAX_PAUSED_READERS = 16;
 const LINES_PER_BATCH = 2_000;
 
-/** A level filter takes that level and every graver one. */
-export function reachesLevel(line: Pick<LevelledLine, 'level'>, least: Level | undefined): boolean {
-  return least === undefined || LEVELS.indexOf(line.level ?? 'info') <= LEVELS.indexOf(least);
+/** One level takes that level and every graver one. A list takes just those that it names. */
+export type LevelFilter = Level | Level[];
+
+export function reachesLevel(
+  { level = 'info' }: Pick<LevelledLine, 'level'>,
+  filter: LevelFilter | undefined,
+): boolean {
+  if (Array.isArray(filter)) return filter.includes(level);
+  return filter === undefined || LEVELS.indexOf(level) <= LEVELS.indexOf(filter);
 }
 
 /** Cleans runs into lines. It keeps readers where they stopped, so paging and following do not start over. */

@@ -64,15 +64,17 @@ export class Project {
    * While there is any, no answer may say that all is well. Ask after reading: that is what finds damage.
    */
   warnings(): string[] {
-    const { identity, files, folderProject, mask } = this;
-    const labelOf = (tag: string) => shorten(oneLine(mask(tag)), MAX_WARNING_LABEL_CHARS);
-    const ofFolder = folderProject
-      ? storeWarnings(folderProject.id, new FileStore(folderProject.id), labelOf)
-      : [];
-    const ofFiles = new Set([...storeWarnings(identity.id, files, labelOf), ...ofFolder]);
-    return [this.shared?.warning, ...[...ofFiles].slice(0, 2), configWarning(this.#options.settings())]
+    return [this.shared?.warning, ...this.lossWarnings(), configWarning(this.#options.settings())]
       .filter((warning) => warning !== undefined)
-      .map((warning) => shorten(mask(warning), MAX_WARNING_CHARS));
+      .map((warning) => shorten(this.mask(warning), MAX_WARNING_CHARS));
+  }
+
+  /** The warnings about this machine's files alone, for commands that print the others as they arise. */
+  lossWarnings(): string[] {
+    const { identity, files, folderProject: folder } = this;
+    const labelOf = (tag: string) => shorten(oneLine(this.mask(tag)), MAX_WARNING_LABEL_CHARS);
+    const ofFolder = folder ? storeWarnings(folder.id, new FileStore(folder.id), labelOf) : [];
+    return [...new Set([...storeWarnings(identity.id, files, labelOf), ...ofFolder])].slice(0, 2);
   }
 
   /** It was stored in this machine's data folder, whatever the machine was called then. */

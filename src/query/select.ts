@@ -5,12 +5,17 @@ import type { Project } from './project.ts';
 
 export const HOW_TO_CAPTURE = 'To capture a command, run it as: devtap -- <command>';
 
-/** The runs of a tag: by its whole text or label, else by a part of it that fits only one tag. */
+/** The runs of a tag: by its whole text or label, in any letter case, else by a part that fits only one tag. */
 export function runsTagged(project: Project, runs: Run[], tag: string | undefined): Run[] {
   if (tag === undefined) return runs;
   const exact = runs.filter((run) => run.tag === tag || project.labelOf(run) === tag);
   if (exact.length > 0) return exact;
-  const partial = runs.filter((run) => project.labelOf(run).toLowerCase().includes(tag.toLowerCase()));
+  const lower = tag.toLowerCase();
+  const partial = runs.filter((run) => project.labelOf(run).toLowerCase().includes(lower));
+  const whole = partial.filter((run) =>
+    [run.tag, project.labelOf(run)].some((name) => name.toLowerCase() === lower),
+  );
+  if (whole.length > 0) return whole;
   return new Set(partial.map((run) => run.tag)).size === 1 ? partial : [];
 }
 
@@ -28,7 +33,7 @@ export function unknownTag(project: Project, runs: Run[], tag: string): UserErro
 }
 
 export function requireRun(runs: Run[], id: string): Run {
-  const run = runs.find((candidate) => candidate.id === id);
+  const run = runs.find((candidate) => candidate.id === id.toLowerCase());
   if (run) return run;
   throw new UserError(`No run has the id "${id}"; it may have expired. Leave it out, or choose by tag.`);
 }

@@ -1,8 +1,7 @@
 import { isFinal, latestOf, type Run } from '../store/types.ts';
-import type { Level } from '../support/run.ts';
 import { type Arrivals, arrivalsOf, isNewArrival } from './arrivals.ts';
 import { hiddenThrough } from './clear.ts';
-import { type LevelledLine, reachesLevel } from './lines.ts';
+import { type LevelFilter, type LevelledLine, reachesLevel } from './lines.ts';
 import type { Project } from './project.ts';
 import { runsTagged } from './select.ts';
 import { type Bookmark, bookmarkAfter, countUnchanged, type StreamCursor } from './stream-cursor.ts';
@@ -15,8 +14,10 @@ export interface StreamedLine extends LevelledLine {
 export interface StreamScope {
   reader: string;
   tag?: string;
-  level?: Level;
+  level?: LevelFilter;
   cursor?: StreamCursor;
+  /** Without a tag, begin with every tag's latest run, and not only with the newest and those that are running. */
+  everyTag?: boolean;
 }
 
 /**
@@ -78,13 +79,13 @@ export class LineStream {
   }
 
   async #chooseRuns(): Promise<Map<string, Bookmark>> {
-    const { reader, tag } = this.#scope;
+    const { reader, tag, everyTag = tag !== undefined } = this.#scope;
     const before = this.#cursor;
     // A database's superseded runs are needed from the start, or they would pass for new later.
     const latest = !before && !this.#project.usesDatabase;
     const listed = runsTagged(this.#project, await this.#project.store.listRuns({ latest }), tag);
     if (before) this.runs = listed.filter((run) => before.bookmarks.has(run.id) || isNew(run, before));
-    else this.runs = latestOf(listed).filter((run) => tag !== undefined || !run.end || run === listed.at(-1));
+    else this.runs = latestOf(listed).filter((run) => everyTag || !run.end || run === listed.at(-1));
 
     const state = readReader(this.#project, reader).value;
     // Runs that cannot be listed just now keep their bookmarks.

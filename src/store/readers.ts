@@ -15,13 +15,15 @@ export interface Clear {
   whole: boolean;
 }
 
-/** How far one reader has got in one project. Both maps are by run key. */
+/** How far one reader has got in one project. `marks` and `clears` are by run key. */
 export interface ReaderState {
   version: 1;
   /** This reader is not shown runs that ended before this time. */
   since: number;
   marks: Record<string, ReadMark>;
   clears: Record<string, Clear>;
+  /** When it last cleared everything, and each tag since. This hides what is no run: requests and tabs' events. */
+  clearedAt?: { all?: number; tags?: Record<string, number> };
 }
 
 /** What `devtap clear` retired for every reader, by run key. */

@@ -15,9 +15,13 @@ export function parseDuration(text: string): number | undefined {
   return parts.reduce((total, [, amount, unit = '']) => total + Number(amount) * (UNITS[unit] ?? 0), 0);
 }
 
-/** The moment that a `since` value means: a duration back from now, or an ISO date. */
+/** The moment that a `since` value means: a duration back from now, an ISO date, or a time since the epoch. */
 export function parseSince(text: string, now = Date.now()): number {
-  const duration = parseDuration(text);
+  if (/^(0|\d{12,13}(\.\d+)?)$/.test(text)) return Number(text);
+  if (/^\d{10}(\.\d+)?$/.test(text)) return Number(text) * SECOND;
+  const duration = parseDuration(
+    text.replace(/(?<=\d ?)([smhdw])(?:ec|econd|in|inute|r|our|ay|eek)s?\b| ago$/gi, '$1'),
+  );
   if (duration !== undefined) return now - duration;
   const date = /^\d{4}-\d\d-\d\d/.test(text) ? Date.parse(text) : Number.NaN;
   if (!Number.isNaN(date)) return date;

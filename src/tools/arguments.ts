@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { oneOrSeveral } from '../mcp/arguments.ts';
 import { LEVELS } from '../query/lines.ts';
 import { MAX_WAIT_MS } from './tool.ts';
 
@@ -8,7 +9,7 @@ export const tagArgument = z.string().optional().describe('Only this tag (a comm
 
 export const readerArgument = z.string().optional().describe('A name for a cursor of your own.');
 
-export const levelArgument = z.enum(LEVELS).optional().describe('This level and graver.');
+export const levelArgument = oneOrSeveral(LEVELS).optional().describe('This level and graver.');
 
 export const sinceArgument = z.string().optional().describe('A duration (30s, 5m) or ISO time.');
 

@@ -43,6 +43,36 @@ describe.each(['its instance', 'the store'])('answered by %s', async (route) => 
     expect(await search({ query: 'haystack' })).toContain('No lines match.');
   });
 
+  test('logs_search gives a range of lines, and keeps its end when it pages', async () => {
+    storeRun(cwd, 'ranged', numbered(1, 9));
+    storeRun(cwd, 'ranged', numbered(1, 9));
+    const search = (args) =>
+      hub.text('hub_logs_search', { tag: 'ranged', from_line: 3, to_line: 5, ...args });
+    expect(numbersIn(await search({ query: 'line' }))).toEqual([3, 4, 5]);
+    expect(await search({ limit: 1 })).toContain('from_line=4 to_line=5');
+  });
+
+  test("logs_search takes other servers' spellings", async () => {
+    storeRun(cwd, 'Api', 'plain\na.c:1:1: warning: odd\na.c:2:1: error: wrong\n');
+    storeRun(cwd, 'api-tests', 'plain\n');
+    const search = async (args) =>
+      numbersIn(await hub.text('hub_logs_search', { processId: 'API', ...args }));
+    expect(await search({ level: 'warn' })).toEqual([2, 3]);
+    expect(await search({ level: ['warn'] })).toEqual([2]);
+    expect(await search({ level: 'all', since: Date.now() - 60_000 })).toEqual([1, 2, 3]);
+    expect(await search({ since: Date.now() + 60_000 })).toEqual([]);
+  });
+
+  test('logs_stream follow returns unread lines at once, and waits when there are none', async () => {
+    const run = running('followed');
+    run.write('stdout', 'one\n');
+    const follow = (timeout_ms) => hub.text('hub_logs_stream', { tag: 'followed', follow: true, timeout_ms });
+    expect(await follow(50_000)).toMatch(/1: one\ncursor/);
+    expect(await follow(100)).toContain('Timed out');
+    run.write('stdout', 'two\n');
+    expect(await follow(50_000)).toMatch(/2: two\ncursor/);
+  });
+
   test('a secret can be neither seen nor guessed', async () => {
     storeRun(cwd, 'deploy', 'API_SECRET=correct-horse-battery\n');
     expect(await hub.text('hub_logs_search', { query: 'API_SECRET' })).toMatch(/1: API_SECRET=(?!correct)/);

@@ -5,9 +5,9 @@ import type { Project } from '../../query/project.ts';
 import { HOW_TO_CAPTURE, requireTagged } from '../../query/select.ts';
 import { describeState } from '../../query/status.ts';
 import { removedSoFar } from '../../store/file/retention.ts';
-import type { Run } from '../../store/types.ts';
+import { latestOf, type Run } from '../../store/types.ts';
 import { formatBytes, formatDuration, plural, shorten } from '../../support/format.ts';
-import { formatTable, paint } from '../../support/terminal.ts';
+import { formatTable, paint, warn } from '../../support/terminal.ts';
 import { parseSince } from '../../support/time.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
@@ -29,10 +29,16 @@ async function run(flags: CommonFlags & { since?: string; tag?: string; limit?: 
   const project = await openProject(flags);
   const since = flags.since === undefined ? 0 : parseSince(flags.since);
   const tagged = requireTagged(project, await project.store.listRuns(), flags.tag);
-  const matching = tagged.filter(({ end }) => (end?.time ?? since) >= since).reverse();
+  const recent = tagged.filter(({ end }) => (end?.time ?? since) >= since);
+  // A tab starts a run with every load and hot update, and those would crowd out all the rest.
+  const latest = new Set(latestOf(recent));
+  const matching = recent
+    .filter((run) => run.kind !== 'browser' || flags.tag !== undefined || latest.has(run))
+    .reverse();
   const runs = [];
   for (const run of matching.slice(0, flags.limit ?? DEFAULT_LIMIT)) runs.push(await describe(project, run));
   const removed = removedSoFar(project.identity.id);
+  for (const warning of project.lossWarnings()) warn(warning);
   if (flags.json) return printJson({ project: project.identity, runs, total: matching.length, removed });
 
   const rows = runs.map(({ run, tag, state, exit_code, signal, started_at, duration_ms, lines }) => [
@@ -43,14 +49,19 @@ async function run(flags: CommonFlags & { since?: string; tag?: string; limit?: 
     String(lines),
     shorten(tag, 60),
   ]);
-  if (rows.length > 0) print(formatTable(['RUN', 'STARTED', 'TOOK', 'STATE', 'LINES', 'TAG'], rows));
-  else
+  const table = formatTable(['RUN', 'STARTED', 'TOOK', 'STATE', 'LINES', 'TAG'], rows);
+  if (rows.length > 0) print(flags.quiet ? table.replace(/.*\n/, '') : table);
+  else if (!flags.quiet)
     print(
       tagged.length > 0 ? 'No runs in that time.' : `No runs in ${project.identity.name}. ${HOW_TO_CAPTURE}`,
     );
   if (flags.quiet) return;
   if (matching.length > runs.length)
     print(`${plural(matching.length - runs.length, 'older run')}; raise --limit to see more.`);
+  if (recent.length > matching.length)
+    print(
+      `${plural(recent.length - matching.length, 'earlier run')} of browser tabs; list a tab's with --tag.`,
+    );
   if (removed.runs + removed.bytes > 0)
     print(`Retention has removed ${plural(removed.runs, 'run')} (${formatBytes(removed.bytes)}).`);
 }

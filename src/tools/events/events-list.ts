@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { countFitting } from '../../mcp/answer.ts';
+import { oneOrSeveral } from '../../mcp/arguments.ts';
 import { createEventFilter, describeEvent } from '../../query/events/filter.ts';
 import { EventHistory } from '../../query/events/history.ts';
 import { poll } from '../../query/follow.ts';
+import { reachesLevel } from '../../query/lines.ts';
 import { SEVERITIES, type StoredEvent } from '../../store/event-log.ts';
 import { formatDuration, plural } from '../../support/format.ts';
 import { parseSince } from '../../support/time.ts';
@@ -18,7 +20,7 @@ export const eventsList = defineTool({
   input: {
     types: z.array(z.string().max(200)).max(50).optional().describe('Globs, such as "build.*".'),
     tag: tagArgument,
-    severity: z.enum(SEVERITIES).optional().describe('This severity and graver.'),
+    severity: oneOrSeveral(SEVERITIES).optional().describe('This severity and graver.'),
     pattern: z.string().max(2_000).optional().describe('A regex.'),
     since: sinceArgument,
     cursor: z
@@ -30,15 +32,24 @@ export const eventsList = defineTool({
     limit: limitArgument(50, 500),
   },
   annotations: READ_ONLY,
-  async run({ cursor, since, timeout_ms, limit, ...filter }, context) {
+  async run({ cursor, since, timeout_ms, limit, severity, types, ...filter }, context) {
     const { project, budget } = context;
-    const matching = createEventFilter({ ...filter, since: since ? parseSince(since) : 0 }, project.mask);
+    const matching = createEventFilter(
+      {
+        ...filter,
+        types: types?.map((type) => (type === 'all' ? '*' : type)),
+        since: since ? parseSince(since) : 0,
+      },
+      project.mask,
+    );
     const after = Number(cursor ?? 0);
     let all: StoredEvent[] = [];
     let found: StoredEvent[] = [];
     const look = async () => {
       all = await EventHistory.of(project).read();
-      found = matching(all).filter(({ number }) => number > after);
+      found = matching(all).filter(
+        (event) => event.number > after && reachesLevel({ level: event.severity }, severity),
+      );
       return found.length > 0 || undefined;
     };
     await poll('an event', look, { ...context, timeoutMs: timeout_ms });

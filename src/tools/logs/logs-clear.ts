@@ -6,7 +6,7 @@ import { defineTool } from '../tool.ts';
 export const logsClear = defineTool({
   name: 'logs_clear',
   description:
-    'Hides the output so far from your later calls, for a clean slate before you reproduce something. Deletes nothing.',
+    'Hides the output, browser events and requests so far from your later calls, for a clean slate before you reproduce something. Deletes nothing.',
   input: { tag: tagArgument, reader: readerArgument },
   annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
   async run({ tag, reader }, { project, ...context }) {

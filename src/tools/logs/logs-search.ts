@@ -20,6 +20,7 @@ export const logsSearch = defineTool({
     run: z.string().optional().describe('Only this run id.'),
     since: sinceArgument,
     from_line: z.int().min(1).optional(),
+    to_line: z.int().min(1).optional(),
     context: z.int().min(0).max(50).default(0).describe('Lines around each match. Default 0, max 50.'),
     limit: limitArgument(100, 1_000),
     reader: readerArgument,
@@ -35,18 +36,19 @@ export const logsSearch = defineTool({
       const same = {
         query,
         regex: regex || undefined,
-        level,
+        level: Array.isArray(level) ? JSON.stringify(level) : level,
         since,
         context: context || undefined,
         reader: args.reader,
       };
-      closing = `${reason}: ${describeCall('logs_search', { ...same, run: run.id, from_line: line })}`;
+      closing = `${reason}: ${describeCall('logs_search', { ...same, run: run.id, from_line: line, to_line: args.to_line })}`;
     };
 
     const found = searchLines(project, {
       ...args,
       reader: args.reader ?? reader,
       fromLine: args.from_line,
+      toLine: args.to_line,
       since: since ? parseSince(since) : undefined,
       shouldGoOn(run, line) {
         signal.throwIfAborted();

@@ -6,23 +6,24 @@ import { runsTagged, unknownTag } from '../../query/select.ts';
 import { describeState } from '../../query/status.ts';
 import { LineStream, type StreamedLine } from '../../query/stream.ts';
 import { decodeCursor, encodeCursor } from '../../query/stream-cursor.ts';
+import { hasUnread, markStreamed } from '../../query/stream-marks.ts';
 import { formatDuration, plural } from '../../support/format.ts';
 import { levelArgument, limitArgument, readerArgument, tagArgument, timeoutArgument } from '../arguments.ts';
 import type { CallContext } from '../context.ts';
 import { defineTool, READ_ONLY } from '../tool.ts';
-import { LinePage } from './line-page.ts';
+import { LinePage, type PagedLine } from './line-page.ts';
 
 /** One way of reading a stream into an answer. */
 interface Reading {
   /** Reads what is there. True when that is what the caller waits for. */
   step(): Promise<boolean>;
-  render(): string[];
+  render(): { lines: string[]; shown: PagedLine[] };
 }
 
 export const logsStream = defineTool({
   name: 'logs_stream',
   description:
-    "The tail of the output, and a cursor to go on from. With follow or until it waits for new output, a match or the run's end.",
+    "The tail of the output, and a cursor to go on from. With follow or until it waits for unread output, a match or the run's end.",
   input: {
     tag: tagArgument,
     level: levelArgument,
@@ -39,10 +40,12 @@ export const logsStream = defineTool({
     reader: readerArgument,
   },
   annotations: READ_ONLY,
-  async run({ tag, level, until, cursor, limit, follow, timeout_ms, reader }, context) {
+  async run({ tag, level, until, cursor, limit, follow, timeout_ms, ...args }, call) {
+    const reader = args.reader ?? call.reader;
+    const context = { ...call, reader };
     const { project } = context;
     const scope = {
-      reader: reader ?? context.reader,
+      reader,
       tag,
       level,
       cursor: cursor ? decodeCursor(cursor) : undefined,
@@ -54,7 +57,8 @@ export const logsStream = defineTool({
     const outcome = await waitFor(stream, reading.step, { ...context, timeoutMs });
 
     if (tag !== undefined && stream.runs.length === 0) await requireKnownTag(project, tag);
-    const lines = reading.render();
+    const { lines, shown } = reading.render();
+    markStreamed(project, reader, shown);
     const closing = [
       lines.length === 0 && (cursor ? 'No new output.' : 'No output.'),
       until && (outcome === 'done' ? 'Matched.' : 'No match.'),
@@ -78,25 +82,28 @@ function readOnward(stream: LineStream, limit: number, { project, budget }: Call
   };
   return {
     step: () => stream.read(take).then(() => count > 0),
-    render: () => (more ? [...page.lines, 'More follows: call again with the cursor.'] : page.lines),
+    render: () => ({
+      lines: more ? [...page.lines, 'More follows: call again with the cursor.'] : page.lines,
+      shown: page.shown,
+    }),
   };
 }
 
-/** The newest lines: up to the match of `until`, else up to the first output that is new since the call. */
+/** The newest lines: up to the match of `until`, else as soon as the reader has not had one of them. */
 function readTail(
   stream: LineStream,
   limit: number,
   until: string | undefined,
   context: CallContext,
 ): Reading {
-  const { project, budget, describeCall } = context;
+  const { project, reader, budget, describeCall } = context;
   const tail = new Tail(limit);
   let isFirstRead = true;
   const anyNewOutput = async () => {
     const [before, wasFirst] = [tail.lines, isFirstRead];
     isFirstRead = false;
     await stream.read(tail.take);
-    return !wasFirst && tail.lines !== before;
+    return wasFirst ? hasUnread(project, reader, tail.lines) : tail.lines !== before;
   };
   return {
     step: until ? readUntil(project, stream, tail, until) : anyNewOutput,
@@ -104,11 +111,8 @@ function readTail(
       const newest = tail.lines.map((line) => masked(project, line));
       const { lines, shown } = LinePage.ofNewest(project, budget, newest);
       const left = tail.passed - shown.length;
-      if (left === 0) return lines;
-      return [
-        `… ${plural(left, 'earlier line')}: ${describeCall('logs_search', { run: shown[0]?.run.id })}`,
-        ...lines,
-      ];
+      const earlier = `… ${plural(left, 'earlier line')}: ${describeCall('logs_search', { run: shown[0]?.run.id })}`;
+      return { lines: left === 0 ? lines : [earlier, ...lines], shown };
     },
   };
 }

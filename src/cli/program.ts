@@ -1,7 +1,5 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../support/errors.ts';
-import { quoteCommand } from '../support/format.ts';
-import { didYouMean } from '../support/suggest.ts';
 import { VERSION } from '../support/version.ts';
 import { addCommands } from './command.ts';
 import { COMMANDS } from './commands/index.ts';
@@ -10,43 +8,32 @@ import { addCommonFlags } from './flags/common.ts';
 import { addHubFlags, type HubFlags } from './flags/hub.ts';
 import { createRoot } from './flags/root.ts';
 import { integer } from './flags/values.ts';
+import { formatHelp } from './help.ts';
 
 interface RootFlags extends CaptureFlags, HubFlags {
   hub?: boolean;
   port?: number;
 }
 
-const USAGE = `[options] -- <command…>   capture a command
-       devtap [options]                 run this project's instance
-       devtap --hub                     the one MCP server for your AI client
-       devtap <command> [options]`;
-
-const EXAMPLES = `
-Examples:
-  devtap install                     connect your AI client
-  devtap -- npm test                 run as usual; the agent can read the outcome
-  devtap --tag web -- npm run dev    the agent can also restart it
-  devtap drain                       see what the agent would see
-  devtap call logs_search query=ECONNREFUSED`;
-
 /** Given the command line's words, it loads only the commands that they name. */
 export async function createProgram(words?: string[]): Promise<Command> {
   const program = createRoot()
-    .description('Tells your AI agent what is broken right now, in any project.')
-    .usage(USAGE)
-    .version(VERSION)
+    .version(VERSION, undefined, 'print the version')
     .addOption(new Option('--hub', 'run the hub on stdio').conflicts('port'))
     .option(
       '--port <n>',
       "the instance's HTTP port (default: chosen once, then remembered)",
       integer(0, 65_535),
     )
-    .addHelpText('after', EXAMPLES)
     .hook('preSubcommand', refuseHubFlag)
-    .enablePositionalOptions()
-    .helpCommand(true);
+    .helpCommand(true)
+    .configureHelp({ formatHelp })
+    // The flags after an unknown word are that word's own.
+    .passThroughOptions();
   addHubFlags(program);
-  await addCommands(program, COMMANDS, (name) => words?.includes(name) ?? true);
+  for (const [heading, commands] of Object.entries(COMMANDS)) {
+    await addCommands(program.commandsGroup(heading), commands, (name) => words?.includes(name) ?? true);
+  }
   addCommonFlags(program);
   return program.allowExcessArguments().action(() => runRoot(program));
 }
@@ -65,12 +52,7 @@ async function runRoot(program: Command): Promise<void> {
       `${flags.hub ? '--hub' : '--port'} takes no command. Capture one with: devtap -- <command>`,
     );
   }
-  if (word !== undefined) {
-    const hint = didYouMean(word, [...program.commands.map((command) => command.name()), '--version']);
-    throw new UsageError(
-      `there is no command "${word}".${hint} To capture it, run: devtap -- ${quoteCommand(program.args)}`,
-    );
-  }
+  if (word !== undefined) throw (await import('./unknown-command.ts')).unknownCommand(program.args);
   const stray = program.options.find(
     (option) => option.helpGroupHeading?.startsWith('Capture') && option.attributeName() in flags,
   );

@@ -43,7 +43,10 @@ test('status, drain and clear follow a failure', async () => {
   const { cwd, print, json } = projectNamed('shop');
   storeRun(cwd, 'make', FAILURE, 2);
   storeRun(cwd, 'lint', 'fine\n');
-  expect(await print('status')).toMatch(/^TAG +STATE.*\nmake +failed \(exit code 2\).*\nlint +ok/);
+  expect(await print('status')).toMatch(
+    /^TAG +STATE.*\nmake +failed \(exit code 2\).*\n {2}main\.c:3.*unknown type\nlint +ok/,
+  );
+  expect(await print('status', '-q')).toMatch(/^TAG.*\nmake .*\n.*unknown type\n$/);
   expect(await print('drain')).toMatch(/^\[devtap: make\] Build failed \(exit code 2\):\n.*unknown type/s);
   expect(await print('drain')).toMatch(/still failing:.*main\.c:3/);
   expect((await json('drain')).runs).toMatchObject([
@@ -53,6 +56,15 @@ test('status, drain and clear follow a failure', async () => {
   expect(await print('drain', '--tag', 'make')).toContain('"make" was cleared');
   expect((await json('status', '--reader', 'another')).tags).toMatchObject([{ tag: 'lint', unread: 1 }]);
   expect(await print('logs', '--query', 'unknown')).toContain('2: main.c');
+});
+
+test("status gives a server's URL, and with -q says nothing while all is well", async () => {
+  const { cwd, print } = projectNamed('served');
+  const web = startRun(cwd, 'web');
+  web.write('stdout', 'Local: http://localhost:5173/\n');
+  await expect.poll(() => print('status')).toMatch(/^TAG.* URL\nweb .* http:\/\/localhost:5173/);
+  expect(await print('status', '-q')).toBe('');
+  web.end({ reason: 'stopped' });
 });
 
 test('logs -f follows output into the next run', async () => {
@@ -95,9 +107,11 @@ test('tools, call and mcp-serve reach the same tools', async () => {
   expect(await server.text('get_build_errors')).toContain('[devtap: make] Build succeeded');
 });
 
-test('--help has examples, and --version the version', async () => {
+test('--help has the uses, then the commands, then the flags', async () => {
   const { print } = projectNamed('any');
-  expect(await print('--help')).toMatch(/Examples:\n {2}devtap /);
+  expect(await print('--help')).toMatch(
+    /^devtap tells.*devtap -- .*devtap --hub .* {2}status .*Examples:.*--debounce/s,
+  );
   expect(await print('--version')).toBe(`${VERSION}\n`);
 });
 
@@ -108,7 +122,9 @@ describe('a usage error exits 2 and names the next step', () => {
     ['version', 'Did you mean "--version"?'],
     ['history --since yesterday', 'is not a time'],
     ['--hub status', 'devtap hub status'],
-    ['npm test', 'devtap -- npm test'],
+    ['npm test --watch', 'devtap -- npm test --watch'],
+    ['start web', 'Did you mean "run"? To capture it'],
+    ['validate', 'Did you mean "hub validate"?'],
     ['hub stats', 'status'],
     ['--tag web', 'needs a command'],
     ['drain --max-chars lots', 'whole number'],

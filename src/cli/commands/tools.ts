@@ -17,10 +17,13 @@ export function define(command: Command): void {
 function run(flags: CommonFlags & HubFlags, [name]: string[]): Promise<void> {
   return withHubClient({ ...flags, listWaitMs: START_WAIT_MS, warn }, async (client) => {
     const { tools } = await client.listTools();
-    if (name === undefined) return flags.json ? printJson({ tools }) : print(overview(tools));
+    const listing = () => (flags.quiet ? tools.map((tool) => tool.name).join('\n') : overview(tools));
+    if (name === undefined) return flags.json ? printJson({ tools }) : print(listing());
     const tool = findTool(tools, name);
     if (!tool) throw unknownTool(tools, name);
-    return flags.json ? printJson(tool) : print(details(tool));
+    return flags.json
+      ? printJson(tool)
+      : print(details(flags.quiet ? { ...tool, description: undefined } : tool));
   });
 }
 

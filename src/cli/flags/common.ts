@@ -11,6 +11,9 @@ export interface CommonFlags {
   quiet?: boolean;
 }
 
+/** These print nothing but their result. They accept --quiet, and their help leaves it out. */
+const ALWAYS_QUIET = ['call', 'mcp-serve', 'info'];
+
 /** Adds the flags that every command takes, to a command and all below it. */
 export function addCommonFlags(command: Command): void {
   const options = [
@@ -23,7 +26,9 @@ export function addCommonFlags(command: Command): void {
     new Option('--store <backend>', 'where runs go').choices(['file', 'postgres', 'greptimedb']),
     new Option('--config <file>', 'the config file (default: ~/.config/devtap/config.jsonc)'),
     new Option('--json', 'print JSON'),
-    new Option('-q, --quiet', 'print only results and errors'),
+    new Option('-q, --quiet', 'print only results and errors').hideHelp(
+      ALWAYS_QUIET.includes(command.name()),
+    ),
   ];
   for (const option of options) command.addOption(option.helpGroup('Common options:'));
   for (const subcommand of command.commands) addCommonFlags(subcommand);

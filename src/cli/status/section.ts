@@ -10,9 +10,11 @@ export interface Section {
   warnings: string[];
 }
 
-export function printSections(sections: Section[]): void {
+/** `quiet` leaves only the warnings. */
+export function printSections(sections: Section[], { quiet = false } = {}): void {
   const warnings = sections
     .flatMap((section) => section.warnings)
     .map((text) => `${paint('yellow', 'warning:')} ${text}`);
-  print([...sections.map(({ text }) => text), warnings.join('\n')].filter(Boolean).join('\n\n'));
+  const parts = [...(quiet ? [] : sections.map(({ text }) => text)), warnings.join('\n')].filter(Boolean);
+  if (parts.length > 0) print(parts.join('\n\n'));
 }

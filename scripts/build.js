@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildPage } from './build-page.js';
+import { buildUi } from './build-ui.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -65,10 +66,10 @@ const { metafile } = await build({
   metafile: true,
   logLevel: 'warning',
 });
-await buildPage();
+const [uiInputs] = await Promise.all([buildUi(), buildPage()]);
 writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/devtap.js', 0o755);
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...Object.keys(metafile.inputs), ...uiInputs]));
 
 function licencesOf(inputs) {
   const packages = new Set(inputs.map((path) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0]));

@@ -29,6 +29,7 @@ import { LogFiles } from './log-files/log-files.ts';
 import { Presence } from './presence.ts';
 import { suggestScripts } from './processes/listing.ts';
 import { Processes } from './processes/processes.ts';
+import { describePrompts } from './processes/status.ts';
 import { projectMount } from './project-mount.ts';
 import { RunFeed } from './run-feed.ts';
 import { RunListeners } from './run-listeners.ts';
@@ -148,7 +149,8 @@ async function assemble(project: Project, { port, background, lifetime }: Instan
         runs.length === 0
           ? await suggestScripts({ ...context, instance })
           : browserRemark(runs, instance, purpose);
-      return [logFiles.remark(), usual].filter(Boolean).join('\n') || undefined;
+      const lines = [...(await describePrompts(instance, runs)), logFiles.remark(), usual];
+      return project.mask(lines.filter(Boolean).join('\n')) || undefined;
     },
   };
   return { instance, parts };

@@ -8,10 +8,11 @@ import { requireInstance } from '../../tools/context.ts';
 import { drainFor } from '../../tools/get-build-errors.ts';
 import { MAX_WAIT_MS, type ToolAnswer } from '../../tools/tool.ts';
 import type { InstanceContext } from '../context.ts';
-import { observe } from './observation.ts';
-import { describeOutcome, isBroken } from './outcome.ts';
+import { isBroken, type Observation, observe } from './observation.ts';
+import { describeOutcome } from './outcome.ts';
 import { awaitOutcome, checkReadiness, type Readiness } from './readiness.ts';
 import { ALL, Roster } from './roster.ts';
+import { settlingTest } from './settling.ts';
 import { IdleScript, inStopOrder, type Target } from './target.ts';
 
 /** A smaller digest would say too little, so it is left out and its output stays unread. */
@@ -41,10 +42,12 @@ export async function runScripts(context: InstanceContext, name: string, args: s
 export async function restartScripts(context: InstanceContext, name: string, timeoutMs: number) {
   const choose = (roster: Roster) => (name === ALL ? runningOrCrashed(context, roster) : roster.find(name));
   const batch = await Batch.begin(context, timeoutMs, choose);
+  const before = new Map<Target, Observation>();
+  for (const target of batch.targets) before.set(target, await observe(context.project, target.facts()));
   const restarts = batch.inStopOrder((target, after) => target.restart(after));
   return batch.answer(async (target) => {
     await restarts.get(target);
-    return batch.report(target, await batch.outcomeOf(target));
+    return batch.report(target, await batch.outcomeOf(target, before.get(target)));
   });
 }
 
@@ -75,8 +78,8 @@ async function runningOrCrashed(context: InstanceContext, roster: Roster): Promi
   for (const script of roster.scripts) {
     const managed = context.instance?.processes.named(script.name);
     if (!managed?.isWanted) continue;
-    const { state, summary } = await observe(context.project, managed.facts());
-    const isService = script.body === undefined || Boolean(summary?.urls.length);
+    const { state, summary, listeners } = await observe(context.project, managed.facts());
+    const isService = script.body === undefined || Boolean(summary?.urls.length || listeners?.last.length);
     if (managed.isActive || (state === 'failed' && isService)) {
       targets.push(requireInstance(context).processes.manage(script));
     }
@@ -113,9 +116,10 @@ class Batch {
     return new Map(acting.map(([target, done]) => [target, within(MAX_WAIT_MS - 5_000, done)]));
   }
 
-  outcomeOf(target: Target): Promise<Readiness> {
+  outcomeOf(target: Target, before?: Observation): Promise<Readiness> {
     const { project, signal, progress } = this.#context;
-    return awaitOutcome(project, target, { timeoutMs: this.#deadline - performance.now(), signal, progress });
+    const wait = { timeoutMs: this.#deadline - performance.now(), signal, progress };
+    return awaitOutcome(project, target, wait, settlingTest(before));
   }
 
   async report(target: Target, seen: Readiness, preface = ''): Promise<Report> {

@@ -1,9 +1,9 @@
 import { UserError } from '../../support/errors.ts';
 import { formatDuration } from '../../support/format.ts';
 import { MINUTE, SECOND } from '../../support/time.ts';
-import { observe, silenceOf } from './observation.ts';
+import { buildStateOf, observe, silenceOf } from './observation.ts';
 import type { ProcessHost } from './process-host.ts';
-import { buildStateOf, type Readiness, watchReadiness } from './readiness.ts';
+import { type Readiness, watchReadiness } from './readiness.ts';
 
 const DEPENDENCY_WAIT_MS = 5 * MINUTE;
 /** With no `readyPattern` and no URL, falling silent is the only sign that a service is up. */

@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import type { Readable } from 'node:stream';
 import { RunWriter } from '../../store/file/run-writer.ts';
 import { errorMessage, UserError } from '../../support/errors.ts';
 import type { RunEnd, Stream } from '../../support/run.ts';
@@ -11,19 +10,21 @@ import type { Listener } from '../../system/ports.ts';
 import { MARK_VARIABLE } from '../../system/process-table.ts';
 import { endProcessTree } from '../../system/process-tree.ts';
 import { StartError } from '../../system/spawn.ts';
-import { type PipedChild, spawnPiped } from '../../system/spawn-piped.ts';
 import { UsageMeter } from '../../system/usage.ts';
 import type { Host } from '../host.ts';
 import { OutputLines } from './output-lines.ts';
 import { ReadyPattern } from './ready-pattern.ts';
 import { commandLineOf, environmentOf } from './scripts/command-line.ts';
+import { portFor } from './scripts/procfile.ts';
+import { purposeOf } from './scripts/purpose.ts';
 import type { Script } from './scripts/script.ts';
+import { type SpawnedScript, spawnScript } from './spawn-script.ts';
 import type { TargetFacts } from './target.ts';
 
 /** Short, because readiness is read from the store. */
 const STORE_DEBOUNCE_MS = 10;
-/** Only a daemon that the process left behind keeps its pipes open for this long. */
-const LAST_OUTPUT_WAIT_MS = 1_000;
+/** A process that SIGKILL cannot end must not hold up a stop. */
+const EXIT_WAIT_MS = 1_000;
 
 export interface StartRequest {
   script: Script;
@@ -41,6 +42,7 @@ export class Execution {
   readonly #writer: RunWriter;
   readonly #pattern: ReadyPattern | undefined;
   readonly #facts: TargetFacts;
+  readonly #lines = new Map<Stream, OutputLines>();
 
   constructor(host: Host, request: StartRequest, earlierListeners: Listener[]) {
     const { script, args } = request;
@@ -61,13 +63,14 @@ export class Execution {
       runId: this.#writer.id,
       args,
       earlierListeners,
-      declaredPort: Number(script.env.PORT) || undefined,
+      purpose: purposeOf(script),
     };
   }
 
   facts(): TargetFacts {
     const fault = this.#pattern?.fault;
-    return { ...this.#facts, readyPattern: fault ? undefined : this.#pattern, note: fault };
+    const unfinishedLine = [...this.#lines.values()].map((lines) => lines.unfinished).find(Boolean);
+    return { ...this.#facts, unfinishedLine, readyPattern: fault ? undefined : this.#pattern, note: fault };
   }
 
   /** Runs the process until it exits or `stop` fires. The caller then stores the ending with `end`. */
@@ -86,31 +89,38 @@ export class Execution {
     this.#writer.end(ending);
   }
 
-  #spawn(): Promise<PipedChild> {
+  #spawn(): Promise<SpawnedScript> {
     const { script, args, mark } = this.#request;
     if (!existsSync(script.folder)) {
       throw new UserError(`the folder ${script.folder} does not exist. Correct cwd in ${script.source}.`);
     }
     const { words, verbatim } = commandLineOf(script, args);
-    return spawnPiped(words, {
+    const shell = this.#host.trust.environment();
+    const port = portFor(script, shell, this.#facts.earlierListeners ?? []);
+    const env = {
+      ...environmentOf(script, shell),
+      ...(port && { PORT: String(port) }),
+      [MARK_VARIABLE]: mark,
+    };
+    this.#facts.declaredPort = port ?? (Number(script.env.PORT) || undefined);
+    const options = {
       cwd: script.folder,
-      env: { ...environmentOf(script, this.#host.trust.environment()), [MARK_VARIABLE]: mark },
-      stdin: 'pipe',
+      env,
       // A group of its own keeps the terminal's Ctrl-C from it. On Windows this would open a console.
       detached: process.platform !== 'win32',
       windowsHide: true,
       windowsVerbatimArguments: verbatim,
-    });
+    };
+    return spawnScript(words, options, (stream, data) => this.#record(stream, data));
   }
 
-  async #follow({ child, stdout, stderr, exited }: PipedChild, stop: AbortSignal): Promise<Ending> {
+  async #follow({ child, exited, finishOutput }: SpawnedScript, stop: AbortSignal): Promise<Ending> {
     const { script, mark } = this.#request;
     const release = guardAgainstOrphans(child.pid, mark);
     this.#facts.pid = child.pid;
     this.#facts.meter = new UsageMeter(child.pid, Date.now());
     this.#facts.listeners = new TreeListeners(child.pid, this.#facts.earlierListeners);
     this.#host.listeners.add(this.#writer.id, this.#facts.listeners);
-    const output = Promise.all([this.#record('stdout', stdout), this.#record('stderr', stderr)]);
 
     const ownExit = stop.aborted
       ? undefined
@@ -124,10 +134,8 @@ export class Execution {
       });
     }
     release();
-    const [exit] = await Promise.all([
-      within(LAST_OUTPUT_WAIT_MS, exited),
-      within(LAST_OUTPUT_WAIT_MS, output),
-    ]);
+    const [exit] = await Promise.all([within(EXIT_WAIT_MS, exited), finishOutput()]);
+    for (const lines of this.#lines.values()) lines.flush();
     child.stdin?.destroy();
     return {
       reason: ownExit ? 'exited' : 'stopped',
@@ -136,16 +144,15 @@ export class Execution {
     };
   }
 
-  async #record(stream: Stream, source: Readable): Promise<void> {
-    const lines = new OutputLines((texts) => {
-      this.#pattern?.read(texts);
-      this.#host.console.output(this.#request.script.name, texts);
-    });
-    source.on('data', (data: Buffer) => {
-      this.#writer.write(stream, data);
-      lines.push(data);
-    });
-    await once(source, 'close').catch(() => {});
-    lines.flush();
+  #record(stream: Stream, data: Uint8Array): void {
+    const lines =
+      this.#lines.get(stream) ??
+      new OutputLines((texts) => {
+        this.#pattern?.read(texts);
+        this.#host.console.output(this.#request.script.name, texts);
+      });
+    this.#lines.set(stream, lines);
+    this.#writer.write(stream, data);
+    lines.push(data);
   }
 }

@@ -1,4 +1,4 @@
-import { type Summary, stateOf } from '../../digest/index.ts';
+import { isFailing, type Summary, stateOf } from '../../digest/index.ts';
 import type { Project } from '../../query/project.ts';
 import type { Run } from '../../store/types.ts';
 import type { RunState } from '../../support/run.ts';
@@ -31,4 +31,13 @@ export function urlsOf({ summary }: Observation): string[] {
 /** For how long it has printed nothing. */
 export function silenceOf({ run, summary }: Observation): number {
   return run ? Date.now() - (summary?.tail.at(-1)?.time ?? run.startedAt) : 0;
+}
+
+/** How a watcher's latest build stands. Undefined for anything else. */
+export function buildStateOf({ summary }: Observation) {
+  return summary?.cycles.at(-1)?.state;
+}
+
+export function isBroken({ run, summary }: Observation): boolean {
+  return run !== undefined && summary !== undefined && isFailing(run.end, summary);
 }

@@ -1,11 +1,10 @@
-import { isFailing } from '../../digest/index.ts';
 import { describeState } from '../../query/status.ts';
 import { formatDuration, plural } from '../../support/format.ts';
 import { portOf } from '../../system/ports.ts';
 import type { InstanceContext } from '../context.ts';
-import { urlsOf } from './observation.ts';
+import { buildStateOf, isBroken, urlsOf } from './observation.ts';
 import { describePortConflict, findPortConflict } from './port-conflict.ts';
-import { buildStateOf, hasComeToRest, isHeldByAnother, type Readiness } from './readiness.ts';
+import { hasComeToRest, isHeldByAnother, type Readiness } from './readiness.ts';
 
 /** A target's state and its cause, in a sentence or a few. */
 export async function describeOutcome(
@@ -15,14 +14,13 @@ export async function describeOutcome(
 ): Promise<string> {
   const conflict = await explainByPort(seen);
   const waitsOn =
-    (seen.state === 'running' && !seen.ready && !hasComeToRest(seen)) || seen.state === 'starting';
+    (seen.state === 'running' && !seen.ready && !hasComeToRest(seen) && !seen.isSettled && !seen.prompt) ||
+    seen.state === 'starting';
   const next =
     waitsOn && `To go on waiting, call ${context.describeCall('logs_stream', { tag: name, follow: true })}`;
-  return [`${await describeStateOf(seen, context)}.`, conflict, seen.note, next].filter(Boolean).join(' ');
-}
-
-export function isBroken({ run, summary }: Readiness): boolean {
-  return run !== undefined && summary !== undefined && isFailing(run.end, summary);
+  return [`${await describeStateOf(seen, context)}.`, conflict, seen.prompt, seen.note, next]
+    .filter(Boolean)
+    .join(' ');
 }
 
 async function describeStateOf(seen: Readiness, { instance }: InstanceContext): Promise<string> {
@@ -30,7 +28,7 @@ async function describeStateOf(seen: Readiness, { instance }: InstanceContext): 
   if (state === 'running') {
     const errorCount = isBroken(seen) ? seen.summary?.errorCount : 0;
     const errors = errorCount ? `, with ${plural(errorCount, 'error')}` : '';
-    const proxy = ready && url && (await instance?.browser.proxyUrlFor(url));
+    const proxy = ready && url && (await instance?.browser.proxyUrlFor(url, run));
     const details = [pid && `pid ${pid}`, proxy && `proxy ${proxy}`].filter(Boolean).join(', ');
     const headline = ready ? `ready${url ? ` on ${url}` : ''}` : describeUnready(seen);
     return `${headline}${details && ` (${details})`}${errors}`;
@@ -43,11 +41,13 @@ async function describeStateOf(seen: Readiness, { instance }: InstanceContext): 
 
 function describeUnready(seen: Readiness): string {
   const build = buildStateOf(seen);
+  if (seen.prompt) return 'running, but stuck';
   if (hasComeToRest(seen)) return build ? `running, build ${build}` : 'running, but not ready';
   const running = `still running after ${formatDuration(Date.now() - (seen.run?.startedAt ?? Date.now()))}`;
   if (seen.readyPattern) return `${running}, and no line has matched /${seen.readyPattern.source}/`;
   const [url] = urlsOf(seen);
-  return url ? `${running}, and it does not answer on ${url}` : running;
+  if (url) return `${running}, and it does not answer on ${url}`;
+  return seen.isSettled ? `${running}, and listens on no port` : running;
 }
 
 async function explainByPort(seen: Readiness): Promise<string | undefined> {

@@ -1,7 +1,10 @@
 import { StringDecoder } from 'node:string_decoder';
+import { stripVTControlCharacters } from 'node:util';
 
 const MAX_LINE_CHARS = 16_384;
 const UNFINISHED_LINE_WAIT_MS = 200;
+/** Spinners move the cursor to the first column, which is a carriage return by another name. */
+const TO_FIRST_COLUMN = /\x1b\[[01]?G/g;
 
 /** Splits a stream into lines as it arrives. A line left unfinished, such as a prompt, follows after a moment. */
 export class OutputLines {
@@ -16,8 +19,14 @@ export class OutputLines {
     this.#onLines = onLines;
   }
 
-  push(data: Buffer): void {
-    const lines = (this.#unfinished + this.#decoder.write(data)).split(/\r?\n/);
+  /** The text after the last line break, without its escapes. */
+  get unfinished(): string {
+    return stripVTControlCharacters(this.#unfinished).trim();
+  }
+
+  push(data: Uint8Array): void {
+    const text = this.#unfinished + this.#decoder.write(data);
+    const lines = text.replace(TO_FIRST_COLUMN, '\r').split(/\r{0,2}\n/);
     const repeated = this.#passed && lines[0] === this.#unfinished;
     this.#unfinished = lastFrame(lines.pop() ?? '');
     this.#passed = false;
@@ -29,7 +38,7 @@ export class OutputLines {
   }
 
   flush(): void {
-    if (this.#unfinished && !this.#passed) this.#onLines([this.#unfinished]);
+    if (/[\p{L}\p{N}]/u.test(this.unfinished) && !this.#passed) this.#onLines([this.#unfinished]);
     this.#passed = true;
   }
 }

@@ -35,7 +35,7 @@ export class Processes implements Part {
 
   start(): void {
     const { project, config, trust } = this.#host;
-    this.#stopMonitors = [monitorUrls(this.#host), monitorUsage(this.#host, () => this.all)];
+    this.#stopMonitors = [monitorUrls(this.#host, () => this.all), monitorUsage(this.#host, () => this.all)];
     const scriptsOf = (value: ProjectConfig) => configuredScripts(project.identity.directory, value);
     config.on('change', (value, previous) => this.#apply(scriptsOf(value), scriptsOf(previous)));
     trust.on('change', () => {

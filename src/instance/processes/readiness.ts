@@ -2,9 +2,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Wait } from '../../query/follow.ts';
 import type { Project } from '../../query/project.ts';
 import { SECOND } from '../../support/time.ts';
-import { acceptsConnections, type Listener, listListeners, portOf } from '../../system/ports.ts';
-import { type Observation, observe, silenceOf, urlsOf } from './observation.ts';
+import { acceptsConnections, type Listener, listListeners, portOf, urlOf } from '../../system/ports.ts';
+import { buildStateOf, isBroken, type Observation, observe, silenceOf, urlsOf } from './observation.ts';
 import { findPortConflict } from './port-conflict.ts';
+import { describePrompt } from './prompts.ts';
 import type { Target, TargetFacts } from './target.ts';
 
 /** A server's URL often follows the line that says it is ready. */
@@ -13,28 +14,55 @@ const URL_WAIT_MS = 40;
 const FIRST_BUILD_WAIT_MS = 10 * SECOND;
 /** A watcher that has built and then stays silent for this long has no more to say. */
 const WATCHER_SILENCE_MS = 500;
+/** A port that it has not named may be a helper's, with the server's own to follow. */
+const UNNAMED_PORT_WAIT_MS = 300;
+/** That is likelier for a port that the system chose, or while a URL that it printed does not answer. */
+const DOUBTFUL_PORT_WAIT_MS = 1.5 * SECOND;
+const FIRST_EPHEMERAL_PORT = 32_768;
+/** Node's inspector, debugpy and Java's debugger. */
+const DEBUGGER_PORTS = [9229, 5678, 5005];
+/** After an error, this much silence means that it has given up, though it has not exited. */
+const SILENCE_AFTER_ERROR_MS = 3 * SECOND;
 const PORT_RELEASE_WAIT_MS = 2 * SECOND;
 
 export interface Readiness extends Observation {
   ready: boolean;
   /** The first of its URLs on which it accepts connections. */
   url?: string;
+  /** It waits for an answer that cannot come, in a sentence. */
+  prompt?: string;
+  /** It has shown no sign of readiness for so long that none is expected. */
+  isSettled?: boolean;
 }
 
-/** Ready means that its `readyPattern` matched or, without one, that a URL it printed accepts connections. */
+/** Ready means that its `readyPattern` matched or, without one, that it accepts connections. */
 export async function checkReadiness(project: Project, target: Target): Promise<Readiness> {
   const seen = await observe(project, target.facts());
   if (seen.state !== 'running') return { ...seen, ready: false };
-  if (seen.readyPattern?.matched === false) return { ...seen, ready: false };
-  const url = await findOpenUrl(seen);
-  return { ...seen, url, ready: url !== undefined || seen.readyPattern !== undefined };
+  const isHeldBack = seen.readyPattern?.matched === false;
+  const url = isHeldBack ? undefined : await findOpenUrl(seen);
+  const ready = url !== undefined || seen.readyPattern?.matched === true;
+  return { ...seen, url, ready, prompt: await describePrompt(seen) };
 }
 
+/** A URL that it printed comes first, since that has the right scheme and path. */
 async function findOpenUrl(seen: Observation): Promise<string | undefined> {
-  for (const url of urlsOf(seen)) {
+  const own = (await seen.listeners?.read()) ?? [];
+  const printed = urlsOf(seen);
+  const confirmed = printed.find((url) => own.some(({ port }) => port === portOf(url)));
+  if (confirmed) return confirmed;
+  // The port of a server in a container is held by the engine, outside the tree.
+  for (const url of printed) {
     if (!(await isHeldByAnother(portOf(url), seen)) && (await acceptsConnections(url))) return url;
   }
-  return undefined;
+  // Tests and builds open ports of their own, and are done only when they end.
+  if (seen.purpose === 'job') return undefined;
+  const isDebuggers = ({ port }: Listener) =>
+    DEBUGGER_PORTS.includes(port) ||
+    seen.summary?.tail.some(({ text }) => /^debugger listening/i.test(text) && text.includes(`:${port}`));
+  const candidates = own.filter((listener) => listener.port === seen.declaredPort || !isDebuggers(listener));
+  const listener = candidates.find(({ port }) => port === seen.declaredPort) ?? candidates[0];
+  return listener && urlOf(listener);
 }
 
 /** A server may print its URL before it finds out that another has the port. */
@@ -53,33 +81,51 @@ export async function watchReadiness(
   project: Project,
   target: Target,
   { timeoutMs, signal, progress }: Wait,
-  isEnough: (seen: Readiness) => boolean,
+  isEnough: (seen: Readiness) => boolean | Promise<boolean>,
 ): Promise<Readiness> {
   const start = performance.now();
   for (let reported = 0; ; ) {
     const seen = await checkReadiness(project, target);
     const waited = performance.now() - start;
-    if (isEnough(seen) || waited >= timeoutMs) return seen;
+    if ((await isEnough(seen)) || waited >= timeoutMs) return seen;
     if (waited >= reported * SECOND) progress(`Waiting for ${target.name} (${reported++} s)`);
     await delay(Math.min(10 + waited / 50, 50), undefined, { signal });
   }
 }
 
-/** Waits until there is something to tell: it is ready, has ended, or is a watcher that has built. */
-export function awaitOutcome(project: Project, target: Target, wait: Wait): Promise<Readiness> {
+/**
+ * Waits until there is something to tell: it is ready, has ended, is a watcher that has built, or is stuck.
+ * `hasSettled` ends the wait for one that may never give a sign.
+ */
+export async function awaitOutcome(
+  project: Project,
+  target: Target,
+  wait: Wait,
+  hasSettled?: (seen: Observation) => Promise<boolean>,
+): Promise<Readiness> {
   let readyAt: number | undefined;
-  return watchReadiness(project, target, wait, (seen) => {
+  let isSettled = false;
+  const outcome = await watchReadiness(project, target, wait, async (seen) => {
     if (seen.state !== 'running') return seen.state !== 'starting';
-    if (!seen.ready) return hasComeToRest(seen);
+    if (!seen.ready) {
+      readyAt = undefined;
+      isSettled = (await hasSettled?.(seen)) ?? false;
+      return isSettled || seen.prompt !== undefined || hasComeToRest(seen);
+    }
     readyAt ??= performance.now();
-    const readyForMs = performance.now() - readyAt;
-    if (buildStateOf(seen) === 'building') return readyForMs >= FIRST_BUILD_WAIT_MS;
-    return seen.url !== undefined || readyForMs >= URL_WAIT_MS;
+    return performance.now() - readyAt >= waitAfterReady(seen);
   });
+  return { ...outcome, isSettled };
 }
 
-export function buildStateOf({ summary }: Observation) {
-  return summary?.cycles.at(-1)?.state;
+function waitAfterReady(seen: Readiness): number {
+  const printed = urlsOf(seen);
+  if (buildStateOf(seen) === 'building') return FIRST_BUILD_WAIT_MS;
+  if (seen.url !== undefined && printed.includes(seen.url)) return 0;
+  if (seen.url === undefined || seen.readyPattern) return URL_WAIT_MS;
+  const port = portOf(seen.url);
+  const isDoubtful = port !== seen.declaredPort && (printed.length > 0 || port >= FIRST_EPHEMERAL_PORT);
+  return isDoubtful ? DOUBTFUL_PORT_WAIT_MS : UNNAMED_PORT_WAIT_MS;
 }
 
 /** It is not ready, and waiting would not change that. */
@@ -87,12 +133,14 @@ export function hasComeToRest(seen: Observation): boolean {
   if (silenceOf(seen) < WATCHER_SILENCE_MS) return false;
   const build = buildStateOf(seen);
   if (build === 'ok') return !seen.readyPattern && urlsOf(seen).length === 0;
-  return build === 'failed' || findPortConflict(seen) !== undefined;
+  if (build === 'failed' || findPortConflict(seen) !== undefined) return true;
+  return seen.purpose === 'service' && isBroken(seen) && silenceOf(seen) >= SILENCE_AFTER_ERROR_MS;
 }
 
 /** The machine's listeners, once the ports of a run that has ended are free. Docker is slow to free them. */
 export async function listenersOnceFreed(project: Project, ended: TargetFacts = {}): Promise<Listener[]> {
-  const ports = urlsOf(await observe(project, ended)).map(portOf);
+  const printed = urlsOf(await observe(project, ended)).map(portOf);
+  const ports = [...printed, ...(ended.listeners?.last ?? []).map(({ port }) => port)];
   const wasOwn = (port: number) =>
     ports.includes(port) && !ended.earlierListeners?.some((listener) => listener.port === port);
   for (const deadline = performance.now() + PORT_RELEASE_WAIT_MS; ; await delay(20)) {

@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
-import { relative, resolve, sep } from 'node:path';
-import type { FSWatcher } from 'chokidar';
+import { existsSync, watch as watchNatively } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
 import { errorMessage } from '../../support/errors.ts';
+import { statIfPresent } from '../../support/files.ts';
 import { warn } from '../../support/terminal.ts';
 import type { Script } from './scripts/script.ts';
 
@@ -11,6 +11,13 @@ const MAX_WATCHED_PATHS = 20_000;
 const MAX_FILES_TOLD = 20;
 const NEVER_WATCHED = /(^|\/)(node_modules|__pycache__|\.git|\.?venv)(\/|$)/;
 
+/** These systems watch a whole tree with one handle. On macOS chokidar would hold a descriptor for each file. */
+const WATCHES_TREES = ['darwin', 'win32'];
+
+interface Watcher {
+  close(): unknown;
+}
+
 type OnChange = (files: string[]) => Promise<void>;
 
 /** Reports changes to the files that a script's `watch` names. */
@@ -19,7 +26,7 @@ export class SourceWatcher {
   readonly #script: Script;
   readonly #onChange: OnChange;
   readonly #changed = new Set<string>();
-  readonly #watchers: Promise<FSWatcher | undefined>[];
+  readonly #watchers: Promise<Watcher | undefined>[];
   #settling: NodeJS.Timeout | undefined;
   #closed = false;
   #complained = false;
@@ -48,8 +55,8 @@ export class SourceWatcher {
     for (const watcher of this.#watchers) watcher.then((open) => open?.close()).catch(this.#complain);
   }
 
-  async #watch(pattern: string): Promise<FSWatcher> {
-    const [{ watch }, { default: picomatch }] = await Promise.all([import('chokidar'), import('picomatch')]);
+  async #watch(pattern: string): Promise<Watcher> {
+    const { default: picomatch } = await import('picomatch');
     const { base, glob } = picomatch.scan(pattern);
     // Globs are meant from cwd, but people write them from the project's folder too.
     const from = [this.#script.folder, this.#directory].find((folder) => existsSync(resolve(folder, base)));
@@ -57,8 +64,21 @@ export class SourceWatcher {
     const root = resolve(folder, base);
     const matches = picomatch(glob || '**');
     const exclusions = this.#script.watch.flatMap((other) => (other.startsWith('!') ? other.slice(1) : []));
-    const isExcluded = picomatch(exclusions, { dot: true });
+    const isExcluded = picomatch(
+      exclusions.flatMap((each) => [each, `${each}/**`]),
+      { dot: true },
+    );
 
+    if (WATCHES_TREES.includes(process.platform)) {
+      return watchTree(root, this.#complain, (path) => {
+        const inner = slashed(root, path);
+        if (inner.startsWith('..') || statIfPresent(path)?.isDirectory()) return;
+        const isSkipped = NEVER_WATCHED.test(inner) || isExcluded(slashed(folder, path));
+        if (inner === '' || (!isSkipped && matches(inner))) this.#notice(path);
+      });
+    }
+
+    const { watch } = await import('chokidar');
     const seen = new Set<string>();
     const isIgnored = (path: string, isFile: boolean) => {
       const inner = slashed(root, path);
@@ -93,6 +113,21 @@ export class SourceWatcher {
     if (!this.#complained) warn(`${this.#script.name} may miss changes to its files: ${errorMessage(error)}`);
     this.#complained = true;
   };
+}
+
+/** A file, or a folder that does not exist yet, is watched through the nearest folder above it. */
+function watchTree(
+  root: string,
+  onError: (error: unknown) => void,
+  onChange: (path: string) => void,
+): Watcher {
+  let folder = root;
+  while (!statIfPresent(folder)?.isDirectory() && folder !== dirname(folder)) folder = dirname(folder);
+  return watchNatively(
+    folder,
+    { recursive: true },
+    (_event, file) => file && onChange(resolve(folder, file)),
+  ).on('error', onError);
 }
 
 function slashed(from: string, path: string): string {

@@ -1,9 +1,11 @@
 import { isError } from '../../digest/index.ts';
 import { describeProblem } from '../../query/status.ts';
+import type { RunView } from '../../query/views.ts';
 import { listUsage, type UsageRow } from '../../system/usage.ts';
 import type { InstanceContext } from '../context.ts';
-import { observe, urlsOf } from './observation.ts';
-import { isBroken } from './outcome.ts';
+import type { Instance } from '../instance.ts';
+import { isBroken, observe, urlsOf } from './observation.ts';
+import { describePrompt } from './prompts.ts';
 import { checkReadiness } from './readiness.ts';
 import { ALL, Roster } from './roster.ts';
 import type { Target } from './target.ts';
@@ -26,9 +28,9 @@ async function statusOf({ project, instance }: InstanceContext, target: Target, 
   const isRunning = state === 'running';
   const usage = isRunning ? seen.meter?.read(table) : undefined;
   const error = isBroken(seen) ? summary?.problems.find(isError) : undefined;
-  const urls = (isRunning ? urlsOf(seen) : []).map(async (url) => ({
+  const urls = (isRunning ? [...new Set([seen.url ?? [], urlsOf(seen)].flat())] : []).map(async (url) => ({
     url,
-    proxy_url: (await instance?.browser.proxyUrlFor(url)) ?? null,
+    proxy_url: (await instance?.browser.proxyUrlFor(url, run)) ?? null,
   }));
   return {
     name: target.name,
@@ -42,7 +44,7 @@ async function statusOf({ project, instance }: InstanceContext, target: Target, 
     memory_bytes: usage?.memoryBytes ?? null,
     urls: await Promise.all(urls),
     first_error: error && describeProblem(error),
-    note: seen.note,
+    note: seen.prompt ?? seen.note,
   };
 }
 
@@ -63,6 +65,17 @@ export async function activeProcesses({ project, instance }: InstanceContext) {
       };
     }),
   );
+}
+
+/** A line for each managed process among these runs that is stuck at a prompt. */
+export async function describePrompts({ processes }: Instance, runs: RunView[]): Promise<string[]> {
+  const lines = runs.map(async ({ run, summary }) => {
+    const facts = processes.named(run.tag)?.facts();
+    const isLive = facts?.runId === run.id && !run.end;
+    const prompt = isLive && (await describePrompt({ ...facts, state: 'running', run, summary }));
+    return prompt ? `${run.tag}: ${prompt}` : [];
+  });
+  return (await Promise.all(lines)).flat();
 }
 
 async function askWrappers(targets: Target[]): Promise<void> {

@@ -1,6 +1,7 @@
 import type { TreeListeners } from '../../system/port-holder.ts';
 import type { Listener } from '../../system/ports.ts';
 import type { UsageMeter } from '../../system/usage.ts';
+import type { Purpose } from './scripts/purpose.ts';
 
 /** Something that can be restarted and stopped: a managed process, or a command under `devtap -- …`. */
 export interface Target {
@@ -30,6 +31,9 @@ export interface TargetFacts {
   listeners?: TreeListeners;
   /** The `PORT` that it was given. */
   declaredPort?: number;
+  purpose?: Purpose;
+  /** What it has printed since its last line break. */
+  unfinishedLine?: string;
   meter?: UsageMeter;
   /** The tag whose output tells why it was not started. */
   failedDependency?: string;

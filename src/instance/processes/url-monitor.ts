@@ -1,17 +1,21 @@
-import type { Summary } from '../../digest/index.ts';
 import type { Run } from '../../store/types.ts';
 import { SECOND } from '../../support/time.ts';
 import { listListeners, portOf } from '../../system/ports.ts';
 import { styled } from '../terminal/screen.ts';
 import type { ProcessHost } from './process-host.ts';
+import { checkReadiness } from './readiness.ts';
+import type { Target } from './target.ts';
 
 const CHECK_EVERY_MS = 2 * SECOND;
 
 /** Whether each URL of a run was up when last checked. */
 type Statuses = Map<string, boolean>;
 
-/** Reports when a URL that a process or command printed comes up or goes down. Call the result to stop. */
-export function monitorUrls({ project, feed, events, console }: ProcessHost): () => void {
+/** Reports when the URL of a process or command comes up or goes down. Call the result to stop. */
+export function monitorUrls(
+  { project, feed, events, console }: ProcessHost,
+  processes: () => Target[],
+): () => void {
   const watched = new Map<string, { run: Run; statuses: Statuses }>();
 
   const report = (run: Run, statuses: Statuses, isUp: (url: string) => boolean) => {
@@ -35,7 +39,7 @@ export function monitorUrls({ project, feed, events, console }: ProcessHost): ()
     const ports = new Set((await listListeners()).map(({ port }) => port));
     for (const { run, statuses } of watched.values()) report(run, statuses, (url) => ports.has(portOf(url)));
   };
-  const update = (run: Run, { urls }: Summary) => {
+  const update = (run: Run, { urls }: { urls: { url: string }[] }) => {
     if (run.kind !== 'process' && run.kind !== 'command') return;
     const statuses: Statuses = watched.get(run.id)?.statuses ?? new Map();
     const fresh = urls.filter(({ url }) => !statuses.has(url) && URL.canParse(url));
@@ -44,11 +48,18 @@ export function monitorUrls({ project, feed, events, console }: ProcessHost): ()
     watched.set(run.id, { run, statuses });
     check();
   };
+  const findUnprinted = async () => {
+    for (const target of processes()) {
+      if (!target.isActive || watched.has(target.facts().runId ?? '')) continue;
+      const { run, url } = await checkReadiness(project, target);
+      if (run && url && target.facts().runId === run.id) update(run, { urls: [{ url }] });
+    }
+  };
 
   feed.on('update', update).on('end', (run) => {
     report(run, watched.get(run.id)?.statuses ?? new Map(), () => false);
     watched.delete(run.id);
   });
-  const timer = setInterval(check, CHECK_EVERY_MS).unref();
+  const timer = setInterval(() => findUnprinted().then(check), CHECK_EVERY_MS).unref();
   return () => clearInterval(timer);
 }

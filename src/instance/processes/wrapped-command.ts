@@ -2,7 +2,9 @@ import { askWrapper, type ControlRequest } from '../../capture/control-client.ts
 import type { Project } from '../../query/project.ts';
 import type { Run } from '../../store/types.ts';
 import { errorMessage } from '../../support/errors.ts';
+import { TreeListeners } from '../../system/port-holder.ts';
 import { UsageMeter } from '../../system/usage.ts';
+import { purposeOfCommand } from './scripts/purpose.ts';
 import type { Target, TargetFacts } from './target.ts';
 
 /** A command that the user runs under `devtap -- …`, in a terminal of their own. */
@@ -53,6 +55,8 @@ export class WrappedCommand implements Target {
     this.#facts = {
       runId,
       pid,
+      listeners: pid === undefined ? undefined : new TreeListeners(pid),
+      purpose: purposeOfCommand(this.name, this.run.command.join(' ')),
       meter: pid === undefined ? undefined : new UsageMeter(pid, this.run.startedAt),
     };
   }

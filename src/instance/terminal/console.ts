@@ -40,7 +40,9 @@ export class InstanceConsole {
   /** Lines that a process printed, after its name. */
   output(name: string, lines: string[]): void {
     const prefix = this.#prefixOf(name);
-    const wanted = this.#screens.size > 0 ? lines : lines.slice(-HISTORY_LINES);
+    const latest = this.#screens.size > 0 ? lines : lines.slice(-HISTORY_LINES);
+    // Vite clears a terminal by printing a screenful of empty lines.
+    const wanted = latest.filter((line, index) => line !== '' || latest[index - 1] !== '');
     this.#write(wanted.map((line) => `${prefix} ${harmless(line)}\n`));
   }
 

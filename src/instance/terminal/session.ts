@@ -5,6 +5,7 @@ import { checkReadiness } from '../processes/readiness.ts';
 import { Roster } from '../processes/roster.ts';
 import { describeCommand } from '../processes/scripts/command-line.ts';
 import { inStopOrder, type Target } from '../processes/target.ts';
+import { WrappedCommand } from '../processes/wrapped-command.ts';
 import { harmless } from './console.ts';
 import { type Screen, styled } from './screen.ts';
 
@@ -133,10 +134,11 @@ export class TerminalSession {
     const { project, browser } = this.#instance;
     const options: Option[] = [];
     for (const target of (await this.#roster()).known.filter(({ isActive }) => isActive)) {
-      const { url } = await checkReadiness(project, target);
+      if (target instanceof WrappedCommand) await target.askStatus();
+      const { url, run } = await checkReadiness(project, target);
       if (!url) continue;
       const open = async () =>
-        this.#screen.show({ type: 'open', url: (await browser.proxyUrlFor(url)) ?? url });
+        this.#screen.show({ type: 'open', url: (await browser.proxyUrlFor(url, run)) ?? url });
       options.push([`${target.name} (${url})`, open]);
     }
     if (options.length === 0) this.#say('  No server is listening. Press l to list the scripts.');

@@ -29,12 +29,24 @@ export function commandLineOf(script: Script, args: string[], platform = process
 
   const extra = forwarded(command.trim().split(/\s+/), args);
   if (platform === 'win32') {
-    const line = [command, ...extra.map((arg) => `"${arg.replace(/\\+$/, '$&$&')}"`)].join(' ');
+    const line = [
+      script.source.startsWith('Procfile') ? forCmd(script, command) : command,
+      ...extra.map((arg) => `"${arg.replace(/\\+$/, '$&$&')}"`),
+    ].join(' ');
     return { words: [process.env.ComSpec ?? 'cmd.exe', '/d', '/s', '/c', `"${line}"`], verbatim: true };
   }
   return {
     words: ['/bin/sh', '-c', extra.length > 0 ? `${command.trimEnd()} "$@"` : command, 'sh', ...extra],
   };
+}
+
+/** Procfiles are written for a Unix shell, and cmd.exe spells a variable as %NAME%. */
+function forCmd({ env, port }: Script, line: string): string {
+  const isSet = (name: string) => (name === 'PORT' && port) || env[name] || process.env[name];
+  return line.replace(/\$(?:(\w+)|\{(\w+)(?::?-([^}]*))?\})/g, (written, bare, braced, fallback) => {
+    const name = bare ?? braced;
+    return isSet(name) ? `%${name}%` : (fallback ?? written);
+  });
 }
 
 /** Without `--`, npm would take them as its own flags, and some of those run code. */

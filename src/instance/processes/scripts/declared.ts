@@ -18,9 +18,9 @@ export async function declaredScripts(directory: string, config: ProjectConfig):
   const byName = new Map<string, Script>();
   const faults = new Set(misnamedFiles(directory));
   const noteFault = (error: unknown) => void faults.add(errorMessage(error));
-  const add = (read: () => Script[]) => {
+  const add = async (read: () => Script[] | Promise<Script[]>) => {
     try {
-      for (const script of read()) {
+      for (const script of await read()) {
         const name = [script.name, ...script.aliases].find((candidate) => !byName.has(candidate));
         if (name) byName.set(name, { ...script, name });
       }
@@ -29,12 +29,12 @@ export async function declaredScripts(directory: string, config: ProjectConfig):
     }
   };
 
-  add(() => configuredScripts(directory, config));
-  add(() => procfileScripts(directory, 'Procfile.dev'));
-  add(() => procfileScripts(directory, 'Procfile'));
-  add(() => packageScripts(directory));
+  await add(() => configuredScripts(directory, config));
+  await add(() => procfileScripts(directory, 'Procfile.dev'));
+  await add(() => procfileScripts(directory, 'Procfile'));
+  await add(() => packageScripts(directory));
   for (const workspace of (await findWorkspaces(directory).catch(noteFault)) ?? []) {
-    add(() => packageScripts(directory, workspace));
+    await add(() => packageScripts(directory, workspace));
   }
   return { scripts: [...byName.values()], faults: [...faults] };
 }

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { JsoncDocument } from '../../../config/jsonc.ts';
 import { isRecord } from '../../../support/values.ts';
@@ -15,13 +15,25 @@ const PACKAGE_MANAGERS = Object.keys(LOCK_FILES);
 
 /** A missing package.json reads as an empty one. */
 export function readManifest(folder: string): Record<string, unknown> {
-  const { value } = JsoncDocument.read(join(folder, 'package.json'));
+  const path = join(folder, 'package.json');
+  // Our own reader is the stricter one, but it knows more encodings and gives an error's position.
+  const value = readAsNpmDoes(path) ?? JsoncDocument.read(path).value;
   return isRecord(value) ? value : {};
+}
+
+/** npm drops a byte order mark, replaces bytes that are not UTF-8, and takes the last of two equal keys. */
+function readAsNpmDoes(path: string): unknown {
+  try {
+    return JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
+  } catch {
+    return undefined;
+  }
 }
 
 /** By `packageManager`, else by lock file. A package of a monorepo has neither, so its parents are asked. */
 export function packageManagerOf(folder: string): string {
-  const { packageManager } = readManifest(folder);
+  const manifest = readAsNpmDoes(join(folder, 'package.json'));
+  const packageManager = isRecord(manifest) && manifest.packageManager;
   const named = PACKAGE_MANAGERS.find((name) => String(packageManager).split('@')[0] === name);
   const has = (file: string) => existsSync(join(folder, file));
   const [locked] = Object.entries(LOCK_FILES).find(([, files]) => files.some(has)) ?? [];

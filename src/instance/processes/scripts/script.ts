@@ -14,6 +14,8 @@ export interface Script extends z.output<typeof supervisionSchema> {
   body?: string;
   folder: string;
   env: Record<string, string>;
+  /** It needs a `PORT`: `usual`, or the user's own plus `offset`. */
+  port?: { usual: number; offset: number };
 }
 
 type Essentials = Pick<Script, 'name' | 'source' | 'command' | 'folder'>;

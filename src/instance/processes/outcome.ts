@@ -28,7 +28,7 @@ async function describeStateOf(seen: Readiness, { instance }: InstanceContext): 
   if (state === 'running') {
     const errorCount = isBroken(seen) ? seen.summary?.errorCount : 0;
     const errors = errorCount ? `, with ${plural(errorCount, 'error')}` : '';
-    const proxy = ready && url && (await instance?.browser.proxyUrlFor(url, run));
+    const proxy = ready && url && (await instance?.browser.proxyUrlFor(url));
     const details = [pid && `pid ${pid}`, proxy && `proxy ${proxy}`].filter(Boolean).join(', ');
     const headline = ready ? `ready${url ? ` on ${url}` : ''}` : describeUnready(seen);
     return `${headline}${details && ` (${details})`}${errors}`;

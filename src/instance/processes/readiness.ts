@@ -89,7 +89,7 @@ export async function watchReadiness(
     const waited = performance.now() - start;
     if ((await isEnough(seen)) || waited >= timeoutMs) return seen;
     if (waited >= reported * SECOND) progress(`Waiting for ${target.name} (${reported++} s)`);
-    await delay(Math.min(10 + waited / 50, 50), undefined, { signal });
+    await delay(Math.min(10 + waited / 50, 100), undefined, { signal });
   }
 }
 

@@ -9,7 +9,7 @@ const stateIn = (hub) => async () => (await hub.json('instances_list')).map(({ s
 
 function failingProject(box) {
   useStoreOf(box);
-  box.config({ hub: { pingIntervalMs: 300 } });
+  box.config({ hub: { pingIntervalMs: 300, startInstances: false } });
   const folder = box.project('shop');
   storeRun(folder, 'make', 'main.c:3:1: error: unknown type\n', 2);
   return folder;

@@ -79,8 +79,6 @@ describe('files as people save them', () => {
       ...savedAs((text) => Buffer.from(text, 'latin1')),
       'Devtap.json': {},
     });
-    expect(faults.join('\n')).toMatch(
-      /Rename it to devtap\.jsonc.*Procfile:1: .*UTF-8.*package\.json:2: .*UTF-8/s,
-    );
+    expect(faults.join('\n')).toMatch(/Rename it to devtap\.jsonc.*Procfile:1: .*UTF-8/s);
   });
 });

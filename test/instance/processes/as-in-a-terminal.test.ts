@@ -21,7 +21,6 @@ describe.runIf(onPosix).concurrent('a managed process', async () => {
   };
   const cwd = box.project('shop', {
     'devtap.jsonc': { processes },
-    // biome-ignore lint/suspicious/noTemplateCurlyInString: the shell reads it
     Procfile: 'mail: echo "db $DB"\nfront: echo "port $PORT"\nback: echo "port ${PORT:-1}"\n',
     '.env': `# settings\r\nexport DB="shop dev" # local\r\nPORT=${base}\r\n`,
     'package.json': Buffer.from('{"author":"José","scripts":{"a":"old","a":"new"}}', 'latin1'),
@@ -46,7 +45,7 @@ describe.runIf(onPosix).concurrent('a managed process', async () => {
     expect(await run('test:api')).toContain('failed (exit code 4)');
   });
 
-  test('that stops at a question or a breakpoint is said to be stuck', async () => {
+  test('that stops at a question or a breakpoint is said to be stuck', async ({ expect }) => {
     expect(await run('asks')).toContain('waiting for input at "Overwrite the database?"');
     await run('paused');
     await expect.poll(() => hub.text('hub_get_build_status')).toMatch(/paused: It has stopped in a debugger/);

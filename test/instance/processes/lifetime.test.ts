@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { isAlive, isBound, onPosix } from '../../support/processes.ts';
 import { Terminal } from '../../support/terminal.ts';
 import { until } from '../../support/until.ts';
-import { expectCleanRestarts, stubbornProject } from './programs.ts';
+import { expectCleanRestarts, stubbornProject } from './stubborn.ts';
 
 describe.runIf(onPosix)('a server whose grandchild ignores SIGTERM', () => {
   test('leaves no process and no bound port after restarts', () => expectCleanRestarts(5));

@@ -1,6 +1,6 @@
 import { test } from 'vitest';
 import { onPosix } from '../../support/processes.ts';
-import { expectCleanRestarts } from './programs.ts';
+import { expectCleanRestarts } from './stubborn.ts';
 
 test.runIf(onPosix)(
   '50 restarts of a server that ignores SIGTERM leave nothing behind',

@@ -1,14 +1,13 @@
 import { MASKED } from '../../support/mask.ts';
 import type { Chunk, Line, Stream } from '../../support/run.ts';
 import { Decoder } from './decoder.ts';
+import { type EncodingVotes, readAsWestern, readLegacy, STRAY_BYTE } from './legacy-encodings.ts';
 import type { Row, StyleChange } from './screen.ts';
 import { type Restyle, Terminal } from './terminal.ts';
 
 const BINARY_NOTE = '[binary output left out]';
 const KEY_START = /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?!.*-----END)/;
 const KEY_BODY = /(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{4,}={0,2}(?=(?:\\n)?["',+ ]{0,4}$)/;
-/** What bytes that are not UTF-8 decode to. */
-const STRAY_BYTE = /[\xc0-\xff\u0152-\u0192\u2013-\u203a€™]/g;
 const MAX_KEY_LINES = 120;
 /** Text is decoded in pieces this large, so that a kept line never pins much memory. */
 const PIECE_BYTES = 65_536;
@@ -18,6 +17,9 @@ interface Context {
   count: number;
   inBinary: boolean;
   keyLinesLeft: number;
+  /** The encoding of the latest line that was not in UTF-8. */
+  encoding?: string;
+  votes: EncodingVotes;
 }
 
 export interface StyledLine extends Line {
@@ -26,7 +28,7 @@ export interface StyledLine extends Line {
 
 /** All that a cleaner remembers. Another cleaner can go on from it. */
 export class CleanerState {
-  context: Context = { count: 0, inBinary: false, keyLinesLeft: 0 };
+  context: Context = { count: 0, inBinary: false, keyLinesLeft: 0, votes: [] };
   sources = new Map<Stream, Source>();
   latest: Stream | undefined;
 }
@@ -100,7 +102,9 @@ function toLine(row: Row, stream: Stream, context: Context): StyledLine | undefi
   const wasBinary = context.inBinary;
   context.inBinary = isBinary(row, wasBinary);
   if (context.inBinary && wasBinary) return undefined;
-  let text = context.inBinary ? BINARY_NOTE : hideKey(row.text.trimEnd(), context);
+  let text = context.inBinary
+    ? BINARY_NOTE
+    : hideKey(withoutStrayBytes(row.text, context).trimEnd(), context);
   if (row.cut > 0 && !context.inBinary) text += ` … [${row.cut} more characters cut]`;
   const line: StyledLine = { number: ++context.count, text, stream, time: row.time };
   if (row.afterClear) line.afterClear = true;
@@ -116,8 +120,19 @@ function isBinary({ text, cut, junk, nuls }: Row, afterBinary: boolean): boolean
   return afterBinary || (junk >= 4 && junk * 16 > length);
 }
 
-const isGarbled = (text: string) =>
-  /[\x80-\xbf]/.test(text) || (text.match(STRAY_BYTE)?.length ?? 0) * 5 >= text.length;
+function isGarbled(text: string): boolean {
+  const western = readAsWestern(text);
+  return (
+    [...text].filter((char) => STRAY_BYTE.test(char)).length * 5 >= text.length || /[\x80-\xbf]/.test(western)
+  );
+}
+
+function withoutStrayBytes(printed: string, context: Context): string {
+  if (!STRAY_BYTE.test(printed)) return printed;
+  const { text, ...guess } = readLegacy(printed, context.votes);
+  Object.assign(context, guess);
+  return text;
+}
 
 function hideKey(text: string, context: Context): string {
   if (context.keyLinesLeft === 0) {

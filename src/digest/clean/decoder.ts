@@ -1,13 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
+import { STRAY_BASE } from './legacy-encodings.ts';
 
-/** What Windows-1252 has at 0x80-0x9f, where it differs from Latin-1. */
-const WINDOWS_1252 = '€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ';
 const NOTHING = Buffer.alloc(0);
 
 /**
  * Bytes to text, the same however they are split: UTF-16 after its byte order mark, else UTF-8,
- * with any byte that is not UTF-8 read as Windows-1252.
+ * with any byte that is not UTF-8 passed on as a stray byte, for `readLegacy`.
  */
 export class Decoder {
   private held: Uint8Array = NOTHING;
@@ -66,7 +65,7 @@ function decodeMixed(bytes: Buffer): string {
     const length = sequenceLength(byte);
     const point = length > 1 ? codePointAt(bytes, index, length) : undefined;
     if (point === undefined) {
-      units[count++] = byte >= 0x80 && byte < 0xa0 ? WINDOWS_1252.charCodeAt(byte - 0x80) : byte;
+      units[count++] = byte >= 0x80 ? STRAY_BASE + byte : byte;
     } else if (point > 0xffff) {
       units[count++] = 0xd7c0 + (point >> 10);
       units[count++] = 0xdc00 + (point & 0x3ff);

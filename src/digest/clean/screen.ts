@@ -4,6 +4,9 @@ const REDRAW_ROWS = 64;
 /** After this many lines without a redraw, lines settle at once again. */
 const REDRAW_PATIENCE = 200;
 const MAX_COLUMN_JUMP = 500;
+const MAX_SCREEN_ROWS = 200;
+/** A row on which a runner has put its label, and the program behind it nothing yet. */
+const ONLY_LABEL = /^(?:\S{1,80}(?: \S{1,40})?:|\[[^\]]{1,60}\]|\S{1,60} +\|) $/;
 
 /** From this column on, the text has this style. */
 export type StyleChange = [column: number, style: string];
@@ -31,6 +34,10 @@ export class Screen {
   time = 0;
   /** The style of the text being written. Empty is plain. */
   style = '';
+  /** The program has drawn on the alternate screen, as editors and dashboards do. */
+  wasFullScreen = false;
+  /** It does so now. The rows are then the screen's, from its top, and none settles. */
+  private isFullScreen = false;
   private above: Row[] = [];
   private row = blankRow(0);
   /** Nearest last. */
@@ -46,7 +53,8 @@ export class Screen {
     const row = this.row;
     const column = this.column;
     // A frame drawn from the margin replaces the one before, even a longer one.
-    if (column === 0) this.erase(0);
+    if (column === 0 && !this.isFullScreen) this.erase(0);
+    this.wasFullScreen ||= this.isFullScreen;
     const fitting = column + text.length > MAX_LINE_CHARS ? text.slice(0, MAX_LINE_CHARS - column) : text;
     row.text =
       column === row.text.length
@@ -72,13 +80,13 @@ export class Screen {
     this.row = this.below.pop() ?? blankRow(this.time);
     this.column = 0;
     this.rowsSinceSave++;
-    if (this.patience === 0) {
+    if (this.patience === 0 && !this.isFullScreen) {
       this.settled.push(row);
       return;
     }
     this.above.push(row);
-    this.patience--;
-    this.settleAbove(this.patience === 0 ? 0 : REDRAW_ROWS);
+    if (this.isFullScreen) this.settleAbove(MAX_SCREEN_ROWS);
+    else this.settleAbove(--this.patience === 0 ? 0 : REDRAW_ROWS);
   }
 
   toColumn(column: number): void {
@@ -93,6 +101,23 @@ export class Screen {
   up(count: number): void {
     this.expectRedraws();
     this.hasMovedUp = true;
+    if (this.isBehindLabel()) this.dropOwnRows(count);
+    else this.moveUp(count);
+  }
+
+  /** Behind a runner's label, a program means to redraw its own rows, and not those of others in between. */
+  private dropOwnRows(count: number): void {
+    for (let left = Math.min(count, this.above.length); left > 0; left--) {
+      const index = this.above.findLastIndex(({ text }) => `${text} `.startsWith(this.row.text));
+      if (index >= 0) this.above.splice(index, 1);
+    }
+  }
+
+  private isBehindLabel(): boolean {
+    return !this.isFullScreen && this.column === this.row.text.length && ONLY_LABEL.test(this.row.text);
+  }
+
+  private moveUp(count: number): void {
     for (let moved = 0; moved < count; moved++) {
       const row = this.above.pop();
       if (!row) return;
@@ -117,9 +142,33 @@ export class Screen {
     this.column = 0;
   }
 
-  /** Absolute rows mean nothing without the terminal's size, so a jump to one starts a new line. */
-  freshLine(): void {
-    if (this.row.text !== '') this.newline();
+  /** Outside a full screen, rows have no numbers: a jump to the top starts over, and any other starts a new line. */
+  jump(row: number, column = this.column): void {
+    if (this.isFullScreen) {
+      const target = Math.min(row, MAX_SCREEN_ROWS);
+      this.moveUp(this.above.length - target);
+      while (this.above.length < target) this.newline();
+    } else if (this.isBehindLabel() && row === 0) {
+      this.clear();
+      return;
+    } else if (row === 0) this.clear();
+    else if (this.row.text !== '') this.newline();
+    this.toColumn(column);
+  }
+
+  /** The last frame of a full screen stays in the log. */
+  setFullScreen(isFullScreen: boolean): void {
+    if (isFullScreen === this.isFullScreen) return;
+    this.end();
+    this.isFullScreen = isFullScreen;
+  }
+
+  /** Blanks characters from the cursor on, without moving it. */
+  blank(count: number): void {
+    const { column } = this;
+    const length = Math.min(count, this.row.text.length - column);
+    if (length > 0) this.write(' '.repeat(length));
+    this.column = column;
   }
 
   eraseToEnd(): void {
@@ -137,7 +186,7 @@ export class Screen {
 
   /** What was on the screen stays in the log: a person saw it before it went. */
   clear(): void {
-    this.end();
+    if (!this.isBehindLabel()) this.end();
     this.row.afterClear = true;
   }
 
@@ -147,7 +196,7 @@ export class Screen {
 
   /** A program that gives the cursor back without ever having moved up was only a spinner. */
   showCursor(): void {
-    if (this.hasMovedUp) return;
+    if (this.hasMovedUp || this.isFullScreen) return;
     this.patience = 0;
     this.settleAbove(0);
   }

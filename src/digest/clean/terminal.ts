@@ -3,6 +3,7 @@ import { Screen } from './screen.ts';
 const CONTROL = /[\x00-\x08\x0a-\x1f\x7f\ufeff]/g;
 const STRING_END = /[\x07\x1b\n]/g;
 const MAX_PARAMETER_CHARS = 64;
+const ALTERNATE_SCREEN = /^\?(?:1049|1047|47)$/;
 const ESC = 0x1b;
 
 /** The style that results from a colour sequence with these parameters. */
@@ -102,9 +103,13 @@ export class Terminal {
         break;
       case 'H':
       case 'f':
-        if (count === 1) screen.clear();
-        else screen.freshLine();
-        screen.toColumn((Number(parameters.split(';')[1]) || 1) - 1);
+        screen.jump(count - 1, (Number(parameters.split(';')[1]) || 1) - 1);
+        break;
+      case 'd':
+        screen.jump(count - 1);
+        break;
+      case 'X':
+        screen.blank(count);
         break;
       case 'J':
         if (first === 0) screen.eraseDown();
@@ -121,10 +126,12 @@ export class Terminal {
         if (parameters === '') screen.restore();
         break;
       case 'h':
+        if (ALTERNATE_SCREEN.test(parameters)) screen.setFullScreen(true);
         if (parameters === '?25') screen.showCursor();
         if (parameters === '?2026') screen.expectRedraws();
         break;
       case 'l':
+        if (ALTERNATE_SCREEN.test(parameters)) screen.setFullScreen(false);
         if (parameters === '?25') screen.expectRedraws();
     }
   }

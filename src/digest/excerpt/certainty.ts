@@ -1,15 +1,49 @@
+// Which errors may be the cause of a failure, and how sure that is.
+import { pattern } from '../../support/pattern.ts';
 import type { Problem } from '../types.ts';
 import type { Row } from './rows.ts';
 
+/** A tool adds up within this many lines of its end. */
 const LAST_ROWS = 40;
-const OWN_COUNT =
-  /(\d+) (?:tests? )?(?:failed|failing|failures?|errors?)\b|(?:[Ff]ailures|[Ff]ailed|[Ee]rrors|fail):? +(\d+)/g;
+const OWN_COUNT = new RegExp(
+  pattern`(?<![\w.:])(\d+) (?:tests? |targets? |previous )?(?:failed|failing|failures?|errors?)\b(?!:? \d)
+    |\b(?:[Ff]ailures|[Ff]ailed|[Ee]rrors|fail):? +(\d+)\b`,
+  'g',
+);
+const FAILED_TESTS =
+  /\b[1-9]\d* (?:(?:tests?|specs?) )?(?:failed|failing|failures?)\b|\b(?:Failures|Failed):? +[1-9]/i;
 
-/** Whether the errors found account for the count with which the tool itself ended. */
-export function isAccountedFor(rows: Row[], errors: Problem[]): boolean {
+const isLogged = ({ kind }: Problem) => kind === 'runtime';
+
+/**
+ * Of the errors of a failed run, those that are not noise. An error is noise if the last passing run printed it too,
+ * or if it was only logged, well before the end of a run in which tests failed.
+ */
+export function suspectsAmong(errors: Problem[], rows: Row[]): Problem[] {
+  const cores = rows.filter(({ role }) => role === 'core');
+  const isNew = new Set(cores.filter(({ inLastPass }) => !inLastPass).map(({ problem }) => problem));
+  const isOld = new Set(cores.map(({ problem }) => problem).filter((problem) => !isNew.has(problem)));
+  const last = rows.slice(-LAST_ROWS);
+  const hasFailedTests =
+    errors.some(({ kind }) => kind === 'test') || last.some(({ text }) => FAILED_TESTS.test(text));
+  const fresh = errors.filter((error) => error.kind === 'test' || !isOld.has(error));
+  // A few logged errors are cheap to show, and may be what made the test fail.
+  const logged = fresh.filter(isLogged).sort((a, b) => b.lastLine - a.lastLine);
+  const noise = new Set(hasFailedTests && logged.length > 3 ? logged.slice(1) : []);
+  return fresh.filter((error) => !noise.has(error));
+}
+
+/** `certain` where the errors found account for the count with which the tool itself ended. */
+export function certaintyOf(suspects: Problem[], rows: Row[]): 'certain' | 'likely' | 'unknown' {
+  const placed = suspects.filter(({ line }) => line !== undefined);
+  if (placed.length === 0) return 'unknown';
   const counts = rows
     .slice(-LAST_ROWS)
-    .flatMap(({ text }) => [...text.matchAll(OWN_COUNT)].map((match) => Number(match[1] ?? match[2])));
-  const placed = errors.filter(({ kind, line }) => kind !== 'runtime' && line !== undefined);
-  return placed.length > 0 && Math.max(...counts) === placed.length;
+    .map(({ text }) =>
+      [...text.matchAll(OWN_COUNT)].reduce((sum, match) => sum + Number(match[1] ?? match[2]), 0),
+    );
+  const own = Math.max(0, ...counts);
+  const found = suspects.filter((error) => !isLogged(error));
+  if (own === found.length && own > 0 && found.every(({ line }) => line !== undefined)) return 'certain';
+  return own > suspects.length ? 'unknown' : 'likely';
 }

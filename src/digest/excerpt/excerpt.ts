@@ -1,11 +1,13 @@
 import { plural, shorten } from '../../support/format.ts';
+import { readHead } from '../parse/head.ts';
+import { parseLine } from '../parse/line.ts';
 import type { LineRange, Problem } from '../types.ts';
 import { Budget, charsOf } from './budget.ts';
-import { isAccountedFor } from './certainty.ts';
+import { certaintyOf, suspectsAmong } from './certainty.ts';
 import { describeProblem, doubtOf, mostTellingFirst } from './ranking.ts';
 import type { ExcerptRequest } from './request.ts';
 import { describeGap, foldRepeats, type Row, shortenRows, textOf, toRows } from './rows.ts';
-import { ESSENTIAL, scoreRows } from './scores.ts';
+import { LEAST_SCORE, scoreRows } from './scores.ts';
 
 const MAX_LINE_CHARS = 400;
 /** An answer opens with a list of its first errors if they would otherwise start this far down. */
@@ -22,7 +24,8 @@ export function excerpt(request: ExcerptRequest): string[] {
   const { rows: all, window } = toRows(request);
   const budget = new Budget(room);
   const ranked = mostTellingFirst(request.problems);
-  const errors = focus === 'ending' ? [] : ranked.filter(({ severity }) => severity === 'error');
+  const listed = focus === 'ending' ? [] : ranked.filter(({ severity }) => severity === 'error');
+  const errors = focus === 'cause' ? suspectsAmong(listed, all) : listed;
   const headlines = room.chars >= HEADLINES_FROM.roomChars ? headlinesOf(errors) : [];
   const notes = summary.notes.filter(
     (note) => note.length < room.chars / 3 && room.lines > 5 && budget.take([note]),
@@ -42,9 +45,11 @@ export function excerpt(request: ExcerptRequest): string[] {
     const count = row.problem?.lastLine === row.from && row.problem.kind !== 'test' ? row.problem.count : 1;
     if (count > 1 && row.from === row.to) row.notes = [`×${count}`, ...row.notes];
   }
-  scoreRows(rows, ranked, focus);
-  const isSure = focus === 'cause' ? isAccountedFor(rows, errors) : focus !== 'latest';
-  const wanted = rows.filter(({ score }) => !isSure || score >= ESSENTIAL).sort((a, b) => b.score - a.score);
+  const warnings = ranked.filter(({ severity }) => severity === 'warning');
+  scoreRows(rows, { suspects: errors, warnings, focus, roomChars: room.chars });
+  const least =
+    LEAST_SCORE[focus === 'cause' ? certaintyOf(errors, rows) : focus === 'latest' ? 'unknown' : 'certain'];
+  const wanted = rows.filter(({ score }) => score >= least).sort((a, b) => b.score - a.score);
   const closingOf = (shown: Set<Row>) => describeRest(request, window, shown);
 
   const spare = new Budget(budget.room);
@@ -150,7 +155,11 @@ function describeRest(request: ExcerptRequest, window: LineRange, shown: Set<Row
   const told = new Set(rows.filter(({ role }) => role === 'core').map(({ problem }) => problem));
   const untold = problems.filter((problem) => !told.has(problem));
   const listedErrors = untold.filter(({ severity }) => severity === 'error').length;
-  const errors = listedErrors + (unlisted?.errors ?? 0);
+  // An error that the summary had no room for can still be among the last lines.
+  const unlistedErrors = unlisted?.errors
+    ? Math.max(0, unlisted.errors - rows.filter(isUnlistedError).length)
+    : 0;
+  const errors = listedErrors + unlistedErrors;
   const warnings = untold.length - listedErrors + (unlisted?.warnings ?? 0);
   const ends = new Set([window.from - 1, ...rows.map(({ to }) => to)]);
   const blanksOf = ({ from, blanks = [] }: Row) => (ends.has(from - blanks.length - 1) ? blanks.length : 0);
@@ -167,4 +176,9 @@ function describeRest(request: ExcerptRequest, window: LineRange, shown: Set<Row
   const level = errors > 0 ? 'error' : warnings > 0 ? 'warning' : undefined;
   const search = describeSearch({ fromLine: request.from > 1 ? request.from : undefined, level });
   return `Left out: ${counts.filter(Boolean).join(', ')}. See ${search}`;
+}
+
+function isUnlistedError({ problem, text, from }: Row): boolean {
+  const head = problem ? undefined : readHead(parseLine({ number: from, text, stream: 'stdout', time: 0 }));
+  return head?.severity === 'error' && head.rule.kind !== 'echo';
 }

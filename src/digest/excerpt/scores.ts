@@ -1,58 +1,138 @@
-// Gives each row a score. Rows are shown from the highest score down.
-import { withoutVolatile } from '../text.ts';
+// Gives each row a score. Rows are shown from the highest score down, until the room is spent or the score is too low.
+import { PASSED, PROGRESS } from '../parse/shapes.ts';
+import { groupBy, sortOf, withoutVolatile } from '../text.ts';
 import type { Problem } from '../types.ts';
-import { doubtOf } from './ranking.ts';
 import type { ExcerptRequest } from './request.ts';
 import type { Row } from './rows.ts';
 import { weigh, weightOfWords } from './weight.ts';
 
-/** Rows from this score up are shown even where the cause is known for sure. */
-export const ESSENTIAL = 60;
+/** The least score worth showing, by how much is known of what went wrong. */
+export const LEAST_SCORE = { certain: 60, likely: 42, unknown: -Infinity };
 
-export function scoreRows(rows: Row[], ranked: Problem[], focus: ExcerptRequest['focus']): void {
+const ROLE_SCORES = { core: 100, reason: 88, detail: 78, library: 0 };
+/** A line that the last pass did not print, while such lines are few. */
+const NEW_LINE_SCORE = 62;
+const LIBRARY_SCORE = 43;
+/** A range grows from a row by one point less for so many characters, starting from this score at most. */
+const GROWTH = { start: 65, charsAfter: 70, charsBefore: 45 };
+const TAIL = { lastChars: 200, lastScore: 85, start: 61, chars: 310 };
+/** How many times its length a row counts for when a range grows across it. */
+const DRAG = { routine: 7, series: 4, library: 2, rare: 0.7 };
+const SERIES_FROM = 12;
+const WARNINGS_SHOWN = 5;
+
+interface Scoring {
+  /** The problems that may be the cause, most telling first. The others are noise. */
+  suspects: Problem[];
+  warnings: Problem[];
+  focus: ExcerptRequest['focus'];
+  roomChars: number;
+}
+
+export function scoreRows(rows: Row[], scoring: Scoring): void {
+  const { suspects, focus } = scoring;
+  const lengths = rows.map((row) => (row.text.length + 1) * dragOf(row, suspects.length > 0));
   if (focus !== 'ending') {
-    const seen = new Set(rows.filter(({ problem }) => problem).map(({ text }) => withoutVolatile(text)));
-    for (const row of rows.toReversed()) {
-      const words = withoutVolatile(row.text);
-      row.score = seen.has(words) ? 0 : weigh(weightOfWords(row.text), row);
-      seen.add(words);
-    }
-    scoreProblems(rows, ranked);
-    spread(rows);
+    scoreLines(rows, scoring);
+    scoreProblems(rows, scoring);
+    grow(rows, lengths, GROWTH.charsAfter);
+    grow(rows.toReversed(), lengths.toReversed(), GROWTH.charsBefore);
+    scoreWarnings(rows, scoring);
   }
+  let chars = 0;
+  let distance = 0;
+  for (const [index, row] of [...rows.entries()].reverse()) {
+    const tail = chars < TAIL.lastChars ? TAIL.lastScore - chars / 100 : TAIL.start - distance / TAIL.chars;
+    row.score = Math.max(row.score, tail);
+    if (row.role === 'library' && focus !== 'ending') row.score = Math.min(row.score, LIBRARY_SCORE);
+    if (chars >= TAIL.lastChars) distance += focus === 'latest' ? row.text.length + 1 : (lengths[index] ?? 0);
+    chars += row.text.length + 1;
+  }
+}
+
+function dragOf({ text, alike, inLastPass, role, problem }: Row, hasSuspects: boolean): number {
+  if (role === 'library') return DRAG.library;
+  if (problem?.severity === 'error') return 1;
+  const words = text.trimStart();
+  if (inLastPass || PASSED.test(words) || (hasSuspects && (problem || PROGRESS.test(words))))
+    return DRAG.routine;
+  // Where no error was recognised, a series may be an unknown tool's list of findings.
+  if (alike >= SERIES_FROM) return hasSuspects ? DRAG.series : 1 + Math.log10(alike / SERIES_FROM);
+  return alike <= 2 ? DRAG.rare : 1;
+}
+
+/** Scores each line by its own words. Of lines that say the same, only a problem's or else the last one counts. */
+function scoreLines(rows: Row[], { roomChars, focus }: Scoring): void {
+  const seen = new Set(rows.filter(({ problem }) => problem).map(({ text }) => withoutVolatile(text)));
+  const newChars = rows.reduce((sum, row) => sum + (row.inLastPass === false ? row.text.length : 0), 0);
   let distance = 0;
   for (const row of rows.toReversed()) {
-    const tail =
-      distance < 400 ? 70 - distance / 40 : (focus === 'latest' ? 59 : 55) - Math.log2(distance / 400) * 5;
-    row.score = Math.max(row.score, tail);
-    distance += row.text.length + 1;
+    const words = withoutVolatile(row.text);
+    const nearness = 4 / (1 + distance / roomChars);
+    if (!row.isMark && !seen.has(words)) row.score = weigh(weightOfWords(row.text), row) + nearness - 2;
+    if (row.score > 10 && row.inLastPass === false && newChars < roomChars)
+      row.score = Math.max(row.score, NEW_LINE_SCORE);
+    // A running program's newest lines are what is asked for, unless older ones speak of a failure.
+    if (focus !== 'cause' && row.score < 50) row.score = 0;
+    seen.add(words);
+    distance += row.text.length;
   }
 }
 
-function scoreProblems(rows: Row[], ranked: Problem[]): void {
-  const ranks = new Map(ranked.map((problem, rank) => [problem, rank]));
-  for (const row of rows) {
-    const { problem, role } = row;
-    if (!problem || !role) continue;
-    const base = { core: 100, reason: 90, detail: 80, library: 45 }[role];
-    const score =
-      base -
-      doubtOf(problem) * 8 -
-      (ranks.get(problem) ?? 0) / 100 -
-      Math.abs(row.from - problem.lastLine) / 4;
-    row.score = row.inLastPass && role === 'core' ? score / 3 : score;
-  }
-}
-
-function spread(rows: Row[]): void {
-  for (const [order, decay] of [
-    [rows, 1.5],
-    [rows.toReversed(), 3],
-  ] as const) {
-    let passedOn = 0;
-    for (const row of order) {
-      passedOn = Math.max(Math.min(row.score, 58), passedOn - decay);
-      row.score = Math.max(row.score, passedOn);
+/** Every error's message and place come before any detail, except where many errors only repeat one another. */
+function scoreProblems(rows: Row[], { suspects }: Scoring): void {
+  const penalties = new Map(suspects.map((problem, rank) => [problem, rank / 1_000]));
+  const penalise = (groups: Problem[][], factor: number) => {
+    for (const group of groups) {
+      for (const [turn, problem] of group.entries())
+        penalties.set(problem, (penalties.get(problem) ?? 0) + factor * Math.log2(1 + turn));
     }
+  };
+  penalise(
+    groupBy(suspects, ({ message }) => sortOf(message)),
+    3,
+  );
+  penalise(
+    groupBy(suspects, ({ message, file, line }) => `${file}:${line} ${message}`),
+    3,
+  );
+  penalise([suspects.filter(({ kind }) => kind === 'runtime')], 7);
+
+  for (const own of groupBy(
+    rows.filter(({ problem }) => problem?.severity === 'error'),
+    (row) => row.problem?.id ?? '',
+  )) {
+    const anchors = own.flatMap(({ role }, index) => (role === 'core' || role === 'reason' ? [index] : []));
+    for (const [index, row] of own.entries()) {
+      const penalty = row.problem && penalties.get(row.problem);
+      const distance = Math.min(...anchors.map((anchor) => Math.abs(anchor - index)));
+      if (penalty !== undefined) row.score = ROLE_SCORES[row.role ?? 'detail'] - penalty - distance;
+      else if (row.role === 'core') row.score = weigh(LEAST_SCORE.likely + 2, row);
+    }
+  }
+}
+
+/** One warning of each of the first few sorts. Beside an error, a failed run's warnings are only counted. */
+function scoreWarnings(rows: Row[], { warnings, suspects, focus }: Scoring): void {
+  if (focus === 'cause' && suspects.length > 0) return;
+  const examples = groupBy(warnings, ({ message }) => sortOf(message)).map(([first]) => first);
+  const shown = new Set(examples.slice(0, WARNINGS_SHOWN));
+  for (const row of rows) {
+    if (row.role !== 'core' || row.inLastPass || !shown.has(row.problem)) continue;
+    row.score = Math.max(row.score, focus === 'cause' ? LEAST_SCORE.likely + 3 : LEAST_SCORE.certain);
+  }
+}
+
+/** Passes each row's score on to the rows that follow it in this order, less for each character in between. */
+function grow(rows: Row[], lengths: number[], charsPerPoint: number): void {
+  let passedOn = -Infinity;
+  let before: Row | undefined;
+  for (const [index, row] of rows.entries()) {
+    const isAdjacent = before && (before.from < row.from ? row : before).blanks;
+    passedOn = isAdjacent ? passedOn - (lengths[index] ?? 0) / charsPerPoint : -Infinity;
+    const own = row.score;
+    row.score = Math.max(own, passedOn);
+    passedOn = Math.max(passedOn, Math.min(own, GROWTH.start));
+    before = row;
   }
 }

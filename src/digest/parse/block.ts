@@ -20,6 +20,11 @@ const MAX_BLOCK_LINES = 400;
 const MAX_SECTION_LINES = 2_000;
 /** Plain lines that may stand between a message and its stack or code frame. */
 const MAX_DOUBTFUL_LINES = 3;
+/** What a page throws always has a stack, which may follow paragraphs of explanation. */
+const MAX_EXPLAINING_LINES = 40;
+/** The lines of one dump are written at once. */
+const DUMP_MS = 100;
+const OPENS_DUMP = /^\[ERROR\] Failed to |:$/;
 const MAX_BLANK_LINES = 3;
 
 /** The lines of one problem, while they arrive. */
@@ -63,11 +68,10 @@ function judge(block: Block, entry: ParsedLine, head: Head | undefined): Verdict
   const { rule } = block.head;
   const { text } = entry;
   if (entry.line.afterClear || rule.form === 'json') return 'ends';
+  const patience = block.first.text.startsWith('Uncaught ') ? MAX_EXPLAINING_LINES : MAX_DOUBTFUL_LINES;
   if (text === '')
-    return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + MAX_DOUBTFUL_LINES
-      ? 'ends'
-      : 'doubtful';
-  if (TAGGED_CODE_FRAME.test(text)) return 'belongs';
+    return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + patience ? 'ends' : 'doubtful';
+  if (TAGGED_CODE_FRAME.test(text) || continuesDump(block, entry, head)) return 'belongs';
   if (
     head?.rule.head.source === rule.head.source &&
     !(rule.form === 'exception' || rule.form === 'traceback')
@@ -84,7 +88,20 @@ function judge(block: Block, entry: ParsedLine, head: Head | undefined): Verdict
   if (FRAME.test(text) || CODE_FRAME.test(text) || COMPARISON.test(text)) return 'belongs';
   const plainLines = block.doubtful.filter((line) => line.text !== '').length;
   if (plainLines === 0 && (entry.indent > block.first.indent || isAnnounced(block))) return 'belongs';
-  return plainLines < MAX_DOUBTFUL_LINES && !block.hasStack ? 'doubtful' : 'ends';
+  return plainLines < patience && !block.hasStack ? 'doubtful' : 'ends';
+}
+
+/** Maven puts its level before each line of one long message. */
+function continuesDump(
+  { head: opening, first, lines, doubtful }: Block,
+  entry: ParsedLine,
+  head: Head | undefined,
+): boolean {
+  if (opening.rule.form !== 'log' || head?.rule.form !== 'log' || doubtful.length > 0 || entry.stamped)
+    return false;
+  const isTagged = first.text.startsWith('[ERROR] ') && entry.text.startsWith('[ERROR] ');
+  const isAtOnce = entry.line.time - (lines.at(-1)?.line.time ?? 0) < DUMP_MS;
+  return isTagged && isAtOnce && (lines.length > 1 || OPENS_DUMP.test(first.text));
 }
 
 function endsSection(block: Block, until: RegExp, entry: ParsedLine, head: Head | undefined): boolean {

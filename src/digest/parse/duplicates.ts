@@ -5,7 +5,8 @@ import type { Problem } from '../types.ts';
 import { baseName } from './places.ts';
 
 /** It adds nothing to an error that has a place. */
-const VERDICT = /^(?:Error: )?(?:build|tests?|type checking|compilation) failed(?: with \d+ errors?)?[.:]?$/i;
+const VERDICT =
+  /^(?:Error: )?(?:build|tests?|type checking|compilation|transform) failed(?: with \d+ errors?)?[.:]?$/i;
 
 const wordCache = new WeakMap<Problem, string>();
 

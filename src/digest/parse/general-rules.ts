@@ -1,6 +1,6 @@
 // The shapes that most tools share, tried in order after the rules of single tools.
 import { pattern } from '../../support/pattern.ts';
-import { FILE, POSITION } from './places.ts';
+import { FILE, POSITION, SPACED_FILE } from './places.ts';
 import { HAS_ALARM, HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
 import { EXCEPTION_NAME, RULER, STATED_EXCEPTION, TRACEBACK } from './shapes.ts';
 
@@ -60,7 +60,7 @@ const MENTION_RULE: Rule = {
   form: 'mention',
   kind: 'runtime',
   hint: HAS_COLON,
-  head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? (?:#<)?${EXCEPTION_NAME}: \S`,
+  head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? {1,2}(?:#<)?${EXCEPTION_NAME}: \S`,
   unindented: true,
 };
 
@@ -79,7 +79,7 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'echo',
     head: pattern`^(?:${CROSS} )?(?:
-      \d+ (?:problems?|errors?|warnings?|tests? failed)\b|[Ff]ailing tests:|Build failed in |FAIL(?:\s+\S+(?:\s+\S{1,12}(?: s\))?)?)?$
+      \d+ (?:problems?|errors?|warnings?|tests? failed)\b|[Ff]ailing tests:|Build failed in |FAIL +Tests failed\. |FAIL(?:\s+\S+(?:\s+\S{1,12}(?: s\))?)?)?$
       |Completed 5\d\d |Failed to compile\.?$|(?:\[ERROR\] [\d:]{8} )?⨯ Unable to compile TypeScript:$|error during build:$|FAILURE: Build|BUILD FAILED|ERROR SUMMARY: |(?:ERROR: )?Found \d+ errors?
     )`,
   },
@@ -89,7 +89,7 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'build',
     hint: HAS_ALARM,
-    head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE}|(?:/|[A-Z]:\\)[^:(]{1,260}\.\w{1,8})(?:${POSITION}${AFTER_POSITION})?(?: ?:| -)? \[?
+    head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE}|${SPACED_FILE})(?:${POSITION}${AFTER_POSITION})?(?: ?:| -)? \[?
       (?<severity>${SEVERITY}|[CRWEF](?=:)|\w{0,30}Warning(?=:))${CODE}?(?:[:\]]|$| (?=[A-Z]))\s*(?<message>.*)`,
     takes: /^\d+ /,
   },
@@ -101,7 +101,7 @@ export const GENERAL_RULES: Rule[] = [
   // [ERROR] src/A.java:[3,9] message
   {
     kind: 'build',
-    head: pattern`^\[?(?<severity>${SEVERITY})\]?:? +(?<file>${FILE})${POSITION}${AFTER_POSITION}:? (?<message>.*)`,
+    head: pattern`^\[?(?<severity>${SEVERITY})\]?:? +(?<file>${FILE}|${SPACED_FILE})${POSITION}${AFTER_POSITION}:? (?<message>.*)`,
   },
   // A row under a file's heading: 3:9  error  message
   {
@@ -127,7 +127,7 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'build',
     hint: HAS_POSITION,
-    head: pattern`^(?<file>${FILE}):(?<line>\d+):(?<column>\d+): (?<message>\S.*)`,
+    head: pattern`^(?<file>${FILE}|${SPACED_FILE}):(?<line>\d+):(?<column>\d+): (?<message>\S.*)`,
   },
   {
     kind: 'build',
@@ -189,6 +189,15 @@ export const GENERAL_RULES: Rule[] = [
     head: /^(?<message>\S.{0,200}?) ?\.{3,80} ?\**(?:FAIL(?:ED)?|Failed|ERROR)\b(?! to )[^:]{0,30}$/,
     until: /^$|\.{3} ?\S/,
   },
+  // A test's name with its mark behind it
+  {
+    kind: 'test',
+    hint: HAS_ALARM,
+    head: /^(?:\[info\] - )?(?<message>\S.{0,300}?):?(?: \[FAIL(?:ED)?\]| \*{3} FAILED \*{3}| {2,80}FAIL(?:ED)?)(?: \([^)]{1,30}\))?$/,
+    takes: /^\[info\] {3}/,
+  },
+  { kind: 'test', head: /^\[-\] (?<message>.+ \d[\d.]*m?s)(?: \(.*\))?$/ },
+  { kind: 'build', head: /^(?:Could not resolve "|Module not found: )/ },
   LOG_RULE,
   {
     kind: 'runtime',

@@ -1,5 +1,5 @@
 import type { Level } from '../../support/run.ts';
-import { parseLine } from './line.ts';
+import { LineParser } from './line.ts';
 import { BlockReader } from './reader.ts';
 
 const DEBUG =
@@ -8,9 +8,10 @@ const DEBUG =
 /** Gives each line of a run its level, in order, so that a stack's frames share their error's level. */
 export function createLevelClassifier(): (text: string) => Level {
   const reader = new BlockReader();
+  const parser = new LineParser();
   let number = 0;
   return (text) => {
-    const entry = parseLine({ number: ++number, text, stream: 'stdout', time: 0 });
+    const entry = parser.parse({ number: ++number, text, stream: 'stdout', time: 0 });
     const head = reader.read(entry);
     reader.closed.length = 0;
     if (!head || head.rule.kind === 'chatter') return DEBUG.test(text) ? 'debug' : 'info';

@@ -5,7 +5,7 @@ import type { Block } from './block.ts';
 import { findLibraryFrames } from './frames.ts';
 import { readJsonLog } from './json-log.ts';
 import { type ParsedLine, parseLine } from './line.ts';
-import { findPlace, isLibrary, type Place } from './places.ts';
+import { findFile, findPlace, isLibrary, type Place } from './places.ts';
 import {
   BARE_PLACE,
   CAUSE,
@@ -18,6 +18,7 @@ import {
 } from './shapes.ts';
 
 const MAX_QUOTED_LINES = 60;
+const MAX_INTRODUCTION_CHARS = 200;
 const MAX_RANGES = 50;
 const MAX_CORE_COMPARISONS = 4;
 const MAX_CORE_CAUSES = 4;
@@ -40,7 +41,7 @@ export function toProblem(block: Block): Problem | undefined {
   const located = head.place?.line
     ? undefined
     : findOwnPlace(lines, statement ?? headIndex, rule.kind === 'test');
-  const place = located?.place ?? head.place;
+  const place = located?.place ?? head.place ?? findImporter(lines);
   const stated = statement === undefined ? undefined : lines[statement]?.text.replace(/^(?:E|→) +/, '');
   if (rule.needsEvidence && !(lines.length > 1 && (place || lines.some(isAssertion)))) return undefined;
   const title = json?.message ?? head.message;
@@ -131,23 +132,32 @@ function nearestToCore(quote: QuotedLine[]): QuotedLine[] {
     .sort((a, b) => a.number - b.number);
 }
 
+function findImporter(lines: ParsedLine[]): Place | undefined {
+  return lines.map(({ text }) => findFile(text)).find((place) => place && !isLibrary(place.file));
+}
+
 const isAssertion = ({ text }: ParsedLine) => EXCEPTION.test(text) || COMPARISON.test(text);
 
 /** The head names a place or a step, and leaves the message to the lines below. */
 function isOnlyIntroduction({ head, first }: Block): boolean {
   if (/^(?:\[[^\]]*\] ?)*$/.test(head.message) || head.message.endsWith('error:')) return true;
-  if (head.rule.form === 'exception' && findPlace(head.message)) return false;
+  if (
+    head.rule.form === 'exception' &&
+    (head.message.length > MAX_INTRODUCTION_CHARS || findPlace(head.message))
+  )
+    return false;
   return head.message === first.text && (head.rule.until !== undefined || head.message.endsWith(':'));
 }
 
 /** A compiler throws from its own code, and quotes the user's. */
-function isToolsComplaint({ head, lines }: Block, place: Place | undefined): boolean {
+function isToolsComplaint({ head, first, lines }: Block, place: Place | undefined): boolean {
   if (head.rule.form !== 'exception' || !place || isLibrary(place.file)) return false;
   const frames = lines.filter(({ text }) => FRAME.test(text));
   return (
     frames.length > 0 &&
     frames.every(({ text }) => isLibrary(text)) &&
-    lines.some(({ text }) => CODE_FRAME.test(text))
+    // Above its message, Node quotes the line that threw, whatever the reason.
+    lines.slice(lines.indexOf(first)).some(({ text }) => CODE_FRAME.test(text))
   );
 }
 
@@ -157,6 +167,9 @@ function kindOf({ head, first, hasStack, lines }: Block, kind: ProblemKind): Pro
     return 'build';
   if (head.rule.form === 'exception' && /^(?:Syntax|Parse)Error/.test(head.message) && lines[0] !== first)
     return 'build';
+  const lastFrame = hasStack ? lines.findLast(({ text }) => text.startsWith('File "')) : undefined;
+  // Python names no function in the frame of a file that it could not compile.
+  if (lastFrame && kind === 'runtime' && /, line \d+$/.test(lastFrame.text)) return 'build';
   const isPlain = kind === 'build' && !head.place && /^\w+: /.test(first.text);
   return isPlain && (first.stamped || hasStack) ? 'runtime' : kind;
 }

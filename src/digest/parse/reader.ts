@@ -14,6 +14,7 @@ const MIN_TEST_NAME_CHARS = 4;
 const MAX_PREAMBLE_LINES = 8;
 const STACK_START = /^at |^(?:from )?[^\s:]{1,300}:\d+:in /;
 const NO_ERROR = /^(?:Trace|note|info|help|hint|\[(?:info|debug)\])/;
+const MERE_NOTICE = /\b(?:deprecat|warn)/i;
 const HEADING = pattern`^(?:${FILE}|[/.A-Z][^:]{0,260}\.\w{1,8}):?$`;
 
 const sourceOf = ({ line, label }: ParsedLine) => (label ? line.stream + label : line.stream);
@@ -60,10 +61,13 @@ export class BlockReader {
     }
   }
 
-  /** A program that labels its own message does not label the stack under it. */
+  /** A program that labels its own message does not label the lines under it. */
   private sourceFor(entry: ParsedLine): string {
-    const continues = !entry.label && entry.indent > 0 && this.lastSource.startsWith(entry.line.stream);
-    if (!continues || !this.open.has(this.lastSource)) this.lastSource = sourceOf(entry);
+    const open = entry.label ? undefined : this.open.get(this.lastSource);
+    const last = open?.lines.at(-1);
+    const isOwnTag = last && open?.first.label.startsWith('[') && (last === open.first || !last.label);
+    const continues = open?.first.line.stream === entry.line.stream && (entry.indent > 0 || isOwnTag);
+    if (!continues) this.lastSource = sourceOf(entry);
     return this.lastSource;
   }
 
@@ -122,7 +126,8 @@ export class BlockReader {
       return undefined;
     if (NO_ERROR.test(first.text) || CODE_FRAME.test(first.text)) return undefined;
     const rule = isStack ? EXCEPTION_RULE : FRAMED_RULE;
-    const head: Head = { rule, severity: 'error', message: first.text, place: undefined };
+    const severity = MERE_NOTICE.test(first.text) ? 'warning' : 'error';
+    const head: Head = { rule, severity, message: first.text, place: undefined };
     const block = openBlock(head, first, preamble(this.linesAbove(first, MAX_PREAMBLE_LINES)));
     extendBlock(block, entry, undefined);
     return block;

@@ -59,14 +59,15 @@ export const BARE_PLACE = pattern`^(?:
   |${FILE}[:\d]+ +required from here$|\w+ error at ${FILE}:[\d,]+$|(?:Build|Settings) file '.*' line: \d+$
 )`;
 
-export const PASSED =
-  /^(?:[✓✔√] |ok\b|PASS\b|\(pass\)|--- (?:PASS|SKIP)|\[ +OK +\]|Passed (?!in:))|\bPASSED\b|\.\.\. {0,8}(?:ok|OK|Passed)\b/;
+/** A test or a step that went well, whatever words its name has. */
+export const PASSED = pattern`^(?:[✓✔√] |ok\b|PASS\b|\(pass\)|\[\+\] |--- (?:PASS|SKIP)|\[ +OK +\]|Passed (?!in:))
+  |\bPASSED\b|(?:\.\.\. ?| {2}|\[)(?:ok|OK|Passed|PASS)\]?(?:$| +[([\d])`;
 
 /** A tool moving on to its next step, which ends the problem above however it is indented. */
 export const PROGRESS = pattern`^(?:
   [✓✔√▶○ℹ] |ok \d|PASS\b|\(pass\)|\[ +(?:RUN|OK) +\]|Start +\d+: |--- (?:PASS|SKIP)|=== (?:RUN|CONT|PAUSE)|# Subtest|1\.\.\d|\[ *\d+%\]|\[\d+/\d+\] |\[INFO\]
   |(?:Compiling|Checking|Finished|Running|Downloading|Downloaded|Building|Doc-tests|Passed) \S
-  |(?:Successfully )?[Cc]ompiled \S|(?:GET|POST|PUT|PATCH|DELETE|HEAD) /|❯ \S+ (?:\(\d+ test|\d+/\d|\[queued)
+  |\* (?:Running|Restarting|Serving|Detected|Debug)|(?:Successfully )?[Cc]ompiled \S|(?:GET|POST|PUT|PATCH|DELETE|HEAD) /|❯ \S+ (?:\(\d+ test|\d+/\d|\[queued)
 )`;
 
 export const RULER = /^(?:[-=_⎯─━*]{10,}|={3,} .* ={3,}$|[⎯─]{3,}|─$)/;

@@ -1,6 +1,6 @@
 // What single tools print that no general shape covers. A new entry needs a log in test/fixtures/logs.
 import { pattern } from '../../support/pattern.ts';
-import { FILE, POSITION } from './places.ts';
+import { FILE, POSITION, SPACED_FILE } from './places.ts';
 import { HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
 import { EXCEPTION_NAME, RULER } from './shapes.ts';
 
@@ -50,7 +50,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
   kotlin: {
     kind: 'build',
-    head: pattern`^(?<severity>[ew]): (?:file://)?(?<file>${FILE})${POSITION}\)?:? (?<message>.*)`,
+    head: pattern`^(?<severity>[ew]): (?<file>${FILE}|${SPACED_FILE})${POSITION}\)?:? (?<message>.*)`,
   },
   linker: {
     kind: 'build',
@@ -75,12 +75,12 @@ export const TOOL_RULES: Record<string, Rule> = {
   minitest: { kind: 'test', head: /^(?:\d+\) )?(?:Failure|Error):$/, until: BLANK },
   nextDev: {
     kind: 'build',
-    head: pattern`^⨯ (?<file>\./${FILE})(?:${POSITION})?$`,
-    until: /^https:\/\/nextjs/,
+    head: pattern`^(?:⨯|\[browser\]|\[error\]) (?<file>\./${FILE})(?:${POSITION})?$`,
+    until: /^(?:https:\/\/nextjs|\[[a-z]+\] |[⨯⚠] |Uncaught )/,
   },
   npm: {
     kind: 'build',
-    head: /^npm (?:error|ERR!) (?:code E(?!LIFECYCLE)|(?<message>Missing script.*))/,
+    head: /^npm (?:error|ERR!) (?:code E(?!LIFECYCLE)|(?<message>Missing script.*|(?<=error )(?!Lifecycle|Error:|A complete|Log files|You can)[A-Z].*))/,
     until: /^(?!npm (?:error|ERR!))|A complete log/,
     drops: /^npm \S+$/,
   },

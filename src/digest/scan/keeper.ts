@@ -10,8 +10,8 @@ const MAX_COUNTED_SHAPES = 20_000;
 /** After this many lines in the same words, one more is not worth reading. */
 const ROUTINE_FROM = 30;
 /** A line passes its weight on to its neighbours, less this much for each step. */
-const DECAY = { before: 4, after: 2 };
-const ERROR_WEIGHT = 50;
+const DECAY = { before: 2, after: 1 };
+const ERROR_WEIGHT = 64;
 
 interface Candidate {
   line: Line;

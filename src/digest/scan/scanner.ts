@@ -9,6 +9,7 @@ import type { Summary } from '../types.ts';
 import { ANALYSIS_CLASSES, Analysis } from './analysis.ts';
 import { LineKeeper } from './keeper.ts';
 import type { LastPass } from './last-pass.ts';
+import { notesOn } from './notes.ts';
 import { Snapshots } from './snapshot.ts';
 
 const MAX_MESSAGE_CHARS = 500;
@@ -98,13 +99,14 @@ export class RunScanner {
     const draft = snapshots.copy(analysis);
     for (const line of unsettled) draft.read(line);
     const { earlier, tail } = keeper.describe();
+    const lines = [...tail, ...unsettled.map((line) => ({ ...line, alike: 1 }))];
     return {
       ...draft.describe(),
       lineCount: cleaner.context.count + unsettled.length,
       settledCount: cleaner.context.count,
       earlier,
-      tail: [...tail, ...unsettled.map((line) => ({ ...line, alike: 1 }))],
-      notes: [],
+      tail: lines,
+      notes: notesOn(cleaner, [...earlier, ...lines]),
     };
   }
 

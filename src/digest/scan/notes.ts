@@ -1,0 +1,25 @@
+import type { CleanerState } from '../clean/cleaner.ts';
+import type { KeptLine } from '../types.ts';
+
+/** Full-screen programs, known by what they print, and how to make each print plain lines. */
+const PLAIN_OUTPUT: [RegExp, string][] = [
+  [/\bturbo\b|Packages in scope|Tasks \(\/ - Search\)/i, 'turbo with --ui=stream'],
+  [/\bnx\b/i, 'nx with --tui=false'],
+  [/\bbacon\b/, 'bacon with --headless'],
+  [/process.compose/i, 'process-compose with --tui=false'],
+];
+
+/** What a reader must know about how the output was read. */
+export function notesOn({ context, sources }: CleanerState, lines: KeptLine[]): string[] {
+  const notes: string[] = [];
+  if ([...sources.values()].some(({ terminal }) => terminal.screen.wasFullScreen)) {
+    const known = PLAIN_OUTPUT.find(([sign]) => lines.some(({ text }) => sign.test(text)));
+    const advice = `For plain output, run ${known?.[1] ?? 'it in its plain or CI mode'}.`;
+    notes.push(
+      `This is a full-screen program: only what it drew is here, so errors may be missing. ${advice}`,
+    );
+  }
+  if (context.encoding)
+    notes.push(`Some output was not in UTF-8. Its encoding was taken to be ${context.encoding}.`);
+  return notes;
+}

@@ -1,6 +1,7 @@
 import type { CallToolResult, Tool as ListedTool } from '@modelcontextprotocol/server';
 import { TOOLS } from '../instance/catalogue.ts';
 import { failure, toResult } from '../mcp/answer.ts';
+import { respellNames } from '../mcp/arguments-spelling.ts';
 import type { McpCall, Mount } from '../mcp/mount.ts';
 import { ensureRegistered } from '../registry/registrations.ts';
 import { UserError } from '../support/errors.ts';
@@ -48,9 +49,10 @@ export function projectToolsMount(projects: Projects): Mount {
 async function callProxied(
   projects: Projects,
   tool: Tool,
-  { instance_id: given, ...args }: Record<string, unknown>,
+  spelled: Record<string, unknown>,
   call: McpCall,
 ): Promise<CallToolResult> {
+  const { instance_id: given, ...args } = respellNames(['instance_id', ...Object.keys(tool.input)], spelled);
   const { discovery, targets, requestFor } = projects;
   if (given !== undefined && given !== null && typeof given !== 'string') {
     throw new UserError("instance_id is text: a project's id, name or folder. See instances_list.");

@@ -23,11 +23,30 @@ const timer = setInterval(() => {
 export default async function* (): AsyncIterable<Figure> {
   const box = new Sandbox();
   try {
+    yield await firstLiveCall(box);
     yield await restart(box);
     if (process.platform === 'linux') yield await flood(box);
   } finally {
     await box.close();
   }
+}
+
+async function firstLiveCall(box: Sandbox): Promise<Figure> {
+  const cwd = box.project('idle');
+  const hub = await box.hub({ cwd });
+  const [cold, node] = [[], []];
+  for (let round = 0; round < 7; round++) {
+    cold.push(await timed(() => hub.call('hub_scripts_list')));
+    await box.run(['down'], { cwd });
+    node.push(await timed(() => box.spawn(process.execPath, ['-e', '0']).exited));
+  }
+  return {
+    work: 'A call that has to start the instance first',
+    result: ms(median(cold)),
+    baseline: `\`node -e 0\` ${ms(median(node))}`,
+    target: '≤ 1 s',
+    met: median(cold) <= 1_000,
+  };
 }
 
 async function restart(box: Sandbox): Promise<Figure> {

@@ -17,7 +17,7 @@ export interface Projects extends RouteOptions {
 
 export function openProjects(options: ProjectsOptions): Projects {
   const discovery = new Discovery(options);
-  const targets = new Targets(discovery, options.own);
+  const targets = new Targets(discovery, options.own, () => options.settings().hub.startInstances);
   return { ...options, discovery, targets, requestFor: requestMaker(targets, options.adapter) };
 }
 

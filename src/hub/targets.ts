@@ -26,9 +26,11 @@ export class Targets {
   /** It stays the same when the folder is renamed. */
   readonly #ownInode: number | undefined;
   readonly #discovery: Discovery;
+  readonly #startsInstances: () => boolean;
   readonly #connected = new WeakMap<Session, string>();
 
-  constructor(discovery: Discovery, own: ProjectIdentity | undefined) {
+  constructor(discovery: Discovery, own: ProjectIdentity | undefined, startsInstances: () => boolean) {
+    this.#startsInstances = startsInstances;
     this.#discovery = discovery;
     this.own = own;
     this.#ownInode = own && statIfPresent(own.directory)?.ino;
@@ -57,8 +59,11 @@ export class Targets {
       const { name, directory } = this.own;
       const others =
         this.#discovery.routes.length > 0 ? `\nOther projects, for instance_id: ${this.choices()}` : '';
+      const scripts = this.#startsInstances()
+        ? 'hub_scripts_list shows the scripts that you can start.'
+        : 'Running `devtap` there lets you start its scripts.';
       throw new NothingCaptured(
-        `Nothing is captured in ${name} (${directory}). ${HOW_TO_CAPTURE}\nhub_scripts_list shows the scripts that you can start.${others}`,
+        `Nothing is captured in ${name} (${directory}). ${HOW_TO_CAPTURE}\n${scripts}${others}`,
       );
     }
     this.#discovery.refresh();
@@ -68,11 +73,14 @@ export class Targets {
     return candidates.length === 1 ? candidates[0] : undefined;
   }
 
-  /** The project that a call means, if that is a folder of which devtap knows nothing yet. */
+  /** The project that a call means, if that is a folder of which devtap knows nothing yet, and instances start on demand. */
   unlisted(session: Session, instanceId: string | undefined): ProjectIdentity | undefined {
+    if (!this.#startsInstances()) return undefined;
     const { own } = this;
     const meansOwn =
-      instanceId === undefined ? !this.#connected.has(session) : [own?.id, own?.name].includes(instanceId);
+      instanceId === undefined
+        ? !this.#connected.has(session)
+        : ['all', own?.id, own?.name].includes(instanceId);
     const candidates = own && meansOwn ? [own] : projectsAt(instanceId ?? '');
     const isListed = (project: ProjectIdentity) => this.#discovery.byIdentity(project) !== undefined;
     const hasNamesake = this.#discovery.routes.some(({ identity }) => identity.name === instanceId);

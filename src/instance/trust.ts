@@ -55,7 +55,8 @@ export class Trust extends EventEmitter<{ change: [] }> {
   /** Tells the listeners if it has been granted or taken back. */
   refresh(): void {
     const { isGranted } = this;
-    if (isGranted === this.#wasGranted) return;
+    // A loss is always told, since a script may have started under a permission that was never announced.
+    if (isGranted && this.#wasGranted) return;
     this.#wasGranted = isGranted;
     this.emit('change');
   }

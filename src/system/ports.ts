@@ -23,14 +23,28 @@ export async function listListeners(): Promise<Listener[]> {
     return parseProcNet((await Promise.all(tables)).join(''));
   }
   if (process.platform === 'win32') return parseNetstat(await outputOf('netstat', ['-ano']));
-  // netstat sees every user's sockets, but only lsof tells one from the next at the same address.
-  const [all, own] = await Promise.all([
-    outputOf('/usr/sbin/netstat', ['-an', '-p', 'tcp']).then(parseNetstat),
-    outputOf('/usr/sbin/lsof', ['-nP', '-w', '-iTCP', '-sTCP:LISTEN', '-Fpdtn']).then(parseLsof),
-  ]);
-  const isOwn = (one: Listener) =>
-    own.some(({ port, address }) => port === one.port && address === one.address);
-  return [...own, ...all.filter((listener) => !isOwn(listener))];
+  return listMacListeners();
+}
+
+let lastMacListing: { rows: string; listeners: Promise<Listener[]> } | undefined;
+
+/**
+ * netstat sees every user's sockets, but only lsof names their processes in a form that stays the same between
+ * versions of macOS. lsof is slow, so it runs only when netstat's rows have changed; with -v they hold a pid.
+ */
+async function listMacListeners(): Promise<Listener[]> {
+  const netstat = await outputOf('/usr/sbin/netstat', ['-anv', '-p', 'tcp']);
+  const rows = netstat.match(/^.* LISTEN\b.*$/gm)?.join('\n') ?? '';
+  const combine = (own: Listener[]) => {
+    const isOwn = (one: Listener) =>
+      own.some(({ port, address }) => port === one.port && address === one.address);
+    return [...own, ...parseNetstat(rows).filter((listener) => !isOwn(listener))];
+  };
+  if (!rows || lastMacListing?.rows !== rows) {
+    const lsof = outputOf('/usr/sbin/lsof', ['-nP', '-w', '-iTCP', '-sTCP:LISTEN', '-Fpdtn']);
+    lastMacListing = { rows, listeners: lsof.then(parseLsof).then(combine) };
+  }
+  return lastMacListing.listeners;
 }
 
 export function parseProcNet(tables: string): Listener[] {
@@ -49,7 +63,9 @@ export function parseProcNet(tables: string): Listener[] {
 
 /** Windows translates the word LISTENING, so a listener is known there by its lack of a peer. */
 export function parseNetstat(output: string): Listener[] {
-  const rows = output.matchAll(/^\s*tcp(\d*).*?\s(\S+)[.:](\d+) +(?:\*\.\* +LISTEN|\S+:0 .* (\d+))\s*$/gim);
+  const rows = output.matchAll(
+    /^\s*tcp(\d*).*?\s(\S+)[.:](\d+) +(?:\*\.\* +LISTEN\b.*|\S+:0 .* (\d+))\s*$/gim,
+  );
   return [...rows].map(([, family = '', host = '', port, pid]) => {
     const address = reachable(host, family.includes('6') || host.includes(':'));
     return { port: Number(port), address, id: pid ?? address, pid: pid ? Number(pid) : undefined };

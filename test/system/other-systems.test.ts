@@ -12,7 +12,7 @@ test('the process table is read from ps where there is no /proc', () => {
 
 test("listeners are read from macOS's netstat, and from Windows's in any language", () => {
   const macos =
-    'tcp4  0  0  127.0.0.1.5173  *.*  LISTEN\ntcp4  0  0  127.0.0.1.5173  127.0.0.1.6001  ESTABLISHED\n';
+    'tcp4  0  0  127.0.0.1.5173  *.*  LISTEN  131072 131072  500  0\ntcp4  0  0  127.0.0.1.5173  127.0.0.1.6001  ESTABLISHED\n';
   const windows =
     '  TCP  [::1]:3000  [::]:0  ABHÖREN  812\r\n  TCP  127.0.0.1:3000  127.0.0.1:6001  HERGESTELLT  812\r\n';
   expect(parseNetstat(macos)).toEqual([{ port: 5173, address: '127.0.0.1', id: '127.0.0.1' }]);

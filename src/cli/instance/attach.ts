@@ -30,6 +30,10 @@ export async function attach(instance: LiveRegistration, terminal: UserTerminal)
     sendMessage<ControlMessage>(socket, { type: 'detach' });
   };
   untilSignal('SIGINT').then(detach);
+  untilSignal('SIGTERM', 'SIGHUP').then(() => {
+    hasDetached = true;
+    socket.destroy();
+  });
   terminal.listen((keys) => sendMessage<ControlMessage>(socket, { type: 'keys', keys }), detach);
   await closed;
   if (!hasDetached) terminal.show({ type: 'text', text: 'The instance has ended.\n' });

@@ -11,9 +11,7 @@ const text = z.string().min(1);
 export const supervisionSchema = z.object({
   readyPattern: regexSource
     .optional()
-    .describe(
-      'A regex for the line that means ready. Without it: a URL that it printed accepts connections.',
-    ),
+    .describe('A regex for the line that means ready. Without it: it listens on a port.'),
   autostart: z.boolean().default(false).describe('Start it with the instance.'),
   restart: z
     .enum(['never', 'on-failure', 'always'])

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { ensureRegistered } from '../../registry/registrations.ts';
 import { defineTool, READ_ONLY } from '../../tools/tool.ts';
 import type { ProjectsContext } from '../projects.ts';
 
@@ -10,6 +11,8 @@ export const instancesConnect = defineTool({
   input: { instance_id: z.string().min(1).describe('Project id, name or folder.') },
   annotations: READ_ONLY,
   async run({ instance_id }, { targets, call: { session } }: ProjectsContext) {
+    const unlisted = targets.unlisted(session, instance_id);
+    if (unlisted) ensureRegistered(unlisted);
     const { identity, link } = targets.named(instance_id);
     await link.activeClient();
     const { id, name, directory } = identity;

@@ -50,7 +50,8 @@ export function monitorUrls(
   };
   const findUnprinted = async () => {
     for (const target of processes()) {
-      if (!target.isActive || watched.has(target.facts().runId ?? '')) continue;
+      const { runId = '', listeners } = target.facts();
+      if (!target.isActive || watched.has(runId) || !(await listeners?.read())?.length) continue;
       const { run, url } = await checkReadiness(project, target);
       if (run && url && target.facts().runId === run.id) update(run, { urls: [{ url }] });
     }

@@ -7,6 +7,7 @@ const MAX_BACKLOG_CHARS = 1024 * 1024;
 const CAUGHT_UP_POLL_MS = 100;
 /** A terminal that attaches is shown this much of what came before. */
 const HISTORY_LINES = 100;
+const HISTORY_WARNINGS = 5;
 const PREFIX_COLOURS: Style[] = ['cyan', 'magenta', 'green', 'yellow', 'blue'];
 /** All escapes and controls but colours and tabs. One process must not clear the screen that all share. */
 const SCREEN_CONTROL =
@@ -18,12 +19,15 @@ export class InstanceConsole {
   readonly #screens = new Map<Screen, number>();
   readonly #colours = new Map<string, Style>();
   #history: string[] = [];
+  /** From while no terminal was there. */
+  #unseenWarnings: string[] = [];
   #nameWidth = 0;
   #skippedInAll = 0;
 
   /** Shows the latest lines on a screen, and all that follows until the result is called. */
   add(screen: Screen): () => void {
     if (this.#history.length > 0) screen.show({ type: 'text', text: this.#history.join('') });
+    for (const text of this.#unseenWarnings.splice(0)) screen.show({ type: 'warning', text });
     this.#screens.set(screen, 0);
     return () => this.#screens.delete(screen);
   }
@@ -34,6 +38,8 @@ export class InstanceConsole {
   }
 
   warn(text: string): void {
+    if (this.#screens.size === 0)
+      this.#unseenWarnings = [...this.#unseenWarnings, text].slice(-HISTORY_WARNINGS);
     for (const screen of this.#screens.keys()) screen.show({ type: 'warning', text });
   }
 
@@ -42,7 +48,9 @@ export class InstanceConsole {
     const prefix = this.#prefixOf(name);
     const latest = this.#screens.size > 0 ? lines : lines.slice(-HISTORY_LINES);
     // Vite clears a terminal by printing a screenful of empty lines.
-    const wanted = latest.filter((line, index) => line !== '' || latest[index - 1] !== '');
+    const before = (index: number) =>
+      latest[index - 1] ?? (this.#history.at(-1) === `${prefix} \n` ? '' : undefined);
+    const wanted = latest.filter((line, index) => line !== '' || before(index) !== '');
     this.#write(wanted.map((line) => `${prefix} ${harmless(line)}\n`));
   }
 

@@ -12,6 +12,8 @@ import { sweepUnnoticed } from './retention.ts';
 interface RecorderOptions {
   debounceMs?: number;
   shipping?: Shipping;
+  /** The data folder was deleted, and the run has been stored anew. */
+  onRecreated(): void;
 }
 
 /** Stores a wrapper's runs. However much goes wrong, the user gets one warning and the command runs on. */
@@ -29,6 +31,10 @@ export class Recorder {
     const writer = new RunWriter(this.#project.id, run, {
       debounceMs: this.#options.debounceMs,
       onError: this.onError,
+      onRecreated: () => {
+        ensureRegistered(this.#project);
+        this.#options.onRecreated();
+      },
       sweep: sweepUnnoticed,
     });
     // After the run exists: a project with no runs may be unregistered at any time.

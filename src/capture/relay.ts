@@ -1,10 +1,12 @@
-import { spawn } from 'node:child_process';
-import type { OnChunk, OutputSource } from '../system/output-source.ts';
-import { FdWriter } from './fd-writer.ts';
+import { isatty } from 'node:tty';
+import { FdWriter } from '../system/fd-writer.ts';
+import { handOver, type OnChunk, type OutputSource } from '../system/output-source.ts';
 
 /** How long the output of a process that outlives the command still counts as the command's. */
 const STRAGGLER_MS = 100;
 const POLL_MS = 2;
+/** After the user's terminal has closed, the command can write for this long, so its last words are recorded. */
+const HANG_UP_GRACE_MS = 2_000;
 /** More than a pipe can hold, so anything beyond was written after the command ended. */
 const MAX_DRAIN_BYTES = 2 * 1024 * 1024;
 
@@ -13,6 +15,8 @@ export interface RelayOptions {
   /** The descriptor that the command would have written to without the wrapper. */
   target: number;
   record(data: Uint8Array): void;
+  /** Passing `data` on waits for the result. */
+  prepare?(data: Uint8Array): Promise<void> | undefined;
   onWriteError(error: unknown): void;
 }
 
@@ -24,8 +28,13 @@ export class Relay {
   #ended = false;
 
   constructor(options: RelayOptions) {
+    const isTerminal = isatty(options.target);
     this.#options = options;
-    this.#writer = new FdWriter(options.target, options.onWriteError);
+    this.#writer = new FdWriter(options.target, (error) => {
+      options.onWriteError(error);
+      if (isTerminal) setTimeout(() => this.close(), HANG_UP_GRACE_MS).unref();
+      else this.close();
+    });
     this.#source = options.open((data) => this.#pass(data));
   }
 
@@ -52,15 +61,10 @@ export class Relay {
     return this.#writer.flushed();
   }
 
-  /** After `drain`. What the command left in the background keeps its way to the user, through `cat`. */
+  /** After `drain`. What the command left in the background can still write to the user. */
   async finish(): Promise<void> {
     await this.flushed();
-    const { stream } = this.#source;
-    if (!this.#ended && !stream.destroyed && process.platform !== 'win32') {
-      spawn('cat', { cwd: '/', detached: true, stdio: [stream, this.#options.target, 'ignore'] })
-        .on('error', () => {})
-        .unref();
-    }
+    if (!this.#ended) handOver(this.#source, this.#options.target);
     this.close();
   }
 
@@ -71,6 +75,6 @@ export class Relay {
 
   #pass(data: Uint8Array): Promise<void> {
     this.#options.record(data);
-    return this.#writer.write(data);
+    return this.#writer.write(data, this.#options.prepare?.(data));
   }
 }

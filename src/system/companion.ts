@@ -2,12 +2,18 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { targetOf } from './descriptors.ts';
 import { onEachLine } from './on-each-line.ts';
+import { guardAgainstOrphans } from './orphan-guard.ts';
 import { borrowPipes, openPipes, type Pipe } from './pipes.ts';
+import { SYSTEM_ENV } from './shell.ts';
 import { PASSED_SIGNALS } from './signals.ts';
 
-// Most shells make a pipe of a here-document, so it begins with two to lend.
-// It prints the name of each signal that it gets, and echoes empty lines. Any other line says what to clean up
-// should its input end, which happens when the wrapper dies.
+const SIGNAL_NAMES = [...PASSED_SIGNALS, 'SIGTSTP'].map((signal) => signal.slice('SIG'.length)).join(' ');
+const END_OF_ANSWER = '.';
+const WINDOWS_GUARD_AFTER_MS = 1_000;
+
+// Most shells make a pipe of a here-document, so the script begins by making two that the wrapper can borrow.
+// It then prints the name of each signal that it gets, and obeys one request a line. Its input ends when the
+// wrapper dies, and it then runs its own arguments to clean up.
 const SCRIPT = `
 exec 4<<END 5<<END
 
@@ -15,37 +21,33 @@ END
 
 END
 read -r value <&4; read -r value <&5
-for name in ${PASSED_SIGNALS.map((signal) => signal.slice('SIG'.length)).join(' ')}; do
-  trap "woken=1; echo SIG$name" "$name"
-done
+for name in ${SIGNAL_NAMES}; do trap "woken=1; echo SIG$name" "$name"; done
 trap '' PIPE TTOU
 while :; do
   woken=
-  if read -r kind value; then
-    case $kind in
-      '') echo ;;
+  if read -r request value; then
+    case $request in
+      run) [ -z "$value" ] || (trap '' ${SIGNAL_NAMES}; eval "$value"); echo ${END_OF_ANSWER} ;;
       pid) pid=$value; exec 4<&- 5<&- ;;
-      modes) saved=\${value% *} raw=\${value#* } ;;
+      modes) modes=--modes=$value ;;
     esac
   elif [ -z "$woken" ]; then break; fi
 done
-[ -n "$raw" ] && [ "$(stty -g <&3)" = "$raw" ] && stty "$saved" <&3
-[ -n "$pid" ] && exec "$@" "$pid"`;
-
-/** Where the system's own tools are, whatever the user's PATH. */
-export const SYSTEM_ENV = { PATH: `/usr/bin:/bin:${process.env.PATH ?? ''}`, LC_ALL: 'C' };
+[ -n "$pid$modes" ] && exec "$@" $modes $pid`;
 
 /**
- * A shell that sits in the wrapper's process group and does two things that Node cannot. It tells a signal
- * sent to the whole group, as Ctrl-C is, from one sent to the wrapper alone. And when the wrapper gets SIGKILL,
- * it restores the terminal and ends the command.
+ * A shell that sits in the wrapper's process group and does what Node cannot. It tells a signal sent to the
+ * whole group, as Ctrl-C is, from one sent to the wrapper alone. It runs `stty`. And when the wrapper gets
+ * SIGKILL, it has the terminal restored and the command ended. On Windows it does nothing.
  */
 export class Companion {
   readonly #shell: ChildProcess | undefined;
-  readonly #seen = new Set<string>();
-  readonly #waiting: (() => void)[] = [];
+  readonly #signalsSeen = new Set<string>();
+  readonly #waiting: ((answer: string) => void)[] = [];
+  readonly #answer: string[] = [];
   #gone = false;
 
+  /** `terminal` becomes descriptor 3 of the scripts that it runs. */
   constructor(terminal?: number) {
     if (process.platform === 'win32') return;
     const endOrphans = fileURLToPath(new URL('end-orphans.js', import.meta.url));
@@ -56,55 +58,75 @@ export class Companion {
     });
     this.#shell.on('error', () => this.#onGone()).on('close', (_code, signal) => this.#onGone(signal));
     this.#shell.stdin?.on('error', () => {});
-    if (this.#shell.stdout) {
-      onEachLine(this.#shell.stdout, (line) => (line ? this.#seen.add(line) : this.#waiting.shift()?.()));
-    }
+    if (this.#shell.stdout) onEachLine(this.#shell.stdout, (line) => this.#onLine(line));
   }
+
+  /** What a one-line script prints. It resolves after all that was asked before, and never rejects. */
+  readonly run = (script = ''): Promise<string> => {
+    if (!this.#shell || this.#gone) return Promise.resolve('');
+    this.#send(`run ${script}`);
+    return new Promise((resolve) => this.#waiting.push(resolve));
+  };
 
   /** Like `openPipes`, but it saves starting another shell. Call it before `guardCommand`. */
   async lendPipes(): Promise<[Pipe, Pipe] | undefined> {
     if (process.platform !== 'linux') return undefined;
-    await this.#catchUp();
+    await this.run();
     const pid = this.#shell?.pid;
     const hasPipes = pid !== undefined && [4, 5].every((fd) => targetOf(fd, pid)?.startsWith('pipe:'));
     return (hasPipes && borrowPipes(pid, 4)) || openPipes();
   }
 
-  guardCommand(pid: number): void {
+  /** Call the result once the command has ended. */
+  guardCommand(pid: number): () => void {
+    if (process.platform === 'win32') return guardOnWindows(pid);
     this.#send(`pid ${pid}`);
+    return () => this.#send('pid');
   }
 
-  /** Both as `stty -g` prints them. A terminal that is no longer in the raw mode is left alone. */
-  guardTerminal(saved: string, raw: string): void {
-    this.#send(`modes ${saved} ${raw}`);
+  /** `modes` are the terminal's, as `stty -g` prints them. */
+  guardTerminal(modes: string): void {
+    this.#send(`modes ${modes}`);
   }
 
   /** Whether the signal that the wrapper just got went to its whole group. On Windows they all do. */
   async alsoGot(signal: NodeJS.Signals): Promise<boolean> {
     if (!this.#shell) return true;
-    await this.#catchUp();
-    return this.#seen.delete(signal);
+    await this.run();
+    return this.#signalsSeen.delete(signal);
   }
 
   dismiss(): void {
     this.#shell?.kill('SIGKILL');
   }
 
-  /** Resolves once the shell has dealt with all that came before. */
-  async #catchUp(): Promise<void> {
-    if (this.#gone) return;
-    this.#send('');
-    await new Promise<void>((resolve) => this.#waiting.push(resolve));
-  }
-
   #send(line: string): void {
     this.#shell?.stdin?.write(`${line}\n`);
   }
 
+  #onLine(line: string): void {
+    if (/^SIG\w+$/.test(line)) this.#signalsSeen.add(line);
+    else if (line === END_OF_ANSWER) this.#waiting.shift()?.(this.#answer.splice(0).join('\n'));
+    else this.#answer.push(line);
+  }
+
   #onGone(signal?: NodeJS.Signals | null): void {
     this.#gone = true;
-    // It was hit before it had set its traps.
-    if (signal) this.#seen.add(signal);
-    for (const resolve of this.#waiting.splice(0)) resolve();
+    // The signal came before the shell had set its traps.
+    if (signal) this.#signalsSeen.add(signal);
+    for (const resolve of this.#waiting.splice(0)) resolve('');
   }
+}
+
+/** The watchdog is a whole Node process there, so a command that soon ends does without. */
+function guardOnWindows(pid: number): () => void {
+  const startedAt = Date.now();
+  let release: (() => void) | undefined;
+  const timer = setTimeout(() => {
+    release = guardAgainstOrphans(pid, '', startedAt);
+  }, WINDOWS_GUARD_AFTER_MS);
+  return () => {
+    clearTimeout(timer);
+    release?.();
+  };
 }

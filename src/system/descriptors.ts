@@ -1,4 +1,4 @@
-import { readlinkSync } from 'node:fs';
+import { fstatSync, readlinkSync } from 'node:fs';
 
 const FIRST = 3;
 const LAST = 15;
@@ -20,6 +20,13 @@ export function inheritedDescriptors(): (number | 'ignore')[] {
   return targets
     .slice(FIRST, LAST + 1)
     .map((target, index) => (target && !isNodesOwn(target) ? FIRST + index : 'ignore'));
+}
+
+/** Whether stdout and stderr lead to the same file or pipe, as after `2>&1`. Windows does not tell. */
+export function outputsAreJoined(): boolean {
+  if (process.platform === 'win32') return false;
+  const [out, err] = [fstatSync(1), fstatSync(2)];
+  return out.ino !== 0 && out.ino === err.ino && out.dev === err.dev;
 }
 
 /** What a descriptor is open on, such as `pipe:[123]`. Only Linux tells. */

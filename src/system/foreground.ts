@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { readProcStat } from './process-identity.ts';
+import type { RunScript } from './shell.ts';
 
 export interface JobState {
   group: number;
@@ -12,6 +13,20 @@ export function jobOf(pid: number): JobState {
   const { group, terminalGroup } = readProcStat(pid) ?? askPs(pid);
   if (!(terminalGroup > 0)) return { group, place: 'none' };
   return { group, place: terminalGroup === group ? 'foreground' : 'background' };
+}
+
+export function isInForeground(): boolean {
+  return process.platform !== 'win32' && jobOf(process.pid).place === 'foreground';
+}
+
+export function isInBackground(): boolean {
+  return process.platform !== 'win32' && jobOf(process.pid).place === 'background';
+}
+
+/** `ps` is left to `run`, because this is asked on SIGCHLD, and a child of our own would raise another. */
+export async function isSuspended(pid: number, run: RunScript): Promise<boolean> {
+  if (process.platform === 'linux') return readProcStat(pid)?.suspended ?? false;
+  return (await run(`ps -o stat= -p ${pid}`)).trim().startsWith('T');
 }
 
 function askPs(pid: number): { group: number; terminalGroup: number } {

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type StdioOptions, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { log } from '../support/log.ts';
@@ -12,16 +12,16 @@ while read -r line; do trees=$line; done
   [ "\${tree%:*}" -le 1 ] || kill -s KILL -- "-\${tree%:*}"
 done`;
 
-const trees = new Set<{ pid: number; mark: string }>();
+/** Each is `pid:mark`. On Windows, which cannot read a process's mark, it is `pid:time of its start`. */
+const trees = new Set<{ text: string }>();
 let watchdog: Socket | undefined;
 
 /**
  * Sees to it that the tree of `pid` (a child spawned `detached`) ends even if this process gets SIGKILL.
- * Call the result once the tree is gone. On Windows, libuv's job object ends the child itself.
+ * Call the result once the tree is gone.
  */
-export function guardAgainstOrphans(pid: number, mark = ''): () => void {
-  if (process.platform === 'win32') return () => {};
-  const tree = { pid, mark };
+export function guardAgainstOrphans(pid: number, mark = '', startedAt = Date.now()): () => void {
+  const tree = { text: `${pid}:${process.platform === 'win32' ? startedAt : mark}` };
   trees.add(tree);
   publish();
   return () => {
@@ -31,17 +31,26 @@ export function guardAgainstOrphans(pid: number, mark = ''): () => void {
 
 function publish(): void {
   watchdog ??= startWatchdog();
-  watchdog?.write(`${[...trees].map(({ pid, mark }) => `${pid}:${mark}`).join(' ')}\n`);
+  watchdog?.write(`${[...trees].map(({ text }) => text).join(' ')}\n`);
 }
 
 function startWatchdog(): Socket | undefined {
   const endOrphans = fileURLToPath(new URL('end-orphans.js', import.meta.url));
-  const child = spawn('/bin/sh', ['-c', WATCHDOG, 'devtap-watchdog', process.execPath, endOrphans], {
-    cwd: '/',
-    detached: true,
-    env: { PATH: '/usr/bin:/bin' },
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
+  const options = { cwd: '/', detached: true, windowsHide: true } as const;
+  const stdio: StdioOptions = ['pipe', 'ignore', 'ignore'];
+  // Node's job object ends only the direct child, which on Windows is usually cmd.exe. There Node does the waiting.
+  const child =
+    process.platform === 'win32'
+      ? spawn(process.execPath, [endOrphans, '--wait'], {
+          ...options,
+          stdio,
+          env: { ...process.env, NODE_OPTIONS: '' },
+        })
+      : spawn('/bin/sh', ['-c', WATCHDOG, 'devtap-watchdog', process.execPath, endOrphans], {
+          ...options,
+          stdio,
+          env: { PATH: '/usr/bin:/bin' },
+        });
   child.unref();
   child.on('error', (error) => {
     watchdog = undefined;

@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { readSync } from 'node:fs';
 import { type OnReadOpts, Socket, type SocketConstructorOpts } from 'node:net';
 import type { Readable } from 'node:stream';
@@ -59,6 +60,14 @@ export function streamSource(stream: Readable, onChunk: OnChunk): OutputSource {
     },
     readNow: () => stream.read() ?? (stream.destroyed ? 'ended' : 'empty'),
   };
+}
+
+/** Leaves it to `cat` to copy what is still to come, so that this process can end. Windows has no such way. */
+export function handOver({ stream }: OutputSource, target: number): void {
+  if (stream.destroyed || process.platform === 'win32') return;
+  spawn('cat', { cwd: '/', detached: true, stdio: [stream, target, 'ignore'] })
+    .on('error', () => {})
+    .unref();
 }
 
 function readDescriptor(fd: number): Uint8Array | 'empty' | 'ended' {

@@ -49,6 +49,7 @@ export function pidExists(pid: number): boolean {
 
 export interface ProcStat {
   zombie: boolean;
+  suspended: boolean;
   parent: number;
   group: number;
   session: number;
@@ -70,6 +71,7 @@ export function readProcStat(pid: number): ProcStat | undefined {
     return {
       // The main thread shows as a zombie while the others still hold the process's files and ports.
       zombie: fields[0] === 'Z' && field(20) <= 1,
+      suspended: fields[0] === 'T',
       parent: field(4),
       group: field(5),
       session: field(6),

@@ -1,4 +1,3 @@
-import { execFile } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
 import { pidExists, readProcStat } from './process-identity.ts';
 import { bearersOf, listProcesses, treeOf } from './process-table.ts';
@@ -17,6 +16,12 @@ export interface EndOptions {
   mark?: string;
 }
 
+export interface EndedTree {
+  forced: boolean;
+  /** The processes that could not be ended, such as another user's. */
+  survivors: number[];
+}
+
 /**
  * Ends a process that devtap started and all that it started: `signal` first, SIGKILL after `graceMs`.
  * Resolves once they are gone. A child spawned `detached` leads a group, which finds its orphans too.
@@ -24,30 +29,27 @@ export interface EndOptions {
 export async function endProcessTree(
   pid: number,
   { graceMs, signal = 'SIGTERM', mark }: EndOptions,
-): Promise<{ forced: boolean }> {
+): Promise<EndedTree> {
   if (process.platform === 'win32') {
-    if (pid === NO_ROOT) return { forced: false };
-    // Console programs cannot be asked to end from outside their console.
-    const args = ['/pid', String(pid), '/T', '/F'];
-    await new Promise((resolve) => execFile('taskkill', args, { windowsHide: true }, resolve));
-    return { forced: true };
+    if (pid === NO_ROOT) return { forced: false, survivors: [] };
+    return { forced: true, survivors: await (await import('./windows/process-tree.ts')).endWindowsTree(pid) };
   }
 
   const tree = new Tree(pid, mark);
-  if (!tree.survey()) return { forced: false };
+  if (!tree.survey()) return { forced: false, survivors: [] };
   tree.signal(signal);
   // A suspended process acts on its signal only once it runs again.
   tree.signal('SIGCONT');
 
   // What a member starts while it shuts down is part of its clean-up, and shares the grace period.
   for (const deadline = performance.now() + graceMs; await tree.waitForMembers(deadline); ) {
-    if (!tree.survey()) return { forced: false };
+    if (!tree.survey()) return { forced: false, survivors: [] };
   }
   for (const deadline = performance.now() + KILL_WAIT_MS; tree.survey(); ) {
     tree.signal('SIGKILL');
     if (!(await tree.waitForMembers(deadline))) break;
   }
-  return { forced: true };
+  return { forced: true, survivors: tree.survivors() };
 }
 
 /** Members are remembered, because a child loses its link to the tree when its parent exits. */
@@ -67,6 +69,10 @@ class Tree {
     const marked = this.#mark === undefined ? [] : bearersOf(this.#mark, table);
     this.#members = treeOf([this.#root, ...this.#members, ...marked], table).map(({ pid }) => pid);
     return this.#members.length > 0;
+  }
+
+  survivors(): number[] {
+    return this.#members.filter(isRunning);
   }
 
   signal(signal: NodeJS.Signals): void {

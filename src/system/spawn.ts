@@ -20,7 +20,7 @@ export type RunningChild = ChildProcess & { pid: number };
 /** Starts a command without a shell, and on Windows finds .cmd shims too. Rejects with a StartError. */
 export async function spawnCommand(command: readonly string[], options: SpawnOptions): Promise<RunningChild> {
   const [program = '', ...args] = command;
-  const start = process.platform === 'win32' ? (await import('cross-spawn')).default : spawn;
+  const start = process.platform === 'win32' ? (await import('./windows/spawn.ts')).spawnOnWindows : spawn;
   try {
     const child = start(program, args, options);
     if (isRunning(child)) return child;
@@ -57,7 +57,7 @@ export interface Exit {
 export function exitOf(child: ChildProcess): Promise<Exit> {
   return new Promise((resolve) => {
     child.on('exit', (code, signal) => resolve({ code, signal }));
-    // On Windows a missing command shows only once cmd.exe has looked for it, and in place of the exit.
-    child.on('error', (error) => errorCode(error) === 'ENOENT' && resolve({ code: 127, signal: null }));
+    // cross-spawn reports the exit code 1 of one of cmd.exe's own commands as an error, in place of the exit.
+    child.on('error', (error) => errorCode(error) === 'ENOENT' && resolve({ code: 1, signal: null }));
   });
 }

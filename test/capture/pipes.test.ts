@@ -34,9 +34,51 @@ describe.runIf(onPosix)('with pipes for output', () => {
       'devtap: ls -l: command not found. Give the program and its arguments as separate words.\n',
     ],
     ['A=1 ls', 127, 'devtap: A=1: command not found. To set a variable, put `env` in front.\n'],
+    ['cd web', 127, "devtap: cd: command not found. It is part of the shell, so run it in one: sh -c '…'\n"],
     ['./.git', 126, 'devtap: ./.git: this is a folder, not a program\n'],
   ])('%s exits with %i', async ([command, code, stderr]) => {
     expect(await shell(`$D -- ${command}`)).toMatchObject({ code, stdout: '', stderr });
+  });
+
+  test('a command that never started is no failure of the project', async () => {
+    await shell('$D --tag typo -- no-such-command');
+    expect(await stateOf('typo')).toContain('stopped');
+    expect(await devtap('logs', '-q', '--tag', 'typo')).toBe('no-such-command: command not found\n');
+  });
+
+  test('exec takes flags before the command, and leaves those after it alone', async () => {
+    const { stdout } = await shell('$D exec echo --tag a; $D exec --tag exec echo --hub -- b');
+    expect(stdout).toBe('--tag a\n--hub -- b\n');
+    expect(await stateOf('exec')).toContain('ok');
+  });
+
+  test.for([
+    ['nohup $D', true],
+    [`trap '' HUP; $D`, true],
+    ['$D', false],
+  ])('after `%s`, surviving a hang-up is %s', async ([start, survives]) => {
+    const { stdout } = await shell(`${start} -- sh -c 'kill -HUP $PPID $$; echo alive'; :`);
+    expect(stdout).toBe(survives ? 'alive\n' : '');
+  });
+
+  test('a restart gives the command its input file again, and is refused when the input was piped', async () => {
+    box.write(cwd, { 'list.txt': 'app.py\n' });
+    const hub = await box.hub({ cwd });
+    const watch = `sh -c 'read name || exit; echo "watching $name on http://localhost:1"; exec sleep 60'`;
+    const start = (line) => box.spawn('bash', ['-c', line], { cwd, env });
+    const piped = start(`cat list.txt | $D --tag piped -- ${watch}`);
+    const sent = start(`exec $D --tag sent -- ${watch}`);
+    sent.child.stdin.end('app.py\n');
+    const file = start(`$D --tag file -- ${watch} <list.txt`);
+    await until('all to watch', () => piped.stdout && sent.stdout && file.stdout);
+
+    for (const name of ['piped', 'sent']) {
+      expect(await hub.text('hub_scripts_restart', { name })).toMatch(/left running: .* through a pipe/);
+    }
+    expect([piped.child.exitCode, sent.child.exitCode]).toEqual([null, null]);
+    if (process.platform !== 'linux') return;
+    await hub.text('hub_scripts_restart', { name: 'file', timeout_ms: 1 });
+    await expect.poll(() => file.stdout.match(/watching app\.py/g)).toHaveLength(2);
   });
 
   test('lets the command open its streams by name, and keeps their order after 2>&1', async () => {

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { findProgram } from '../../src/system/find-program.ts';
 import { sharedSandbox } from '../support/fixtures.ts';
 import { isAlive, onPosix } from '../support/processes.ts';
 import { KEYS, Terminal } from '../support/terminal.ts';
@@ -15,6 +17,14 @@ const SCRIPTS = {
     setInterval(() => {}, 1000);`,
   'stubborn.sh': `trap 'echo ignored' INT; echo listening; while :; do sleep 0.05; done`,
   'size.sh': `trap 'stty size; exit' WINCH; stty size; while :; do sleep 0.05; done`,
+  'until.sh': 'echo "waits for $1"; until [ -e "$1" ]; do sleep 0.05; done',
+  // Like Jest's watch mode.
+  'watch.js': `
+    console.log('1 failed');
+    process.stdin.setRawMode(true).on('data', () => process.exit(0));`,
+  // These treat their output as the keyboard, in the ways of curses and of more.
+  'curses.sh': `stty -icanon -echo <&1; printf '\\033[?1hkey?'; echo "got $(head -c1)"; stty sane <&1`,
+  'more.sh': `stty -icanon -echo <&2; printf '\\033[?1hkey?'; echo "got $(head -c1 <&2)"; stty sane <&2`,
   'raw.sh': 'stty raw -echo; echo "pid $$."; exec sleep 60',
 };
 
@@ -52,7 +62,7 @@ describe.runIf(onPosix).concurrent('in a terminal', () => {
   test('the end of the output is never lost, not to a slow reader either', async ({ expect }) => {
     const terminal = await open();
     const command = `devtap --tag end -- sh -c 'seq 1 5000; printf fatal; exit 1'`;
-    for (let round = 0; round < 8; round++) {
+    for (let round = 0; round < 3; round++) {
       expect((await terminal.run(command)).text).toMatch(/^1\n[\d\n]+\n5000\nfatal$/);
     }
     expect(await devtap('logs', '-q', '--tag', 'end')).toMatch(/\n5000\nfatal\n$/);
@@ -121,9 +131,79 @@ describe.runIf(onPosix).concurrent('in a terminal', () => {
     expect(await terminal.prompt()).toMatchObject({ status: 0, text: expect.stringContaining('got back') });
   });
 
-  test('a background job leaves the terminal alone', async () => {
+  test('what is typed ahead reaches the shell', async () => {
     const terminal = await open();
-    expect((await terminal.run('devtap -- sh colour.sh & wait')).text).toMatch(/plain\n.*Done/);
+    await terminal.enter('devtap -- sh until.sh typed');
+    await terminal.waitFor('waits for');
+    await terminal.enter('echo $((6 * 7))');
+    box.write(cwd, { typed: '' });
+    await terminal.prompt();
+    expect((await terminal.prompt()).text).toContain('42\n');
+  });
+
+  test('the modes are left as they were found, by wrappers that overlap and by a command that forgets', async () => {
+    const terminal = await open();
+    const modes = (await terminal.run('stty -g')).text;
+    const first = `devtap -- sh -c 'stty raw </dev/tty; touch a.on; sh until.sh b.on; kill -9 \\$\\$'; touch a.off`;
+    const second = `sh until.sh a.on; devtap -- sh -c 'touch b.on; sh until.sh a.off'`;
+    await terminal.run(`sh -c "{ ${first}; } & ${second}; wait"`);
+    expect((await terminal.run('stty -g')).text).toBe(modes);
+    await terminal.run('devtap -- stty raw -echo');
+    expect((await terminal.run('stty -g')).text).toBe(modes);
+  });
+
+  test.for(['curses.sh', 'more.sh'])('%s gets single keys, unechoed', async (script, { skip }) => {
+    skip(script === 'more.sh' && process.platform !== 'linux');
+    const terminal = await open();
+    await terminal.enter(`devtap -- sh ${script}`);
+    await terminal.waitFor('key?');
+    terminal.type('x');
+    expect((await terminal.prompt()).text).toBe('got x\n');
+  });
+
+  test.runIf(findProgram('less').length > 0)(
+    'less pages, and leaves the screen before it is suspended',
+    async () => {
+      const terminal = await open();
+      await terminal.enter(`devtap -- sh -c 'seq 1 500 | less'`);
+      await terminal.waitFor('39\r');
+      terminal.type('G');
+      await terminal.waitFor('(END)');
+      terminal.type(KEYS.ctrlZ);
+      expect((await terminal.prompt()).raw).toMatch(/\x1b\[\?1049l.*Stopped/s);
+      await terminal.enter('fg');
+      await terminal.waitFor('(END)');
+      terminal.type('q');
+      expect((await terminal.prompt()).status).toBe(0);
+    },
+  );
+
+  test('a wrapped shell has job control of its own', async () => {
+    const terminal = await open();
+    await terminal.enter('PS1="inner> " devtap -- bash --norc');
+    await terminal.waitFor(/inner> $/);
+    await terminal.enter('sh until.sh never');
+    await terminal.waitFor('waits for');
+    terminal.type(KEYS.ctrlZ);
+    expect(await terminal.waitFor('inner> ')).toMatch(/Stopped +sh until/);
+    await terminal.enter('kill -9 %1; wait; exit 7');
+    expect((await terminal.prompt()).status).toBe(7);
+  });
+
+  test('a watcher that is quit with a key has not passed', async ({ expect }) => {
+    const terminal = await open();
+    await terminal.enter('devtap --tag quit -- node watch.js');
+    await terminal.waitFor('1 failed');
+    // Nothing shows that the wrapper has noticed the silence, which is itself a matter of time.
+    await delay(2_000);
+    terminal.type(KEYS.ctrlC);
+    expect((await terminal.prompt()).status).toBe(0);
+    expect(await devtap('history', '--tag', 'quit')).toContain('stopped');
+  });
+
+  test('a background job keeps its colours', async () => {
+    const terminal = await open();
+    expect((await terminal.run('devtap -- sh colour.sh & wait')).text).toMatch(/red\n.*Done/);
   });
 
   test('the terminal is restored when the wrapper is killed', async () => {

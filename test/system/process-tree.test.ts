@@ -24,7 +24,7 @@ describe.runIf(onPosix)('ending a tree', () => {
     ['has left the group', `${NEW_SESSION} ${STUBBORN} & wait`],
   ])('kills a grandchild that %s', async (_, script) => {
     const { root, descendant } = await startTree(script);
-    expect(await endProcessTree(root.pid, { graceMs: 50 })).toEqual({ forced: true });
+    expect(await endProcessTree(root.pid, { graceMs: 50 })).toEqual({ forced: true, survivors: [] });
     expect([root.pid, descendant].filter(isAlive)).toEqual([]);
   });
 
@@ -42,7 +42,7 @@ describe.runIf(onPosix)('ending a tree', () => {
   test('lets a suspended process clean up, with children of its own', async () => {
     const { root } = await startTree(`trap 'sleep 0.1 && echo saved; exit' TERM; echo $$; read line`);
     process.kill(root.pid, 'SIGSTOP');
-    expect(await endProcessTree(root.pid, { graceMs: 20_000 })).toEqual({ forced: false });
+    expect(await endProcessTree(root.pid, { graceMs: 20_000 })).toEqual({ forced: false, survivors: [] });
     expect((await root.exited).stdout).toContain('saved');
   });
 });

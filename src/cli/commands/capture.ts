@@ -1,7 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { serveControl } from '../../capture/control-server.ts';
 import { defaultTag } from '../../capture/label.ts';
-import { leave } from '../../capture/leave.ts';
 import { notify } from '../../capture/notify.ts';
 import { Recorder } from '../../capture/recorder.ts';
 import type { Recording } from '../../capture/recording.ts';
@@ -12,6 +11,7 @@ import type { RunStart } from '../../store/types.ts';
 import { UsageError } from '../../support/errors.ts';
 import { unlessMissing } from '../../support/files.ts';
 import { inheritedDescriptors } from '../../system/descriptors.ts';
+import { exitLike } from '../../system/exit-like.ts';
 import { chooseProject } from '../choose-project.ts';
 import type { CaptureFlags } from '../flags/capture.ts';
 
@@ -19,23 +19,27 @@ const NOWHERE: Recording = { id: '', write() {}, end() {} };
 
 export async function run(flags: CaptureFlags, command: string[]): Promise<void> {
   if (!command[0]) throw new UsageError('-- needs a command to capture, such as: devtap -- npm test');
-  const launch = { command, extraDescriptors: inheritedDescriptors(), quiet: flags.quiet === true };
+  const options = { command, extraDescriptors: inheritedDescriptors(), quiet: flags.quiet === true };
   const filtered = await filterOf(flags);
 
   const folder = unlessMissing(() => realpathSync.native('.'));
   if (folder === undefined) {
     notify('The working folder no longer exists, so this run is not recorded.');
-    leave(await new Wrapper({ ...launch, startRecording: () => NOWHERE }).run());
+    exitLike(await new Wrapper({ ...options, startRecording: () => NOWHERE }).run());
   }
 
   const project = await chooseProject(flags);
   const shipping = await shareIfAsked(project, flags);
-  const recorder = new Recorder(project, { debounceMs: flags.debounce, shipping });
+  const recorder = new Recorder(project, { debounceMs: flags.debounce, shipping, onRecreated: listenAgain });
   const controlSocket = ownSocketPath('control');
-  const wrapper = new Wrapper({ ...launch, startRecording: () => filtered(recorder.start(start)) });
-  const closeControl = await serveControl(controlSocket, (request) => wrapper.answer(request)).catch(
-    recorder.onError,
-  );
+  const wrapper = new Wrapper({ ...options, startRecording: () => filtered(recorder.start(start)) });
+  const listen = () =>
+    serveControl(controlSocket, (request) => wrapper.answer(request)).catch(recorder.onError);
+  let closeControl = await listen();
+  async function listenAgain() {
+    await closeControl?.();
+    closeControl = await listen();
+  }
   const start: RunStart = {
     kind: 'command',
     tag: flags.tag ?? defaultTag(command, folder, project),
@@ -46,10 +50,10 @@ export async function run(flags: CaptureFlags, command: string[]): Promise<void>
     controlSocket: closeControl ? controlSocket : undefined,
   };
 
-  const outcome = await wrapper.run();
+  const end = await wrapper.run();
   await closeControl?.();
   await shipping?.finish();
-  leave(outcome);
+  exitLike(end);
 }
 
 async function filterOf({ filterRegex, filterInvert = false }: CaptureFlags) {

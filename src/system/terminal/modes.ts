@@ -1,39 +1,29 @@
-import { spawnSync } from 'node:child_process';
-import { SECOND } from '../../support/time.ts';
-import { SYSTEM_ENV } from '../companion.ts';
+import { isInForeground } from '../foreground.ts';
+import type { RunScript } from '../shell.ts';
 
-// Terminal modes go through stty: Node can neither copy them nor turn output processing off.
+// Node can neither read a terminal's modes nor set them one by one, so this is done through stty.
 
-export interface Modes {
-  saved: string;
-  raw: string;
+/** A script gets the user's terminal as descriptor 3, as Node changes the blocking mode of the first three. */
+export const USERS_TERMINAL = '<&3';
+
+const MODES = ['icanon', 'echo', 'isig', 'iexten', 'icrnl', 'ixon', 'onlcr', 'opost'] as const;
+
+export type Mode = (typeof MODES)[number];
+
+/** The modes that are turned off, or none if the terminal cannot be asked. `terminal` is a redirection. */
+export async function modesTurnedOff(run: RunScript, terminal: string): Promise<Mode[]> {
+  const words = (await run(`stty -a ${terminal}`)).split(/\s+/);
+  return MODES.filter((mode) => words.includes(`-${mode}`));
 }
 
-/** Makes `terminal` pass every byte unchanged, after giving its modes to `copyTo`. Undefined when that fails. */
-export function makeRaw(terminal: number, copyTo?: number): Modes | undefined {
-  const copy = copyTo === undefined ? '' : 'stty "$saved" <&4;';
-  const script = `exec <&3; saved=$(stty -g) || exit; ${copy} stty raw -echo -iexten; echo "$saved"; stty -g`;
-  const [saved, raw] = runScript(script, [], [terminal, copyTo ?? 'ignore']).split('\n');
-  return saved && raw ? { saved, raw } : undefined;
+/** True while an editor, a pager or a prompt with line editing has the terminal. Windows does not tell. */
+export async function mayBeReadingKeys(run: RunScript): Promise<boolean> {
+  if (process.platform === 'win32') return true;
+  const off = isInForeground() ? await modesTurnedOff(run, '</dev/tty') : [];
+  return off.includes('icanon') || off.includes('isig');
 }
 
-export function restoreModes(terminal: number, { saved }: Modes): void {
-  runScript(`trap '' TTOU; exec stty "$1" <&3`, [saved], [terminal]);
-}
-
-/** True for editors, pagers and prompts with line editing. */
-export function readsSingleKeys(terminalPath: string): boolean {
-  return /-icanon|-isig/.test(runScript('stty -a <"$1"; :', [terminalPath], []));
-}
-
-/** Terminals are passed above descriptor 2, as Node would change the blocking mode of the first three. */
-function runScript(script: string, args: string[], descriptors: (number | 'ignore')[]): string {
-  const { stdout } = spawnSync('/bin/sh', ['-c', script, 'devtap', ...args], {
-    cwd: '/',
-    env: SYSTEM_ENV,
-    encoding: 'utf8',
-    stdio: ['ignore', 'pipe', 'ignore', ...descriptors],
-    timeout: 5 * SECOND,
-  });
-  return stdout ?? '';
+/** True when the user could not go on working in these modes. */
+export function isUnusable(off: Mode[]): boolean {
+  return off.some((mode) => mode !== 'ixon' && mode !== 'iexten');
 }

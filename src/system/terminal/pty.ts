@@ -21,9 +21,11 @@ export class Pty {
   /** While this is open the master sees no hang-up, on which Node would stop reading with output left. */
   readonly slave: number;
   readonly #native: NativePty;
+  #size: Size;
 
-  /** Undefined when node-pty is not installed, or the system has no terminal to spare. */
+  /** Undefined on Windows, when node-pty is not installed, or when the system has no terminal to spare. */
   static open(size?: Size): Pty | undefined {
+    if (process.platform === 'win32') return undefined;
     try {
       return new Pty(loadNativePty(), size ?? userSize());
     } catch {
@@ -44,6 +46,7 @@ export class Pty {
   private constructor(native: NativePty, size: Size) {
     const { master, slave, pty } = native.open(...size);
     this.#native = native;
+    this.#size = size;
     this.path = pty;
     this.master = master;
     // The one from node-pty does not block, and would leak into children.
@@ -55,11 +58,17 @@ export class Pty {
     return descriptorSource(this.master, onChunk, (options) => new ReadStream(this.master, options));
   }
 
-  followUserSize(): void {
+  /** True when the size has changed. */
+  followUserSize(): boolean {
     try {
-      this.#native.resize(this.master, ...userSize());
+      const size = userSize();
+      if (size.join() === this.#size.join()) return false;
+      this.#size = size;
+      this.#native.resize(this.master, ...size);
+      return true;
     } catch {
       // One of the two terminals has been closed.
+      return false;
     }
   }
 

@@ -1,6 +1,6 @@
-import { targetOf } from '../system/descriptors.ts';
-import { listProcesses, type ProcessRow, treeOf } from '../system/process-table.ts';
-import { endProcessTree } from '../system/process-tree.ts';
+import { targetOf } from './descriptors.ts';
+import { listProcesses, type ProcessRow, treeOf } from './process-table.ts';
+import { endProcessTree } from './process-tree.ts';
 
 interface EndCommandOptions {
   graceMs: number;
@@ -8,10 +8,11 @@ interface EndCommandOptions {
   outputs: number[];
 }
 
-/** Ends a command with all that it started, also processes that have lost their parent. */
-export async function endCommand(pid: number, { graceMs, outputs }: EndCommandOptions): Promise<void> {
+/** Ends a wrapper's command with all that it started, orphans too. Gives those that could not be ended. */
+export async function endCommand(pid: number, { graceMs, outputs }: EndCommandOptions): Promise<number[]> {
   const roots = process.platform === 'win32' ? [pid] : [pid, ...straysOf(pid, outputs)];
-  await Promise.all(roots.map((root) => endProcessTree(root, { graceMs })));
+  const results = await Promise.all(roots.map((root) => endProcessTree(root, { graceMs })));
+  return results.flatMap(({ survivors }) => survivors);
 }
 
 /** The command gets no mark in its environment, so its orphans are known by their output or their group. */
@@ -19,9 +20,9 @@ function straysOf(pid: number, outputs: number[]): number[] {
   const table = listProcesses();
   const accounted = new Set(treeOf([pid], table));
   const job = new Set(table.filter(({ group }) => group === process.pid).map((row) => row.pid));
-  const channels = new Set(outputs.flatMap((fd) => targetOf(fd) ?? []));
+  const targets = new Set(outputs.flatMap((fd) => targetOf(fd) ?? []));
 
-  const writesToWrapper = (row: ProcessRow) => [1, 2].some((fd) => channels.has(targetOf(fd, row.pid) ?? ''));
+  const writesToWrapper = (row: ProcessRow) => [1, 2].some((fd) => targets.has(targetOf(fd, row.pid) ?? ''));
   // The other commands of the wrapper's pipeline are in its group too, but their parent is the shell.
   const isOrphanOfJob = (row: ProcessRow) =>
     job.has(row.pid) && !job.has(row.parent) && row.parent !== process.ppid;

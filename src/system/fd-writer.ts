@@ -1,5 +1,6 @@
 import { fstatSync, write, writeSync } from 'node:fs';
 import { errorCode } from '../support/errors.ts';
+import { windowsConsoleWriter } from './windows/console.ts';
 
 const RETRY_MS = 2;
 
@@ -11,6 +12,7 @@ export class FdWriter {
   readonly #fd: number;
   readonly #isFile: boolean;
   readonly #onError: (error: unknown) => void;
+  readonly #console: ((data: Uint8Array) => Promise<void>) | undefined;
   #written = Promise.resolve();
   #open = true;
 
@@ -19,11 +21,13 @@ export class FdWriter {
     this.#fd = fd;
     this.#isFile = fstatSync(fd).isFile();
     this.#onError = onError;
+    this.#console = windowsConsoleWriter(fd, this.#writeAll);
   }
 
-  /** `data` must stay as it is until this resolves. */
-  write(data: Uint8Array): Promise<void> {
-    this.#written = this.#written.then(() => this.#writeAll(data));
+  /** `data` must stay as it is until this resolves. It is written no sooner than `ready`. */
+  write(data: Uint8Array, ready?: Promise<void>): Promise<void> {
+    if (ready) this.#written = this.#written.then(() => ready);
+    this.#written = this.#written.then(() => (this.#console ?? this.#writeAll)(data));
     return this.#written;
   }
 
@@ -36,7 +40,7 @@ export class FdWriter {
     this.#open = false;
   }
 
-  async #writeAll(data: Uint8Array): Promise<void> {
+  readonly #writeAll = async (data: Uint8Array): Promise<void> => {
     for (let offset = 0; offset < data.length && this.#open; ) {
       try {
         offset += this.#isFile ? writeSync(this.#fd, data, offset) : await this.#writeSome(data, offset);
@@ -49,7 +53,7 @@ export class FdWriter {
         }
       }
     }
-  }
+  };
 
   #writeSome(data: Uint8Array, offset: number): Promise<number> {
     return new Promise((resolve, reject) => {

@@ -22,6 +22,8 @@ export interface Client {
   endOfTurn?(site: Site): HookSlot;
   /** The hook of `--after-edit`, whose output reaches its model. */
   afterEdit?(site: Site): HookSlot;
+  /** What the user must still do before it runs one of these hooks. */
+  hookPending?(hook: HookSlot, site: Site): string | undefined;
   /** For a client without MCP: the command that it runs after each edit. */
   check?(site: Site): Slot<string>;
   /** The instruction files that it reads, relative to the project. The first that exists is used, else the first. */

@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { sharedSandbox } from '../support/fixtures.ts';
 import { installPackages, offline } from '../support/packages.ts';
-import { DEVTAP } from '../support/sandbox.ts';
+import { DEVTAP, ROOT } from '../support/sandbox.ts';
 import { until } from '../support/until.ts';
 
 const PACKAGES = [
@@ -22,8 +22,25 @@ const QUIET = {
   OPENCODE_DISABLE_AUTOUPDATE: '1',
   OPENCODE_DISABLE_MODELS_FETCH: '1',
   OPENCODE_DISABLE_DEFAULT_PLUGINS: '1',
+  // OpenCode installs a package once it has a plugin, and would try for over a minute.
+  npm_config_offline: 'true',
   MCP_INSPECTOR_SECRET_STORE: 'memory',
 };
+
+const MOCK_URL = 'http://127.0.0.1:8787';
+
+const CODEX_CONFIG = `check_for_update_on_startup = false
+model = "gpt-5.5"
+model_provider = "mock"
+
+[model_providers.mock]
+name = "mock"
+base_url = "${MOCK_URL}/v1"
+wire_api = "responses"
+
+[analytics]
+enabled = false
+`;
 
 const { modules, remove } = installPackages(
   'clients',
@@ -39,13 +56,17 @@ describe('with no account and no network', async () => {
   const cwd = box.project('shop', { 'cart.js': 'const total = (1;\n' });
   box.write(box.home, {
     '.claude.json': { projects: { [cwd]: { hasTrustDialogAccepted: true } } },
-    '.codex/config.toml': 'check_for_update_on_startup = false\n\n[analytics]\nenabled = false\n',
+    '.codex/config.toml': CODEX_CONFIG,
+    '.config/opencode/opencode.json': {
+      provider: { anthropic: { options: { baseURL: `${MOCK_URL}/v1` }, models: { mock: {} } } },
+    },
     '.gemini/settings.json': {
       general: { enableAutoUpdate: false },
+      security: { auth: { selectedType: 'gemini-api-key' } },
       privacy: { usageStatisticsEnabled: false },
     },
   });
-  await box.run(['install', '--adapter', 'claude-code,codex,gemini,opencode', '--auto-loop']);
+  await box.run(['install', '--adapter', 'claude-code,codex,gemini,opencode', '--auto-loop', '--after-edit']);
   await box.run(['--', 'node', 'cart.js'], { cwd });
 
   const start = (program, args, input) =>
@@ -58,12 +79,109 @@ describe('with no account and no network', async () => {
 
   const claudeProgram = `@anthropic-ai/claude-code-linux-${process.arch}/claude`;
 
-  test(`Claude Code ${claude} is kept going by the hook, once`, async () => {
-    const args = [join(import.meta.dirname, 'with-mock-model.js'), join(modules, claudeProgram), '-p', 'hi'];
-    const { stdout } = await box.spawn(...offline(process.execPath, args), { cwd, env: QUIET, input: '' })
-      .exited;
-    expect(stdout.match(/^sent: .*devtap: this is failing now.*SyntaxError/gm), stdout).toHaveLength(1);
+  const opencodeProgram = `opencode-linux-${process.arch}/bin/opencode`;
+
+  /** Starts Codex's own API, and gives a function that asks it. */
+  async function codexServer() {
+    const server = start('.bin/codex', ['app-server'], undefined);
+    onTestFinished(() => void server.child.stdin.end());
+    const send = (message) => server.child.stdin.write(`${JSON.stringify(message)}\n`);
+    const messages = () =>
+      server.stdout
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => JSON.parse(line));
+    const ask = async (method, params) => {
+      send({ id: method, method, params });
+      const { result, error } = await until(method, () => messages().find(({ id }) => id === method), 60_000);
+      expect(error).toBeUndefined();
+      return result;
+    };
+    await ask('initialize', { clientInfo: { name: 'test', version: '1.0.0' } });
+    send({ method: 'initialized' });
+    return ask;
+  }
+
+  test(`Codex ${codex} finds both hooks, and doctor knows whether they are trusted`, async () => {
+    const doctor = async () => (await box.run(['doctor', '-a', 'codex'], { cwd })).stdout;
+    const ask = await codexServer();
+    const [{ hooks }] = (await ask('hooks/list', { cwds: [cwd] })).data;
+    expect((await doctor()).match(/with \/hooks/g)).toHaveLength(2);
+    expect(hooks.map(({ trustStatus }) => trustStatus)).toEqual(['untrusted', 'untrusted']);
+    // This is what /hooks saves. The turns below need it.
+    for (const { key, currentHash } of hooks) {
+      appendFileSync(
+        join(box.home, '.codex/config.toml'),
+        `\n[hooks.state.${JSON.stringify(key)}]\ntrusted_hash = "${currentHash}"\n`,
+      );
+    }
+    expect(await doctor()).not.toContain('with /hooks');
   });
+
+  const BAD_CODE = 'export const tax: number = "high";';
+  const AGENTS = [
+    {
+      name: `Claude Code ${claude}`,
+      command: [claudeProgram, '-p', 'hi', '--permission-mode', 'acceptEdits'],
+      edit: (file_path) => ({ name: 'Write', input: { file_path, content: BAD_CODE } }),
+    },
+    {
+      name: `Codex ${codex}`,
+      command: ['.bin/codex', 'exec', '--skip-git-repo-check', '--sandbox', 'workspace-write', 'hi'],
+      edit: (file) => ({
+        name: 'apply_patch',
+        input: `*** Begin Patch\n*** Add File: ${file}\n+${BAD_CODE}\n*** End Patch`,
+      }),
+    },
+    {
+      name: `Gemini CLI ${gemini}`,
+      command: ['.bin/gemini', '-m', 'gemini-2.5-pro', '--approval-mode', 'auto_edit', '-p', 'hi'],
+      edit: (file_path) => ({ name: 'write_file', input: { file_path, content: BAD_CODE } }),
+    },
+    {
+      name: `OpenCode ${opencode}`,
+      command: [opencodeProgram, 'run', '-m', 'anthropic/mock', 'hi'],
+      edit: (filePath) => ({ name: 'write', input: { filePath, content: BAD_CODE } }),
+      hasNoEndOfTurn: true,
+    },
+  ];
+
+  /** Runs one turn, and gives the requests that the model got. */
+  async function turn([program, ...args], folder, call = undefined) {
+    const mock = [join(import.meta.dirname, 'with-mock-model.js'), join(modules, program), ...args];
+    const env = { ...QUIET, PWD: folder, MOCK_CALL: JSON.stringify(call) };
+    const { code, stdout, stderr } = await box.spawn(...offline(process.execPath, mock), {
+      cwd: folder,
+      env,
+      input: '',
+    }).exited;
+    expect(code, stderr).toBe(0);
+    return stdout.match(/^sent: .*/gm);
+  }
+
+  for (const [index, { name, command, edit, hasNoEndOfTurn }] of AGENTS.entries()) {
+    test.skipIf(hasNoEndOfTurn)(`${name} is kept going by the end-of-turn hook, once`, async () => {
+      const requests = await turn(command, cwd);
+      expect(requests.filter((request) => /attempt 1 of 5.*SyntaxError/.test(request))).toHaveLength(1);
+      expect(requests.join()).not.toContain('attempt 2 of 5');
+    });
+
+    test(`${name} is told what its edit broke, with the edit's result`, async () => {
+      const folder = box.project(`edited-${index}`, {
+        'tsconfig.json': { compilerOptions: { noEmit: true } },
+        'cart.ts': 'export {};\n',
+      });
+      const watcher = box.start(['--tag', 'types', '--', join(ROOT, 'node_modules/.bin/tsc'), '--watch'], {
+        cwd: folder,
+      });
+      onTestFinished(() => void watcher.child.kill());
+      await until('the first build', () => watcher.stdout.includes('Found 0 errors'), 60_000);
+
+      const requests = await turn(command, folder, edit(join(folder, 'tax.ts')));
+      const afterEdit = requests.find((request) => request.includes('const tax: number'));
+      expect(afterEdit).toMatch(/devtap.*tax\.ts.*not assignable/);
+    });
+  }
 
   test(`Claude Code ${claude} connects`, async () => {
     expect(await run(claudeProgram, 'mcp', 'list')).toMatch(/devtap: .*--hub - \S+ Connected/);
@@ -74,27 +192,11 @@ describe('with no account and no network', async () => {
   });
 
   test(`OpenCode ${opencode} connects`, async () => {
-    expect(await run(`opencode-linux-${process.arch}/bin/opencode`, 'mcp', 'list')).toMatch(
-      /devtap \S*connected/,
-    );
+    expect(await run(opencodeProgram, 'mcp', 'list')).toMatch(/devtap \S*connected/);
   });
 
   test(`Codex ${codex} calls hub_get_build_errors and gets the error`, async () => {
-    const server = start('.bin/codex', ['app-server'], undefined);
-    const send = (message) => server.child.stdin.write(`${JSON.stringify(message)}\n`);
-    const ask = async (method, params) => {
-      send({ id: method, method, params });
-      const messages = () =>
-        server.stdout
-          .split('\n')
-          .slice(0, -1)
-          .map((line) => JSON.parse(line));
-      const { result, error } = await until(method, () => messages().find(({ id }) => id === method), 60_000);
-      expect(error).toBeUndefined();
-      return result;
-    };
-    await ask('initialize', { clientInfo: { name: 'test', version: '1.0.0' } });
-    send({ method: 'initialized' });
+    const ask = await codexServer();
     const { thread } = await ask('thread/start', { cwd });
     const call = { threadId: thread.id, server: 'devtap', tool: 'hub_get_build_errors', arguments: {} };
     const [{ text }] = (await ask('mcpServer/tool/call', call)).content;

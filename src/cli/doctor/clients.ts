@@ -47,7 +47,10 @@ async function checkEntries(client: Client, site: Site): Promise<Finding[]> {
       const obstacle = slot.obstacle?.(files.textOf(slot.path) ?? '');
       const server = slots.servers.find((each) => each === slot);
       const invocation = server && files.read(server);
+      const hook = [slots.endOfTurn, slots.afterEdit].find((each) => each === slot);
+      const pending = hook && client.hookPending?.(hook, site);
       if (obstacle) findings.push(failed(client.title, `its ${slot.what} is not in use`, obstacle));
+      else if (pending) findings.push(warned(client.title, `its ${slot.what} is not in use yet`, pending));
       else if (invocation) findings.push(await checkServer(client, site, invocation, shortPath(slot.path)));
       else findings.push(await checkHook(client, site, slot, String(files.read(slot))));
     }

@@ -1,16 +1,29 @@
 import { join } from 'node:path';
 import { UserError } from '../../support/errors.ts';
+import { readTextFile } from '../../support/text-file.ts';
 import { SECOND } from '../../support/time.ts';
 import type { Client } from '../client.ts';
 import { type ClientServer, type EntryValues, literal, recordIn, textsIn } from '../import/hub-entry.ts';
-import type { Site } from '../site.ts';
+import { type Site, userSiteOf } from '../site.ts';
 import { PLAIN_JSON } from '../slots/json-file.ts';
 import { hookGroup, jsonHooks } from '../slots/json-hook.ts';
+import type { HookSlot } from '../slots/slot.ts';
 import { tomlServer } from '../slots/toml-server.ts';
+import { parseToml } from '../slots/toml-table.ts';
 
 const folder = ({ scope, root, env }: Site) => (scope === 'user' && env.CODEX_HOME) || join(root, '.codex');
 
 const hooks = (site: Site) => jsonHooks(join(folder(site), 'hooks.json'), { dialect: PLAIN_JSON });
+
+const TRUST_HOOKS = "Trust devtap's hooks with /hooks: until then Codex skips them silently.";
+
+/** /hooks saves a hash under `FILE:event:position`. Only Codex can tell whether that is still current. */
+function hasBeenTrusted({ path, event }: HookSlot, site: Site): boolean {
+  const config = join(folder(userSiteOf(site)), 'config.toml');
+  const { state } = recordIn(parseToml(config, readTextFile(config)?.text ?? '').hooks);
+  const prefix = `${path}:${event.replace(/\B[A-Z]/g, '_$&').toLowerCase()}:`;
+  return Object.keys(recordIn(state)).some((key) => key.startsWith(prefix));
+}
 
 /** It expands nothing, and names variables in keys of their own. */
 function translate({ entry }: ClientServer): EntryValues {
@@ -71,10 +84,11 @@ export const codex: Client = {
   translate,
   endOfTurn: (site) => hooks(site).endOfTurn('Stop'),
   afterEdit: (site) => hooks(site).afterEdit('PostToolUse', hookGroup('apply_patch')),
+  hookPending: (hook, site) => (hasBeenTrusted(hook, site) ? undefined : TRUST_HOOKS),
   instructions: ['AGENTS.md'],
   nextSteps: ({ site, hasHook }) => [
     'Start a new session.',
     site.scope === 'project' && 'Trust the project, or Codex ignores its .codex folder.',
-    hasHook && "Trust devtap's hooks with /hooks: until then Codex skips them silently.",
+    hasHook && TRUST_HOOKS,
   ],
 };

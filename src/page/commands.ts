@@ -1,3 +1,4 @@
+import { measureActivity } from './activity.ts';
 import type { Command, EvaluationResult } from './protocol.ts';
 import { type Limits, serialise, stackOf } from './serialise.ts';
 
@@ -6,7 +7,12 @@ const VALUE_LIMITS: Limits = { depth: 8, items: 500, chars: 30_000 };
 export function runCommand(command: Command, answer: (outcome: EvaluationResult) => void): void {
   if (command.kind === 'reload') location.reload();
   else if (command.kind === 'navigate') location.assign(command.url);
+  else if (command.kind === 'measure') measure(command.id).then(answer);
   else evaluate(command).then(answer);
+}
+
+async function measure(id: string): Promise<EvaluationResult> {
+  return { kind: 'outcome', id, text: JSON.stringify(await measureActivity()) };
 }
 
 async function evaluate({

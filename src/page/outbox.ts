@@ -36,8 +36,11 @@ export class Outbox {
 
   confirm(number: number): void {
     while (this.unconfirmed[0] && this.unconfirmed[0].number <= number) {
-      const lasting = this.unconfirmed.shift()?.events.filter(isLasting) ?? [];
-      this.#remembered = [...this.#remembered, ...lasting].slice(-MAX_REMEMBERED);
+      const events = [...this.#remembered, ...(this.unconfirmed.shift()?.events.filter(isLasting) ?? [])];
+      // An interaction matters only as the trigger of a problem that follows it.
+      this.#remembered = events
+        .filter(({ type }, index) => type !== 'interaction' || events[index + 1]?.type !== 'interaction')
+        .slice(-MAX_REMEMBERED);
     }
   }
 
@@ -50,5 +53,5 @@ export class Outbox {
 }
 
 function isLasting(event: PageEvent): boolean {
-  return isProblem(event) || event.type === 'hot-update' || event.type === 'performance';
+  return isProblem(event) || event.type === 'interaction' || event.type === 'performance';
 }

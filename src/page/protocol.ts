@@ -13,6 +13,10 @@ export const ASSIGNED_TAB = '__devtapTab';
 export const MAX_BODY_BYTES = 16 * 1024;
 export const TEXT_TYPES = /^text\/|json|xml|javascript|graphql|x-www-form-urlencoded/i;
 
+/** Stands for a module in a hot update when Next's build as a whole has broken or recovered. */
+export const WHOLE_BUILD = '(build)';
+export const HYDRATION_ERROR = /^.{0,80}(?:hydrat|server rendering errored)/i;
+
 export const CONSOLE_LEVELS = ['error', 'warn', 'info', 'log', 'debug'] as const;
 export type ConsoleLevel = (typeof CONSOLE_LEVELS)[number];
 
@@ -24,12 +28,17 @@ export interface HttpMessage {
   body?: string;
 }
 
-export interface RequestReport {
-  type: 'request';
+export interface RequestName {
   method: string;
   url: string;
+}
+
+export interface RequestReport extends RequestName {
+  type: 'request';
   /** 0 when the page got no answer that it may read. */
   status: number;
+  /** The browser does not tell a page the status of a socket or an event stream. */
+  statusHidden?: boolean;
   durationMs: number;
   /** Why the status is 0. */
   failure?: string;
@@ -43,15 +52,33 @@ export interface RequestReport {
 export type Report =
   | { type: 'console'; level: ConsoleLevel; text: string; stack?: string }
   | { type: 'error'; text: string; stack?: string }
-  | { type: 'resource'; element: string; url: string }
+  /** Without a status, its element has reported an error. With a good one, it had failed before. */
+  | { type: 'resource'; element: string; url: string; status?: number }
+  /** What Vite shows in its overlay. */
+  | { type: 'compile-error'; text: string; file: string; line?: number; column?: number }
   | RequestReport
   | { type: 'performance'; metrics: Metrics }
-  | { type: 'interaction'; text: string }
+  /** `text` is for the log, and may be empty. `action` is the same each time that the same thing is done. */
+  | { type: 'interaction'; text: string; action?: string }
+  | { type: 'leaving' }
   | { type: 'navigation'; url: string; title: string }
-  /** `module` is the URL that is loaded anew, where the bundler serves modules one by one. */
-  | { type: 'hot-update'; module?: string };
+  /** Without `module`, an update begins. With it, that module is replaced; it is named as its bundler names it. */
+  | { type: 'hot-update'; module?: string; failed?: boolean };
 
-export type PageEvent = Report & { time: number };
+/** `cause` is the failed request that the page was handling. */
+export type PageEvent = Report & { time: number; cause?: RequestName };
+
+/** What a page was doing during a short moment. */
+export interface Activity {
+  /** The document, or a build that the page was told of, is not finished. */
+  loading: boolean;
+  /** The age of the newest request that it still waits for. */
+  waitingMs?: number;
+  /** It ran code, changed its elements or received a resource. */
+  working: boolean;
+  /** A framework's error overlay is shown. */
+  overlay: boolean;
+}
 
 export interface Hello {
   kind: 'hello';
@@ -64,6 +91,10 @@ export interface Hello {
   userAgent: string;
   viewport: { width: number; height: number };
   framed: boolean;
+  /** For a frame, the `load` or `tab` of the page around it, where it can tell. */
+  top?: string;
+  /** The document has been connected before, so it has not just loaded. */
+  resumed?: boolean;
 }
 
 export interface Batch {
@@ -88,6 +119,8 @@ export type PageMessage = Hello | Batch | EvaluationResult;
 export type Command =
   /** `source` is an async function. `module` serves it too, for pages that may not use eval. */
   | { kind: 'evaluate'; id: string; source: string; module?: string }
+  /** Answered like an evaluation, with an `Activity` as JSON. */
+  | { kind: 'measure'; id: string }
   | { kind: 'reload' }
   | { kind: 'navigate'; url: string };
 
@@ -99,5 +132,6 @@ export type InstanceMessage =
 export function isProblem(report: Report): boolean {
   if (report.type === 'console') return report.level === 'error' || report.level === 'warn';
   if (report.type === 'request') return report.status >= 400 || (report.status === 0 && !report.intended);
-  return report.type === 'error' || report.type === 'resource';
+  if (report.type === 'resource') return (report.status ?? 400) >= 400;
+  return report.type === 'error';
 }

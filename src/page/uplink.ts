@@ -1,7 +1,10 @@
+import { later } from './activity.ts';
 import { runCommand } from './commands.ts';
 import { Outbox } from './outbox.ts';
 import type { Hello, InstanceMessage, PageMessage, Report } from './protocol.ts';
 import { Quota } from './quota.ts';
+import { currentCause } from './watch/cause.ts';
+import { catchUpOnResources } from './watch/observe.ts';
 
 export interface Connection {
   send(text: string): void;
@@ -22,9 +25,6 @@ const MAX_UNCONFIRMED = 4;
 const FIRST_RETRY_MS = 200;
 const LAST_RETRY_MS = 3_000;
 
-// Taken now, because a page may install fake timers later.
-const later = setTimeout.bind(window);
-
 /** Carries a page's events to its instance and commands back, through any number of disconnections. */
 export class Uplink {
   readonly #connect: Connect;
@@ -33,6 +33,7 @@ export class Uplink {
   readonly #quotas: Partial<Record<QuotaName, Quota>> = {};
   #connection: Connection | undefined;
   #welcomed = false;
+  #wasEverWelcomed = false;
   #suspended = false;
   #flushDue = false;
   #describing = false;
@@ -46,10 +47,12 @@ export class Uplink {
   readonly record: Recorder = (quota, describe) => {
     // Reading a value can run the page's code, which may log again.
     if (this.#describing) return;
+    if (quota === 'error') catchUpOnResources();
+    const cause = quota === 'error' || quota === 'warning' ? currentCause() : undefined;
     this.#describing = true;
     try {
       this.#quotas[quota] ??= new Quota();
-      if (this.#quotas[quota].take()) this.#outbox.add({ time: Date.now(), ...describe() });
+      if (this.#quotas[quota].take()) this.#outbox.add({ time: Date.now(), cause, ...describe() });
       else this.#outbox.countDropped();
     } catch {
       this.#outbox.countDropped();
@@ -75,7 +78,7 @@ export class Uplink {
   #open(): void {
     if (this.#suspended || this.#connection) return;
     const connection = this.#connect({
-      open: () => this.#send(this.#hello()),
+      open: () => this.#send({ ...this.#hello(), resumed: this.#wasEverWelcomed }),
       message: (text) => this.#receive(JSON.parse(text)),
       close: () => {
         if (this.#connection !== connection) return;
@@ -91,6 +94,7 @@ export class Uplink {
   #receive(message: InstanceMessage): void {
     if (message.kind === 'welcome') {
       this.#welcomed = true;
+      this.#wasEverWelcomed = true;
       this.#retryMs = FIRST_RETRY_MS;
       if (!message.known) this.#outbox.rewind();
       for (const batch of this.#outbox.unconfirmed) this.#send(batch);
@@ -98,8 +102,9 @@ export class Uplink {
       this.#outbox.confirm(message.number);
     } else {
       runCommand(message, (outcome) => {
-        // What the code logged arrives before its value.
-        this.#flush();
+        // All that was logged until now arrives before the answer.
+        catchUpOnResources();
+        this.#flush(Number.POSITIVE_INFINITY);
         this.#send(outcome);
       });
     }

@@ -1,18 +1,23 @@
 import { stripVTControlCharacters } from 'node:util';
+import type { Run } from '../../store/types.ts';
 import type { Gauge } from '../../tools/context.ts';
 import type { Host, Part } from '../host.ts';
 import { EXTENSION_FOLDER, serveExtension } from './extension.ts';
 import { Headless, MAX_HEADLESS_TABS } from './headless/headless.ts';
+import type { RedLine } from './headless/red-lines.ts';
 import { MAX_PROXIES, Proxies } from './proxy/proxies.ts';
 import { Remembered } from './remembered.ts';
 import { MAX_REQUESTS, RequestLog } from './requests.ts';
 import type { PageHandshake } from './tabs/page-socket.ts';
 import { MAX_OPEN_TABS, Tabs } from './tabs/tabs.ts';
+import { noticeRedLine } from './tabs/unreported.ts';
+
+const CONNECT_MS = 5_000;
 
 /** All that the instance has to do with browsers: dev proxies, the tabs that report to it, and a headless browser. */
 export class Browser implements Part {
   readonly requests = new RequestLog();
-  readonly headless = new Headless();
+  readonly headless = new Headless((id, line) => this.#takeRedLine(id, line));
   readonly proxies: Proxies;
   readonly tabs: Tabs;
   readonly extension: { folder: string; pairingCode: string };
@@ -26,6 +31,7 @@ export class Browser implements Part {
     this.proxies = new Proxies(host, remembered, {
       requests: this.requests,
       note,
+      addressOf: (runId, port) => host.listeners.addressOf(runId, port),
       appUrlOf: (url) => this.proxies.appUrlOf(url),
       acceptPage({ target, port }, request, socket, head) {
         remembered.note({ origin: target.origin, port, visitedAt: Date.now() });
@@ -41,9 +47,17 @@ export class Browser implements Part {
   }
 
   /** Where a URL that a run printed can be opened with capture. */
-  async proxyUrlFor(url: string): Promise<string | undefined> {
-    const proxy = await this.proxies.offer(url);
+  async proxyUrlFor(url: string, run?: Run): Promise<string | undefined> {
+    const proxy = await this.proxies.offer(url, run);
     return proxy && url.replace(/^\w+:\/\/[^/]+/, proxy.origin);
+  }
+
+  /** Closes a headless tab, and ends its run and those of its frames at once. */
+  async closeHeadless(sessionId: string): Promise<void> {
+    const tab = this.tabs.open.find(({ id }) => id === sessionId);
+    const closing = tab ? [tab, ...this.tabs.framesOf(tab)] : [];
+    await this.headless.closeTab(sessionId);
+    for (const each of closing) each.close();
   }
 
   gauges(): Gauge[] {
@@ -60,5 +74,14 @@ export class Browser implements Part {
   async close(): Promise<void> {
     this.tabs.close();
     await Promise.all([this.proxies.close(), this.headless.close()]);
+  }
+
+  /** The browser can be quicker than the page's own script, so the line waits for its document to connect. */
+  async #takeRedLine(sessionId: string, line: RedLine): Promise<void> {
+    const time = Date.now();
+    const find = () => this.tabs.open.find(({ id, isConnected }) => id === sessionId && isConnected);
+    const tab = await this.tabs.until(find, CONNECT_MS);
+    const url = line.url && this.proxies.appUrlOf(line.url);
+    if (tab && time >= tab.load.startedAt) noticeRedLine(this.tabs, tab, { ...line, url }, time);
   }
 }

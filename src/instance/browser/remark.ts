@@ -1,4 +1,4 @@
-import { isServer, type RunView } from '../../query/views.ts';
+import type { RunView } from '../../query/views.ts';
 import { listSome, plural } from '../../support/format.ts';
 import type { Instance } from '../instance.ts';
 import type { Browser } from './browser.ts';
@@ -28,7 +28,6 @@ export function browserRemark(
       : [
           `Browser: ${plural(tabs, 'tab')} connected.`,
           ...uncaptured,
-          describeStaleTabs(runs),
           purpose === 'status' && mappings && `Proxy: ${mappings}.`,
         ];
   return project.mask(sentences.filter(Boolean).join(' '));
@@ -43,22 +42,4 @@ export function describeMappings({ proxies }: Browser): string {
     latestFirst.map(({ origin, target }) => `${origin} (proxy of ${target.origin})`),
     MAX_NAMED,
   );
-}
-
-/** Not every change reaches an open page, so its errors can outlive their fix. */
-function describeStaleTabs(runs: RunView[]): string | undefined {
-  const servers = runs.filter(isServer);
-  const changedAt = Math.max(
-    ...servers.map(({ startedAt, summary }) => summary.cycles.at(-1)?.startTime ?? startedAt),
-  );
-  const stale = runs.filter(
-    ({ kind, failing, problems }) =>
-      kind === 'browser' && failing && problems.every(({ lastTime }) => lastTime < changedAt),
-  );
-  if (stale.length === 0) return undefined;
-  const labels = listSome(
-    stale.map(({ label }) => label),
-    MAX_NAMED,
-  );
-  return `The errors of ${labels} are older than the server's latest change; reload to check them.`;
 }

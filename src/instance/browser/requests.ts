@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { type HttpMessage, MAX_BODY_BYTES, type RequestReport, TEXT_TYPES } from '../../page/protocol.ts';
 import { shorten } from '../../support/format.ts';
 import { MASKED } from '../../support/mask.ts';
@@ -46,6 +47,12 @@ export class RecordedMessage {
     this.#size += part.length;
   };
 
+  /** The start of the body, or nothing if it is not text. */
+  async text(): Promise<string> {
+    const start = await decodeStart(Buffer.concat(this.#parts), this.header('content-encoding'));
+    return !start || start.includes(0) ? '' : start.toString('utf8', 0, MAX_BODY_BYTES);
+  }
+
   async body(): Promise<string> {
     if (this.#size === 0) return '';
     const start = await decodeStart(Buffer.concat(this.#parts), this.header('content-encoding'));
@@ -69,12 +76,20 @@ export interface RecordedRequest {
   serverTag?: string;
   /** The tab that made it. */
   tabTag?: string;
+  viaProxy?: boolean;
+  /** A page has reported its failure, though it is no request of the page's code. */
+  isReported?: boolean;
   request: RecordedMessage;
   response?: RecordedMessage;
 }
 
-/** The newest requests that the proxies and the pages have seen, each once. */
-export class RequestLog {
+/** A request that its sender gave up has not failed. */
+export function hasFailed({ status = 0, failure }: Pick<RecordedRequest, 'status' | 'failure'>): boolean {
+  return status >= 400 || (failure !== undefined && failure !== 'aborted');
+}
+
+/** The newest requests that the proxies and the pages have seen, each once. `end` is a proxy's. */
+export class RequestLog extends EventEmitter<{ end: [request: RecordedRequest] }> {
   /** Oldest first. */
   readonly all: RecordedRequest[] = [];
   #count = 0;
@@ -85,6 +100,14 @@ export class RequestLog {
     return recorded;
   }
 
+  /** The latest request by which a browser has loaded this page. */
+  documentAt(address: string): RecordedRequest | undefined {
+    const url = address.replace(/#.*/, '');
+    return this.all.findLast(
+      (other) => other.url === url && other.request.header('sec-fetch-mode') === 'navigate',
+    );
+  }
+
   /** What a proxy has recorded already only gains the tab's name. */
   addFromPage(report: RequestReport & { time: number }, tabTag: string): RecordedRequest {
     const { method, status, failure, durationMs } = report;
@@ -92,12 +115,13 @@ export class RequestLog {
     const time = report.time - durationMs;
     const seen = this.all.findLast(
       (other) =>
-        other.url === url &&
+        other.url === url.replace(/^ws/, 'http') &&
         !other.tabTag &&
-        (method === 'PAGE' || (other.method === method && mayLeadTo(other.status, status))) &&
+        (method === 'PAGE' ||
+          (other.method === method && (report.statusHidden || mayLeadTo(other.status, status)))) &&
         Math.abs(other.time - time) < SAME_REQUEST_MS,
     );
-    if (seen) return Object.assign(seen, { tabTag });
+    if (seen) return Object.assign(seen, { tabTag, url });
     const request = RecordedMessage.fromPage(report.request);
     const response = report.response && RecordedMessage.fromPage(report.response);
     return this.add({ time, method, url, status, failure, durationMs, tabTag, request, response });

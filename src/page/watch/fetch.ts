@@ -1,3 +1,4 @@
+import { later } from '../activity.ts';
 import { MAX_BODY_BYTES, TEXT_TYPES } from '../protocol.ts';
 import { serialise } from '../serialise.ts';
 import type { Recorder } from '../uplink.ts';
@@ -9,13 +10,13 @@ export function watchFetch(record: Recorder): void {
   const original = window.fetch;
   window.fetch = function fetch(...args) {
     const [input, init] = args;
-    const request = input instanceof Request ? input : undefined;
-    const end = beginRequest(record, () => ({
-      method: init?.method ?? request?.method ?? 'GET',
-      url: request?.url ?? String(input),
-      headers: init?.headers ?? request?.headers,
+    const given = input instanceof Request ? input : undefined;
+    const request = beginRequest(record, {
+      method: init?.method ?? given?.method ?? 'GET',
+      url: given?.url ?? String(input),
+      headers: init?.headers ?? given?.headers,
       body: init?.body,
-    }));
+    });
 
     // The page gets the derived promise, so a failure that it ignores is still an unhandled rejection.
     return original(...args).then(
@@ -24,19 +25,31 @@ export function watchFetch(record: Recorder): void {
         const answeredAt = performance.now();
         const opaque = status === 0 && { failure: type, intended: true };
         peekAtBody(response).then((body) =>
-          end({ status, response: { headers: [...headers], body }, ...opaque }, answeredAt),
+          request.end({ status, response: { headers: [...headers], body }, ...opaque }, answeredAt),
         );
+        if (status >= 400) announceFailure(response, () => request.announce({ status }));
         return response;
       },
       (error: unknown) => {
-        const signal = init?.signal ?? request?.signal;
+        const signal = init?.signal ?? given?.signal;
         const intended = signal?.aborted && signal.reason?.name !== 'TimeoutError';
         const failure = intended ? 'aborted' : serialise(error instanceof Error ? error.message : error);
-        end({ status: 0, failure, intended });
+        request.announce({ status: 0, intended });
+        request.end({ status: 0, failure, intended });
         throw error;
       },
     );
   };
+}
+
+/** A page often throws only once it has read the failed response's body. */
+function announceFailure(response: Response, announce: () => void): void {
+  announce();
+  for (const method of ['json', 'text'] as const) {
+    const read = response[method].bind(response);
+    const value = () => read().finally(announce);
+    Object.defineProperty(response, method, { value, configurable: true, writable: true });
+  }
 }
 
 /** The start of a text body, read from a copy. A stream that goes on is not waited for. */
@@ -47,7 +60,7 @@ async function peekAtBody(response: Response): Promise<string | undefined> {
   try {
     const reader = response.clone().body?.getReader();
     const stop = () => reader?.cancel().catch(() => {});
-    setTimeout(stop, BODY_WAIT_MS);
+    later(stop, BODY_WAIT_MS);
     const decoder = new TextDecoder();
     while (reader && text.length < MAX_BODY_BYTES) {
       const { done, value } = await reader.read();

@@ -1,23 +1,35 @@
-import { nameElement } from '../describe-node.ts';
+import { identifyElement, nameElement } from '../describe-node.ts';
 import { serialise } from '../serialise.ts';
 import type { Recorder } from '../uplink.ts';
 
 const CONTROLS = 'a, button, input, select, textarea, label, summary, [role]';
 
-/** Clicks, submits and navigations. Keys and values are never read. */
+/** What an error can be blamed on. Only clicks and submits are logged. */
+const VERBS = {
+  click: 'click',
+  submit: 'submit',
+  input: 'change',
+  change: 'change',
+  keydown: 'press Enter in',
+};
+
+/** Interactions and navigations. Values are never read, and of keys only whether it was Enter. */
 export function watchInteractions(record: Recorder): void {
-  for (const type of ['click', 'submit']) {
+  for (const [type, verb] of Object.entries(VERBS)) {
     const onEvent = (event: Event) => {
       const [target] = event.composedPath();
-      if (!(target instanceof Element)) return;
-      const control = type === 'click' ? target.closest(CONTROLS) : undefined;
+      if (!(target instanceof Element) || (type === 'keydown' && Reflect.get(event, 'key') !== 'Enter'))
+        return;
+      const element = (type === 'click' && target.closest(CONTROLS)) || target;
       record('activity', () => ({
         type: 'interaction',
-        text: serialise(`${type} ${nameElement(control ?? target)}`),
+        text: type === verb && type !== 'change' ? serialise(`${type} ${nameElement(element)}`) : '',
+        action: serialise(`${verb} ${identifyElement(element)}`),
       }));
     };
     addEventListener(type, onEvent, { capture: true, passive: true });
   }
+  addEventListener('beforeunload', () => record('activity', () => ({ type: 'leaving' })));
 
   let last = '';
   const onNavigation = () => {

@@ -8,14 +8,24 @@ interface EntryTypes {
   event: PerformanceEntry & { interactionId?: number };
 }
 
+const catchUps: (() => void)[] = [];
+
 /** Hears past and future performance entries of a type, if this browser has it. */
 export function observe<Type extends keyof EntryTypes>(
   type: Type,
   onEntry: (entry: EntryTypes[Type]) => void,
 ) {
   if (!PerformanceObserver.supportedEntryTypes.includes(type)) return;
+  const take = (entries: PerformanceEntry[]) => {
+    for (const entry of entries) onEntry(entry as EntryTypes[Type]);
+  };
+  const observer = new PerformanceObserver((list) => take(list.getEntries()));
   const options = { type, buffered: true, durationThreshold: 16 };
-  new PerformanceObserver((list) => {
-    for (const entry of list.getEntries()) onEntry(entry as EntryTypes[Type]);
-  }).observe(options);
+  observer.observe(options);
+  if (type === 'resource') catchUps.push(() => take(observer.takeRecords()));
+}
+
+/** Browsers deliver entries at their leisure. This puts a failed import before the error that it causes. */
+export function catchUpOnResources(): void {
+  for (const catchUp of catchUps) catchUp();
 }

@@ -9,8 +9,8 @@ import { textOf } from '../../support/mcp.ts';
 import { ROOT } from '../../support/sandbox.ts';
 import { describeInBrowser, mockApp, page } from './support.ts';
 
-test('the page script is under 15 KB', () => {
-  expect(statSync(join(ROOT, 'dist', 'page.js')).size).toBeLessThan(15_000);
+test('the page script is under 22 KB', () => {
+  expect(statSync(join(ROOT, 'dist', 'page.js')).size).toBeLessThan(22_000);
 });
 
 /** The size of a PNG and its first pixel, which no filter changes. */

@@ -3,24 +3,19 @@ import { ASSIGNED_TAB } from '../../../page/protocol.ts';
 import { errorMessage, UserError } from '../../../support/errors.ts';
 import { createToken } from '../../../support/http.ts';
 import { MINUTE, SECOND, within } from '../../../support/time.ts';
-import { sessionIdOf } from '../tabs/tabs.ts';
+import { sessionIdOf } from '../tabs/session-id.ts';
 import { findBrowser } from './find-browser.ts';
+import { MUTE_CONSOLE, type RedLine, watchRedLines } from './red-lines.ts';
 
 export const MAX_HEADLESS_TABS = 5;
 const IDLE_MS = 30 * MINUTE;
 const LAUNCH_MS = 20 * SECOND;
-const LOAD_MS = 15 * SECOND;
+/** A dev server may compile a page only when it is first asked for. */
+const LOAD_MS = 25 * SECOND;
+const LOAD_EVENT_MS = 7 * SECOND;
 const ERROR_PAGE_MS = 2 * SECOND;
 const CLOSE_MS = 3 * SECOND;
 const VIEWPORT = { width: 1280, height: 800 };
-
-/**
- * Nobody sees this browser's own console, yet each line would cross to Playwright and pin its values.
- * The page script, which wraps these methods later, still hears them.
- */
-const MUTE_CONSOLE = `for (const name of Object.keys(console)) {
-  if (typeof console[name] === 'function' && name !== 'createTask' && name !== 'context') console[name] = () => {};
-}`;
 
 export interface HeadlessTab {
   page: Page;
@@ -32,8 +27,13 @@ export interface HeadlessTab {
 export class Headless {
   /** By session id, least recently used first. */
   readonly #tabs = new Map<string, HeadlessTab>();
+  readonly #onRedLine: (sessionId: string, line: RedLine) => void;
   #context: Promise<BrowserContext> | undefined;
   #idle: NodeJS.Timeout | undefined;
+
+  constructor(onRedLine: (sessionId: string, line: RedLine) => void) {
+    this.#onRedLine = onRedLine;
+  }
 
   get size(): number {
     return this.#tabs.size;
@@ -59,6 +59,7 @@ export class Headless {
     const id = sessionIdOf(secret);
     this.#tabs.set(id, tab);
     tab.page.on('close', () => this.#tabs.delete(id)).on('crash', () => discard(tab));
+    watchRedLines(tab.page, (line) => this.#onRedLine(id, line));
     await Promise.all([...this.#tabs.values()].slice(0, -MAX_HEADLESS_TABS).map(discard));
     try {
       await tab.page.addInitScript(
@@ -70,6 +71,11 @@ export class Headless {
       throw error;
     }
     return id;
+  }
+
+  async closeTab(sessionId: string): Promise<void> {
+    const tab = this.#tabs.get(sessionId);
+    if (tab) await discard(tab);
   }
 
   /** Loads a page for one use. */
@@ -133,7 +139,7 @@ export async function visit({ page }: HeadlessTab, url?: string): Promise<void> 
         : `${address} did not load (${reason}). Check that its server is running.`,
     );
   }
-  await page.waitForLoadState('load', { timeout: LOAD_MS / 2 }).catch(() => {});
+  await page.waitForLoadState('load', { timeout: LOAD_EVENT_MS }).catch(() => {});
 }
 
 /** Playwright's message, without the name of its call and its log. */

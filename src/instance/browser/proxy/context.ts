@@ -9,6 +9,8 @@ export interface ProxyContext {
   upstream: Upstream;
   /** Records the start of a request, and returns the headers that the app is to get. */
   begin(request: IncomingMessage): { record: RecordedRequest; headers: Headers };
+  /** The response is over, whole or not. */
+  end(record: RecordedRequest): void;
   scriptTag(nonce: string): string;
   /** A page is being sent to a browser. If its script does not connect soon, that is reported. */
   expectPage(record: RecordedRequest, response: ServerResponse): void;

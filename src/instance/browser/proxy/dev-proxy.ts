@@ -33,6 +33,8 @@ export interface ProxyHost {
   acceptPage(proxy: DevProxy, request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void>;
   /** The code that an evaluation in flight is to import. */
   moduleOf(id: string): string | undefined;
+  /** The address on which a run's own processes listen on a port, if that is known. */
+  addressOf(runId: string, port: number): Promise<string | undefined>;
   note(message: string): void;
 }
 
@@ -56,7 +58,10 @@ export class DevProxy implements ProxyContext {
 
   constructor(origin: string, key: string, host: ProxyHost) {
     this.target = new URL(origin);
-    this.upstream = new Upstream(this.target);
+    this.upstream = new Upstream(
+      this.target,
+      async () => this.source && host.addressOf(this.source.runId, Number(this.target.port)),
+    );
     this.host = host;
     this.#key = key;
   }
@@ -99,10 +104,15 @@ export class DevProxy implements ProxyContext {
       time: this.usedAt,
       method: request.method ?? 'GET',
       url: this.target.origin + request.url,
+      viaProxy: true,
       serverTag: this.source?.tag,
       request: new RecordedMessage(headers),
     });
     return { record, headers };
+  }
+
+  end(record: RecordedRequest): void {
+    this.host.requests.emit('end', record);
   }
 
   scriptTag(nonce: string): string {

@@ -61,6 +61,7 @@ export function forward(proxy: ProxyContext, request: IncomingMessage, response:
     record.durationMs = performance.now() - startedAt;
     if (record.status === undefined) Object.assign(record, { status: 0, failure: 'aborted' });
     if (!response.writableFinished) outgoing.destroy();
+    proxy.end(record);
   });
 }
 

@@ -57,9 +57,11 @@ export class Proxies {
   }
 
   readonly appUrlOf = (address: string): string => {
-    const url = URL.parse(address);
-    const proxy = url && this.#listeningAt(url);
-    return proxy ? address.replace(url.origin, proxy.target.origin) : address;
+    const url = URL.parse(address.replace(/^ws:/, 'http:'));
+    const target = url && this.#listeningAt(url)?.target;
+    if (!target) return address;
+    const origin = address.startsWith('ws:') ? target.origin.replace('http', 'ws') : target.origin;
+    return address.replace(/^\w+:\/\/[^/?#]+/, origin);
   };
 
   /** Opens a proxy for a URL that a run printed, where that is wanted and allowed. */

@@ -1,6 +1,6 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
-import type { LookupFunction, TcpNetConnectOpts } from 'node:net';
+import { isIP, type LookupFunction, type TcpNetConnectOpts } from 'node:net';
 import { errorCode, errorMessage } from '../../../support/errors.ts';
 import { isLoopbackName } from '../../../support/http.ts';
 
@@ -8,11 +8,21 @@ import { isLoopbackName } from '../../../support/http.ts';
 export const MAX_HEADER_BYTES = 256 * 1024;
 
 /** `localhost` means either family, whatever the resolver says. Browsers try them in this order. */
-const bothLoopbacks: LookupFunction = (_name, _options, answer) =>
-  process.nextTick(answer, null, [
-    { address: '::1', family: 6 },
-    { address: '127.0.0.1', family: 4 },
-  ]);
+const LOOPBACKS = ['::1', '127.0.0.1'];
+
+/** Another program may have the same port in the other family, so the app's own address is used where it is known. */
+function loopbackLookup(ownAddress: () => Promise<string | undefined>): LookupFunction {
+  return async (_name, _options, answer) => {
+    const own = await ownAddress().catch(() => undefined);
+    answer(
+      null,
+      (own && LOOPBACKS.includes(own) ? [own] : LOOPBACKS).map((address) => ({
+        address,
+        family: isIP(address),
+      })),
+    );
+  };
+}
 
 /** The way to one app. Its agents are its own, so no HTTP_PROXY ever applies. */
 export class Upstream {
@@ -20,7 +30,10 @@ export class Upstream {
   readonly #agent: http.Agent;
   readonly #options: https.RequestOptions & Pick<TcpNetConnectOpts, 'autoSelectFamily'>;
 
-  constructor({ protocol, hostname, port }: URL) {
+  constructor(
+    { protocol, hostname, port }: URL,
+    ownAddress = async (): Promise<string | undefined> => undefined,
+  ) {
     this.#client = protocol === 'https:' ? https : http;
     this.#agent = new this.#client.Agent({ keepAlive: true });
     this.#options = {
@@ -29,7 +42,7 @@ export class Upstream {
       autoSelectFamily: true,
       maxHeaderSize: MAX_HEADER_BYTES,
       // A dev server on this machine signs its own certificate.
-      ...(isLoopbackName(hostname) && { lookup: bothLoopbacks, rejectUnauthorized: false }),
+      ...(isLoopbackName(hostname) && { lookup: loopbackLookup(ownAddress), rejectUnauthorized: false }),
     };
   }
 

@@ -14,17 +14,26 @@ const MAX_BATCH_EVENTS = 100;
 const upTo = (chars: number) => z.string().transform((text) => shorten(text, chars));
 const [word, line, text] = [upTo(100), upTo(2_000), upTo(8_100)];
 const stack = text.optional();
+const status = z.int().min(0).max(999);
 const http = z.object({ headers: z.array(z.tuple([word, line])), body: upTo(MAX_BODY_BYTES + 1).optional() });
 
 const report = z.discriminatedUnion('type', [
   z.object({ type: z.literal('console'), level: z.enum(CONSOLE_LEVELS), text, stack }),
   z.object({ type: z.literal('error'), text, stack }),
-  z.object({ type: z.literal('resource'), element: word, url: line }),
+  z.object({ type: z.literal('resource'), element: word, url: line, status: status.optional() }),
+  z.object({
+    type: z.literal('compile-error'),
+    text,
+    file: line,
+    line: z.int().optional(),
+    column: z.int().optional(),
+  }),
   z.object({
     type: z.literal('request'),
     method: word,
     url: line,
-    status: z.int().min(0).max(999),
+    status,
+    statusHidden: z.boolean().optional(),
     durationMs: z.number(),
     failure: line.optional(),
     intended: z.boolean().optional(),
@@ -33,9 +42,10 @@ const report = z.discriminatedUnion('type', [
     stack,
   }),
   z.object({ type: z.literal('performance'), metrics: z.partialRecord(z.enum(METRICS), z.number()) }),
-  z.object({ type: z.literal('interaction'), text: line }),
+  z.object({ type: z.literal('interaction'), text: line, action: upTo(200).optional() }),
+  z.object({ type: z.literal('leaving') }),
   z.object({ type: z.literal('navigation'), url: line, title: upTo(200) }),
-  z.object({ type: z.literal('hot-update'), module: line.optional() }),
+  z.object({ type: z.literal('hot-update'), module: line.optional(), failed: z.boolean().optional() }),
 ]);
 
 // A page's clock may be faked, and a time that lies ahead would upset the order of a run.
@@ -43,7 +53,10 @@ const time = z
   .number()
   .min(0)
   .transform((given) => Math.min(Math.floor(given), Date.now()));
-const event = z.intersection(report, z.object({ time }));
+const event = z.intersection(
+  report,
+  z.object({ time, cause: z.object({ method: word, url: line }).optional() }),
+);
 const pixels = z.number().min(0).max(100_000);
 
 const message = z.discriminatedUnion('kind', [
@@ -56,6 +69,8 @@ const message = z.discriminatedUnion('kind', [
     userAgent: upTo(300),
     viewport: z.object({ width: pixels, height: pixels }),
     framed: z.boolean(),
+    top: word.optional(),
+    resumed: z.boolean().optional(),
   }),
   z.object({
     kind: z.literal('batch'),

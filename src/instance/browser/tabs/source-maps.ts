@@ -6,7 +6,7 @@ import { SECOND } from '../../../support/time.ts';
 import { Upstream } from '../proxy/upstream.ts';
 
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
-const FETCH_MS = 3 * SECOND;
+const FETCH_MS = 5 * SECOND;
 
 export interface Position {
   url: string;
@@ -35,6 +35,17 @@ export async function loadSourceMap(script: URL): Promise<SourceMap | undefined>
   return url.origin === script.origin
     ? lookUpIn(new FlattenMap((await download(url)).text, url.href))
     : undefined;
+}
+
+/** Evaluated code has no address to fetch. Next serves its map, under one of these names. */
+export async function loadEvalMap(page: URL, names: string[]): Promise<SourceMap | undefined> {
+  for (const filename of names) {
+    const { text } = await download(
+      new URL(`/__nextjs_source-map?${new URLSearchParams({ filename })}`, page),
+    );
+    if (text.startsWith('{')) return lookUpIn(new FlattenMap(text, 'file:///'));
+  }
+  return undefined;
 }
 
 function lookUpIn(map: TraceMap): SourceMap {

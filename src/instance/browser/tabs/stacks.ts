@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { OWN_PATH } from '../../../page/protocol.ts';
 import { pathInside } from '../../../support/paths.ts';
 import { within } from '../../../support/time.ts';
@@ -9,18 +10,22 @@ import type { Position, SourceMap } from './source-maps.ts';
 const MAX_FRAMES = 20;
 const MAX_MAPS = 50;
 /** An error is stored unmapped rather than late. */
-const MAP_WAIT_MS = 3_000;
+const MAP_WAIT_MS = 5_000;
 
-const V8_FRAME = /^\s+at (?:(.*?) \()?(?:async )?([a-z-]+:\/\/\S+?):(\d+):(\d+)\)?$/;
+const V8_FRAME = /^\s+at (?:(.*?) \()?(?:async )?([a-z-]+:\/\/.+?):(\d+):(\d+)\)?$/;
 /** Firefox and Safari. */
 const AT_SIGN_FRAME = /^([^@]*)@([a-z-]+:\/\/\S+?):(\d+):(\d+)$/;
-const TOOLING = new RegExp(`${OWN_PATH}|^[a-z]+-extension:|/@vite/|/@react-refresh`);
+const TOOLING = new RegExp(
+  `${OWN_PATH}|^[a-z]+-extension:|/@vite/|/@react-refresh|next[_/]dist[_/]|/chunks/(?:turbopack-|webpack\\.js)`,
+);
+/** How React names the frames of a server component's error that it replays in the page. */
+const REPLAYED = /^(?:about|rsc):\/\/React\/[^/]+\/(.+?)(?:\?\d+)?$/;
 
 export interface Stack {
   /** `at render (src/App.ts:3:9)`, innermost first. */
   frames: string[];
-  /** The paths of the app's own scripts that it passes through, as they are served. */
-  scripts: string[];
+  /** The files of those frames. */
+  files: string[];
 }
 
 /** Turns the stacks of one page load into places in the project's files. */
@@ -42,14 +47,20 @@ export class StackMapper {
       if (!url || TOOLING.test(url) || !URL.canParse(url)) return [];
       return { name, url: this.#proxies.appUrlOf(url), line: Number(line), column: Number(column) };
     });
-    const kept = parsed.slice(0, MAX_FRAMES);
-    const frames = kept.map(async ({ name, ...served }) => {
+    const mapped = parsed.slice(0, MAX_FRAMES).map(async ({ name, ...served }) => {
       const { url, line, column } = (await this.#original(served)) ?? served;
-      const place = `${this.#fileOf(url, url !== served.url)}:${line}:${column}`;
-      return name ? `at ${name} (${place})` : `at ${place}`;
+      const file = this.#fileOf(url, url !== served.url);
+      const place = `${file}:${line}:${column}`;
+      return { file, frame: name ? `at ${name} (${place})` : `at ${place}` };
     });
-    const own = kept.filter(({ url }) => !url.includes('/node_modules/'));
-    return { frames: await Promise.all(frames), scripts: own.map(({ url }) => new URL(url).pathname) };
+    const kept = (await Promise.all(mapped)).filter(({ file }) => !TOOLING.test(file));
+    return { frames: kept.map(({ frame }) => frame), files: kept.map(({ file }) => file) };
+  }
+
+  /** A frame for a place that the dev server names, by its absolute path or from its own folder. */
+  frameAt({ file, line, column }: { file: string; line?: number; column?: number }): string {
+    const { href } = pathToFileURL(resolve(this.#serverFolder(this.#page), file.replace(/\?.*/, '')));
+    return `at ${[this.#fileOf(href, true), line, line && column].filter(Boolean).join(':')}`;
   }
 
   /** The code has changed under the same addresses. */
@@ -62,16 +73,35 @@ export class StackMapper {
     // Asking for the page again could repeat whatever it does, and a foreign page may not steer requests.
     const mayAsk =
       script.pathname !== this.#page.pathname &&
-      [script, this.#page].every((url) => this.#proxies.allows(url));
+      this.#proxies.allows(this.#page) &&
+      (!script.protocol.startsWith('http') || this.#proxies.allows(script));
     if (!mayAsk || script.pathname.includes('/node_modules/')) return undefined;
     let map = this.#maps.get(script.href);
     if (!map) {
       if (this.#maps.size >= MAX_MAPS) this.forget();
-      const loading = import('./source-maps.ts').then(({ loadSourceMap }) => loadSourceMap(script));
-      map = within(MAP_WAIT_MS, loading);
+      map = within(MAP_WAIT_MS, this.#loadMap(position.url));
       this.#maps.set(script.href, map);
     }
     return map.then((lookUp) => lookUp?.(position)).catch(() => undefined);
+  }
+
+  async #loadMap(address: string): Promise<SourceMap | undefined> {
+    const { loadEvalMap, loadSourceMap } = await import('./source-maps.ts');
+    const script = new URL(address);
+    const isServed = script.protocol.startsWith('http');
+    // Turbopack evaluates an updated module under its chunk's address, with an `id`.
+    const chunk = script.searchParams.has('id') && address.match(/\/_next(\/static\/.+)/)?.[1];
+    if (isServed && !chunk) return loadSourceMap(script);
+    const names = chunk
+      ? ['.next/dev', '.next'].map(
+          (output) => pathToFileURL(join(this.#serverFolder(script), output)).href + chunk,
+        )
+      : [address.match(REPLAYED)?.[1] ?? address];
+    return loadEvalMap(this.#page, names);
+  }
+
+  #serverFolder(url: URL): string {
+    return this.#proxies.find(url)?.source?.folder ?? this.#directory;
   }
 
   /** A path from the project's root where the file can be found there, else the best name that there is. */
@@ -83,7 +113,7 @@ export class StackMapper {
     const path = decodePath(url.pathname)
       .replace(/^\/(?:@fs|\[project\])(?=\/)/, '')
       .replace(/^\/(?=[A-Z]:)/i, '');
-    const folder = this.#proxies.find(isServed ? url : this.#page)?.source?.folder ?? this.#directory;
+    const folder = this.#serverFolder(isServed ? url : this.#page);
     const name = path.endsWith('/') ? `${path}index.html` : path;
     const candidates = [join(folder, name), join(this.#directory, name), join(folder, 'public', name), name];
     const file = candidates.find((candidate) => existsSync(candidate));

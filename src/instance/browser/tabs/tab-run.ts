@@ -8,65 +8,69 @@ import { SECOND } from '../../../support/time.ts';
 import { DropReport } from '../../drop-report.ts';
 import type { TabEvent } from './events.ts';
 
-const MAX_STANDING = 100;
+/** The lines that only devtap may write. A page's line that looks like one is quoted. */
+const EVIDENCE_LINE = /^(\s*)(?=during:|\[(?:passed|loading|loaded)\])/;
 
-interface Problem {
-  event: TabEvent;
-  /** The served scripts that its stack passes through. */
-  scripts: string[];
-}
-
-/** Writes one page load as a run, in lines that the digest reads as it does a server's. */
+/** Writes a tab's life as one run, in lines that the digest reads as it does a server's. */
 export class TabRun {
   readonly tag: string;
   readonly drops = new DropReport((count) =>
-    this.#writer.write(
-      'stdout',
-      `[warning] devtap dropped ${plural(count, 'event')}: the page logs too fast.\n`,
-    ),
+    this.#write(`[warning] devtap dropped ${plural(count, 'event')}: the page logs too fast.\n`),
   );
-  readonly #project: ProjectIdentity;
-  readonly #startedAt = Date.now();
-  /** By their lines, so that a repeat takes no room. */
-  readonly #standing = new Map<string, Problem>();
-  #writer: RunWriter;
+  readonly #writer: RunWriter;
+  #loadedAt = Date.now();
+  #loadingUrl: string | undefined;
 
-  constructor(project: ProjectIdentity, tag: string, url: string) {
+  constructor(project: ProjectIdentity, tag: string) {
     this.tag = tag;
-    this.#project = project;
-    this.#writer = this.#begin(`opened ${url}`);
+    this.#writer = new RunWriter(
+      project.id,
+      { kind: 'browser', tag, explicitTag: true, command: [], folder: project.directory },
+      { onError: (error) => warn(`${tag} cannot be stored: ${errorMessage(error)}`) },
+    );
   }
 
-  get errors(): TabEvent[] {
-    return [...this.#standing.values()].map(({ event }) => event).filter(({ level }) => level === 'error');
+  get isLoading(): boolean {
+    return this.#loadingUrl !== undefined;
   }
 
-  add(event: TabEvent, scripts: string[]): void {
-    const isProblem = event.level === 'error' || event.level === 'warning';
-    const isRoutine = event.type === 'performance' || (event.type !== 'console' && event.level === 'debug');
-    if (isRoutine || (event.level === 'debug' && event.text.startsWith('[vite] '))) return;
-    const lines = isProblem ? problemLines(event) : this.#chatterLines(event);
-    this.#writer.write('stdout', lines, event.time);
-    if (isProblem && (this.#standing.size < MAX_STANDING || this.#standing.has(lines))) {
-      this.#standing.set(lines, { event, scripts });
-    }
+  opened(url: string): void {
+    this.#loadedAt = Date.now();
+    this.#write(`[info] opened ${oneLine(url)}\n`);
   }
 
-  /**
-   * Retires what the replaced code threw before `time`, by starting a new run with the other problems.
-   * Without `script` the bundler does not say what it replaced, so all is retired, as by a reload.
-   */
-  hotUpdate(time: number, script: string | undefined, url: string): void {
-    const count = this.#standing.size;
-    for (const [lines, { event, scripts }] of this.#standing) {
-      const isConcerned = !script || scripts.length === 0 || scripts.includes(script);
-      if (isConcerned && event.time <= time) this.#standing.delete(lines);
-    }
-    if (this.#standing.size === count) return;
-    const superseded = this.#writer;
-    this.#writer = this.#begin(`hot update in open page ${url}`);
-    superseded.end({ reason: 'stopped' });
-    for (const [lines, { event }] of this.#standing) this.#writer.write('stdout', lines, event.time);
+  loading(url: string): void {
+    if (!this.isLoading) this.#write(`[loading] ${oneLine(url)}\n`);
+    this.#loadingUrl = url;
+  }
+
+  passed(trigger: string): void {
+    this.#write(`[passed] ${oneLine(trigger)}\n`);
+  }
+
+  loaded(): void {
+    if (this.#loadingUrl !== undefined) this.#write(`[loaded] ${oneLine(this.#loadingUrl)}\n`);
+    this.#loadingUrl = undefined;
+  }
+
+  problem({ level, text, frames }: TabEvent, trigger: string | undefined, time: number): void {
+    const [first = '', ...rest] = linesOf(text.trim() || '(no message)');
+    const head = first.startsWith('Uncaught ') && level === 'error' ? first : `[${level}] ${first}`;
+    const details = [...rest.filter((line) => line.trim()), ...frames.flatMap(linesOf)];
+    const during = trigger === undefined ? [] : [`during: ${oneLine(trigger)}`];
+    const lines = [head, ...details.map((line) => line.replace(EVIDENCE_LINE, '$1> ')), ...during];
+    this.#write(`${lines.join('\n    ')}\n`, time);
+  }
+
+  /** The time since the load also keeps what a page logs from passing for a watcher's `Rebuilding…`. */
+  output({ type, level, text, frames, time }: TabEvent): void {
+    const seconds = (Math.max(0, time - this.#loadedAt) / SECOND).toFixed(1);
+    const lines = [...linesOf(type === 'navigation' ? `at ${text}` : text), ...frames.flatMap(linesOf)];
+    this.#writer.write('stdout', lines.map((line) => `[${level}] +${seconds}s ${line}\n`).join(''), time);
+  }
+
+  request({ text, time }: Pick<TabEvent, 'text' | 'time'>): void {
+    this.#write(`[request] ${oneLine(text)}\n`, time);
   }
 
   flush(): void {
@@ -74,38 +78,24 @@ export class TabRun {
   }
 
   end(): void {
+    this.loaded();
     this.drops.flush();
     this.#writer.end({ reason: 'stopped' });
   }
 
-  #begin(opening: string): RunWriter {
-    const { tag } = this;
-    const writer = new RunWriter(
-      this.#project.id,
-      { kind: 'browser', tag, explicitTag: true, command: [], folder: this.#project.directory },
-      { onError: (error) => warn(`${tag} cannot be stored: ${errorMessage(error)}`) },
-    );
-    writer.write('stdout', `[info] ${linesOf(opening).join(' ')}\n`);
-    return writer;
+  /** Writes that are gathered share one time, and these lines need their own. */
+  #write(lines: string, time = Date.now()): void {
+    this.#writer.flush();
+    this.#writer.write('stdout', lines, time);
+    this.#writer.flush();
   }
-
-  /** The time since the load also keeps what a page logs from passing for a watcher's `Rebuilding…`. */
-  #chatterLines({ type, level, text, frames, time }: TabEvent): string {
-    const seconds = (Math.max(0, time - this.#startedAt) / SECOND).toFixed(1);
-    const lines = [...linesOf(type === 'navigation' ? `at ${text}` : text), ...frames];
-    return lines.map((line) => `[${level}] +${seconds}s ${line}\n`).join('');
-  }
-}
-
-function problemLines({ level, text, frames }: TabEvent): string {
-  const [first = '', ...rest] = linesOf(text.trim() || '(no message)');
-  const head = first.startsWith('Uncaught ') && level === 'error' ? first : `[${level}] ${first}`;
-  return `${[head, ...rest.filter((line) => line.trim()), ...frames.flatMap(linesOf)].join('\n    ')}\n`;
 }
 
 /** A page's text must not move the cursor or clear the screen of its run. */
 function linesOf(text: string): string[] {
   return stripVTControlCharacters(text)
     .replace(/[^\P{Cc}\n\t]/gu, '')
-    .split('\n');
+    .split(/[\n\u2028\u2029]/);
 }
+
+const oneLine = (text: string) => linesOf(text).join(' ');

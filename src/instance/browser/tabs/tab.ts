@@ -1,73 +1,57 @@
 import { randomUUID } from 'node:crypto';
+import * as z from 'zod';
 import type {
+  Activity,
   Batch,
   Command,
   EvaluationResult,
   Hello,
   InstanceMessage,
-  Metrics,
-  PageEvent,
 } from '../../../page/protocol.ts';
-import type { Project } from '../../../query/project.ts';
 import { errorMessage, UserError } from '../../../support/errors.ts';
 import { log } from '../../../support/log.ts';
 import { SECOND, within } from '../../../support/time.ts';
 import { MODULE_PATH } from '../proxy/own-routes.ts';
-import type { Proxies } from '../proxy/proxies.ts';
-import type { RequestLog } from '../requests.ts';
-import { describeEvent, type TabEvent } from './events.ts';
-import type { History } from './history.ts';
-import { StackMapper } from './stacks.ts';
+import { type Access, type PageHost, PageLoad } from './page-load.ts';
 import { TabRun } from './tab-run.ts';
 
 /** A tab that has not come back after this long was closed, and not merely reloaded. */
 const RETURN_MS = 5 * SECOND;
+const MEASURE_MS = 5 * SECOND;
 
-/** What a tab shares with the instance's other tabs. */
-export interface TabHost {
-  project: Project;
-  proxies: Proxies;
-  requests: RequestLog;
-  history: History;
-  tagFor(tab: Tab): string;
+const activitySchema = z.object({
+  loading: z.boolean(),
+  waitingMs: z.number().optional(),
+  working: z.boolean(),
+  overlay: z.boolean(),
+});
+/** The page script of an earlier release cannot be measured. Its load ends at once, and gives no evidence. */
+const UNKNOWN_ACTIVITY: Activity = { loading: false, working: false, overlay: true };
+
+export interface TabHost extends PageHost {
+  /** The first tag that no open tab has. */
+  freeTag(): string;
   /** Wakes the calls that wait for something to happen in a tab. */
   changed(): void;
 }
 
 /** One connection of a page. */
-export interface Link {
-  /** The origin that its key is for, as the browser knows it. */
-  site: string;
-  via: 'proxy' | 'extension';
+export interface Link extends Access {
   send(message: InstanceMessage): void;
   close(): void;
-}
-
-/** One document in a tab. */
-export interface Load {
-  hello: Hello;
-  site: string;
-  via: Link['via'];
-  /** The app's own address, never the proxy's. */
-  url: string;
-  title: string;
-  metrics: Metrics;
-  dropped: number;
-  run: TabRun;
-  stacks: StackMapper;
-  lastBatch: number;
 }
 
 /** A browser tab, across its reloads and reconnections. */
 export class Tab {
   readonly id: string;
   readonly evaluations = new Map<string, { source: string; settle(outcome: EvaluationResult): void }>();
-  load: Load;
+  load: PageLoad;
   isOpen = true;
   /** When it last loaded a page or was clicked. */
   activeAt = Date.now();
   readonly #tabs: TabHost;
   #link: Link | undefined;
+  #isMeasuring = false;
   #closeTimer: NodeJS.Timeout | undefined;
   /** Mapping a stack takes time, and events must stay in order. */
   #queue: Promise<void> = Promise.resolve();
@@ -86,9 +70,9 @@ export class Tab {
   attach(hello: Hello, link: Link): void {
     const known = this.isOpen && hello.load === this.load.hello.load && link.site === this.load.site;
     if (!known) {
-      const { run } = this.load;
-      this.load = this.#begin(hello, link);
-      this.#enqueue(() => run.end());
+      const previous = this.load;
+      this.#enqueue(() => previous.giveUp());
+      this.load = this.#begin(hello, link, this.isOpen ? previous.run : undefined);
     }
     this.isOpen = true;
     this.#connect(link, known);
@@ -109,6 +93,7 @@ export class Tab {
     link?.close();
     clearTimeout(this.#closeTimer);
     this.isOpen = false;
+    this.load.giveUp();
     this.load.run.end();
     this.#tabs.changed();
   }
@@ -116,14 +101,12 @@ export class Tab {
   receive({ number, events, dropped }: Batch, link: Link): Promise<void> {
     const { load } = this;
     if (link !== this.#link || number <= load.lastBatch) return this.#queue;
-    if (load.lastBatch === 0) this.#noteArrival(load, events[0]?.time ?? Date.now());
     load.lastBatch = number;
-    return this.#enqueue(async () => {
-      for (const event of events) await this.#take(event, load);
+    if (events.some(({ type }) => type === 'interaction')) this.activeAt = Date.now();
+    return this.update(async () => {
+      for (const event of events) await load.take(event);
       load.dropped += dropped;
       load.run.drops.add(dropped);
-      load.run.flush();
-      this.#tabs.changed();
     });
   }
 
@@ -140,34 +123,61 @@ export class Tab {
   }
 
   /** Calls an async function in the page. Undefined when it has not finished in time. */
-  async evaluate(source: string, timeoutMs: number): Promise<EvaluationResult | undefined> {
+  evaluate(source: string, timeoutMs: number): Promise<EvaluationResult | undefined> {
     const id = randomUUID();
-    this.send({
-      kind: 'evaluate',
-      id,
-      source,
-      module: this.load.via === 'proxy' ? MODULE_PATH + id : undefined,
+    const module = this.load.via === 'proxy' ? MODULE_PATH + id : undefined;
+    return this.#ask({ kind: 'evaluate', id, source, module }, timeoutMs);
+  }
+
+  /** Works on the present document, in order with its events. */
+  update(work: (load: PageLoad) => void | Promise<void>): Promise<void> {
+    const { load } = this;
+    return this.#enqueue(async () => {
+      await work(load);
+      load.run.flush();
+      this.#tabs.changed();
+      this.#follow();
     });
-    const outcome = await within(
-      timeoutMs,
-      new Promise<EvaluationResult>((settle) => this.evaluations.set(id, { source, settle })),
+  }
+
+  /** The same, once all that the page has noted so far has arrived. */
+  async updateAfterReports(work: (load: PageLoad) => Promise<void>): Promise<void> {
+    if (this.#link) await this.#ask({ kind: 'measure', id: randomUUID() }, MEASURE_MS);
+    await this.update(work);
+  }
+
+  async #ask(command: Extract<Command, { id: string }>, timeoutMs: number) {
+    this.send(command);
+    const source = 'source' in command ? command.source : '';
+    const answer = new Promise<EvaluationResult>((settle) =>
+      this.evaluations.set(command.id, { source, settle }),
     );
-    this.evaluations.delete(id);
-    return outcome;
+    const result = await within(timeoutMs, answer);
+    this.evaluations.delete(command.id);
+    return result;
   }
 
-  #begin(hello: Hello, { site, via }: Link): Load {
-    const { proxies, project } = this.#tabs;
-    const url = proxies.appUrlOf(hello.url);
-    const run = new TabRun(project.identity, this.#tabs.tagFor(this), url);
-    const stacks = new StackMapper(proxies, project.identity.directory, url);
+  /** Measures the page again and again, until what has begun in it has settled. */
+  async #follow(): Promise<void> {
+    const { load } = this;
+    if (this.#isMeasuring || !load.settling || !this.#link) return;
+    this.#isMeasuring = true;
+    const link = this.#link;
+    const result = await this.#ask({ kind: 'measure', id: randomUUID() }, MEASURE_MS);
+    this.#isMeasuring = false;
+    const activity = result && link === this.#link ? parseActivity(result.text) : undefined;
+    this.update((current) => (current === load ? load.measure(activity) : undefined));
+  }
+
+  #begin(
+    hello: Hello,
+    link: Link,
+    run = new TabRun(this.#tabs.project.identity, this.#tabs.freeTag()),
+  ): PageLoad {
+    const load = new PageLoad(this.#tabs, this.id, run, hello, link);
     this.activeAt = Date.now();
-    return { hello, site, via, url, title: hello.title, metrics: {}, dropped: 0, run, stacks, lastBatch: 0 };
-  }
-
-  /** The page itself reports only the navigations within its document. Its run opens with this one already. */
-  #noteArrival({ url }: Load, time: number): void {
-    this.#tabs.history.add(this.id, { type: 'navigation', level: 'info', text: url, time, url, frames: [] });
+    this.#enqueue(() => load.start());
+    return load;
   }
 
   #connect(link: Link, known: boolean): void {
@@ -177,6 +187,7 @@ export class Tab {
     clearTimeout(this.#closeTimer);
     this.#link = link;
     link.send({ kind: 'welcome', known });
+    this.update(() => {});
   }
 
   #enqueue(work: () => void | Promise<void>): Promise<void> {
@@ -185,34 +196,12 @@ export class Tab {
       .catch((error) => log.warn(`A tab's events were lost: ${errorMessage(error)}`));
     return this.#queue;
   }
+}
 
-  async #take(given: PageEvent, load: Load): Promise<void> {
-    const { proxies, requests } = this.#tabs;
-    const event = 'url' in given ? { ...given, url: proxies.appUrlOf(given.url) } : given;
-    if (event.type === 'request') {
-      const { status, failure } = requests.addFromPage(event, load.run.tag);
-      const isCrossOrigin = load.via === 'proxy' && URL.parse(event.url)?.origin !== new URL(load.url).origin;
-      // The proxy knows why a request failed. A page is never told.
-      if (isCrossOrigin && status === 0 && !event.intended) {
-        event.failure = `${failure}: its server is down, or does not allow the origin ${load.site}`;
-      } else if (status === 0) Object.assign(event, { status, failure });
-    } else if (event.type === 'performance') {
-      Object.assign(load.metrics, event.metrics);
-    } else if (event.type === 'interaction') {
-      this.activeAt = Date.now();
-    } else if (event.type === 'hot-update') {
-      load.stacks.forget();
-      if (load === this.load && this.isOpen)
-        load.run.hotUpdate(event.time, URL.parse(event.module ?? '')?.pathname, load.url);
-    } else if (event.type === 'navigation') {
-      if (URL.parse(event.url)?.origin !== new URL(load.url).origin) return;
-      load.title = event.title;
-      if (event.url === load.url) return;
-      load.url = event.url;
-    }
-    const { frames, scripts } = await load.stacks.map('stack' in event ? event.stack : undefined);
-    const told: TabEvent = { ...describeEvent(event, requests.all), time: event.time, url: load.url, frames };
-    load.run.add(told, scripts);
-    this.#tabs.history.add(this.id, told);
+function parseActivity(json: string): Activity {
+  try {
+    return activitySchema.parse(JSON.parse(json));
+  } catch {
+    return UNKNOWN_ACTIVITY;
   }
 }

@@ -1,22 +1,22 @@
 import type { Hello } from '../../../page/protocol.ts';
 import type { Project } from '../../../query/project.ts';
-import { shortHash } from '../../../support/hash.ts';
 import type { Proxies } from '../proxy/proxies.ts';
 import type { RequestLog } from '../requests.ts';
+import { Failures } from './failures.ts';
 import { History } from './history.ts';
+import { sessionIdOf } from './session-id.ts';
 import { type Link, Tab } from './tab.ts';
+import { noticeRequest } from './unreported.ts';
 
 export const MAX_OPEN_TABS = 50;
 const MAX_CLOSED_TABS = 10;
-
-/** The same after a restart of the instance, and no clue to the secret. */
-export const sessionIdOf = (secret: string) => shortHash(secret, 8);
 
 /** The tabs that are, or lately were, connected. */
 export class Tabs {
   readonly project: Project;
   readonly proxies: Proxies;
   readonly requests: RequestLog;
+  readonly failures = new Failures();
   readonly history = new History();
   readonly #bySecret = new Map<string, Tab>();
   readonly #waiters = new Set<() => void>();
@@ -28,6 +28,10 @@ export class Tabs {
     this.proxies = proxies;
     this.requests = requests;
     this.#note = note;
+    this.failures.on('passed', (trigger) => {
+      for (const { load } of this.all) load.problems.retire(trigger);
+    });
+    requests.on('end', (request) => noticeRequest(this, request));
   }
 
   /** The likeliest to be meant comes first: open before closed, pages before frames, then the latest used. */
@@ -56,11 +60,21 @@ export class Tabs {
     return tab;
   }
 
-  /** A tab keeps its tag. A new one takes the first that is free, and so supersedes a closed tab's run. */
-  tagFor(tab: Tab): string {
-    const { open } = this;
-    if (open.includes(tab)) return tab.load.run.tag;
-    const taken = new Set(open.map(({ load }) => load.run.tag));
+  /** The frames that a tab's page holds. Each reports as a tab of its own. */
+  framesOf({ load: { hello } }: Tab): Tab[] {
+    return this.all.filter(
+      (tab) => tab.isConnected && [hello.load, hello.tab].includes(tab.load.hello.top ?? ''),
+    );
+  }
+
+  /** Whether a tab's page and its frames have finished loading and are quiet. */
+  isSettled(tab: Tab): boolean {
+    return [tab, ...this.framesOf(tab)].every(({ load }) => load.hasSettled && !load.run.isLoading);
+  }
+
+  /** A new tab takes the first tag that is free, and so supersedes a closed tab's run. */
+  freeTag(): string {
+    const taken = new Set(this.open.map(({ load }) => load.run.tag));
     let number = 1;
     while (taken.has(`browser:${number}`)) number++;
     return `browser:${number}`;
@@ -71,7 +85,7 @@ export class Tabs {
   }
 
   /** Resolves with the first truthy value of `look`, or with its last once the time is up. */
-  async until<T>(look: () => T, timeoutMs: number, signal: AbortSignal): Promise<T> {
+  async until<T>(look: () => T, timeoutMs: number, signal = new AbortController().signal): Promise<T> {
     let wake = () => {};
     const onChange = () => look() && wake();
     const stop = () => wake();

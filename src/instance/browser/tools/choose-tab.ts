@@ -20,7 +20,7 @@ export function describeNoBrowser({ instance, describeCall }: LiveContext): stri
 /** By its session id or its run's tag, closed or not. */
 export function namedTab(context: LiveContext, name: string): Tab {
   const { all, open } = context.instance.browser.tabs;
-  const tab = all.find(({ id, load }) => id === name || load.run.tag === name);
+  const tab = all.find(({ id, load }) => [id, load.run.tag].includes(name.toLowerCase()));
   if (tab) return tab;
   const known = listSome(
     open.map(({ id, load }) => `${id} (${load.url})`),

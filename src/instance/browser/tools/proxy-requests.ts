@@ -10,6 +10,9 @@ import type { RecordedMessage, RecordedRequest } from '../requests.ts';
 import { describeNoBrowser } from './choose-tab.ts';
 import { newestLines } from './newest-lines.ts';
 
+/** `error`, `success` and `all` are what users of similar servers write. */
+const STATUS = /^(?:0|\d\d\d|\dxx|failed|error|success|all)$/;
+
 export const proxyRequests = defineTool({
   name: 'proxy_requests',
   description: 'HTTP requests that the dev proxy or a page saw, newest last. Status 0 is no answer.',
@@ -17,7 +20,8 @@ export const proxyRequests = defineTool({
     url: z.string().optional().describe('A part of the URL.'),
     status: z.coerce
       .string()
-      .regex(/^(0|\d\d\d|\dxx|failed)$/, 'Give a status such as 404, 5xx, 0 or failed')
+      .toLowerCase()
+      .refine((status) => STATUS.test(status), 'Give a status such as 404, 5xx, 0 or failed')
       .optional()
       .describe('404, 5xx, 0, or failed (0 and 400 up).'),
     tag: z.string().optional().describe("A server's or tab's tag."),
@@ -48,7 +52,10 @@ export const proxyRequests = defineTool({
       (request) =>
         request.time >= from &&
         (!status || hasStatus(request, status)) &&
-        (!tag || [request.serverTag, request.tabTag].some((label) => label?.includes(tag))) &&
+        (!tag ||
+          [request.serverTag, request.tabTag].some((label) =>
+            label?.toLowerCase().includes(tag.toLowerCase()),
+          )) &&
         (!part || mask(request.url).toLowerCase().includes(part)),
     );
     const newest = matching.at(-1);
@@ -59,8 +66,11 @@ export const proxyRequests = defineTool({
 });
 
 export function hasStatus({ status }: RecordedRequest, wanted: string): boolean {
+  if (wanted === 'all') return true;
   if (status === undefined) return false;
-  if (wanted === 'failed') return status === 0 || status >= 400;
+  const isFailed = status === 0 || status >= 400;
+  if (wanted === 'failed' || wanted === 'error') return isFailed;
+  if (wanted === 'success') return !isFailed;
   return wanted.endsWith('xx') ? Math.floor(status / 100) === Number(wanted[0]) : status === Number(wanted);
 }
 

@@ -25,7 +25,7 @@ export const browserResources = [
   listResource('telemetry://errors', 'The current errors of the connected tabs.', ({ tabs }) =>
     tabs.open
       .flatMap(({ id, load }) =>
-        load.run.errors.map(({ time, url, text, frames }) => ({
+        load.problems.errors.map(({ time, url, text, frames }) => ({
           session_id: id,
           time: new Date(time).toISOString(),
           url,

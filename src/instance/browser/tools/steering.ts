@@ -5,13 +5,13 @@ import { SECOND } from '../../../support/time.ts';
 import { defineTool, type ToolAnswer } from '../../../tools/tool.ts';
 import type { LiveContext } from '../../context.ts';
 import type { HeadlessTab } from '../headless/headless.ts';
-import type { Load, Tab } from '../tabs/tab.ts';
+import type { Tab } from '../tabs/tab.ts';
 import { connectedTab, namedTab, sessionArgument } from './choose-tab.ts';
 
 const CONNECT_MS = 8 * SECOND;
-const LOAD_MS = 10 * SECOND;
+const SETTLE_MS = 12 * SECOND;
 /** A headless page has loaded by the time that its script is waited for. */
-const HEADLESS_WAIT_MS = 3 * SECOND;
+const HEADLESS_CONNECT_MS = 3 * SECOND;
 const MAX_ERROR_CHARS = 300;
 const MAX_FRAMES = 3;
 
@@ -54,7 +54,7 @@ export const browserOpen = defineTool({
 
 export const browserRefresh = defineTool({
   name: 'browser_refresh',
-  description: 'Reloads a tab, which retires its errors, and says whether any came back.',
+  description: 'Reloads a tab, and says whether it loaded cleanly.',
   input: { session_id: sessionArgument },
   annotations: STEERS,
   live: true,
@@ -63,12 +63,26 @@ export const browserRefresh = defineTool({
 
 export const browserNavigate = defineTool({
   name: 'browser_navigate',
-  description: 'Sends a tab to another page and waits for it to load.',
+  description: 'Sends a tab to another page and waits for it to load. about:blank closes a headless tab.',
   input: { url: z.string().describe('A path, or a URL as for browser_open.'), session_id: sessionArgument },
   annotations: STEERS,
   live: true,
-  run: ({ url, session_id }, context: LiveContext) => steer(session_id, url, context),
+  run: ({ url, session_id }, context: LiveContext) =>
+    url === 'about:blank' ? close(session_id, context) : steer(session_id, url, context),
 });
+
+async function close(name: string | undefined, context: LiveContext): Promise<ToolAnswer> {
+  const { browser } = context.instance;
+  const isHeadless = name !== undefined && browser.headless.has(name);
+  const id = isHeadless ? name : name === undefined ? browser.tabs.open[0]?.id : namedTab(context, name).id;
+  if (id === undefined) return { text: 'No tab is open.' };
+  if (!browser.headless.has(id))
+    throw new UserError(
+      `The tab ${id} is the user's own, or is closed already. Only a headless tab can be closed from here.`,
+    );
+  await browser.closeHeadless(id);
+  return { text: `Closed the tab ${id}.` };
+}
 
 /** Without an address, it reloads. */
 async function steer(
@@ -83,7 +97,7 @@ async function steer(
   const named = name === undefined ? tabs.open[0] : namedTab(context, name);
   const own = named && headless.use(named.id);
   const tab = own ? named : await connectedTab(context, name);
-  const before: Load = tab.load;
+  const before = tab.load;
   const url = address === undefined ? new URL(before.url) : parseUrl(address, before.url);
   const staysOnPairedSite = before.via === 'extension' && url.origin === before.site;
   const target =
@@ -131,34 +145,34 @@ async function throughProxy(url: URL, { instance }: LiveContext): Promise<string
   return proxy.origin + url.pathname + url.search + url.hash;
 }
 
-/** A page that is slow to finish loading is returned as it stands. */
+/** A page that is slow to settle is returned as it stands. */
 async function untilLoaded(
   find: () => Tab | undefined,
   isHeadless: boolean,
   { instance, signal }: LiveContext,
 ) {
   const { tabs } = instance.browser;
-  const tab = await tabs.until(find, isHeadless ? HEADLESS_WAIT_MS : CONNECT_MS, signal);
-  if (tab)
-    await tabs.until(() => 'load_ms' in tab.load.metrics, isHeadless ? HEADLESS_WAIT_MS : LOAD_MS, signal);
+  const tab = await tabs.until(find, isHeadless ? HEADLESS_CONNECT_MS : CONNECT_MS, signal);
+  if (tab) await tabs.until(() => tabs.isSettled(tab) || !tab.isOpen, SETTLE_MS, signal);
   return tab;
 }
 
 function describeArrival(tab: Tab | undefined, url: URL, { instance, describeCall }: LiveContext): string {
+  const { tabs, proxies } = instance.browser;
   if (!tab) {
     const reason =
-      instance.browser.proxies.find(url)?.captureProblem ??
-      'It may still be loading, be blocked, or not be HTML.';
+      proxies.find(url)?.captureProblem ?? 'It may still be loading, be blocked, or not be HTML.';
     return `No page has connected from ${url.href}, so its errors are not seen. ${reason}`;
   }
-  const { run, metrics } = tab.load;
-  const [first] = run.errors;
-  const state = `${run.tag} (session ${tab.id}) ${'load_ms' in metrics ? 'loaded' : 'is still loading'} ${tab.load.url}`;
+  const state = `${tab.load.run.tag} (session ${tab.id}) ${tabs.isSettled(tab) ? 'loaded' : 'is still loading'} ${tab.load.url}`;
+  const problems = [tab, ...tabs.framesOf(tab)].map(({ load }) => load.problems);
+  const errors = problems.flatMap(({ errors }) => errors);
+  const all = [...errors, ...problems.flatMap(({ failedRequests }) => failedRequests)];
+  const [first] = all;
   if (!first) return `${state}, no errors so far.`;
+  const count = errors.length > 0 ? plural(errors.length, 'error') : plural(all.length, 'failed request');
   const message = instance.project.mask(first.text);
-  const error = [shorten(message, MAX_ERROR_CHARS), ...first.frames.slice(0, MAX_FRAMES)].join(' ');
-  const isAll =
-    run.errors.length === 1 && message.length <= MAX_ERROR_CHARS && first.frames.length <= MAX_FRAMES;
-  const rest = isAll ? '' : `\nIn full: ${describeCall('get_build_errors')}`;
-  return `${state} with ${plural(run.errors.length, 'error')}: ${error}${rest}`;
+  const shown = [shorten(message, MAX_ERROR_CHARS), ...first.frames.slice(0, MAX_FRAMES)].join(' ');
+  const isAll = all.length === 1 && message.length <= MAX_ERROR_CHARS && first.frames.length <= MAX_FRAMES;
+  return `${state} with ${count}: ${shown}${isAll ? '' : `\nIn full: ${describeCall('get_build_errors')}`}`;
 }

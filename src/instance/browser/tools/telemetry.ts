@@ -34,7 +34,10 @@ export const telemetrySessions = defineTool({
     const tabs = (session_id === undefined ? browser.tabs.all : [namedTab(context, session_id)]).filter(
       (tab) =>
         tab.activeAt >= from &&
-        context.project.mask(tab.load.url).includes(browser.proxies.appUrlOf(url ?? '')),
+        context.project
+          .mask(tab.load.url)
+          .toLowerCase()
+          .includes(browser.proxies.appUrlOf(url ?? '').toLowerCase()),
     );
     const { folder, pairingCode } = browser.extension;
     const remarks = [
@@ -67,7 +70,7 @@ export const telemetryEvents = defineTool({
     const { mask } = context.project;
     const session = session_id === undefined ? undefined : namedTab(context, session_id).id;
     const from = since === undefined ? 0 : parseSince(since);
-    const part = url && proxies.appUrlOf(url);
+    const part = url && proxies.appUrlOf(url).toLowerCase();
     const matching = () =>
       tabs.history.filter(
         (event) =>
@@ -75,7 +78,7 @@ export const telemetryEvents = defineTool({
           (!session || event.session === session) &&
           (!type || event.type === type || (type === 'error' && event.level === 'error')) &&
           reachesLevel(event, level) &&
-          (!part || mask(event.url).includes(part)),
+          (!part || mask(event.url).toLowerCase().includes(part)),
       );
     await tabs.until(() => matching().length > 0, timeout_ms, context.signal);
 
@@ -113,7 +116,7 @@ export function describeSession({ id, isOpen, load }: Tab, { headless }: Browser
       .map((name) => hello.userAgent.match(`${name}/\\d+`)?.[0])
       .find(Boolean),
     viewport: `${hello.viewport.width}x${hello.viewport.height}`,
-    errors: run.errors.length,
+    errors: load.problems.errors.length,
     dropped: load.dropped,
     metrics,
   };

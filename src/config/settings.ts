@@ -2,8 +2,38 @@ import * as z from 'zod';
 import { configFile } from '../support/paths.ts';
 import { readTextFile } from '../support/text-file.ts';
 import { regexSource } from './regex-source.ts';
-import { storeSettingsSchema } from './store-settings.ts';
+import { DEFAULT_SETTINGS, faults, type Settings } from './settings-values.ts';
+import { SQL_BACKENDS } from './store-settings.ts';
 import { WatchedConfig } from './watched-config.ts';
+
+export type { Settings };
+
+const { store, hub } = DEFAULT_SETTINGS;
+
+const storeSettingsSchema = z
+  .strictObject({
+    backend: z
+      .enum(['file', ...SQL_BACKENDS])
+      .default(store.backend)
+      .describe('Where runs go when --store is not given. A database gets a copy of the local files.'),
+    url: z
+      .string()
+      .optional()
+      .describe('The database, as postgres://user:password@host:port/name. DEVTAP_STORE_URL overrides it.'),
+    timeoutMs: z
+      .int()
+      .min(100)
+      .max(30_000)
+      .default(store.timeoutMs)
+      .describe('How long a read waits for the database before it goes on without.'),
+    exitWaitMs: z
+      .int()
+      .min(0)
+      .max(600_000)
+      .default(store.exitWaitMs)
+      .describe('How long a finished command waits for its output to reach the database.'),
+  })
+  .prefault({});
 
 /** The user's config file, less its providers: those load apart, so that a bad one costs no setting. */
 export const settingsSchema = z.looseObject({
@@ -19,33 +49,29 @@ export const settingsSchema = z.looseObject({
         .int()
         .min(0)
         .max(50)
-        .default(8)
+        .default(hub.listedProjects)
         .describe('How many recently active projects get their own tool names in the list.'),
       startInstances: z
         .boolean()
-        .default(true)
+        .default(hub.startInstances)
         .describe("Start a project's instance in the background when a tool needs it."),
-      pingIntervalMs: z.int().min(50).max(600_000).default(10_000).describe('Time between health checks.'),
-      registryUrl: z
-        .url()
-        .default('https://registry.modelcontextprotocol.io')
-        .describe('The MCP registry that servers_search asks.'),
-      npmUrl: z
-        .url()
-        .default('https://registry.npmjs.org')
-        .describe('The npm registry that servers_search asks.'),
+      pingIntervalMs: z
+        .int()
+        .min(50)
+        .max(600_000)
+        .default(hub.pingIntervalMs)
+        .describe('Time between health checks.'),
+      registryUrl: z.url().default(hub.registryUrl).describe('The MCP registry that servers_search asks.'),
+      npmUrl: z.url().default(hub.npmUrl).describe('The npm registry that servers_search asks.'),
     })
     .prefault({}),
 });
 
-export type Settings = z.output<typeof settingsSchema>;
-
-/** Why the file is not in force, for the settings that stand in for it. */
-const faults = new WeakMap<Settings, string>();
-
 /** While the file is broken, the last good settings stay, and gain every secret pattern that can be made out. */
 export function watchSettings(configFlag?: string): WatchedConfig<Settings> {
-  const config = new WatchedConfig(configFile(configFlag), (document) => document.parse(settingsSchema));
+  const config = new WatchedConfig<Settings>(configFile(configFlag), (document) =>
+    document.parse(settingsSchema),
+  );
   const standIn = (fault: string) => {
     const patterns = [...new Set([...config.value.secrets.patterns, ...salvagePatterns(config.path)])];
     config.value = { ...config.value, secrets: { patterns } };
@@ -53,12 +79,6 @@ export function watchSettings(configFlag?: string): WatchedConfig<Settings> {
   };
   if (config.error) standIn(config.error);
   return config.on('invalid', standIn);
-}
-
-/** What a reader must be told when these settings stand in for a broken file. */
-export function configWarning(settings: Settings): string | undefined {
-  const [fault] = faults.get(settings)?.split('\n') ?? [];
-  return fault && `the config is broken, so its settings and some secret patterns may be off: ${fault}`;
 }
 
 /**

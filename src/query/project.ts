@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { configWarning, type Settings } from '../config/settings.ts';
+import { configWarning, type Settings } from '../config/settings-values.ts';
 import { sharedBackend } from '../config/store-settings.ts';
 import type { Summary } from '../digest/index.ts';
 import { type ProjectIdentity, projectAt } from '../registry/identity.ts';

@@ -1,18 +1,22 @@
 import type { Socket } from 'node:net';
+import { setTimeout as delay } from 'node:timers/promises';
 import { connectToSocket } from '../registry/socket.ts';
-import { UserError } from '../support/errors.ts';
+import { errorCode, UserError } from '../support/errors.ts';
 import { SECOND, within } from '../support/time.ts';
 import { MAX_MESSAGE_LENGTH } from '../system/on-each-line.ts';
 import {
   type ControlReply,
   type ControlRequest,
   isControlReply,
+  LISTEN_AFTER_MS,
   type WrapperStatus,
 } from './control-protocol.ts';
 
 export type { ControlRequest, WrapperStatus };
 
 const TIMEOUTS_MS = { status: 2 * SECOND, restart: 15 * SECOND, stop: 15 * SECOND };
+
+const CONNECT_ATTEMPTS = 10;
 
 const ENDED = 'The command is no longer running. Ask the user to run it again.';
 
@@ -21,7 +25,7 @@ const ENDED = 'The command is no longer running. Ask the user to run it again.';
  * with the old one once its processes are gone and its end is stored.
  */
 export async function askWrapper(path: string, request: ControlRequest): Promise<WrapperStatus> {
-  const socket = await connectToSocket(path).catch(() => Promise.reject(new UserError(ENDED)));
+  const socket = await connect(path);
   try {
     socket.write(`${request}\n`);
     const reply = await within(TIMEOUTS_MS[request], readReply(socket));
@@ -34,6 +38,18 @@ export async function askWrapper(path: string, request: ControlRequest): Promise
     return reply;
   } finally {
     socket.destroy();
+  }
+}
+
+/** A wrapper that has only just started is not listening yet. */
+async function connect(path: string): Promise<Socket> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await connectToSocket(path);
+    } catch (error) {
+      if (errorCode(error) !== 'ENOENT' || attempt === CONNECT_ATTEMPTS) throw new UserError(ENDED);
+      await delay(LISTEN_AFTER_MS);
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 import { errorCode, errorMessage } from '../support/errors.ts';
 import type { RunEnd, Stream } from '../support/run.ts';
 import { SECOND } from '../support/time.ts';
+import { uptimeMs } from '../system/clock.ts';
 import { sendSignal } from '../system/send-signal.ts';
 import { shellStatus } from '../system/signals.ts';
 import { type Exit, StartError } from '../system/spawn.ts';
@@ -97,8 +98,8 @@ export class WrappedRun {
   }
 
   async #interrupt(): Promise<void> {
-    const insists = performance.now() - this.#interruptedAt < INSIST_MS;
-    this.#interruptedAt = performance.now();
+    const insists = uptimeMs() - this.#interruptedAt < INSIST_MS;
+    this.#interruptedAt = uptimeMs();
     const execution = await this.#execution;
     if (!insists || (await execution?.isInteractive())) return;
     // A prompt whose work the key has cancelled is back by then.
@@ -140,7 +141,7 @@ export class WrappedRun {
     if (!execution || this.#wasAskedToEnd || execution.wasEndedByKey(exit)) return 'stopped';
     const lostItsReader =
       this.#output === 'closed' && shellStatus(exit) === shellStatus({ code: null, signal: 'SIGPIPE' });
-    const wasInterrupted = performance.now() - this.#interruptedAt < SHUTDOWN_MS;
+    const wasInterrupted = uptimeMs() - this.#interruptedAt < SHUTDOWN_MS;
     // A command may undo nohup, as Node does.
     const wasHungUp = this.#ignoresHangUp && exit.signal === 'SIGHUP';
     return lostItsReader || wasInterrupted || wasHungUp ? 'stopped' : 'exited';

@@ -2,7 +2,6 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { targetOf } from './descriptors.ts';
 import { onEachLine } from './on-each-line.ts';
-import { guardAgainstOrphans } from './orphan-guard.ts';
 import { borrowPipes, openPipes, type Pipe } from './pipes.ts';
 import { SYSTEM_ENV } from './shell.ts';
 import { PASSED_SIGNALS } from './signals.ts';
@@ -122,8 +121,8 @@ export class Companion {
 function guardOnWindows(pid: number): () => void {
   const startedAt = Date.now();
   let release: (() => void) | undefined;
-  const timer = setTimeout(() => {
-    release = guardAgainstOrphans(pid, '', startedAt);
+  const timer = setTimeout(async () => {
+    release = (await import('./orphan-guard.ts')).guardAgainstOrphans(pid, '', startedAt);
   }, WINDOWS_GUARD_AFTER_MS);
   return () => {
     clearTimeout(timer);

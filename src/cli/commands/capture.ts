@@ -1,12 +1,11 @@
 import { realpathSync } from 'node:fs';
-import { serveControl } from '../../capture/control-server.ts';
+import { ControlServer } from '../../capture/control-server.ts';
 import { defaultTag } from '../../capture/label.ts';
 import { notify } from '../../capture/notify.ts';
 import { Recorder } from '../../capture/recorder.ts';
 import type { Recording } from '../../capture/recording.ts';
 import { shareIfAsked } from '../../capture/sharing.ts';
 import { Wrapper } from '../../capture/wrapper.ts';
-import { ownSocketPath } from '../../registry/socket.ts';
 import type { RunStart } from '../../store/types.ts';
 import { UsageError } from '../../support/errors.ts';
 import { unlessMissing } from '../../support/files.ts';
@@ -30,16 +29,13 @@ export async function run(flags: CaptureFlags, command: string[]): Promise<void>
 
   const project = await chooseProject(flags);
   const shipping = await shareIfAsked(project, flags);
-  const recorder = new Recorder(project, { debounceMs: flags.debounce, shipping, onRecreated: listenAgain });
-  const controlSocket = ownSocketPath('control');
+  const onRecreated = () => control.listen();
+  const recorder = new Recorder(project, { debounceMs: flags.debounce, shipping, onRecreated });
   const wrapper = new Wrapper({ ...options, startRecording: () => filtered(recorder.start(start)) });
-  const listen = () =>
-    serveControl(controlSocket, (request) => wrapper.answer(request)).catch(recorder.onError);
-  let closeControl = await listen();
-  async function listenAgain() {
-    await closeControl?.();
-    closeControl = await listen();
-  }
+  const control: ControlServer = new ControlServer({
+    answer: (request) => wrapper.answer(request),
+    onError: recorder.onError,
+  });
   const start: RunStart = {
     kind: 'command',
     tag: flags.tag ?? defaultTag(command, folder, project),
@@ -47,11 +43,11 @@ export async function run(flags: CaptureFlags, command: string[]): Promise<void>
     command,
     folder,
     maxLines: flags.maxLines,
-    controlSocket: closeControl ? controlSocket : undefined,
+    controlSocket: control.path,
   };
 
   const end = await wrapper.run();
-  await closeControl?.();
+  await control.close();
   await shipping?.finish();
   exitLike(end);
 }

@@ -1,3 +1,4 @@
+import { uptimeMs } from '../clock.ts';
 import { pidExists } from '../process-identity.ts';
 import type { RunScript } from '../shell.ts';
 import { KeyRelay } from './key-relay.ts';
@@ -55,7 +56,7 @@ export class Keyboard {
 
   /** Call it before showing `output`, and wait for the result if there is one. */
   prepareFor(output: Uint8Array): Promise<void> | undefined {
-    if (this.#isWaitingForKeys) this.#waitedUntil = performance.now();
+    if (this.#isWaitingForKeys) this.#waitedUntil = uptimeMs();
     this.#isWaitingForKeys = false;
     if (this.#root === undefined) return undefined;
     if (this.#closed) return this.#mirror.isActive ? this.#look() : undefined;
@@ -69,7 +70,7 @@ export class Keyboard {
 
   /** How long ago the command last sat silent in modes that make Ctrl-C an ordinary key. */
   msSinceWaitingForKeys(): number {
-    return this.#isWaitingForKeys ? 0 : performance.now() - this.#waitedUntil;
+    return this.#isWaitingForKeys ? 0 : uptimeMs() - this.#waitedUntil;
   }
 
   /** Puts back any modes that were set here. They follow the command again at its next output. */

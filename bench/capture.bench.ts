@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, readFileSync } from 'node:fs';
+import { appendFileSync, closeSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Pty } from '../src/system/terminal/pty.ts';
 import { DEVTAP, Sandbox } from '../test/support/sandbox.ts';
 import { type Figure, medianTimes, ms, times } from './report.ts';
 
@@ -12,23 +13,32 @@ export default async function* (): AsyncIterable<Figure> {
   const box = new Sandbox();
   const options = { cwd: box.project('shop'), env: { ...box.env, NODE: process.execPath, DEVTAP } };
   try {
-    const [result, baseline] = await medianTimes(
-      41,
-      () => spawnSync(process.execPath, [DEVTAP, '--', 'true'], options),
-      () => spawnSync(process.execPath, ['-e', '0'], options),
-    );
-    yield {
-      work: '`devtap -- true`',
-      result: `${times(result, baseline)} (${ms(result)})`,
-      baseline: `\`node -e 0\` ${ms(baseline)}`,
-      target: '≤ 2×',
-      met: result <= 2 * baseline,
-    };
+    yield await start('`devtap -- true`', options);
+    const pty = Pty.open([80, 24]);
+    if (pty) {
+      yield await start('`devtap -- true` in a terminal', { ...options, stdio: Array(3).fill(pty.slave) });
+      for (const fd of [pty.slave, pty.master]) closeSync(fd);
+    }
     if (process.platform === 'linux')
       for (const megabytes of [100, 1_000]) yield await throughput(options, megabytes);
   } finally {
     await box.close();
   }
+}
+
+async function start(work: string, options): Promise<Figure> {
+  const [result, baseline] = await medianTimes(
+    41,
+    () => spawnSync(process.execPath, [DEVTAP, '--', 'true'], options),
+    () => spawnSync(process.execPath, ['-e', '0'], options),
+  );
+  return {
+    work,
+    result: `${times(result, baseline)} (${ms(result)})`,
+    baseline: `\`node -e 0\` ${ms(baseline)}`,
+    target: '≤ 1.8×',
+    met: result <= 1.8 * baseline,
+  };
 }
 
 async function throughput(options, megabytes: number): Promise<Figure> {

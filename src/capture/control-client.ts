@@ -16,7 +16,7 @@ export type { ControlRequest, WrapperStatus };
 
 const TIMEOUTS_MS = { status: 2 * SECOND, restart: 15 * SECOND, stop: 15 * SECOND };
 
-const CONNECT_ATTEMPTS = 10;
+const CONNECT_ATTEMPTS = 6;
 
 const ENDED = 'The command is no longer running. Ask the user to run it again.';
 

@@ -3,7 +3,7 @@ import { isRecord } from '../support/values.ts';
 // A connection carries one request, a word on a line, and then one reply in JSON.
 
 /** A wrapper listens only after this long, so that its command does not wait for that, nor a quick one pay. */
-export const LISTEN_AFTER_MS = 50;
+export const LISTEN_AFTER_MS = 100;
 
 export const CONTROL_REQUESTS = ['status', 'restart', 'stop'] as const;
 

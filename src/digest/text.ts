@@ -28,12 +28,15 @@ export function abridge(text: string, maxChars: number): string {
   return start + note + text.slice(text.length - end).replace(/^[\udc00-\udfff]/, '');
 }
 
+const TIME = pattern`\d{4}[-/]\d\d[-/]\d\d(?:T[\d:.,]+)?|\d\d?[-/][A-Z][a-z]{2}[-/]\d{4}[\d:]*|(?<![.:])\d\d?:\d\d:\d\d(?:[.,]\d+)?(?: ?[AP]M)?`;
+const DURATION = /\d+(?:\.\d+)? ?(?:[nµum]?s|secs?|seconds?|min)\b/;
+const LONG_ID =
+  /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b|0x[\da-f]{6,}|(?=[\da-f]{7})(?=[a-f]*\d)(?=\d*[a-f])[\da-f]+\b|\d{10,}\b/;
+const NAMED_ID =
+  /(?:[a-z]{0,9}(?:_id|Id)|p?id|P?ID|job|req(?:uest)?|worker|thread|attempt|node)["']?[ =:#-]{1,3}["']?[a-z]*\d[\w-]*/;
+const BRACKETED_ID = /\[(?:\d+|(?=\w{0,40}[a-z][A-Z])(?=[A-Za-z]{0,40}\d|\w*[A-Z]{2})\w{12,40})\]/;
 const VOLATILE = new RegExp(
-  pattern`\b\d{4}[-/]\d\d[-/]\d\d(?:T|\b)|\d\d?[-/][A-Z][a-z]{2}[-/]\d{4}:?|(?<![\d.:])\d\d?:\d\d:\d\d(?:[.,]\d+)?(?: ?[AP]M)?
-    |\b\d+(?:\.\d+)? ?(?:[nµum]?s|secs?|seconds?|min)\b
-    |\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b|\b0x[\da-f]{6,}|\b(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{7,}\b|\b\d{10,}\b
-    |(?<=(?:\b|_)(?:[ip]?id|[IP]?ID|job|request|req|worker|thread|attempt|node)["']?[ =:#-]{1,3}["']?)[a-z]*\d[\w-]*
-    |(?<=\[)(?:\d+|(?=\w{0,40}[a-z][A-Z])(?=[A-Za-z]{0,40}\d|\w*[A-Z]{2})\w{12,40})(?=\])|(?<=\?[tv]=)\w+`,
+  pattern`\b(?:(?=\d)(?:${TIME}|${DURATION})|${LONG_ID}|${NAMED_ID})|${BRACKETED_ID}|\?(?:[tv]|_rsc)=\w+`,
   'g',
 );
 
@@ -53,9 +56,13 @@ export function indentOf(text: string): number {
 const NUMBERED = /\b(?![A-Z]{1,6}\d{3,5}\b)[A-Za-z_]*\d[\w.-]*/g;
 const QUOTED = /(?<![A-Za-z])(?:'[^']{0,200}'|"[^"]{0,200}"|`[^`']{0,200}[`']|‘[^’]{0,200}’)| {2,}/g;
 
+export function withoutNumbers(text: string): string {
+  return text.replace(NUMBERED, '#');
+}
+
 /** What the messages of one rule have in common: their words, without names and numbers. */
 export function sortOf(message: string): string {
-  return message.replace(QUOTED, ' ').replace(NUMBERED, '#');
+  return withoutNumbers(message.replace(QUOTED, ' '));
 }
 
 /** In order of first appearance. */

@@ -47,8 +47,11 @@ export function excerpt(request: ExcerptRequest): string[] {
   }
   const warnings = ranked.filter(({ severity }) => severity === 'warning');
   scoreRows(rows, { suspects: errors, warnings, focus, roomChars: room.chars });
-  const least =
-    LEAST_SCORE[focus === 'cause' ? certaintyOf(errors, rows) : focus === 'latest' ? 'unknown' : 'certain'];
+  const certainty =
+    focus === 'cause' ? certaintyOf(errors, rows) : focus === 'latest' ? 'unknown' : 'certain';
+  // Stopping early saves little of a window that nearly fits.
+  const nearlyFits = isComplete && charsOf(whole) < 2 * room.chars;
+  const least = LEAST_SCORE[certainty === 'likely' && nearlyFits ? 'unknown' : certainty];
   const wanted = rows.filter(({ score }) => score >= least).sort((a, b) => b.score - a.score);
   const closingOf = (shown: Set<Row>) => describeRest(request, window, shown);
 

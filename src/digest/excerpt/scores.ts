@@ -1,23 +1,26 @@
 // Gives each row a score. Rows are shown from the highest score down, until the room is spent or the score is too low.
 import { PASSED, PROGRESS } from '../parse/shapes.ts';
-import { groupBy, sortOf, withoutVolatile } from '../text.ts';
+import { groupBy, sortOf, withoutNumbers } from '../text.ts';
 import type { Problem } from '../types.ts';
 import type { ExcerptRequest } from './request.ts';
 import type { Row } from './rows.ts';
 import { weigh, weightOfWords } from './weight.ts';
 
 /** The least score worth showing, by how much is known of what went wrong. */
-export const LEAST_SCORE = { certain: 60, likely: 42, unknown: -Infinity };
+export const LEAST_SCORE = { certain: 56, likely: 38, unknown: -Infinity };
 
 const ROLE_SCORES = { core: 100, reason: 88, detail: 78, library: 0 };
 /** A line that the last pass did not print, while such lines are few. */
 const NEW_LINE_SCORE = 62;
-const LIBRARY_SCORE = 43;
+const LIBRARY_SCORE = 48;
+const NOISE_SCORE = 45;
+/** Where no error was recognised, a warning may be what failed the run. */
+const WARNING_SCORE = 50;
 /** A range grows from a row by one point less for so many characters, starting from this score at most. */
 const GROWTH = { start: 65, charsAfter: 70, charsBefore: 45 };
 const TAIL = { lastChars: 200, lastScore: 85, start: 61, chars: 310 };
 /** How many times its length a row counts for when a range grows across it. */
-const DRAG = { routine: 7, series: 4, library: 2, rare: 0.7 };
+const DRAG = { routine: 12, series: 8, library: 3, rare: 0.7 };
 const SERIES_FROM = 12;
 const WARNINGS_SHOWN = 5;
 
@@ -35,9 +38,9 @@ export function scoreRows(rows: Row[], scoring: Scoring): void {
   if (focus !== 'ending') {
     scoreLines(rows, scoring);
     scoreProblems(rows, scoring);
+    scoreWarnings(rows, scoring);
     grow(rows, lengths, GROWTH.charsAfter);
     grow(rows.toReversed(), lengths.toReversed(), GROWTH.charsBefore);
-    scoreWarnings(rows, scoring);
   }
   let chars = 0;
   let distance = 0;
@@ -57,20 +60,20 @@ function dragOf({ text, alike, inLastPass, role, problem }: Row, hasSuspects: bo
   if (inLastPass || PASSED.test(words) || (hasSuspects && (problem || PROGRESS.test(words))))
     return DRAG.routine;
   // Where no error was recognised, a series may be an unknown tool's list of findings.
-  if (alike >= SERIES_FROM) return hasSuspects ? DRAG.series : 1 + Math.log10(alike / SERIES_FROM);
+  if (alike >= SERIES_FROM) return hasSuspects ? DRAG.series : 1 + 2 * Math.log10(alike / SERIES_FROM);
   return alike <= 2 ? DRAG.rare : 1;
 }
 
-/** Scores each line by its own words. Of lines that say the same, only a problem's or else the last one counts. */
+/** Scores each line by its own words. Of lines that differ only in numbers, a problem's or else the last one counts most. */
 function scoreLines(rows: Row[], { roomChars, focus }: Scoring): void {
-  const seen = new Set(rows.filter(({ problem }) => problem).map(({ text }) => withoutVolatile(text)));
+  const seen = new Set(rows.filter(({ problem }) => problem).map(({ text }) => withoutNumbers(text)));
   const newChars = rows.reduce((sum, row) => sum + (row.inLastPass === false ? row.text.length : 0), 0);
   let distance = 0;
   for (const row of rows.toReversed()) {
-    const words = withoutVolatile(row.text);
+    const words = withoutNumbers(row.text);
     const nearness = 4 / (1 + distance / roomChars);
-    if (!row.isMark && !seen.has(words)) row.score = weigh(weightOfWords(row.text), row) + nearness - 2;
-    if (row.score > 10 && row.inLastPass === false && newChars < roomChars)
+    if (!row.isMark) row.score = weigh(weightOfWords(row.text), row) + nearness - (seen.has(words) ? 15 : 2);
+    if (row.score > 10 && !seen.has(words) && row.inLastPass === false && newChars < roomChars)
       row.score = Math.max(row.score, NEW_LINE_SCORE);
     // A running program's newest lines are what is asked for, unless older ones speak of a failure.
     if (focus !== 'cause' && row.score < 50) row.score = 0;
@@ -107,7 +110,7 @@ function scoreProblems(rows: Row[], { suspects }: Scoring): void {
       const penalty = row.problem && penalties.get(row.problem);
       const distance = Math.min(...anchors.map((anchor) => Math.abs(anchor - index)));
       if (penalty !== undefined) row.score = ROLE_SCORES[row.role ?? 'detail'] - penalty - distance;
-      else if (row.role === 'core') row.score = weigh(LEAST_SCORE.likely + 2, row);
+      else if (row.role === 'core') row.score = weigh(NOISE_SCORE, row);
     }
   }
 }
@@ -119,7 +122,7 @@ function scoreWarnings(rows: Row[], { warnings, suspects, focus }: Scoring): voi
   const shown = new Set(examples.slice(0, WARNINGS_SHOWN));
   for (const row of rows) {
     if (row.role !== 'core' || row.inLastPass || !shown.has(row.problem)) continue;
-    row.score = Math.max(row.score, focus === 'cause' ? LEAST_SCORE.likely + 3 : LEAST_SCORE.certain);
+    row.score = Math.max(row.score, focus === 'cause' ? WARNING_SCORE : LEAST_SCORE.certain);
   }
 }
 

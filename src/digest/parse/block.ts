@@ -107,6 +107,8 @@ function continuesDump(
 function endsSection(block: Block, until: RegExp, entry: ParsedLine, head: Head | undefined): boolean {
   const { text, indent, line } = entry;
   if (line.number - block.first.line.number > MAX_SECTION_LINES) return true;
+  // Some runners underline a test's name.
+  if (block.lines.length === 1 && block.doubtful.length === 0 && /^-{10,}$/.test(text)) return false;
   if (until.test(text) || TOTALS.test(text)) return true;
   if (block.head.rule.kind !== 'test' && entry.stamped) return true;
   if (block.head.rule.needsEvidence && block.lines.length === 1 && indent < block.first.indent) return true;
@@ -131,7 +133,11 @@ function takesHead(block: Block, entry: ParsedLine, head: Head): boolean {
     if (isDeeper || PYTHON_CHAIN.test(block.lines.at(-1)?.text ?? '')) return true;
     // A logger prints its own line first, and the exception under it.
     const isIntroduced =
-      rule.form === 'log' || rule.form === 'mention' || block.first.stamped || isAnnounced(block);
+      rule.form === 'log' ||
+      rule.form === 'mention' ||
+      block.first.stamped ||
+      isAnnounced(block) ||
+      block.first.text.startsWith('ERROR:');
     const isAdjacent = block.doubtful.every((line) => line.text === '');
     return isIntroduced && isAdjacent && !block.hasStack && !entry.text.startsWith('Uncaught');
   }

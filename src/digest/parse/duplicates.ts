@@ -60,5 +60,7 @@ function isPartOf(suite: Problem, tests: Problem[]): boolean {
 function isSameMessage(a: Problem, b: Problem): boolean {
   if (a.severity !== b.severity || a.column !== b.column || a.beforeReload !== b.beforeReload) return false;
   const [one = '', other = ''] = [a.file, b.file];
-  return (one.endsWith(other) || other.endsWith(one)) && a.message.includes(b.message);
+  return (
+    (one.endsWith(other) || other.endsWith(one)) && a.message.includes(b.message.replace(/^Uncaught /, ''))
+  );
 }

@@ -8,7 +8,7 @@ const SEVERITY = pattern`
   (?:[Ff]atal |[Ss]yntax |[Pp]arse |[Tt]ype |[Ii]nternal |[Rr]untime |[Cc]ompil(?:e|ation) |[Bb]uild )?[Ee]rror|ERROR
   |[Ff]atal|FATAL|(?:Deprecation |DEPRECATION )?(?:[Ww]arning|WARNING)|[Ww]arn|WARN`;
 /** Such as `[E0308]` or ` TS2322`. */
-const CODE = /\[[\w:/ -]{1,60}\]|\([\w/-]{1,60}\)| [A-Z]{1,8}-?\d{1,6}| \d{1,4}(?: \[[\w-]+\])?/;
+const CODE = /\[[\w:/ -]{1,60}\]|\([\w/-]{1,60}\)| [A-Za-z]{1,8}-?\d{1,6}| \d{1,4}(?: \[[\w-]+\])?/;
 const AFTER_POSITION = /(?:[-,.:]\d+){0,3}[)\]]?/;
 const TAG = /\[(?:ERROR|WARN(?:ING)?|error|warn)\] +/;
 const CROSS = /[✖✗✘×✕⨯❌]\ufe0f?/;

@@ -18,7 +18,6 @@ export interface Head {
 
 export const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
 const HINTS = [...new Set(RULES.flatMap(({ hint }) => hint ?? []))];
-const ANY_HINT = new RegExp(HINTS.map(({ source }) => source).join('|'));
 const ANY_UNHINTED = anyAtStart(RULES.filter(({ hint }) => !hint).map(({ head }) => head));
 const NO_RULES: Rule[] = [];
 const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
@@ -28,8 +27,8 @@ const shortlists = new Map<number, Rule[]>();
 
 function rulesFor(text: string): Rule[] {
   let passed = ANY_UNHINTED.test(text) ? 1 : 0;
-  if (ANY_HINT.test(text))
-    for (const [index, hint] of HINTS.entries()) if (hint.test(text)) passed |= 2 << index;
+  // One by one they run faster than as one expression.
+  for (let index = 0; index < HINTS.length; index++) if (HINTS[index]?.test(text)) passed |= 2 << index;
   if (passed === 0) return NO_RULES;
   const rules =
     shortlists.get(passed) ?? RULES.filter(({ hint }) => passed & (hint ? 2 << HINTS.indexOf(hint) : 1));

@@ -18,11 +18,12 @@ import {
 } from './shapes.ts';
 
 const MAX_QUOTED_LINES = 60;
-const MAX_INTRODUCTION_CHARS = 200;
+const MAX_INTRODUCTION_CHARS = 150;
 const MAX_RANGES = 50;
 const MAX_CORE_COMPARISONS = 4;
 const MAX_CORE_CAUSES = 4;
 const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT];
+const DIFF_LINE = /^[-+](?![-+]{2}| ?(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b) *\S/;
 const MILD_SYMBOL = /^[⚠!ℹi] /;
 const DURATION = / +[([]?\d[\d.]* ?m?s[)\]]?$/;
 
@@ -235,7 +236,7 @@ function keyLines(lines: ParsedLine[]): number[] {
   const causes: (number | undefined)[][] = [];
   const isOwnFrame = ({ text }: ParsedLine) => FRAME.test(text) && !text.startsWith('...');
   for (const [index, { text }] of lines.entries()) {
-    if (COMPARISON.test(text)) comparisons.push(index);
+    if (COMPARISON.test(text) || DIFF_LINE.test(text)) comparisons.push(index);
     else if (CAUSE.test(text)) {
       const frame = lines.findIndex((entry, at) => at > index && isOwnFrame(entry));
       causes.push([index, text.endsWith(':') ? index + 1 : undefined, frame < 0 ? undefined : frame]);

@@ -1,7 +1,7 @@
 // What single tools print that no general shape covers. A new entry needs a log in test/fixtures/logs.
 import { pattern } from '../../support/pattern.ts';
 import { FILE, POSITION, SPACED_FILE } from './places.ts';
-import { HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
+import { HAS_ALARM, HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
 import { EXCEPTION_NAME, RULER } from './shapes.ts';
 
 const BLANK = /^$/;
@@ -45,7 +45,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     until: /^\[ |^[-=]{20}/,
   },
   gradle: { kind: 'build', head: /^\* What went wrong:/, until: /^\* Try:/ },
-  gradleTest: { kind: 'test', hint: /FAILED$/, head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
+  gradleTest: { kind: 'test', hint: HAS_ALARM, head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
   jestConsole: { kind: 'chatter', head: /^(?:● Console$|console\.(?:log|info|debug|warn|error)$)/ },
   jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
   kotlin: {
@@ -69,8 +69,9 @@ export const TOOL_RULES: Record<string, Rule> = {
   },
   mavenTest: {
     kind: 'test',
-    head: /^\[ERROR\] (?<message>\S+).* <<< (?:FAILURE|ERROR)!/,
-    until: /^\[(?:INFO|ERROR|WARNING)\]/,
+    head: /^(?:\[ERROR\] )?(?!Tests run)(?<message>\S+).* <<< (?:FAILURE|ERROR)!/,
+    hint: HAS_ALARM,
+    until: /^(?:\[(?:INFO|ERROR|WARNING)\]|Results ?:|Running )/,
   },
   minitest: { kind: 'test', head: /^(?:\d+\) )?(?:Failure|Error):$/, until: BLANK },
   nextDev: {

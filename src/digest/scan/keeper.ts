@@ -13,6 +13,11 @@ const ROUTINE_FROM = 30;
 const DECAY = { before: 2, after: 1 };
 const ERROR_WEIGHT = 64;
 
+interface WordHashes {
+  shape: number;
+  wording: number;
+}
+
 interface Candidate {
   line: Line;
   /** A hash of its first two and its last plain words. */
@@ -36,8 +41,7 @@ export class LineKeeper {
   private readonly shapes = new Map<number, number>();
   private readonly wordings = new Map<number, number>();
 
-  add(line: Line, inError: boolean, inLastPass: boolean | undefined): void {
-    const { shape, wording } = hashWords(line.text);
+  add(line: Line, { shape, wording }: WordHashes, inError: boolean, inLastPass: boolean | undefined): void {
     count(this.shapes, shape);
     const isRoutine = count(this.wordings, wording) > ROUTINE_FROM;
     this.tail.push({ line, shape, isRoutine, inError, inLastPass, weight: 0 });
@@ -110,7 +114,7 @@ function count(counts: Map<number, number>, key: number): number {
 }
 
 /** Hashes a line's plain words: all of them, and the first two with the last. Words with digits, dots or slashes are data. */
-function hashWords(text: string): { shape: number; wording: number } {
+export function hashWords(text: string): WordHashes {
   let opening = 0;
   let wording = 0;
   let words = 0;

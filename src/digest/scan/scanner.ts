@@ -7,7 +7,8 @@ import { Terminal } from '../clean/terminal.ts';
 import { abridge } from '../text.ts';
 import type { Summary } from '../types.ts';
 import { ANALYSIS_CLASSES, Analysis } from './analysis.ts';
-import { LineKeeper } from './keeper.ts';
+import { Flood } from './flood.ts';
+import { hashWords, LineKeeper } from './keeper.ts';
 import type { LastPass } from './last-pass.ts';
 import { notesOn } from './notes.ts';
 import { Snapshots } from './snapshot.ts';
@@ -24,6 +25,7 @@ const snapshots = new Snapshots([
   Terminal,
   Screen,
   LineKeeper,
+  Flood,
   ...ANALYSIS_CLASSES,
 ]);
 
@@ -31,6 +33,7 @@ interface ScanState {
   cleaner: CleanerState;
   analysis: Analysis;
   keeper: LineKeeper;
+  flood: Flood;
 }
 
 export interface ScanOptions {
@@ -56,7 +59,12 @@ export class RunScanner {
     this.#lastPass = lastPass;
     this.#state = saved
       ? snapshots.restore(saved)
-      : { cleaner: new CleanerState(), analysis: new Analysis(kind), keeper: new LineKeeper() };
+      : {
+          cleaner: new CleanerState(),
+          analysis: new Analysis(kind),
+          keeper: new LineKeeper(),
+          flood: new Flood(),
+        };
   }
 
   push(chunk: Chunk): void {
@@ -87,21 +95,27 @@ export class RunScanner {
   }
 
   #cleaner(): LineCleaner {
-    const { cleaner, analysis, keeper } = this.#state;
-    const read = (line: Line) => keeper.add(line, analysis.read(line), this.#lastPass?.printed(line.text));
+    const { cleaner, analysis, keeper, flood } = this.#state;
+    const read = (line: Line) => {
+      const hashes = hashWords(line.text);
+      const isCounted = flood.takes(line, hashes.wording);
+      const isOfError = isCounted || analysis.read(line);
+      if (!isCounted) flood.note(line, hashes.wording, isOfError);
+      keeper.add(line, hashes, isOfError, this.#lastPass?.printed(line.text));
+    };
     return new LineCleaner(read, undefined, cleaner);
   }
 
   /** Unsettled lines and open blocks may yet change, so they are read by a copy that is thrown away. */
   #summarize(): Summary {
-    const { cleaner, analysis, keeper } = this.#state;
+    const { cleaner, analysis, keeper, flood } = this.#state;
     const unsettled = this.#cleaner().unsettled();
     const draft = snapshots.copy(analysis);
     for (const line of unsettled) draft.read(line);
     const { earlier, tail } = keeper.describe();
     const lines = [...tail, ...unsettled.map((line) => ({ ...line, alike: 1 }))];
     return {
-      ...draft.describe(),
+      ...flood.addTo(draft.describe()),
       lineCount: cleaner.context.count + unsettled.length,
       settledCount: cleaner.context.count,
       earlier,

@@ -114,7 +114,37 @@ export interface EvaluationResult {
   stack?: string;
 }
 
-export type PageMessage = Hello | Batch | EvaluationResult;
+export interface ShotOptions {
+  format: 'png' | 'jpeg' | 'webp';
+  quality: number;
+  full_page: boolean;
+  selector?: string;
+}
+
+export interface Shot {
+  /** In base64. */
+  data: string;
+  /** Its size, and what was done to make it fit. */
+  description: string;
+}
+
+/** The extension answers this itself. The page never sees it. */
+export interface PictureRequest {
+  kind: 'take-picture';
+  id: string;
+  options: ShotOptions;
+}
+
+export interface Picture {
+  kind: 'picture';
+  id: string;
+  shot?: Shot;
+  /** Nothing visible matches the selector. */
+  unmatched?: boolean;
+  failure?: string;
+}
+
+export type PageMessage = Hello | Batch | EvaluationResult | Picture;
 
 export type Command =
   /** `source` is an async function. `module` serves it too, for pages that may not use eval. */

@@ -32,7 +32,8 @@ async function viewOf(site: string, tabId: number): Promise<View> {
     ? {
         state: 'connected',
         title: `Connected to ${pairing.project}`,
-        detail: "Your agent sees this tab's console, errors and requests, and can run code in it.",
+        detail:
+          "Your agent sees this tab's console, errors and requests, and can run code in it and take its picture.",
       }
     : { state: 'waiting', title: `Paired with ${pairing.project}`, detail: 'Reload the page to capture it.' };
 }

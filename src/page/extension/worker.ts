@@ -1,8 +1,9 @@
 // The service worker gives each paired page a WebSocket to its instance. It holds no state of its own,
 // so the browser may stop it at any time: pages keep what is unconfirmed, and connect again.
-import { SOCKET_PATH } from '../protocol.ts';
+import { type InstanceMessage, type PictureRequest, SOCKET_PATH } from '../protocol.ts';
 import { addressOf, pairingOf, registerScripts } from './pairings.ts';
 import type { Signal } from './relay-events.ts';
+import { takePicture } from './tab-picture.ts';
 
 const connectedTabs = new Map<WebSocket, number | undefined>();
 
@@ -30,7 +31,12 @@ chrome.runtime.onConnect.addListener(async (port) => {
     connectedTabs.set(socket, port.sender?.tab?.id);
     tell({ type: 'open' });
   };
-  socket.onmessage = ({ data }) => tell({ type: 'message', text: data });
+  socket.onmessage = async ({ data }) => {
+    const message: InstanceMessage | PictureRequest = JSON.parse(data);
+    const tabId = port.sender?.tab?.id;
+    if (message.kind !== 'take-picture') tell({ type: 'message', text: data });
+    else if (tabId !== undefined) socket.send(JSON.stringify(await takePicture(tabId, site, message)));
+  };
   socket.onclose = () => {
     isGone = true;
     connectedTabs.delete(socket);

@@ -45,3 +45,8 @@ export const page = (body: string) =>
 export async function readResource(hub, uri: string) {
   return JSON.parse((await hub.client.readResource({ uri })).contents[0].text);
 }
+
+export const serve =
+  (status: number, type: string, body: string, headers = {}): RequestListener =>
+  (_, response) =>
+    response.writeHead(status, { 'content-type': type, ...headers }).end(body);

@@ -128,7 +128,13 @@ export async function visit({ page }: HeadlessTab, url?: string): Promise<void> 
   const address = url ?? page.url();
   const committed = page.waitForEvent('framenavigated', { timeout: LOAD_MS }).catch(() => {});
   try {
-    await (url === undefined ? page.reload(options) : page.goto(url, options));
+    const go = () => (url === undefined ? page.reload(options) : page.goto(url, options));
+    // After an edit, the dev server may reload the page at the same moment.
+    await go().catch(async (error) => {
+      if (!/ERR_ABORTED|interrupted by another navigation/.test(errorMessage(error))) throw error;
+      await within(ERROR_PAGE_MS, committed);
+      await go();
+    });
   } catch (error) {
     // The browser's own error page is still to come, and would interrupt the next visit.
     await within(ERROR_PAGE_MS, committed);

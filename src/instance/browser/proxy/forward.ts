@@ -7,6 +7,7 @@ import { admitScript, admitScriptInHtml } from './csp.ts';
 import { decodersFor } from './encodings.ts';
 import { headersOf, mapHeaders, towardsBrowser, wantsPage } from './headers.ts';
 import { Injector } from './injector.ts';
+import { AddressRewriter, admitProxy } from './own-addresses.ts';
 import { isHtml } from './sniff.ts';
 import { upload } from './upload.ts';
 import { describeFailure } from './upstream.ts';
@@ -75,9 +76,9 @@ async function relay(exchange: Exchange, answer: IncomingMessage): Promise<void>
     if (!response.destroyed) record.failure = 'the app cut the answer off';
     response.destroy();
   });
-  const isPage = mayBePage(request, answer) && (await isHtml(request, answer));
+  const isPage = wantsPage(request) && hasBodyToShow(request, answer) && (await isHtml(request, answer));
   answer.on('data', record.response.add);
-  if (isPage && relayPage(exchange, answer, headers)) return;
+  if ((isPage || mayHoldLinks(request, answer)) && relayChanged(exchange, answer, headers, isPage)) return;
 
   response.writeHead(status, answer.statusMessage, headers.flat());
   // The first event of a stream may be long in coming.
@@ -86,40 +87,64 @@ async function relay(exchange: Exchange, answer: IncomingMessage): Promise<void>
   answer.pipe(response);
 }
 
-function mayBePage(request: IncomingMessage, { statusCode = 0, headers }: IncomingMessage): boolean {
+function hasBodyToShow(request: IncomingMessage, { statusCode = 0, headers }: IncomingMessage): boolean {
   const isShown = !NO_PAGE.has(statusCode) && !/^attachment/i.test(headers['content-disposition'] ?? '');
-  return isShown && request.method !== 'HEAD' && wantsPage(request);
+  return isShown && request.method !== 'HEAD';
 }
 
-/** Sends a page decoded, with the script in it. False when it cannot be read. */
-function relayPage(
-  { proxy, request, response, record }: Exchange,
+/** HTML and JSON that a page's script asks for: a Turbo frame, an Inertia page, a list with a `next` link. */
+function mayHoldLinks(request: IncomingMessage, answer: IncomingMessage): boolean {
+  const isText = /^(?:text\/(?:vnd\.[\w.-]+)?html|application\/(?:[\w.-]+\+)?json)\s*(?:;|$)/i.test(
+    answer.headers['content-type'] ?? '',
+  );
+  return (
+    isText &&
+    request.headers['sec-fetch-dest'] === 'empty' &&
+    hasBodyToShow(request, answer) &&
+    !isNext(answer)
+  );
+}
+
+/** Next builds no URLs from Host, and its pages count the bytes of their own data. */
+function isNext({ headers }: IncomingMessage): boolean {
+  return /\brsc\b/i.test(headers.vary ?? '');
+}
+
+/** Sends a body decoded, with the app's URLs leading to the proxy, and a page with the script in it. False when it cannot be read. */
+function relayChanged(
+  exchange: Exchange,
   answer: IncomingMessage,
   headers: Headers,
-) {
+  isPage: boolean,
+): boolean {
+  const { proxy, request, response, record } = exchange;
   const encoding = answer.headers['content-encoding'];
   const decoders = decodersFor(encoding);
   if (!decoders) {
-    proxy.reportUncaptured(record.url, `its Content-Encoding, ${encoding}, cannot be read`);
+    if (isPage) proxy.reportUncaptured(record.url, `its Content-Encoding, ${encoding}, cannot be read`);
     return false;
   }
   const own = { host: request.headers.host ?? '', nonce: randomBytes(12).toString('hex') };
   const changed = mapHeaders(headers, (name, value) => {
-    if (name.startsWith('content-security-policy')) return admitScript(value, own);
+    if (isPage && name.startsWith('content-security-policy'))
+      return admitScript(admitProxy(value, proxy.target, own.host), own);
     return UNTRUE_OF_CHANGED_BODY.test(name) ? undefined : value;
   });
   response.writeHead(answer.statusCode ?? 200, answer.statusMessage, changed.flat());
-  const injector = new Injector(proxy.scriptTag(own.nonce), (html) => admitScriptInHtml(html, own));
   if (request.headers['sec-fetch-dest'] === 'document') proxy.expectPage(record, response);
   let source: Readable = answer;
   for (const decoder of decoders) {
     source = source.pipe(decoder).on('error', ({ message }) => {
-      record.failure = `the page is not valid ${encoding}: ${message}`;
+      record.failure = `the answer is not valid ${encoding}: ${message}`;
       response.destroy();
     });
     response.on('close', () => decoder.destroy());
   }
-  source.pipe(injector).pipe(response);
+  if (!isNext(answer)) source = source.pipe(new AddressRewriter(proxy.target, own.host));
+  if (isPage)
+    source = source.pipe(new Injector(proxy.scriptTag(own.nonce), (html) => admitScriptInHtml(html, own)));
+  else response.flushHeaders();
+  source.pipe(response);
   return true;
 }
 

@@ -8,7 +8,8 @@ const HOP_BY_HOP =
   /^(?:connection|keep-alive|proxy-connection|transfer-encoding|te|trailer|upgrade|http2-settings|expect)$/;
 /** These would send the browser to a protocol that the proxy does not speak. */
 const PROTOCOL_SWITCHES = /^(?:strict-transport-security|alt-svc)$/;
-const REDIRECTS = /^(?:location|content-location|refresh|hx-redirect|x-inertia-location)$/;
+const REDIRECTS =
+  /^(?:location|content-location|refresh|hx-redirect|hx-location|hx-push-url|x-inertia-location)$/;
 
 export function headersOf({ rawHeaders }: IncomingMessage): Headers {
   const headers: Headers = [];
@@ -61,6 +62,7 @@ export function towardsBrowser(answer: IncomingMessage, request: IncomingMessage
   return mapHeaders(headersOf(answer), (name, value) => {
     if (HOP_BY_HOP.test(name) || PROTOCOL_SWITCHES.test(name)) return undefined;
     if (REDIRECTS.test(name)) return value.replace(/(?<=^|^\d+; ?url=)(?:https?:)?\/\/\S+/i, toProxy);
+    if (name === 'link') return value.replace(/(?<=<)https?:\/\/[^>]+/g, toProxy);
     if (name === 'set-cookie' && !target.hostname.endsWith('localhost'))
       return value.replace(/; *domain=[^;]*/i, '');
     if (name === 'access-control-allow-origin' && origin && value === target.origin) return `http://${host}`;

@@ -6,7 +6,7 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"'
 /** Where error pages keep their message: Next's two kinds, then Django's. */
 const MESSAGES = [
   /data-next-error-message="([^"]+)/,
-  /"err":\{[^{}]*?"message":"((?:[^"\\]|\\[^n])+)/,
+  /"err":\{[^{}]*?"message":"((?:[^"\\]|\\.)+)/,
   /<pre class="exception_value">([^<]+)/,
 ];
 
@@ -18,7 +18,10 @@ export function summariseBody(body: string): string {
 
 function messageOfPage(html: string): string {
   const textOf = (tag: string) => html.match(`<${tag}(?: [^>]*)?>([^<]+)`)?.[1]?.trim();
-  const message = MESSAGES.map((pattern) => html.match(pattern)?.[1]).find(Boolean);
+  const found = MESSAGES.map((pattern) => html.match(pattern)?.[1]).find(Boolean);
+  // A compile error opens with a line that holds only its place.
+  const [first, second] = found?.split(/\\n|\n/) ?? [];
+  const message = first?.startsWith('./') ? `${first} ${second ?? ''}` : first?.replaceAll('\\"', '"');
   // Express titles every error page "Error".
   const title = textOf('title')?.replace(/^error$/i, '');
   return decodeEntities(message || title || textOf('h1') || textOf('pre') || textOf('p') || '');

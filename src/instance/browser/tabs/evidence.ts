@@ -1,6 +1,6 @@
 // Decides which trigger an error belongs to, and when a trigger has passed. A pass retires errors in every
 // run, so each doubt is settled against it.
-import { addError, type Failures, hasRerunAll, type Recurrence } from './failures.ts';
+import { addError, type Failure, type Failures, hasRerunAll, type Recurrence } from './failures.ts';
 
 /** One occurrence of a trigger, from its start until the page has settled. */
 interface Attempt {
@@ -54,6 +54,15 @@ export class Evidence {
   /** Whether settling could retire a known error. */
   get isRechecking(): boolean {
     return this.#open.some(({ trigger }) => this.#failures.get(trigger));
+  }
+
+  /** What the open hot update has replaced so far. */
+  get updatedModules(): Iterable<string> {
+    return this.#open.findLast(({ kind }) => kind === 'update')?.modules ?? [];
+  }
+
+  failureOf(trigger: string): Failure | undefined {
+    return this.#failures.get(trigger);
   }
 
   begin(kind: Attempt['kind'], trigger: string): void {

@@ -27,6 +27,8 @@ export interface Failure {
   status?: number;
   /** For a request that is mended by no longer making it: the load or click that made it. */
   madeBy?: string;
+  /** For a module: why the dev server could not compile it. */
+  compileError?: { text: string; file: string; line?: number; column?: number };
 }
 
 /** The failing triggers of all tabs and proxies. */

@@ -7,6 +7,7 @@ export interface PastEvent extends TabEvent {
   /** Counts up in order of arrival. */
   number: number;
   session: string;
+  tag: string;
 }
 
 /** The newest events of all tabs. */
@@ -14,7 +15,7 @@ export class History {
   count = 0;
   readonly #kept: Record<keyof typeof BOUNDS, PastEvent[]> = { problems: [], chatter: [], activity: [] };
 
-  add(session: string, event: TabEvent): void {
+  add(session: string, tag: string, event: TabEvent): void {
     const isProblem = event.level === 'error' || event.level === 'warning';
     const group = isProblem
       ? 'problems'
@@ -22,7 +23,7 @@ export class History {
         ? 'chatter'
         : 'activity';
     const kept = this.#kept[group];
-    if (kept.push({ ...event, session, number: ++this.count }) > BOUNDS[group]) kept.shift();
+    if (kept.push({ ...event, session, tag, number: ++this.count }) > BOUNDS[group]) kept.shift();
   }
 
   /** Oldest first. */

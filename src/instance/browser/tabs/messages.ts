@@ -79,6 +79,13 @@ const message = z.discriminatedUnion('kind', [
     dropped: z.int().min(0),
   }),
   z.object({
+    kind: z.literal('picture'),
+    id: word,
+    shot: z.object({ data: z.base64().max(1_000_000), description: upTo(200) }).optional(),
+    unmatched: z.boolean().optional(),
+    failure: upTo(200).optional(),
+  }),
+  z.object({
     kind: z.literal('outcome'),
     id: word,
     text: upTo(31_000),

@@ -7,6 +7,8 @@ import { hasFailed, type RecordedRequest } from '../requests.ts';
 import { summariseBody } from './body-summary.ts';
 import type { FailedRequest } from './evidence.ts';
 
+/** It differs with each edit, and would make one fault look like many. */
+const VITE_STAMP = /\?t=\d{13}$/;
 const MAX_URL_CHARS = 300;
 /** An element's error comes this soon after the request that caused it has ended. */
 const CAUSE_WITHIN_MS = 2_000;
@@ -68,7 +70,7 @@ export async function describeResource(
     kind: type === 'script' ? 'code' : 'resource',
     request: cause || seen || !(own || type === 'script') ? request : undefined,
     level: ESSENTIAL.test(type) || status >= 500 ? 'error' : 'warning',
-    text: `Failed to load <${type}> ${shorten(mask(request.url), MAX_URL_CHARS)}${reason ? ` (${reason})` : ''}${body ? `: ${body}` : ''}`,
+    text: `Failed to load <${type}> ${shorten(mask(request.url.replace(VITE_STAMP, '')), MAX_URL_CHARS)}${reason ? ` (${reason})` : ''}${body ? `: ${body}` : ''}`,
   };
 }
 

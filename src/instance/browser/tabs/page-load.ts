@@ -256,7 +256,7 @@ export class PageLoad {
 
   #remember(description: Omit<TabEvent, 'url' | 'frames'> & { frames?: string[] }): TabEvent {
     const event = { frames: [], ...description, url: this.url };
-    this.#host.history.add(this.#session, event);
+    this.#host.history.add(this.#session, this.run.tag, event);
     return event;
   }
 }

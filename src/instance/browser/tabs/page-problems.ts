@@ -4,7 +4,7 @@ import type { TabEvent } from './events.ts';
 import type { Evidence } from './evidence.ts';
 import { isImportFailure, parseCompileError, recurrenceOf, shortenHydrationError } from './frameworks.ts';
 import type { NetworkReport } from './network.ts';
-import type { StackMapper } from './stacks.ts';
+import type { Stack, StackMapper } from './stacks.ts';
 import type { TabRun } from './tab-run.ts';
 import { requestTrigger, withoutQuery } from './triggers.ts';
 
@@ -75,7 +75,7 @@ export class PageProblems {
     const text = compile?.text ?? shortenHydrationError(logged.text);
     const { frames, files } = compile
       ? { frames: [this.#stacks.frameAt(compile)], files: [WHOLE_BUILD] }
-      : await this.#stacks.map(stack);
+      : await this.#placesOf(text, stack);
     const event = this.#sink.toEvent({ type, level, text, time, frames });
     if (level === 'warning') {
       const trigger = causedBy ?? this.#evidence.warningTrigger;
@@ -121,10 +121,14 @@ export class PageProblems {
   }
 
   releaseErrors(): void {
-    const compile = this.#compileError;
-    for (const { event, trigger } of this.#heldScripts.splice(0)) {
-      const fileName = trigger?.slice(trigger.lastIndexOf('/')) ?? '';
-      if (compile && withoutQuery(compile.file).endsWith(fileName)) {
+    for (const { event, trigger = '' } of this.#heldScripts.splice(0)) {
+      const failure = this.#evidence.failureOf(trigger);
+      const fileName = trigger.slice(trigger.lastIndexOf('/'));
+      // Vite does not repeat the reason for a page that is reloaded, so it is kept with the failure.
+      if (failure && this.#compileError?.file.replace(/\?.*/, '').endsWith(fileName))
+        failure.compileError = this.#compileError;
+      const compile = failure?.compileError;
+      if (compile) {
         // The file's own absolute path opens most of these messages.
         const [message = ''] = compile.text.replace(`${compile.file}: `, '').split('\n');
         Object.assign(event, {
@@ -139,6 +143,14 @@ export class PageProblems {
   releaseWarnings(): void {
     for (const problem of this.#heldWarnings.splice(0)) this.#write(problem);
     this.#compileError = undefined;
+  }
+
+  async #placesOf(text: string, stack: string): Promise<Stack> {
+    const mapped = await this.#stacks.map(stack);
+    const missing = text.match(/does not provide an export named '([\w$]+)'/)?.[1];
+    return missing && mapped.frames.length === 0
+      ? this.#stacks.findImport(missing, this.#evidence.updatedModules)
+      : mapped;
   }
 
   #failure(report: NetworkReport, time: number, frames: string[]): Problem {

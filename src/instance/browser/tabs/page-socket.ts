@@ -47,6 +47,8 @@ export function acceptPage(tabs: Tabs, { request, socket, head, site, via }: Pag
         refuse('Say hello first.');
       } else if (message.kind === 'outcome') {
         tab.settle(message);
+      } else if (message.kind === 'picture') {
+        tab.pictures.get(message.id)?.(message);
       } else if (++waiting > MAX_WAITING_BATCHES) {
         refuse('Too many batches at once.');
       } else {

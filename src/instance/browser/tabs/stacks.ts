@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { OWN_PATH } from '../../../page/protocol.ts';
@@ -61,6 +62,24 @@ export class StackMapper {
   frameAt({ file, line, column }: { file: string; line?: number; column?: number }): string {
     const { href } = pathToFileURL(resolve(this.#serverFolder(this.#page), file.replace(/\?.*/, '')));
     return `at ${[this.#fileOf(href, true), line, line && column].filter(Boolean).join(':')}`;
+  }
+
+  /** A browser gives no place for an import of a name that a module does not export. One of `modules` has it. */
+  async findImport(name: string, modules: Iterable<string>): Promise<Stack> {
+    const statement = new RegExp(
+      `^\\s*(?:import|export)\\b[^;'"]*?\\b${name.replaceAll('$', '\\$')}\\b[^;'"]*from\\s*['"]`,
+      'm',
+    );
+    for (const module of [...modules].slice(0, MAX_FRAMES)) {
+      const file = join(this.#serverFolder(this.#page), module);
+      if (!pathInside(this.#directory, file)) continue;
+      const text = await readFile(file, 'utf8').catch(() => '');
+      const found = statement.exec(text);
+      if (!found) continue;
+      const line = text.slice(0, found.index + found[0].lastIndexOf(name)).split('\n').length;
+      return { frames: [this.frameAt({ file, line })], files: [module] };
+    }
+    return { frames: [], files: [] };
   }
 
   /** The code has changed under the same addresses. */

@@ -7,6 +7,9 @@ import type {
   EvaluationResult,
   Hello,
   InstanceMessage,
+  Picture,
+  PictureRequest,
+  ShotOptions,
 } from '../../../page/protocol.ts';
 import { errorMessage, UserError } from '../../../support/errors.ts';
 import { log } from '../../../support/log.ts';
@@ -37,7 +40,7 @@ export interface TabHost extends PageHost {
 
 /** One connection of a page. */
 export interface Link extends Access {
-  send(message: InstanceMessage): void;
+  send(message: InstanceMessage | PictureRequest): void;
   close(): void;
 }
 
@@ -45,6 +48,7 @@ export interface Link extends Access {
 export class Tab {
   readonly id: string;
   readonly evaluations = new Map<string, { source: string; settle(outcome: EvaluationResult): void }>();
+  readonly pictures = new Map<string, (picture: Picture) => void>();
   load: PageLoad;
   isOpen = true;
   /** When it last loaded a page or was clicked. */
@@ -127,6 +131,18 @@ export class Tab {
     const id = randomUUID();
     const module = this.load.via === 'proxy' ? MODULE_PATH + id : undefined;
     return this.#ask({ kind: 'evaluate', id, source, module }, timeoutMs);
+  }
+
+  /** Has the extension take a picture of this tab. Undefined when it has not answered in time. */
+  async takePicture(options: ShotOptions, timeoutMs: number): Promise<Picture | undefined> {
+    const id = randomUUID();
+    this.#link?.send({ kind: 'take-picture', id, options });
+    const picture = await within(
+      timeoutMs,
+      new Promise<Picture>((resolve) => this.pictures.set(id, resolve)),
+    );
+    this.pictures.delete(id);
+    return picture;
   }
 
   /** Works on the present document, in order with its events. */

@@ -1,15 +1,17 @@
 import * as z from 'zod';
+import type { Shot } from '../../../page/protocol.ts';
 import { UserError } from '../../../support/errors.ts';
 import { defineTool, READ_ONLY } from '../../../tools/tool.ts';
 import type { LiveContext } from '../../context.ts';
 import type { HeadlessTab } from '../headless/headless.ts';
 import { describeNoBrowser, namedTab, sessionArgument } from './choose-tab.ts';
 
+const EXTENSION_MS = 12_000;
 const SIDES = { least: 200, most: 4_000 };
 
 export const browserScreenshot = defineTool({
   name: 'browser_screenshot',
-  description: "A picture of a headless tab as it stands, or of a fresh load of the page in the user's tab.",
+  description: "A picture of a tab as it stands. A user's tab needs the extension, or is loaded afresh.",
   input: {
     session_id: sessionArgument,
     format: z.enum(['png', 'jpeg', 'webp']).default('png'),
@@ -22,11 +24,12 @@ export const browserScreenshot = defineTool({
   async run({ session_id, ...options }, context: LiveContext) {
     const { headless, tabs, proxies } = context.instance.browser;
     const { takeScreenshot } = await import('../headless/screenshot.ts');
-    const shoot = async (tab: HeadlessTab, remark = '') => {
-      const { data, description } = await takeScreenshot(tab, options);
-      const text = `${proxies.appUrlOf(tab.page.url())}, ${description}. ${remark}`.trim();
-      return { image: { data, mimeType: `image/${options.format}` }, text };
-    };
+    const answer = (url: string, { data, description }: Shot, remark = '') => ({
+      image: { data, mimeType: `image/${options.format}` },
+      text: `${url}, ${description}. ${remark}`.trim(),
+    });
+    const shoot = async (tab: HeadlessTab, remark?: string) =>
+      answer(proxies.appUrlOf(tab.page.url()), await takeScreenshot(tab, options), remark);
 
     // A headless tab whose page is not captured has no session, yet it can be seen.
     const isHeadless = session_id !== undefined && headless.has(session_id);
@@ -38,12 +41,23 @@ export const browserScreenshot = defineTool({
     const own = headless.use(tab?.id ?? session_id ?? '');
     if (own) return shoot(own);
 
+    const canAsk = tab?.isConnected && tab.load.via === 'extension' && !tab.load.hello.framed;
+    const picture = canAsk ? await tab.takePicture(options, EXTENSION_MS) : undefined;
+    if (tab && picture?.shot)
+      return answer(tab.load.url, picture.shot, "This is the user's own tab, as it stands.");
+    if (picture?.unmatched) {
+      throw new UserError(
+        `Nothing visible matches ${options.selector} in ${tab?.load.url}. Check the selector, or leave it out.`,
+      );
+    }
+    const why = canAsk ? ` The extension could not take it (${picture?.failure ?? 'no answer'}).` : '';
+
     const { width = 0, height = 0 } = tab?.load.hello.viewport ?? {};
     const viewport = tab && { width: withinSides(width), height: withinSides(height) };
     return headless.borrow(tab?.load.url ?? likeliestApp(context), viewport, (fresh) =>
       shoot(
         fresh,
-        "This is a fresh load in a headless browser, not the user's own tab: their sign-in, input and scroll position are not in it.",
+        `This is a fresh load in a headless browser, not the user's own tab: their sign-in, input and scroll position are not in it.${why}`,
       ),
     );
   },

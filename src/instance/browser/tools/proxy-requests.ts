@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { clearedTest } from '../../../query/clear.ts';
 import { UserError } from '../../../support/errors.ts';
 import { formatClock, formatDuration, plural, shorten } from '../../../support/format.ts';
 import type { Mask } from '../../../support/mask.ts';
@@ -33,9 +34,11 @@ export const proxyRequests = defineTool({
   live: true,
   async run({ url, status, tag, since, limit, id }, context: LiveContext) {
     const { mask } = context.project;
-    const { all } = context.instance.browser.requests;
+    const isCleared = clearedTest(context.project, context.reader);
+    const { all: recorded } = context.instance.browser.requests;
+    const all = recorded.filter(({ time, tabTag, serverTag }) => !isCleared(time, tabTag, serverTag));
     if (id !== undefined) {
-      const request = all.find((candidate) => candidate.id === id);
+      const request = recorded.find((candidate) => candidate.id === id);
       if (!request)
         throw new UserError(
           `No request has the id ${id}; only the newest 1,000 are kept. Leave id out to list them.`,

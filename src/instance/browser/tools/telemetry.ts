@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { clearedTest } from '../../../query/clear.ts';
 import { reachesLevel } from '../../../query/lines.ts';
 import { formatClock, plural, shorten } from '../../../support/format.ts';
 import type { Mask } from '../../../support/mask.ts';
@@ -46,7 +47,9 @@ export const telemetrySessions = defineTool({
         `${describeNoBrowser(context)} For a page that cannot go through the proxy, the user can load the extension in ${folder} and pair the site with the code ${pairingCode}`,
     ];
     return {
-      json: tabs.slice(0, limit).map((tab) => describeSession(tab, browser)),
+      json: tabs
+        .slice(0, limit)
+        .map((tab) => describeSession(tab, browser, clearedTest(context.project, context.reader))),
       text: remarks.filter(Boolean).join('\n'),
     };
   },
@@ -71,10 +74,12 @@ export const telemetryEvents = defineTool({
     const session = session_id === undefined ? undefined : namedTab(context, session_id).id;
     const from = since === undefined ? 0 : parseSince(since);
     const part = url && proxies.appUrlOf(url).toLowerCase();
+    const isCleared = clearedTest(context.project, context.reader);
     const matching = () =>
       tabs.history.filter(
         (event) =>
           event.time >= from &&
+          !isCleared(event.time, event.tag) &&
           (!session || event.session === session) &&
           (!type || event.type === type || (type === 'error' && event.level === 'error')) &&
           reachesLevel(event, level) &&
@@ -101,7 +106,11 @@ export const telemetryEvents = defineTool({
   },
 });
 
-export function describeSession({ id, isOpen, load }: Tab, { headless }: Browser) {
+export function describeSession(
+  { id, isOpen, load }: Tab,
+  { headless }: Browser,
+  isCleared?: ReturnType<typeof clearedTest>,
+) {
   const { hello, run, metrics } = load;
   return {
     session_id: id,
@@ -116,7 +125,7 @@ export function describeSession({ id, isOpen, load }: Tab, { headless }: Browser
       .map((name) => hello.userAgent.match(`${name}/\\d+`)?.[0])
       .find(Boolean),
     viewport: `${hello.viewport.width}x${hello.viewport.height}`,
-    errors: load.problems.errors.length,
+    errors: load.problems.errors.filter(({ time }) => !isCleared?.(time, run.tag)).length,
     dropped: load.dropped,
     metrics,
   };

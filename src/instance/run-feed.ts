@@ -8,6 +8,9 @@ import { log } from '../support/log.ts';
 import { watchFolder } from '../support/watch.ts';
 
 const POLL_MS = 200;
+/** In a flood of output, reading it takes no more than this share of the instance's time. */
+const TIME_SHARE = 0.25;
+const LONGEST_REST_MS = 500;
 
 interface RunEvents {
   start: [run: Run];
@@ -23,6 +26,7 @@ export class RunFeed extends EventEmitter<RunEvents> {
   /** How much of each run has been reported. */
   readonly #reported = new Map<string, number | 'ended'>();
   #looking = false;
+  #restsUntil = 0;
   readonly close: () => void;
 
   constructor(project: Project) {
@@ -34,7 +38,8 @@ export class RunFeed extends EventEmitter<RunEvents> {
   }
 
   async #look(): Promise<void> {
-    if (this.#looking) return;
+    const start = performance.now();
+    if (this.#looking || start < this.#restsUntil) return;
     this.#looking = true;
     try {
       const runs = await this.#project.files.listRuns({ since: this.#since });
@@ -44,6 +49,7 @@ export class RunFeed extends EventEmitter<RunEvents> {
       log.debug(`The runs could not be read: ${errorMessage(error)}`);
     } finally {
       this.#looking = false;
+      this.#restsUntil = start + Math.min((performance.now() - start) / TIME_SHARE, LONGEST_REST_MS);
     }
   }
 

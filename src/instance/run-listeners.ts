@@ -3,13 +3,9 @@ import { TreeListeners } from '../system/port-holder.ts';
 import type { Listener } from '../system/ports.ts';
 import type { RunFeed } from './run-feed.ts';
 
-/** A page load opens many connections at once, and one reading serves them all. */
-const REUSE_READING_MS = 250;
-
 interface LiveRun {
   findTree(): Promise<TreeListeners | undefined>;
   tree?: TreeListeners;
-  reading?: { at: number; listeners: Promise<Listener[]> };
 }
 
 /** Knows where the process tree of each live run listens, whatever the run has printed. */
@@ -33,10 +29,7 @@ export class RunListeners {
     const run = this.#runs.get(runId);
     if (!run) return [];
     run.tree ??= await run.findTree();
-    if (run.tree && !(run.reading && performance.now() - run.reading.at < REUSE_READING_MS)) {
-      run.reading = { at: performance.now(), listeners: run.tree.read() };
-    }
-    return run.reading?.listeners ?? [];
+    return run.tree?.read() ?? [];
   }
 
   /** The IP address that leads to this run, when another program may have the port in the other family. */

@@ -4,6 +4,9 @@ import { type Listener, listListeners } from './ports.ts';
 import { listProcesses, treeOf } from './process-table.ts';
 import { listUsage } from './usage.ts';
 
+/** A wait polls often, and a page load opens many connections at once. One reading serves them all. */
+const REUSE_READING_MS = 150;
+
 export interface PortHolder {
   pid: number;
   command?: string;
@@ -23,6 +26,7 @@ export class TreeListeners {
   readonly #root: number;
   /** Whether a listener is the tree's. Finding out is slow, so it is done once for each. */
   #isOwn: Map<string, boolean>;
+  #reading: { at: number; listeners: Promise<Listener[]> } | undefined;
 
   /** `earlier` are listeners from before the tree started. */
   constructor(root: number, earlier: Listener[] = []) {
@@ -30,8 +34,15 @@ export class TreeListeners {
     this.#isOwn = new Map(earlier.map((listener) => [keyOf(listener), false]));
   }
 
-  async read(machineListeners?: Listener[]): Promise<Listener[]> {
-    const all = machineListeners ?? (await listListeners());
+  read(): Promise<Listener[]> {
+    if (!this.#reading || performance.now() - this.#reading.at >= REUSE_READING_MS) {
+      this.#reading = { at: performance.now(), listeners: this.#readAfresh() };
+    }
+    return this.#reading.listeners;
+  }
+
+  async #readAfresh(): Promise<Listener[]> {
+    const all = await listListeners();
     const known = this.#isOwn;
     const isInTree = all.every((listener) => known.has(keyOf(listener))) ? undefined : await this.#survey();
     const own = all.filter((listener) => known.get(keyOf(listener)) ?? isInTree?.(listener));

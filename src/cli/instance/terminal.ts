@@ -8,10 +8,11 @@ import { devtapArguments } from '../../registry/start-in-background.ts';
 import { paint, warn } from '../../support/terminal.ts';
 import { within } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
-import { jobOf } from '../../system/foreground.ts';
+import { isInBackground } from '../../system/foreground.ts';
 import type { CommonFlags } from '../flags/common.ts';
 
 const LAST_WRITE_WAIT_MS = 500;
+const FOREGROUND_POLL_MS = 200;
 const [CTRL_C, CTRL_D, CTRL_Z] = ['\x03', '\x04', '\x1a'];
 
 /** The terminal in which the user typed `devtap`, whether the instance is this process or another. */
@@ -25,7 +26,8 @@ export class UserTerminal implements Screen {
   constructor(project: ProjectIdentity, flags: CommonFlags) {
     this.#project = project;
     this.#flags = flags;
-    this.takesKeys = !flags.quiet && process.stdin.isTTY && process.stdout.isTTY && isInForeground();
+    // A job in the background that touched the terminal would be suspended.
+    this.takesKeys = !flags.quiet && process.stdin.isTTY && process.stdout.isTTY && !isInBackground();
     for (const stream of [process.stdout, process.stderr]) {
       // The terminal may close, or a pipe's reader exit, while the instance has work left.
       stream.on('error', () => {});
@@ -73,8 +75,8 @@ export class UserTerminal implements Screen {
 
   /** After `bg` the keys stay the shell's, and no signal tells of a later `fg`. */
   readonly #takeKeys = (): void => {
-    if (isInForeground()) process.stdin.setRawMode(true).resume();
-    else setTimeout(this.#takeKeys, 500).unref();
+    if (isInBackground()) setTimeout(this.#takeKeys, FOREGROUND_POLL_MS).unref();
+    else process.stdin.setRawMode(true).resume();
   };
 
   #suspend(): void {
@@ -110,11 +112,6 @@ export class UserTerminal implements Screen {
       this.#pageServer = undefined;
     });
   }
-}
-
-/** A job in the background that touched the terminal would be suspended. */
-function isInForeground(): boolean {
-  return process.platform === 'win32' || jobOf(process.pid).place !== 'background';
 }
 
 /** Node writes to terminals synchronously, so a stalled one would freeze the instance. It has no public switch. */

@@ -126,7 +126,11 @@ class Batch {
     // The digest is read first, because a process that restarts by itself is about to replace its run.
     const digest = await this.#digestOf(target, seen);
     const line = `${target.name}: ${preface}${await describeOutcome(target.name, seen, this.#context)}`;
-    return { line, digest, isError: seen.phase === 'failed' };
+    return {
+      line,
+      digest,
+      isError: seen.phase === 'failed' || Boolean(seen.survivors?.length && seen.state === 'stopped'),
+    };
   }
 
   /** States come first, then digests. One target's fault does not hide the others. */

@@ -128,10 +128,11 @@ export class Execution {
     // Windows finds a tree only through its living root, whose pid it soon gives to another process.
     if (!ownExit || process.platform !== 'win32') {
       // A script that succeeds may have started a daemon on purpose, as Gradle and pg_ctl do.
-      await endProcessTree(child.pid, {
+      const { survivors } = await endProcessTree(child.pid, {
         graceMs: script.stopTimeoutMs,
         mark: ownExit?.code === 0 ? undefined : mark,
       });
+      this.#facts.survivors = survivors;
     }
     release();
     const [exit] = await Promise.all([within(EXIT_WAIT_MS, exited), finishOutput()]);

@@ -25,10 +25,13 @@ export async function describeOutcome(
 
 async function describeStateOf(seen: Readiness, { instance }: InstanceContext): Promise<string> {
   const { state, run, pid, ready, url = urlsOf(seen)[0] } = seen;
+  if (state === 'stopped' && seen.survivors?.length) {
+    return `could not be stopped: pid ${seen.survivors.join(', ')} still runs. Ask the user to end it`;
+  }
   if (state === 'running') {
     const errorCount = isBroken(seen) ? seen.summary?.errorCount : 0;
     const errors = errorCount ? `, with ${plural(errorCount, 'error')}` : '';
-    const proxy = ready && url && (await instance?.browser.proxyUrlFor(url));
+    const proxy = ready && url && (await instance?.browser.proxyUrlFor(url, run));
     const details = [pid && `pid ${pid}`, proxy && `proxy ${proxy}`].filter(Boolean).join(', ');
     const headline = ready ? `ready${url ? ` on ${url}` : ''}` : describeUnready(seen);
     return `${headline}${details && ` (${details})`}${errors}`;

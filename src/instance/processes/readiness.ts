@@ -14,6 +14,8 @@ const URL_WAIT_MS = 40;
 const FIRST_BUILD_WAIT_MS = 10 * SECOND;
 /** A watcher that has built and then stays silent for this long has no more to say. */
 const WATCHER_SILENCE_MS = 500;
+/** Listing the machine's sockets is slow, and a quick server has printed its URL by then. */
+const TIME_TO_PRINT_URL_MS = 200;
 /** A port that it has not named may be a helper's, with the server's own to follow. */
 const UNNAMED_PORT_WAIT_MS = 300;
 /** That is likelier for a port that the system chose, or while a URL that it printed does not answer. */
@@ -47,14 +49,12 @@ export async function checkReadiness(project: Project, target: Target): Promise<
 
 /** A URL that it printed comes first, since that has the right scheme and path. */
 async function findOpenUrl(seen: Observation): Promise<string | undefined> {
-  const own = (await seen.listeners?.read()) ?? [];
-  const printed = urlsOf(seen);
-  const confirmed = printed.find((url) => own.some(({ port }) => port === portOf(url)));
-  if (confirmed) return confirmed;
-  // The port of a server in a container is held by the engine, outside the tree.
-  for (const url of printed) {
+  // Asked by connecting, since the port of a server in a container is held outside its tree.
+  for (const url of urlsOf(seen)) {
     if (!(await isHeldByAnother(portOf(url), seen)) && (await acceptsConnections(url))) return url;
   }
+  if (Date.now() - (seen.run?.startedAt ?? 0) < TIME_TO_PRINT_URL_MS) return undefined;
+  const own = (await seen.listeners?.read()) ?? [];
   // Tests and builds open ports of their own, and are done only when they end.
   if (seen.purpose === 'job') return undefined;
   const isDebuggers = ({ port }: Listener) =>

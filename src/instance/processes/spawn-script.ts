@@ -2,6 +2,7 @@ import type { SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
 import type { Readable } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Stream } from '../../support/run.ts';
 import { within } from '../../support/time.ts';
 import { type Exit, exitOf, type RunningChild, spawnCommand } from '../../system/spawn.ts';
@@ -9,6 +10,9 @@ import { spawnPiped } from '../../system/spawn-piped.ts';
 import { Pty } from '../../system/terminal/pty.ts';
 
 const TERMINAL_SIZE: [columns: number, rows: number] = [120, 40];
+/** A terminal wakes its reader for each line. A short pause after a small read lets a flood come in blocks. */
+const SMALL_READ_BYTES = 2_048;
+const GATHER_MS = 5;
 /** Only a daemon that the process left behind keeps its pipes open for this long. */
 const LAST_OUTPUT_WAIT_MS = 1_000;
 /** More than a terminal can hold, so anything beyond comes from such a daemon. */
@@ -40,7 +44,10 @@ export function spawnScript(
 }
 
 async function spawnOnTerminal(pty: Pty, words: string[], options: SpawnOptions, onOutput: OnOutput) {
-  const output = pty.read(async (data) => onOutput('terminal', data));
+  const output = pty.read(async (data) => {
+    onOutput('terminal', data);
+    if (data.length < SMALL_READ_BYTES) await delay(GATHER_MS);
+  });
   const finishOutput = async () => {
     for (let reads = 0; reads < MAX_LAST_READS; reads++) {
       const data = output.readNow();

@@ -30,7 +30,7 @@ async function statusOf({ project, instance }: InstanceContext, target: Target, 
   const error = isBroken(seen) ? summary?.problems.find(isError) : undefined;
   const urls = (isRunning ? [...new Set([seen.url ?? [], urlsOf(seen)].flat())] : []).map(async (url) => ({
     url,
-    proxy_url: (await instance?.browser.proxyUrlFor(url)) ?? null,
+    proxy_url: (await instance?.browser.proxyUrlFor(url, run)) ?? null,
   }));
   return {
     name: target.name,

@@ -34,6 +34,8 @@ export interface TargetFacts {
   purpose?: Purpose;
   /** What it has printed since its last line break. */
   unfinishedLine?: string;
+  /** The pids in its tree that could not be ended. */
+  survivors?: number[];
   meter?: UsageMeter;
   /** The tag whose output tells why it was not started. */
   failedDependency?: string;

@@ -135,10 +135,10 @@ export class TerminalSession {
     const options: Option[] = [];
     for (const target of (await this.#roster()).known.filter(({ isActive }) => isActive)) {
       if (target instanceof WrappedCommand) await target.askStatus();
-      const { url } = await checkReadiness(project, target);
+      const { url, run } = await checkReadiness(project, target);
       if (!url) continue;
       const open = async () =>
-        this.#screen.show({ type: 'open', url: (await browser.proxyUrlFor(url)) ?? url });
+        this.#screen.show({ type: 'open', url: (await browser.proxyUrlFor(url, run)) ?? url });
       options.push([`${target.name} (${url})`, open]);
     }
     if (options.length === 0) this.#say('  No server is listening. Press l to list the scripts.');

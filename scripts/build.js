@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -16,7 +17,6 @@ const BUNDLED = [
   'commander',
   'damerau-levenshtein',
   'env-paths',
-  'fast-string-width',
   'jsonc-parser',
   'p-retry',
   'zod',
@@ -37,9 +37,22 @@ const entriesApart = {
   },
 };
 
-rmSync('dist', { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints,
+/** reading.js is main.js with only these commands, which hooks run after every edit. */
+const READING_COMMANDS = ['status', 'drain'];
+
+const onlyCommands = (names) => ({
+  name: 'only-commands',
+  setup({ onResolve }) {
+    onResolve({ filter: /\.ts$/ }, ({ path, kind, resolveDir }) => {
+      const [, command] = join(resolveDir, path).match(/src[\\/]cli[\\/]commands[\\/](.+)\.ts$/) ?? [];
+      return kind === 'dynamic-import' && command && !names.includes(command)
+        ? { external: true }
+        : undefined;
+    });
+  },
+});
+
+const options = {
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -65,9 +78,22 @@ const { metafile } = await build({
   legalComments: 'none',
   metafile: true,
   logLevel: 'warning',
-});
+};
+
+rmSync('dist', { recursive: true, force: true });
+const [{ metafile }] = await Promise.all([
+  build({ ...options, entryPoints }),
+  build({
+    ...options,
+    entryPoints: [{ in: 'src/cli/main.entry.ts', out: 'reading' }],
+    plugins: [entriesApart, onlyCommands(READING_COMMANDS)],
+  }),
+]);
 const [uiInputs] = await Promise.all([buildUi(), buildPage()]);
 writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
+for (const flag of ['help', 'version']) {
+  writeFileSync(`dist/${flag}.txt`, execFileSync(process.execPath, ['dist/main.js', `--${flag}`]));
+}
 chmodSync('dist/devtap.js', 0o755);
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...Object.keys(metafile.inputs), ...uiInputs]));
 

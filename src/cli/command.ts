@@ -8,13 +8,16 @@ export interface CommandList {
   [name: string]: [summary: string, source: Load | CommandList];
 }
 
-/** Adds every command, but loads only the files of those that `isNamed`, so that start-up pays for one. */
-export async function addCommands(parent: Command, list: CommandList, isNamed: (name: string) => boolean) {
+/** Adds every command. Given the command line's words, it loads only the files of those that they name. */
+export async function addCommands(parent: Command, list: CommandList, words?: string[]) {
+  // A command's name may also follow flags. When it comes first, the other words are its operands.
+  const [first = '', ...rest] = words ?? [];
+  const named = Object.hasOwn(list, first) ? [first] : words;
   for (const [name, [summary, source]] of Object.entries(list)) {
     const command = parent.command(name).description(summary);
-    if (!isNamed(name)) continue;
+    if (named && !named.includes(name)) continue;
     if (typeof source === 'function') (await source()).define(command);
-    else await addCommands(command, source, isNamed);
+    else await addCommands(command, source, name === first ? rest : words);
   }
 }
 

@@ -16,13 +16,13 @@ const KEEP_MS = 30 * DAY;
 
 const checksumOf = (data: Buffer) => createHash('sha256').update(data).digest();
 
-/** Runs a CommonJS bundle, and keeps V8's bytecode for the next start. */
-export function runCached(filename: string): void {
+/** Runs a CommonJS bundle, and keeps V8's bytecode. That covers only what ran, so each `use` has its own. */
+export function runCached(filename: string, use: string): void {
   const { size, ctimeMs } = statSync(filename);
   const path = join(
     cacheFolder(),
     'compiled',
-    shortHash([process.version, filename, size, ctimeMs].join(), 16),
+    shortHash([process.version, filename, size, ctimeMs, use].join(), 16),
   );
   const cachedData = readCache(path);
   const source = `(function (require, __filename) {${readFileSync(filename, 'utf8')}\n})`;

@@ -3,9 +3,9 @@ import type { Command, Help } from 'commander';
 const USES = `devtap tells your AI agent what is broken right now, in any project.
 
 Usage:
-  devtap -- <command…>   run a command as usual; the agent can read its output
-  devtap                 run this project's instance, for scripts and browsers
-  devtap --hub           be the one MCP server of your AI client`;
+  devtap -- <command>  run a command as usual; the agent can read its output
+  devtap               run this project's instance, for scripts and browsers
+  devtap --hub         be the one MCP server of your AI client`;
 
 const EXAMPLES = `Examples:
   devtap install --after-edit

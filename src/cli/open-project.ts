@@ -1,19 +1,21 @@
 import { existsSync } from 'node:fs';
 import { watchSettings } from '../config/settings.ts';
 import { Project, type ReadOptions } from '../query/project.ts';
-import { defaultReader } from '../query/reader-name.ts';
 import { findProject, type ProjectIdentity } from '../registry/identity.ts';
 import { warn } from '../support/terminal.ts';
 import { chooseProject } from './choose-project.ts';
 import type { CommonFlags } from './flags/common.ts';
 
+export { readerOf } from './reader.ts';
+
+/** For a command that stays, and so follows edits to the config file. */
 export async function openProject(flags: CommonFlags, onUnreachable = warn): Promise<Project> {
   return new Project(await chooseProject(flags), { ...readOptionsOf(flags), onUnreachable });
 }
 
 export function readOptionsOf({ config, store }: CommonFlags): ReadOptions & { config?: string } {
   const settings = watchSettings(config);
-  if (settings.error) warn(`${settings.error}\nGoing on with the default settings.`);
+  if (settings.error) warn(`${settings.error}\nGoing on without its settings.`);
   if (config && !existsSync(settings.path))
     warn(`${settings.path} does not exist. Going on with the default settings.`);
   return { settings: () => settings.value, store, config };
@@ -22,8 +24,4 @@ export function readOptionsOf({ config, store }: CommonFlags): ReadOptions & { c
 /** A hub's own project. Unlike other commands, a hub may be outside any. */
 export async function ownProjectOf(flags: CommonFlags): Promise<ProjectIdentity | undefined> {
   return flags.session === 'pick' ? chooseProject(flags) : findProject(flags);
-}
-
-export function readerOf({ reader, adapter }: CommonFlags & { reader?: string }): string {
-  return reader ?? defaultReader({ adapter, client: 'cli' });
 }

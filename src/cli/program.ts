@@ -31,8 +31,10 @@ export async function createProgram(words?: string[]): Promise<Command> {
     // The flags after an unknown word are that word's own.
     .passThroughOptions();
   addHubFlags(program);
-  for (const [heading, commands] of Object.entries(COMMANDS)) {
-    await addCommands(program.commandsGroup(heading), commands, (name) => words?.includes(name) ?? true);
+  await addCommands(program, Object.assign({}, ...Object.values(COMMANDS)), words);
+  for (const command of program.commands) {
+    const heading = Object.keys(COMMANDS).find((each) => COMMANDS[each]?.[command.name()]);
+    if (heading) command.helpGroup(heading);
   }
   addCommonFlags(program);
   return program.allowExcessArguments().action(() => runRoot(program));

@@ -1,5 +1,5 @@
-import { styleText } from 'node:util';
-import displayWidth from 'fast-string-width';
+import { createRequire } from 'node:module';
+import { stripVTControlCharacters, styleText } from 'node:util';
 
 export type Style = Parameters<typeof styleText>[0];
 
@@ -19,4 +19,12 @@ export function formatTable(header: readonly string[], rows: readonly (readonly 
   const widths = header.map((_, column) => Math.max(...all.map((row) => displayWidth(row[column] ?? ''))));
   const pad = (cell: string, column: number) => cell + ' '.repeat((widths[column] ?? 0) - displayWidth(cell));
   return all.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+/** The library is loaded only for text that needs it, since every command imports this file. */
+function displayWidth(cell: string): number {
+  const text = stripVTControlCharacters(cell);
+  if (/^[ -~…]*$/.test(text)) return text.length;
+  const library: typeof import('fast-string-width') = createRequire(import.meta.url)('fast-string-width');
+  return library.default(text);
 }

@@ -115,6 +115,16 @@ test('--help has the uses, then the commands, then the flags', async () => {
   expect(await print('--version')).toBe(`${VERSION}\n`);
 });
 
+test('the quick starts lose nothing: the saved help, a tag named like a command, and settings', async () => {
+  const { cwd, print } = projectNamed('quick');
+  expect(await print('--help')).toBe(await print('help'));
+  storeRun(cwd, 'logs', 'main.c:3:1: error: 駅 sesame-42\n', 1);
+  storeRun(cwd, '駅駅', 'fine\n');
+  box.write(cwd, { 'c.json': { secrets: { patterns: ['sesame-\\d+'] } } });
+  expect(await print('status')).toMatch(/^logs {2}failed.*sesame-42\n駅駅 {2}ok/ms);
+  expect(await print('drain', '--tag', 'logs', '--config', 'c.json')).toContain('error: 駅 [redacted]');
+});
+
 describe('a usage error exits 2 and names the next step', () => {
   test.each([
     ['stauts', 'Did you mean "status"?'],

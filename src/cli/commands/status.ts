@@ -9,15 +9,16 @@ import { formatTable, paint } from '../../support/terminal.ts';
 import { adviseBrowser } from '../../tools/remark.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
-import { openProject, readerOf } from '../open-project.ts';
 import { print, printJson } from '../output.ts';
+import { readProject } from '../read-project.ts';
+import { readerOf } from '../reader.ts';
 
 export function define(command: Command): void {
   command.option('--reader <name>', 'count unread lines for this reader').action(withFlags(run));
 }
 
 async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
-  const project = await openProject(flags);
+  const project = await readProject(flags);
   const { runs } = await viewProject(project, { reader: readerOf(flags) });
   const tags = statusOf(runs);
   if (flags.json) return printJson({ project: project.identity, tags });

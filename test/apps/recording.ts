@@ -1,0 +1,48 @@
+// A scenario's output, edits and calls with their times, to be replayed without the tools.
+import { readProbes } from '../../src/query/probes.ts';
+import type { Stage } from './stage.ts';
+
+export interface Call {
+  cycle: number;
+  step: string;
+  /** When the call was made. */
+  time: number;
+}
+
+export async function record({ store, box, edits, scenario, projectId }: Stage, calls: Call[]) {
+  const stored = await store.listRuns();
+  const start = stored[0].startedAt;
+  const shifted = (item) => item && { ...item, time: item.time - start };
+  const runs = [];
+  for (const run of stored) {
+    const chunks = [];
+    const decoder = new TextDecoder();
+    for await (const { time, stream, data } of store.readChunks(run, 0)) {
+      chunks.push([
+        time - start,
+        stream,
+        decoder.decode(data, { stream: true }).replaceAll(box.root, '/home/ada'),
+      ]);
+    }
+    runs.push({
+      id: run.id,
+      tag: run.tag,
+      kind: run.kind,
+      startedAt: run.startedAt - start,
+      end: shifted(run.end),
+      chunks,
+    });
+  }
+  return {
+    scenario: scenario.name,
+    folder: `/home/ada/${scenario.app}`,
+    runs,
+    edits: edits.map(shifted),
+    probes: readProbes(projectId).map(({ runId, endTime, ...probe }) => ({
+      ...shifted(probe),
+      runId,
+      endTime: endTime - start,
+    })),
+    calls: calls.map(shifted),
+  };
+}

@@ -1,7 +1,9 @@
 // Scores drains of labelled logs: NAME.log holds a tool's output, NAME.json its exit code and true errors.
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { drain, isFailing, RunScanner } from '../src/digest/index.ts';
+import { RunScanner } from '../src/digest/index.ts';
+import { drain } from '../src/query/drain/compose.ts';
+import { judgeRuns } from '../src/query/state/judge.ts';
 import { createMask } from '../src/support/mask.ts';
 
 export const BUDGET = 6_000;
@@ -21,6 +23,8 @@ export interface Sample {
 export interface Answer {
   text: string;
   failing: boolean;
+  /** The errors that it calls "not rechecked", which is true of a fix that the log does not show. */
+  unchecked?: string;
 }
 
 export function loadSamples(folder: string): Sample[] {
@@ -50,9 +54,19 @@ export function digestOf({ bytes, command, exit_code, pty }: Sample) {
     summary,
     hiddenThrough: 0,
   } as const;
-  const describeSearch = (search) => `logs_search ${JSON.stringify(search)}`;
-  const { text } = drain([run], { maxChars: BUDGET, replay: false, now: 0, describeSearch });
-  return { text, failing: isFailing(end, summary), summary };
+  const calls = {
+    search: (search) => `logs_search ${JSON.stringify(search)}`,
+    recheck: 'recheck',
+    clear: 'logs_clear',
+  };
+  const [judged] = judgeRuns([{ ...run, isLocal: true, previous: [] }], { edits: [], probes: [], now: 0 });
+  const room = { chars: BUDGET, bytes: Infinity, lines: Infinity };
+  const { text } = drain([judged], { room, replay: false, now: 0, calls });
+  const unchecked = judged.problems
+    .filter(({ state }) => state === 'unchecked')
+    .flatMap(({ lines }) => lines)
+    .join('\n');
+  return { text, failing: judged.failing, unchecked, summary };
 }
 
 /** The baseline: colours removed, then half of the budget from each end. */
@@ -63,14 +77,14 @@ export function headAndTailOf({ bytes, exit_code }: Sample): Answer {
 }
 
 /** An error is delivered when the answer holds its text, its file's base name and its line number. */
-export function judge({ errors, fixed, exit_code }: Sample, { text, failing }: Answer) {
+export function judge({ errors, fixed, exit_code }: Sample, { text, failing, unchecked = '' }: Answer) {
   const isDelivered = (error: Sample['errors'][number]) =>
     text.includes(error.text) &&
     text.includes(basename(error.file ?? '')) &&
     (!error.line || new RegExp(`(?<!\\d)${error.line}(?!\\d)`).test(text));
   return {
     missed: errors.filter((error) => !isDelivered(error)),
-    stale: fixed.filter((message) => text.includes(message)),
+    stale: fixed.filter((message) => text.includes(message) && !unchecked.includes(message)),
     falseAlarm: failing && errors.length === 0 && !exit_code,
   };
 }

@@ -1,13 +1,19 @@
 // Pure functions: bytes → clean lines → problems → text within a budget.
 export { LineCleaner, type StyledLine } from './clean/cleaner.ts';
-export { drain, EARLIER_AFTER_MS } from './drain/drain.ts';
-export { hasNews, markAsRead, unreadLines } from './drain/marks.ts';
+export { PAGE_MARK } from './evidence/page.ts';
+export { isSuccess, triggerOf } from './evidence/requests.ts';
+export { concerns, covers, isLoadError, isSameProgram, isSyntaxError } from './evidence/scope.ts';
+export { Budget, charsOf, type Room } from './excerpt/budget.ts';
+export { excerpt } from './excerpt/excerpt.ts';
 export { describeProblem, mostTellingFirst } from './excerpt/ranking.ts';
+export type { ExcerptRequest } from './excerpt/request.ts';
 export { createLevelClassifier } from './parse/levels.ts';
+export { baseName, isLibrary } from './parse/places.ts';
 export { LastPass } from './scan/last-pass.ts';
 export { RunScanner } from './scan/scanner.ts';
 export { isError, isFailing, stateOf } from './state.ts';
+export { fingerprint } from './text.ts';
 export type * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */
-export const DIGEST_VERSION = 3;
+export const DIGEST_VERSION = 4;

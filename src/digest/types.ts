@@ -1,4 +1,4 @@
-import type { Level, Line, ReadMark, RunEnd, RunKind } from '../support/run.ts';
+import type { Line } from '../support/run.ts';
 
 /** A compiler's or linter's finding, a failed test, or what a running program threw or logged. */
 export type ProblemKind = 'build' | 'test' | 'runtime';
@@ -42,8 +42,50 @@ export interface Problem {
   endLine: number;
   firstTime: number;
   lastTime: number;
-  /** A runtime error last seen before the latest hot reload. */
-  beforeReload?: boolean;
+}
+
+/** What its program was doing when it printed a problem. That decides which evidence can retire it. */
+export type Stage = 'build' | 'tests' | 'startup' | 'serving';
+
+export interface TrackedProblem extends Problem {
+  stage: Stage;
+  /** What set it off: `GET /users`, `load http://localhost:5173/` or `click button#add on …`. */
+  triggers: string[];
+  /** It was seen in the source as it stood at this time: when its last build began, or else when it was printed. */
+  seenAt: number;
+  /** Its program has begun a rebuild or restarted since, or its page has loaded again. */
+  restartedAt?: number;
+  /** No error was printed, so a failed verdict or request stands for it. */
+  isStandIn?: boolean;
+  fixedBy?: Evidence;
+}
+
+/** Something that ran again. `evidence/scope.ts` says what each scope covers. */
+export interface Evidence {
+  scope: 'program' | 'build' | 'tests' | 'files' | 'startup' | 'trigger';
+  label: string;
+  /** When it began, so that it says nothing of later errors and edits. */
+  time: number;
+  names?: string[];
+  failed?: boolean;
+  isVague?: boolean;
+}
+
+/** What one program of a run is doing, for a drain that waits for it. */
+export interface Activity {
+  label: string;
+  /** The latest times at which it began to build, restart or load, oldest first. */
+  reactions: number[];
+  /** It has begun something, which is over at its verdict or after `quietMs` of silence. */
+  busy?: { since: number; quietMs: number };
+  /** Its latest output, and when the burst of output began that it belongs to. */
+  outputAt: number;
+  burstAt: number;
+  /** Its latest verdict, hot update or start of listening. */
+  settledAt: number;
+  /** How long after a verdict it has printed errors. */
+  lagMs: number;
+  isServer: boolean;
 }
 
 export interface TestCounts {
@@ -80,7 +122,17 @@ export interface WatchState {
 /** What was understood of a run's lines. */
 export interface Findings {
   /** The problems that hold now, in order of first appearance. */
-  problems: Problem[];
+  problems: TrackedProblem[];
+  /** The latest errors that evidence has retired. */
+  fixed: TrackedProblem[];
+  evidence: Evidence[];
+  activities: Activity[];
+  /** Requests as the server logged them, such as `GET /users?page=2`: those that failed, and the pages last served. */
+  requests: { failed: string[]; pages: string[] };
+  /** It compiles a source file when asked for it by its path, as Vite does. */
+  servesModules: boolean;
+  /** It compiles a page when asked for it, as Next does. */
+  isLazy: boolean;
   /** Distinct current problems, including any beyond the bound on `problems`. */
   errorCount: number;
   warningCount: number;
@@ -107,42 +159,4 @@ export interface Summary extends Findings {
   earlier: KeptLine[];
   /** What to know about how the output was read, such as its encoding. An excerpt opens with these. */
   notes: string[];
-}
-
-/** The latest run of one tag, as a drain takes it. */
-export interface DrainRun {
-  id: string;
-  /** What headers show: `[devtap: LABEL]`. */
-  label: string;
-  kind: RunKind;
-  startedAt: number;
-  end?: RunEnd;
-  /** Output that retention removed from the middle of the run. */
-  droppedBytes: number;
-  summary: Summary;
-  /** This reader's mark for the tag. It may be from a run that this one superseded. */
-  mark?: ReadMark;
-  /** Lines up to this one are hidden from this reader. */
-  hiddenThrough: number;
-  /** The most output lines that one drain shows of it. */
-  maxLines?: number;
-}
-
-export interface DrainOptions {
-  maxChars: number;
-  /** A further bound, in UTF-8 bytes. */
-  maxBytes?: number;
-  maxLines?: number;
-  /** Show the current state again, whatever the marks say. */
-  replay: boolean;
-  now: number;
-  /** Words the call that shows a run's lines, for the tool or the CLI. */
-  describeSearch(search: { run: string; fromLine?: number; level?: Level }): string;
-}
-
-export interface Drain {
-  /** Empty when there is nothing to report. */
-  text: string;
-  /** New marks by run id, only for runs that the text accounts for. */
-  marks: Map<string, ReadMark>;
 }

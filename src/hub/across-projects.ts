@@ -1,7 +1,7 @@
 import type { CallToolResult } from '@modelcontextprotocol/server';
 import { RESULT_BYTES, textOf, toResult } from '../mcp/answer.ts';
 import { parseArguments } from '../mcp/arguments.ts';
-import { DEFAULT_DRAIN_CHARS } from '../query/drain.ts';
+import { DEFAULT_DRAIN_CHARS } from '../query/drain/deliver.ts';
 import { listSome, plural } from '../support/format.ts';
 import { SECOND, within } from '../support/time.ts';
 import { EMPTY_META_KEY, type ProjectRequest } from '../tools/service.ts';
@@ -40,13 +40,12 @@ export async function callAcrossProjects(
     const request = requestFor(route);
     const result = await route.callTool(tool, countsChars ? { ...args, max_chars: share } : args, {
       ...request,
-      caller: { ...request.caller, budget: share },
+      caller: { ...request.caller, budget: share, isUnsigned: true },
     });
     if (result.isError) refusal ??= result;
     else if (result._meta?.[EMPTY_META_KEY]) quiet++;
     else {
-      // The project's name moves from the end of its answer to the top.
-      const section = `# ${request.caller.instanceId}\n${textOf(result).replace(/\n[^\n]*$/, '')}`;
+      const section = `# ${request.caller.instanceId}\n${textOf(result)}`;
       sections.push(section);
       room -= Buffer.byteLength(section) + 2;
     }

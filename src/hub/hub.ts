@@ -3,6 +3,7 @@ import { watchSettings } from '../config/settings.ts';
 import type { Offer } from '../mcp/mount.ts';
 import { providerMounts } from '../providers/mounts.ts';
 import { Providers } from '../providers/providers.ts';
+import { keepWatchingEdits } from '../query/edits/edit-log.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { log } from '../support/log.ts';
 import { instructionsFor } from '../tools/listing.ts';
@@ -51,6 +52,7 @@ proxy finds and calls the tools of mounted MCP servers, also those missing from 
 
 /** Everything that a hub offers, ready to be served over any transport. */
 export function createHub(options: HubOptions): Hub {
+  if (!options.projectsOnly) keepWatchingEdits();
   const settings = watchSettings(options.config);
   if (settings.error) log.warn(settings.error);
   if (options.config && !existsSync(settings.path)) log.warn(`${settings.path} does not exist yet.`);

@@ -8,6 +8,7 @@ import type { LogFiles } from './log-files/log-files.ts';
 import type { Processes } from './processes/processes.ts';
 
 export interface Instance extends Host, RunningInstance {
+  listeners: Host['listeners'];
   events: EventRecorder;
   processes: Processes;
   debug: DebugSessions;

@@ -2,6 +2,7 @@ import type { ReadResourceResult } from '@modelcontextprotocol/server';
 import { clientNameOf, progressReporter } from '../mcp/call.ts';
 import type { McpCall, Mount, Unsubscribe } from '../mcp/mount.ts';
 import { errorMessage } from '../support/errors.ts';
+import { ownIdentity } from '../system/process-identity.ts';
 import { listedPrompt, listedResource } from '../tools/listing.ts';
 import {
   CALLER_META_KEY,
@@ -49,7 +50,12 @@ export function projectMount(service: ProjectService, readerFor: (clientName: st
 }
 
 export function projectRequest(call: McpCall, caller: Caller): ProjectRequest {
-  return { caller, signal: call.context.mcpReq.signal, progress: progressReporter(call) };
+  return {
+    caller: { hub: ownIdentity(), ...caller },
+    signal: call.context.mcpReq.signal,
+    progress: progressReporter(call),
+    onDelivered: (callback) => call.onDelivered(callback),
+  };
 }
 
 /** Reads a resource over and over and reports each change. That works alike with an instance and without. */

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { watchProjectConfig } from '../config/project-config.ts';
 import type { Offer } from '../mcp/mount.ts';
 import { serveStream } from '../mcp/stream.ts';
+import { keepWatchingEdits } from '../query/edits/edit-log.ts';
 import { collectGarbageRegularly, forgetIfUnused } from '../query/gc.ts';
 import type { Project } from '../query/project.ts';
 import { defaultReader } from '../query/reader-name.ts';
@@ -17,6 +18,7 @@ import { localService } from '../tools/local-service.ts';
 import { OVERVIEW_METHOD, type ProjectService } from '../tools/service.ts';
 import { announceChanges } from './announce.ts';
 import { Browser } from './browser/browser.ts';
+import { recheckTabs } from './browser/recheck.ts';
 import { browserRemark } from './browser/remark.ts';
 import { DebugSessions } from './debug/debug-sessions.ts';
 import { EventRecorder } from './events/event-recorder.ts';
@@ -29,6 +31,7 @@ import { LogFiles } from './log-files/log-files.ts';
 import { Presence } from './presence.ts';
 import { suggestScripts } from './processes/listing.ts';
 import { Processes } from './processes/processes.ts';
+import { rerunFailed } from './processes/rerun-failed.ts';
 import { describePrompts } from './processes/status.ts';
 import { projectMount } from './project-mount.ts';
 import { RunFeed } from './run-feed.ts';
@@ -115,6 +118,7 @@ export async function startInstance(project: Project, options: InstanceOptions):
 
 async function assemble(project: Project, { port, background, lifetime }: InstanceOptions) {
   const { id, directory } = project.identity;
+  keepWatchingEdits();
   const http = await LoopbackServer.listen(id, port);
   const feed = new RunFeed(project);
   const host: Host = {
@@ -144,11 +148,15 @@ async function assemble(project: Project, { port, background, lifetime }: Instan
     logFiles,
     lifetime,
     gauges: () => [...parts, host.console].flatMap((part) => part.gauges()),
+    async recheck({ runs, loads }, timeoutMs, context) {
+      const live = { ...context, instance };
+      return (
+        await Promise.all([recheckTabs(live, loads, timeoutMs), rerunFailed(live, runs, timeoutMs)])
+      ).flat();
+    },
     async remark(runs, purpose, context) {
       const usual =
-        runs.length === 0
-          ? await suggestScripts({ ...context, instance })
-          : browserRemark(runs, instance, purpose);
+        runs.length === 0 ? await suggestScripts({ ...context, instance }) : browserRemark(instance, purpose);
       const lines = [...(await describePrompts(instance, runs)), logFiles.remark(), usual];
       return project.mask(lines.filter(Boolean).join('\n')) || undefined;
     },

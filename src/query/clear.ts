@@ -1,9 +1,9 @@
 import { type Clear, type ReaderState, readerState, retirements } from '../store/readers.ts';
 import { isFinal, type Run } from '../store/types.ts';
 import type { Project } from './project.ts';
+import { newReader, readReader } from './reader.ts';
 import { requireTagged, runsTagged } from './select.ts';
 import { currentFaults, stampOf } from './store-warnings.ts';
-import { newReader, readReader } from './views.ts';
 
 /** Hides what is there now from one reader's later calls. Returns the runs concerned. */
 export async function clearForReader(project: Project, reader: string, tag?: string): Promise<Run[]> {

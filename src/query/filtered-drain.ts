@@ -4,7 +4,8 @@ import type { Run } from '../store/types.ts';
 import { UsageError } from '../support/errors.ts';
 import type { ReadMark } from '../support/run.ts';
 import type { Project } from './project.ts';
-import { type RunView, readReader, viewProject } from './views.ts';
+import { readReader } from './reader.ts';
+import { type RunView, viewProject } from './views.ts';
 
 export interface FilterRequest {
   reader: string;

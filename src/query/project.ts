@@ -8,6 +8,7 @@ import { type Run, type RunStore, SourceUnreachable } from '../store/types.ts';
 import { shorten } from '../support/format.ts';
 import { createMask, type Mask } from '../support/mask.ts';
 import { projectDataFolder } from '../support/paths.ts';
+import { EditLog } from './edits/edit-log.ts';
 import { type LevelledLine, LineReaders } from './lines.ts';
 import { MergedStore } from './merged-store.ts';
 import { storeWarnings } from './store-warnings.ts';
@@ -32,6 +33,7 @@ export class Project {
   readonly identity: ProjectIdentity;
   /** The runs on this machine. */
   readonly files: FileStore;
+  readonly edits: EditLog;
   readonly #options: ReadOptions;
   readonly #lines: LineReaders;
   #sharing: { settingsJson: string; store: MergedStore } | undefined;
@@ -40,8 +42,13 @@ export class Project {
   constructor(identity: ProjectIdentity, options: ReadOptions) {
     this.identity = identity;
     this.files = new FileStore(identity.id);
+    this.edits = new EditLog(identity);
     this.#options = options;
     this.#lines = new LineReaders({ readChunks: (run, from) => this.store.readChunks(run, from) });
+  }
+
+  get settings(): Settings {
+    return this.#options.settings();
   }
 
   /** Every run that the project's readers see. */

@@ -12,17 +12,23 @@ export function essenceOf(words: readonly string[]): string {
 }
 
 /**
- * Of the latest runs, oldest first, those that ended and were run again the other way. The user's
- * `devtap -- npm test` and the agent's script `test` have two tags, but only one present.
+ * Of the latest runs, oldest first, those that ended and were run again the other way, each with that later run.
+ * The user's `devtap -- npm test` and the agent's script `test` have two tags, but only one present.
  */
-export function rerunElsewhere(latest: Run[]): Set<Run> {
-  const later = { command: new Set<string>(), process: new Set<string>() };
-  const rerun = new Set<Run>();
+export function rerunElsewhere(
+  latest: Run[],
+  project: { isOfThisMachine(run: Run): boolean },
+): Map<Run, Run> {
+  const later = { command: new Map<string, Run>(), process: new Map<string, Run>() };
+  const rerun = new Map<Run, Run>();
   for (const run of latest.toReversed()) {
     if (run.kind !== 'command' && run.kind !== 'process') continue;
-    const work = [run.host, run.folder, essenceOf(run.command)].join('\0');
-    if (run.end && later[run.kind === 'command' ? 'process' : 'command'].has(work)) rerun.add(run);
-    later[run.kind].add(work);
+    const work = [project.isOfThisMachine(run) ? '' : run.host, run.folder, essenceOf(run.command)].join(
+      '\0',
+    );
+    const again = run.end && later[run.kind === 'command' ? 'process' : 'command'].get(work);
+    if (again) rerun.set(run, again);
+    later[run.kind].set(work, run);
   }
   return rerun;
 }

@@ -4,8 +4,8 @@ import { GuardedRegex } from '../support/guarded-regex.ts';
 import { hiddenThrough } from './clear.ts';
 import { type LevelFilter, type LevelledLine, reachesLevel } from './lines.ts';
 import type { Project } from './project.ts';
+import { readReader } from './reader.ts';
 import { requireRun, requireTagged } from './select.ts';
-import { readReader } from './views.ts';
 
 export interface Search {
   reader: string;

@@ -1,8 +1,10 @@
-import { describeProblem, EARLIER_AFTER_MS, isError, unreadLines } from '../digest/index.ts';
+import { describeProblem, isError, mostTellingFirst } from '../digest/index.ts';
 import type { Run } from '../store/types.ts';
 import { formatDuration, plural } from '../support/format.ts';
 import type { RunState } from '../support/run.ts';
 import { DAY } from '../support/time.ts';
+import { isEarlier } from './drain/compose.ts';
+import { openErrors, unreadLines } from './drain/marks.ts';
 import type { Project } from './project.ts';
 import { type RunView, viewProject } from './views.ts';
 
@@ -18,6 +20,10 @@ export interface TagStatus {
   age_ms: number;
   live: boolean;
   failing: boolean;
+  /** It had errors, and something has changed since that no evidence has followed. */
+  unchecked: boolean;
+  /** What that was: `src/a.ts changed`. */
+  changed?: string;
   /** A failure that nobody has rerun for two hours. */
   earlier: boolean;
   errors: number;
@@ -29,15 +35,19 @@ export interface TagStatus {
 
 /** Each tag's state: what is broken first, then what runs, then the rest, newest first within each. */
 export function statusOf(runs: RunView[], now = Date.now()): TagStatus[] {
-  const rank = (status: TagStatus) => (status.earlier ? 3 : status.failing ? 0 : status.live ? 1 : 2);
+  const rank = (status: TagStatus) =>
+    status.earlier ? 3 : status.failing ? 0 : status.unchecked ? 0.5 : status.live ? 1 : 2;
   return runs
     .map((view) => statusOfRun(view, now))
-    .filter((status) => status.live || status.failing || status.unread > 0 || status.age_ms < DAY)
+    .filter(
+      (status) =>
+        status.live || status.failing || status.unchecked || status.unread > 0 || status.age_ms < DAY,
+    )
     .sort((a, b) => rank(a) - rank(b) || a.age_ms - b.age_ms);
 }
 
 export async function failingTags(project: Project): Promise<string[]> {
-  const { runs } = await viewProject(project);
+  const { runs } = await viewProject(project, { ignoresEdits: true });
   return runs.filter((view) => view.failing).map((view) => view.label);
 }
 
@@ -59,6 +69,7 @@ export function describeAge({ age_ms, live }: TagStatus): string {
 export function describeStatus(status: TagStatus): string {
   const facts = [
     describeState(status.state, { exitCode: status.exit_code, signal: status.signal }),
+    status.unchecked && `not rechecked since ${status.changed}`,
     describeAge(status),
     status.errors > 0 && plural(status.errors, 'error'),
     status.warnings > 0 && plural(status.warnings, 'warning'),
@@ -70,9 +81,11 @@ export function describeStatus(status: TagStatus): string {
 }
 
 function statusOfRun(view: RunView, now: number): TagStatus {
-  const { end, summary, failing } = view;
+  const { end, summary, failing, unchecked } = view;
   const ageMs = Math.max(0, now - (end?.time ?? view.startedAt));
-  const errors = view.problems.filter(isError);
+  const errors = openErrors(view);
+  const [first] = mostTellingFirst(failing ? errors.filter(({ state }) => state === 'failing') : errors);
+  const unlisted = summary.errorCount - summary.problems.filter(isError).length;
   const isWhole = view.hiddenThrough === 0;
   return {
     tag: view.label,
@@ -83,11 +96,15 @@ function statusOfRun(view: RunView, now: number): TagStatus {
     age_ms: ageMs,
     live: !end,
     failing,
-    earlier: failing && end !== undefined && ageMs > EARLIER_AFTER_MS,
-    errors: !failing ? 0 : isWhole ? summary.errorCount : errors.length,
-    warnings: isWhole ? summary.warningCount : view.problems.length - errors.length,
+    unchecked,
+    changed: unchecked ? errors[0]?.changed : undefined,
+    earlier: isEarlier(view, now),
+    errors:
+      errors.filter(({ isStandIn }) => !(isStandIn && end)).length +
+      (isWhole && errors.length > 0 ? unlisted : 0),
+    warnings: isWhole ? summary.warningCount : view.problems.filter((problem) => !isError(problem)).length,
     unread: view.hidden ? 0 : Math.max(0, unreadLines(view)),
-    first_error: failing && errors[0] && !view.hidden ? describeProblem(errors[0]) : undefined,
+    first_error: first && !view.hidden ? describeProblem(first) : undefined,
     urls: end ? [] : summary.urls.slice(0, 2).map(({ url }) => url),
   };
 }

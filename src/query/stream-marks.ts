@@ -2,8 +2,8 @@ import { readerState } from '../store/readers.ts';
 import { errorMessage } from '../support/errors.ts';
 import { log } from '../support/log.ts';
 import type { Project } from './project.ts';
+import { newReader, readReader } from './reader.ts';
 import type { StreamedLine } from './stream.ts';
-import { newReader, readReader } from './views.ts';
 
 /** Streamed lines have marks of their own, so that a drain still reports the errors among them. */
 const streamReader = (reader: string) => `${reader} (stream)`;

@@ -3,9 +3,9 @@ import { type Arrivals, arrivalsOf, isNewArrival } from './arrivals.ts';
 import { hiddenThrough } from './clear.ts';
 import { type LevelFilter, type LevelledLine, reachesLevel } from './lines.ts';
 import type { Project } from './project.ts';
+import { readReader } from './reader.ts';
 import { runsTagged } from './select.ts';
 import { type Bookmark, bookmarkAfter, countUnchanged, type StreamCursor } from './stream-cursor.ts';
-import { readReader } from './views.ts';
 
 export interface StreamedLine extends LevelledLine {
   run: Run;

@@ -1,89 +1,164 @@
-import { type DrainRun, isError, isFailing, type Problem, stateOf } from '../digest/index.ts';
-import { type Clear, type ReaderState, readerState, retirements } from '../store/readers.ts';
+import { setTimeout as delay } from 'node:timers/promises';
+import { type Clear, retirements } from '../store/readers.ts';
 import { type Run, SourceUnreachable } from '../store/types.ts';
-import type { RunState } from '../support/run.ts';
-import type { Snapshot } from '../support/shared-value.ts';
-import { DAY } from '../support/time.ts';
+import { HOUR, MINUTE } from '../support/time.ts';
+import { withoutRunOutput } from './edits/own-output.ts';
+import type { Edit } from './edits/tree.ts';
+import { type EditsInDoubt, editsInDoubt } from './edits/unseen.ts';
+import { readProbes } from './probes.ts';
 import type { Project } from './project.ts';
+import { type ReaderSnapshot, readReader } from './reader.ts';
 import { rerunElsewhere } from './reruns.ts';
 import { requireTagged } from './select.ts';
-import { withoutTabEchoes } from './tab-echoes.ts';
+import { judgeRuns } from './state/judge.ts';
+import { hasExited, hasFailed } from './state/open-errors.ts';
+import type { JudgedRun, PastRun, ScannedRun } from './state/types.ts';
+import { waitUntil } from './state/wait.ts';
 
-/** A tag's latest run as one reader sees it. */
-export interface RunView extends DrainRun {
+/** A run takes over the open errors of this many runs before it, if they ended shortly before it began. */
+const CARRIED = { runs: 3, afterFailureMs: 2 * HOUR, afterStopMs: 10 * MINUTE };
+const POLL_MS = 40;
+
+interface StoredRun extends ScannedRun {
   run: Run;
-  state: RunState;
-  /** It is broken now, and nobody has cleared that. */
-  failing: boolean;
-  /** Its current problems, less those that were cleared. */
-  problems: Problem[];
   /** It has ended, and this reader cleared all of it. */
   hidden: boolean;
 }
 
-export interface ProjectView {
+/** A tag's latest run as one reader sees it. */
+export type RunView = StoredRun & JudgedRun;
+
+export interface ProjectView extends EditsInDoubt {
   runs: RunView[];
+  /** The source edits since the oldest of the runs began, oldest first. */
+  edits: Edit[];
   /** The reader's state that the view was made from. */
-  reader: Snapshot<ReaderState> & { value: ReaderState };
+  reader: ReaderSnapshot;
+}
+
+export interface ViewScope {
+  /** Without it, the view is that of a reader that has read nothing. */
+  reader?: string;
+  tag?: string;
+  /** How long to wait for live runs to answer the latest edit. */
+  timeoutMs?: number;
+  signal?: AbortSignal;
+  /** Leaves the source files alone, for a glance at many projects. No problem is then unchecked by an edit. */
+  ignoresEdits?: boolean;
 }
 
 export const isServer = ({ end, kind, summary }: RunView) =>
   !end && kind !== 'browser' && summary.urls.length > 0;
 
-export function readReader(project: Project, reader: string | undefined): ProjectView['reader'] {
-  const seen = reader === undefined ? undefined : readerState(project.identity.id, reader).read();
-  return { generation: seen?.generation ?? 0, value: seen?.value ?? newReader() };
+/** The present of a project, oldest run first. */
+export async function viewProject(project: Project, scope: ViewScope = {}): Promise<ProjectView> {
+  const { tag, timeoutMs = 0, signal } = scope;
+  const deadline = performance.now() + timeoutMs;
+  let changed: Promise<Edit[]> | undefined;
+  for (; ; await delay(POLL_MS, undefined, { signal })) {
+    // Read first: marks that another process saves later must not get ahead of the listing.
+    const reader = readReader(project, scope.reader);
+    const latest = await project.store.listRuns({
+      latest: true,
+      since: tag === undefined ? reader.value.since : undefined,
+    });
+    const wanted = requireTagged(project, latest, tag);
+    // What another tag has seen or printed is evidence too.
+    const listed = latest.filter((run) => wanted.includes(run) || !run.end);
+    const local = listed.filter((run) => project.isOfThisMachine(run));
+    const since = Math.min(...local.map(({ startedAt }) => startedAt));
+    changed ??= local.length > 0 && !scope.ignoresEdits ? project.edits.since(since) : Promise.resolve([]);
+    const history = lazily(() => project.files.listRuns());
+    const scanned = await scanRuns(project, listed, rerunElsewhere(latest, project), reader, history);
+    const edits = await editsAmong(await changed, scanned, history);
+    const now = Date.now();
+    const awaited = scanned.filter(({ run }) => wanted.includes(run));
+    if (performance.now() < deadline && waitUntil(awaited, edits, now) > now) continue;
+
+    const probes = scanned.some(({ end }) => !end) ? readProbes(project.identity.id) : [];
+    const runs = judgeRuns(scanned, { edits, probes, now }).filter(({ run }) => wanted.includes(run));
+    return { runs, edits, reader, ...editsInDoubt(awaited, edits, probes, now) };
+  }
 }
 
-export function newReader(): ReaderState {
-  return { version: 1, since: Date.now() - DAY, marks: {}, clears: {} };
+function lazily<T>(make: () => T): () => T {
+  let value: T | undefined;
+  return () => (value ??= make());
 }
 
-/** The present of a project, oldest run first. Without `reader`, as a reader that has read nothing sees it. */
-export async function viewProject(
+async function scanRuns(
   project: Project,
-  { reader, tag }: { reader?: string; tag?: string } = {},
-): Promise<ProjectView> {
-  // Read first: marks that another process saves later must not get ahead of the listing.
-  const seen = readReader(project, reader);
-  const { since, marks, clears } = seen.value;
+  runs: Run[],
+  rerun: Map<Run, Run>,
+  reader: ReaderSnapshot,
+  history: () => Promise<Run[]>,
+) {
+  const { marks, clears } = reader.value;
   const retired = [project.identity, project.folderProject].map(
     (identity) => (identity && retirements(identity.id).read().value?.clears) ?? {},
   );
-  const latest = await project.store.listRuns({ latest: true, since: tag === undefined ? since : undefined });
-
-  const rerun = rerunElsewhere(latest);
-  const scanned = [];
-  for (const run of requireTagged(project, latest, tag)) {
+  const scanned: StoredRun[] = [];
+  for (const run of runs) {
     const forAll = retired.map((some) => clearOf(run, some)).find(Boolean);
     if (forAll?.whole || rerun.has(run)) continue;
     const summary = await project.summaryOf(run).catch(unlessUnreachable);
-    if (summary) scanned.push({ run, startedAt: run.startedAt, summary, forAll });
-  }
-  const tabs = scanned.filter(({ run }) => run.kind === 'browser');
-
-  const runs: RunView[] = [];
-  for (const { run, forAll, summary: whole } of scanned) {
-    const summary = run.kind === 'browser' ? whole : withoutTabEchoes(whole, tabs);
+    if (!summary) continue;
     const forReader = clearOf(run, clears);
-    const hiddenThrough = Math.max(forAll?.line ?? 0, forReader?.line ?? 0);
-    const problems = summary.problems.filter((problem) => problem.lastLine > hiddenThrough);
-    const errorsCleared = hiddenThrough > 0 && !run.end && !problems.some(isError);
-    const state = stateOf(run.end, summary);
-    runs.push({
+    const isLocal = project.isOfThisMachine(run);
+    const replaced = [...rerun].find(([, later]) => later === run)?.[0];
+    const ownMark = marks[run.key];
+    const mark = replaced && ownMark?.runId !== run.id ? (marks[replaced.key] ?? ownMark) : ownMark;
+    // After an exit code, earlier runs matter only for telling the reader which of their errors are fixed.
+    const needsPrevious =
+      isLocal && run.kind !== 'browser' && (!hasExited(run.end) || mark?.errors !== undefined);
+    const clearedThrough =
+      [...retired, clears]
+        .map((some) => some[run.key]?.runId ?? '')
+        .sort()
+        .at(-1) ?? '';
+    const isBefore = ({ id, key }: Run) =>
+      (key === run.key || key === replaced?.key) && id < run.id && id > clearedThrough;
+    scanned.push({
       ...run,
       run,
       label: project.labelOf(run),
+      isLocal,
       summary,
-      mark: marks[run.key],
-      hiddenThrough,
-      problems,
-      state: errorsCleared && state === 'failed' ? 'running' : state,
-      failing: !errorsCleared && isFailing(run.end, summary),
+      previous: needsPrevious ? await openRunsBefore(project, run, (await history()).filter(isBefore)) : [],
+      mark,
+      hiddenThrough: Math.max(forAll?.line ?? 0, forReader?.line ?? 0),
       hidden: forReader?.whole ?? false,
     });
   }
-  return { runs, reader: seen };
+  return scanned;
+}
+
+async function openRunsBefore(project: Project, run: Run, before: Run[]): Promise<PastRun[]> {
+  const previous: PastRun[] = [];
+  let next = run;
+  for (const earlier of before.slice(-CARRIED.runs).reverse()) {
+    const { end, startedAt } = earlier;
+    const gapMs = next.startedAt - (end?.time ?? next.startedAt);
+    const isOpen = hasFailed(end)
+      ? gapMs < CARRIED.afterFailureMs
+      : !hasExited(end) && gapMs < CARRIED.afterStopMs;
+    if (!isOpen) break;
+    previous.push({ startedAt, end, summary: await project.summaryOf(earlier) });
+    next = earlier;
+  }
+  return previous;
+}
+
+async function editsAmong(
+  changed: Edit[],
+  scanned: StoredRun[],
+  history: () => Promise<Run[]>,
+): Promise<Edit[]> {
+  if (changed.length === 0) return changed;
+  const superseded = (await history()).filter(
+    ({ id, end }) => hasExited(end) && !scanned.some((run) => run.id === id),
+  );
+  return withoutRunOutput(changed, [...scanned.filter(({ isLocal }) => isLocal), ...superseded]);
 }
 
 /** A run whose database has stopped answering is left out, and so stays unread. */

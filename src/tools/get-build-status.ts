@@ -1,9 +1,11 @@
 import { countFitting } from '../mcp/answer.ts';
+import { describeDoubt } from '../query/drain/describe.ts';
 import { HOW_TO_CAPTURE } from '../query/select.ts';
 import { describeAge, describeStatus, statusOf } from '../query/status.ts';
 import { viewProject } from '../query/views.ts';
 import { listSome, plural } from '../support/format.ts';
 import { readerArgument } from './arguments.ts';
+import { toolCalls } from './get-build-errors.ts';
 import { remarkOn } from './remark.ts';
 import { defineTool, READ_ONLY } from './tool.ts';
 
@@ -19,16 +21,20 @@ export const getBuildStatus = defineTool({
   listedPerProject: true,
   async run({ reader }, context) {
     const { project, budget } = context;
-    const { runs } = await viewProject(project, { reader: reader ?? context.reader });
+    const view = await viewProject(project, { reader: reader ?? context.reader });
+    const { runs } = view;
     const statuses = statusOf(runs);
     if (statuses.length === 0) return { text: `No current runs. ${HOW_TO_CAPTURE}`, empty: true };
 
     const earlier = statuses
       .filter((status) => status.earlier)
       .map((status) => `${status.tag} failed ${describeAge(status)}`);
+    const { remarks, advice } = await remarkOn(runs, 'status', context);
     const closing = [
       earlier.length > 0 && `earlier: ${listSome(earlier, MAX_EARLIER_SHOWN)}`,
-      await remarkOn(runs, 'status', context),
+      describeDoubt({ ...view, loaded: [] }, toolCalls(context), Date.now()),
+      ...remarks,
+      remarks.length === 0 && advice,
     ].filter((line) => typeof line === 'string');
     const lines = statuses.filter((status) => !status.earlier).map(describeStatus);
     const shown = countFitting(lines, budget - Buffer.byteLength(closing.join('\n')) - 100);

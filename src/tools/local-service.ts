@@ -1,33 +1,33 @@
 import { ProtocolError, ProtocolErrorCode } from '@modelcontextprotocol/server';
-import { type Answer, failure, fitAnswer, RESULT_BYTES, toResult } from '../mcp/answer.ts';
+import { type Answer, failure, fitAnswer, RESULT_BYTES, textOf, toResult } from '../mcp/answer.ts';
 import type { Project } from '../query/project.ts';
+import { settleDelivery } from '../query/reader.ts';
 import { failingTags } from '../query/status.ts';
 import { shorten } from '../support/format.ts';
 import type { Mask } from '../support/mask.ts';
 import { isRecord } from '../support/values.ts';
+import { recordCall } from './call-log.ts';
 import type { CallContext } from './context.ts';
 import { type RunningInstance, requireInstance } from './context.ts';
 import { getBuildErrors } from './get-build-errors.ts';
 import { logsFeature } from './logs/feature.ts';
-import { EMPTY_META_KEY, type ProjectRequest, type ProjectService } from './service.ts';
-import { signatureOf } from './signature.ts';
-import type { Tool, ToolAnswer } from './tool.ts';
+import { type Caller, EMPTY_META_KEY, type ProjectRequest, type ProjectService } from './service.ts';
+import type { ToolAnswer } from './tool.ts';
 
-/** Room for the warning that a shared store did not answer. */
-const WARNING_BYTES = 300;
+/** Room for the warning that a database did not answer, which only reading can find out. */
+const WARNING_BYTES = 310;
 
 /** Runs a project's definitions in this process: in its instance, or on its store alone. */
 export function localService(project: Project, instance?: RunningInstance): ProjectService {
-  const signature = signatureOf(project);
-  const contextOf = ({ caller, signal, progress }: ProjectRequest): CallContext => ({
+  const signatureFor = ({ isUnsigned }: Caller) =>
+    isUnsigned ? '' : `(project: ${shorten(project.identity.name, 60)})`;
+  const contextOf = ({ caller, signal, progress }: ProjectRequest, reserved = 0): CallContext => ({
     project,
     instance,
     reader: caller.reader,
-    budget:
-      (caller.budget ?? RESULT_BYTES) -
-      Buffer.byteLength(signature) -
-      1 -
-      (project.shared ? WARNING_BYTES : 0),
+    hub: caller.hub,
+    signature: signatureFor(caller),
+    budget: (caller.budget ?? RESULT_BYTES) - Buffer.byteLength(signatureFor(caller)) - 1 - reserved,
     signal,
     progress: (message) => progress?.(project.mask(message)),
     describeCall(tool, args = {}) {
@@ -43,7 +43,15 @@ export function localService(project: Project, instance?: RunningInstance): Proj
 
   return {
     async callTool(tool, args, request) {
-      const context = contextOf(request);
+      const startedAt = Date.now();
+      const warningsOf = () =>
+        logsFeature.tools.includes(tool) ? project.warnings().map((warning) => `warning: ${warning}`) : [];
+      const reserved =
+        tool === getBuildErrors
+          ? 0
+          : Buffer.byteLength(warningsOf().join('\n')) + (project.usesDatabase ? WARNING_BYTES : 0);
+      const context = contextOf(request, reserved);
+      settleWhenOver(project, args, request);
       let answer: ToolAnswer;
       try {
         if (tool.live) requireInstance(context);
@@ -53,9 +61,20 @@ export function localService(project: Project, instance?: RunningInstance): Proj
         answer = failure(error);
       }
       const safe = answer.verbatim ? answer : fitAnswer(maskAnswer(answer, project.mask), context.budget);
-      const warning = sourceWarning(project, tool);
-      const result = toResult({ ...safe, text: [safe.text, warning, signature].filter(Boolean).join('\n') });
-      return answer.empty && !project.shared?.warning
+      const warnings = answer.hasWarnings ? [] : warningsOf();
+      const result = toResult({
+        ...safe,
+        text: [safe.text, ...warnings, context.signature].filter(Boolean).join('\n'),
+      });
+      recordCall(project, {
+        reader: readerOf(args, request),
+        tool: tool.name,
+        args,
+        answer: textOf(result),
+        isError: answer.isError,
+        startedAt,
+      });
+      return answer.empty && warnings.length === 0
         ? { ...result, _meta: { [EMPTY_META_KEY]: true } }
         : result;
     },
@@ -90,10 +109,23 @@ export function localService(project: Project, instance?: RunningInstance): Proj
   };
 }
 
-/** For the tools that read runs. A drain has the warning in its header already. */
-function sourceWarning({ shared }: Project, tool: Tool): string | undefined {
-  const isDue = shared?.warning && logsFeature.tools.includes(tool) && tool !== getBuildErrors;
-  return isDue ? shorten(`warning: ${shared.warning}`, WARNING_BYTES - 1) : undefined;
+export const readerOf = ({ reader }: Record<string, unknown>, { caller }: ProjectRequest) =>
+  typeof reader === 'string' && reader ? reader : caller.reader;
+
+/** Once this process has written the answer, or the call is cancelled, the reader's cursor stays or moves back. */
+export function settleWhenOver(
+  project: Project,
+  args: Record<string, unknown>,
+  request: ProjectRequest,
+): void {
+  const { caller, signal, onDelivered } = request;
+  if (caller.hub?.pid !== process.pid) return;
+  const takeBack = () => settleDelivery(project, readerOf(args, request), false);
+  signal.addEventListener('abort', takeBack);
+  onDelivered?.(() => {
+    signal.removeEventListener('abort', takeBack);
+    settleDelivery(project, readerOf(args, request), true);
+  });
 }
 
 function maskAnswer(answer: Answer, mask: Mask): Answer {

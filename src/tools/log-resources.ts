@@ -1,10 +1,10 @@
-import { drain } from '../digest/index.ts';
-import { DEFAULT_DRAIN_CHARS } from '../query/drain.ts';
+import { drain } from '../query/drain/compose.ts';
+import { DEFAULT_DRAIN_CHARS } from '../query/drain/deliver.ts';
 import { HOW_TO_CAPTURE } from '../query/select.ts';
 import { type RunView, viewProject } from '../query/views.ts';
 import type { CallContext } from './context.ts';
 import type { ResourceDefinition } from './feature.ts';
-import { describeSearchCall } from './get-build-errors.ts';
+import { toolCalls } from './get-build-errors.ts';
 import { LinePage } from './logs/line-page.ts';
 
 const RECENT_LINES = 100;
@@ -35,16 +35,10 @@ export const currentErrors: ResourceDefinition = {
   },
 };
 
-/** The failing runs as a drain shows them, without moving any cursor. Empty when there are none. */
-export function describeFailures(runs: RunView[], { budget, describeCall }: CallContext): string {
-  return drain(
-    runs.filter((run) => run.failing),
-    {
-      maxChars: DEFAULT_DRAIN_CHARS,
-      maxBytes: budget,
-      replay: true,
-      now: Date.now(),
-      describeSearch: describeSearchCall(describeCall),
-    },
-  ).text;
+/** The runs with open errors as a drain shows them, without moving any cursor. Empty when there are none. */
+export function describeFailures(runs: RunView[], context: CallContext): string {
+  const room = { chars: DEFAULT_DRAIN_CHARS, bytes: context.budget, lines: Infinity };
+  const broken = runs.filter(({ failing, unchecked }) => failing || unchecked);
+  const opening = context.project.warnings().map((warning) => `warning: ${warning}`);
+  return drain(broken, { room, replay: true, now: Date.now(), calls: toolCalls(context), opening }).text;
 }

@@ -1,5 +1,7 @@
 import type { CallToolResult, GetPromptResult, ReadResourceResult } from '@modelcontextprotocol/server';
 import * as z from 'zod';
+import { isRecord } from '../support/values.ts';
+import type { ProcessIdentity } from '../system/process-identity.ts';
 import type { PromptDefinition, ResourceDefinition } from './feature.ts';
 import type { Tool } from './tool.ts';
 
@@ -11,6 +13,10 @@ export const callerSchema = z.object({
   /** What the caller must pass to reach this project again. */
   instanceId: z.string().optional(),
   budget: z.number().optional(),
+  /** The caller names the project itself, in an answer that covers several. */
+  isUnsigned: z.boolean().optional(),
+  /** The process that writes the answer to the client. A cursor moves for good only once it has. */
+  hub: z.custom<ProcessIdentity>((value) => isRecord(value) && typeof value.pid === 'number').optional(),
 });
 
 export type Caller = z.output<typeof callerSchema>;
@@ -33,6 +39,7 @@ export type Overview = z.output<typeof overviewSchema>;
 export interface ProjectRequest {
   caller: Caller;
   signal: AbortSignal;
+  onDelivered?(callback: () => unknown): void;
   progress?: (message: string) => void;
 }
 

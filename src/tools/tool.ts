@@ -9,6 +9,8 @@ export interface ToolAnswer extends Answer {
   empty?: boolean;
   /** Already masked and sized. Any other answer is masked, and cut to the budget. */
   verbatim?: boolean;
+  /** It already says what the store has lost or cannot read. */
+  hasWarnings?: boolean;
 }
 
 interface ToolSpec<Shape extends z.ZodRawShape, Args, Context> {

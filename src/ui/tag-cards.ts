@@ -44,13 +44,13 @@ export async function readTags(project: Project): Promise<Pick<ProjectCard, 'tag
 
 /** Errors first. A command that has passed or was stopped has none, whatever it printed. */
 function problemsOf(project: Project, view: RunView): ProblemCard[] {
-  const errors = view.failing || !view.end ? view.problems.filter(isError) : [];
+  const errors = view.problems.filter(({ state, isStandIn }) => state && !(isStandIn && view.end));
   const warnings = view.problems.filter((problem) => !isError(problem));
   const cards = [...errors, ...warnings].map((problem, index): ProblemCard => {
     const { id, severity, message, file, count, lines, firstLine } = problem;
     return {
       ...{ id, severity, count, firstLine },
-      state: problem.beforeReload ? 'unchecked' : 'failing',
+      state: problem.state === 'unchecked' ? 'unchecked' : 'failing',
       message: brief(message),
       place: file && index < MAX_PROBLEMS ? placeOf({ ...problem, file }, project, view.run) : undefined,
       lines: lines.slice(0, MAX_PROBLEM_LINES).map(brief),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { HOUR } from '../../src/support/time.ts';
-import { drainAll, repeated, TestRun } from './support.ts';
+import { drainAll, judge, repeated, TestRun } from './support.ts';
 
 const noise = repeated(3_000, (n) => `copied asset ${n} of 6000`);
 const compileError = (n: number) => `src/m${n}.c:${n}:1: error: 'name${n}' is undeclared`;
@@ -106,9 +106,9 @@ test('a failed run that gets no room is named', () => {
     new TestRun(tag).print(...repeated(9, compileError)).exit(1),
   );
   expect(drainAll(runs, { maxLines: 3 }).split('\n')).toEqual([
-    '[devtap: api] Build failed (exit code 1):',
+    '[devtap: docs] Build failed (exit code 1):',
     expect.stringContaining('name1'),
-    '2 more runs unread: web (failing), docs (failing). Drain again.',
+    '2 more runs unread: web (failing), api (failing). Drain again.',
   ]);
 });
 
@@ -129,7 +129,7 @@ describe('a watcher', () => {
   const broken = () =>
     new TestRun().print(REBUILD, compileError(1), '10:15:01 AM - Found 1 error. Watching for file changes.');
 
-  test('goes from failed through building to ok, and counts the fixed without quoting them', () => {
+  test('goes from failed through building to ok, and names the fix once', () => {
     const run = broken();
     expect([run.state, run.drain()]).toEqual(['failed', expect.stringContaining('name1')]);
     expect(run.print(REBUILD).state).toBe('building');
@@ -137,8 +137,13 @@ describe('a watcher', () => {
     expect(during).toContain('A rebuild is in progress');
     expect(run.print('10:15:02 AM - Found 0 errors. Watching for file changes.').state).toBe('ok');
     const after = run.drain();
-    expect(after).toContain('Build succeeded:\n1 error fixed since you last looked.');
-    expect(during + after).not.toContain('name1');
+    expect(during).toContain(
+      "not rechecked: dev: src/m1.c:1: 'name1' is undeclared. Since then a rebuild began.",
+    );
+    expect(after).toMatch(
+      /Build succeeded:\n.*Found 0 errors.*\n\nfixed: dev: src\/m1.c:1: 'name1' is undeclared$/,
+    );
+    expect(run.drain()).toBe('');
   });
 
   test('is never ok without a word of success', () => {
@@ -161,10 +166,13 @@ describe('a watcher', () => {
     expect(rerun.exit(1).errors).toHaveLength(1);
   });
 
-  test('counts a crash as fixed once the program runs again', () => {
+  test('counts a crash as fixed once the program listens, and not for a mere restart', () => {
     const run = new TestRun().print('TypeError: no cart', '[nodemon] app crashed - waiting for file changes');
     run.drain();
-    expect(run.print('[nodemon] restarting due to changes...', 'up').drain()).toContain('1 error fixed');
+    expect(run.print('[nodemon] restarting due to changes...', 'up').drain()).toContain(
+      'not rechecked: dev: TypeError: no cart',
+    );
+    expect(run.print('Listening on port 3000').drain()).toContain('fixed: dev: TypeError: no cart');
   });
 
   test('that compiles file by file clears only the errors of the file that it names', () => {
@@ -179,12 +187,9 @@ describe('a watcher', () => {
     ['gradle', 'ok', ['Change detected, executing build...', 'BUILD SUCCESSFUL in 1s']],
     ['cargo watch', 'ok', ["[Running 'cargo check']", '[Finished running. Exit status: 0]']],
     ['next', 'ok', [' ○ Compiling / ...', ' ✓ Compiled / in 90ms']],
-    ['vitest', 'ok', [' RERUN  src/m1.c x1', ' PASS  Waiting for file changes...']],
     ['astro', 'ok', ['10:15:00 [watch] src/m1.c']],
     ['parcel', 'ok', ['🚨 Build failed.', '✨ Built in 9ms']],
     ['wrangler', 'ok', ['⎔ Reloading local server...', 'Ready on http://localhost:8787']],
-    ['a bare notice', 'running', ['change:src/m1.c', 'Done.']],
-    ['gulp', 'running', ["[10:15:00] Starting 'build'...", "[10:15:00] Finished 'build' after 3 ms"]],
   ])('in the words of %s retires the old error, and is %s', (_, state, lines) => {
     const run = new TestRun().print(compileError(1), ...lines);
     expect([run.state, run.errors]).toEqual([state, []]);
@@ -197,12 +202,12 @@ describe('a watcher', () => {
     'No changes detected',
     '3 files changed, 9 insertions(+)',
   ])('is not announced by %s', (line) => {
-    expect(new TestRun().print(compileError(1), line).errors).toHaveLength(1);
+    expect(judge([new TestRun().print(compileError(1), line)])).toMatchObject([{ failing: true }]);
   });
 
   test('shows in a server that gives its address again', () => {
     const run = new TestRun().print('Listening on port 3000', 'TypeError: no cart', 'Listening on port 3000');
-    expect(run.errors).toMatchObject([{ beforeReload: true }]);
+    expect(run.errors).toMatchObject([{ restartedAt: 0 }]);
   });
 
   test("does not retire another program's errors", () => {

@@ -47,7 +47,7 @@ test('status follows a watcher from failed through building to ok', async () => 
   await reaches('building', 'File change detected. Starting incremental compilation...\n');
   await reaches('ok', 'Found 0 errors. Watching for file changes.\n');
   const text = await drain('watch');
-  expect(text).toContain('1 error fixed');
+  expect(text).toContain('fixed: watch: a.ts:3: No oldName.');
   expect(text).not.toContain('oldName');
 });
 

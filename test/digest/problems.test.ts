@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createLevelClassifier } from '../../src/digest/index.ts';
-import { withoutTabEchoes } from '../../src/query/tab-echoes.ts';
-import { repeated, TestRun } from './support.ts';
+import { drainAll, repeated, TestRun } from './support.ts';
 
 const BROWSER_ERROR = [
   "Uncaught TypeError: Cannot read properties of undefined (reading 'id')",
@@ -150,7 +149,7 @@ describe('a problem', () => {
       ' > Cart src/Cart.tsx:17:9',
     );
     expect(server.errors).toHaveLength(1);
-    expect(withoutTabEchoes(server.summary, [tab])).toMatchObject({ problems: [], errorCount: 0 });
+    expect(drainAll([server, tab]).match(/^\[devtap: .*/gm)).toEqual([`[devtap: ${tab.label}] Output:`]);
   });
 });
 

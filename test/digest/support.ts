@@ -1,11 +1,7 @@
-import {
-  type DrainOptions,
-  type DrainRun,
-  drain,
-  LineCleaner,
-  RunScanner,
-  stateOf,
-} from '../../src/digest/index.ts';
+import { LineCleaner, RunScanner } from '../../src/digest/index.ts';
+import { drain } from '../../src/query/drain/compose.ts';
+import { judgeRuns } from '../../src/query/state/judge.ts';
+import type { ScannedRun } from '../../src/query/state/types.ts';
 import { createMask } from '../../src/support/mask.ts';
 
 export function cleanLines(...chunks: (string | Uint8Array)[]): string[] {
@@ -17,18 +13,20 @@ export function cleanLines(...chunks: (string | Uint8Array)[]): string[] {
 }
 
 /** A run in memory, with one reader's mark. */
-export class TestRun implements DrainRun {
+export class TestRun implements ScannedRun {
   readonly #scanner: RunScanner;
   id: string;
   startedAt = 0;
   droppedBytes = 0;
   hiddenThrough = 0;
-  end: DrainRun['end'];
-  mark: DrainRun['mark'];
+  isLocal = true;
+  previous = [];
+  end: ScannedRun['end'];
+  mark: ScannedRun['mark'];
 
   constructor(
     readonly label = 'dev',
-    readonly kind: DrainRun['kind'] = 'command',
+    readonly kind: ScannedRun['kind'] = 'command',
   ) {
     this.#scanner = new RunScanner({ mask: createMask(), kind });
     this.id = `run-${label}`;
@@ -39,7 +37,7 @@ export class TestRun implements DrainRun {
   }
 
   get state() {
-    return stateOf(this.end, this.summary);
+    return judge([this])[0].state;
   }
 
   get errors() {
@@ -61,14 +59,37 @@ export class TestRun implements DrainRun {
     return this;
   }
 
-  drain(options: Partial<DrainOptions> = {}): string {
+  drain(options: Options = {}): string {
     return drainAll([this], options);
   }
 }
 
-export function drainAll(runs: TestRun[], options: Partial<DrainOptions> = {}): string {
-  const describeSearch = ({ run }) => `logs_search run=${run}`;
-  const { text, marks } = drain(runs, { maxChars: 6_000, replay: false, now: 0, describeSearch, ...options });
+type Options = {
+  maxChars?: number;
+  maxBytes?: number;
+  maxLines?: number;
+  replay?: boolean;
+  now?: number;
+  edits?: { file: string; time: number }[];
+};
+
+export const CALLS = {
+  search: ({ run }) => `logs_search run=${run}`,
+  recheck: 'recheck',
+  clear: 'logs_clear',
+};
+
+export function judge(runs: TestRun[], { edits = [], now = 0 }: Options = {}) {
+  return judgeRuns(
+    runs.map((run) => ({ ...run, summary: run.summary })),
+    { edits, probes: [], now },
+  );
+}
+
+export function drainAll(runs: TestRun[], options: Options = {}): string {
+  const { maxChars = 6_000, maxBytes = Infinity, maxLines = Infinity, replay = false, now = 0 } = options;
+  const room = { chars: maxChars, bytes: maxBytes, lines: maxLines };
+  const { text, marks } = drain(judge(runs, options), { room, replay, now, calls: CALLS });
   for (const run of runs) run.mark = marks.get(run.id) ?? run.mark;
   return text;
 }

@@ -1,26 +1,35 @@
 import { type Command, Option } from 'commander';
-import { hasNews, markAsRead, unreadLines } from '../../digest/index.ts';
 import {
   DEFAULT_DRAIN_CHARS,
   deliver,
-  describeLogsCommand,
   drainProject,
   markUnreadAfter,
-} from '../../query/drain.ts';
+  shellCalls,
+} from '../../query/drain/deliver.ts';
+import { fixedSinceRead, hasNews, markAsRead, unreadLines } from '../../query/drain/marks.ts';
 import type { Project } from '../../query/project.ts';
+import type { JudgedProblem } from '../../query/state/types.ts';
+import { DEFAULT_WAIT_MS } from '../../query/state/wait.ts';
 import { describeState } from '../../query/status.ts';
 import type { RunView } from '../../query/views.ts';
+import { warn } from '../../support/terminal.ts';
+import { recordCall } from '../../tools/call-log.ts';
 import { withFlags } from '../command.ts';
+import { followLogFiles } from '../drain/log-files.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { integer } from '../flags/values.ts';
 import { openProject, readerOf } from '../open-project.ts';
 import { print, printed, printJson } from '../output.ts';
+
+/** A caller that asks for a number of lines, and not of characters, gets room for lines this long. */
+const CHARS_PER_ASKED_LINE = 2_000;
 
 interface DrainFlags extends CommonFlags {
   tag?: string;
   maxChars?: number;
   maxLines?: number;
   replay?: boolean;
+  timeoutMs?: number;
   raw?: boolean;
   reader?: string;
   filterSql?: string;
@@ -34,11 +43,12 @@ export function define(command: Command): void {
     .option('--tag <tag>', 'only this tag')
     .option('--max-chars <n>', 'the budget in characters (default: 6000)', integer(200))
     .option('--max-lines <n>', 'the budget in lines', integer(1))
+    .option('--timeout-ms <n>', 'the longest wait for runs to answer an edit (default: 10000)', integer(0))
     .option('--replay', 'repeat the current state')
     .addOption(new Option('--raw', 'print the new output uncut').conflicts('json'))
     .option('--reader <name>', 'use a cursor of this name')
     .option('--filter-sql <condition>', 'print only the lines that a SQL condition selects (SQL stores)')
-    .option('--event <name>', "run as an AI client's end-of-turn hook")
+    .option('--event <name>', "run as an AI client's hook: Stop, or PostToolUse")
     .option('--auto-loop', 'as a hook: keep the agent going while there are new failures')
     .option('--max-retries <n>', 'as a hook: how often in a row to do so (default: 5)', integer(0))
     .action(withFlags(run));
@@ -51,45 +61,93 @@ async function run(flags: DrainFlags): Promise<void> {
   const isDigest = !flags.json && !flags.raw;
   // A digest carries its warnings itself.
   const project = await openProject(flags, isDigest ? () => {} : undefined);
-  const scope = { reader: readerOf(flags), tag: flags.tag };
-  const { maxChars = DEFAULT_DRAIN_CHARS, maxLines, replay = false } = flags;
+  const { maxLines = Infinity, replay = false, timeoutMs = DEFAULT_WAIT_MS } = flags;
+  const scope = { reader: readerOf(flags), tag: flags.tag, timeoutMs };
+  const startedAt = Date.now();
+  await followLogFiles(project, flags);
   if (isDigest) {
+    const maxChars =
+      flags.maxChars ?? Math.max(DEFAULT_DRAIN_CHARS, (flags.maxLines ?? 0) * CHARS_PER_ASKED_LINE);
     // The closing newline is part of the budget.
-    const options = { maxChars: maxChars - 1, maxLines, replay, describeSearch: describeLogsCommand(flags) };
-    const { text, empty } = await drainProject(project, scope, options);
-    if (!(empty && flags.quiet) || project.shared?.warning) print(text);
-    return;
+    const room = { chars: maxChars - 1, bytes: Infinity, lines: maxLines };
+    const { text, empty } = await drainProject(project, scope, { room, replay, calls: shellCalls(flags) });
+    if (!(empty && flags.quiet)) print(text);
+    return recordCall(project, { reader: scope.reader, tool: 'devtap drain', answer: text, startedAt });
   }
 
-  const views = await deliver(project, scope, (runs) => {
-    const wanted = runs.filter((view) => replay || hasNews(view) || (flags.json && view.failing));
-    const answer = wanted.sort((a, b) => Number(b.failing) - Number(a.failing));
-    return { answer, marks: new Map(wanted.map((view) => [view.id, markAsRead(view)])) };
+  const { views, unseen } = await deliver(project, scope, ({ runs, unseen }) => {
+    const isOwed = (view: RunView) =>
+      view.failing || view.unchecked || fixedSinceRead(view).problems.length > 0;
+    const wanted = runs.filter((view) => replay || hasNews(view) || (flags.json && isOwed(view)));
+    const views = wanted.sort((a, b) => Number(b.failing) - Number(a.failing));
+    return { answer: { views, unseen }, marks: new Map(wanted.map((view) => [view.id, markAsRead(view)])) };
   });
-  if (flags.json) return printJson({ project: project.identity, runs: views.map(asData) });
+  const warnings = project.lossWarnings();
+  const unseenEdits = [...new Set(unseen.map(({ file }) => file))];
+  if (flags.json)
+    return printJson({
+      project: project.identity,
+      runs: views.map(asData),
+      unseen_edits: unseenEdits,
+      warnings,
+    });
   for (const view of views) await printUncut(project, scope.reader, view, replay);
+  for (const warning of warnings) warn(warning);
 }
 
 function asData(view: RunView) {
-  const { id, label, kind, state, end, summary } = view;
-  const problems = view.problems.map(({ severity, message, file, line, column, count, lines, firstLine }) => {
-    return { severity, message, file, line, column, count, lines, log_line: firstLine };
-  });
+  const { id, label, kind, state, end, summary, failing, unchecked } = view;
   return {
     run: id,
     tag: label,
     kind,
     state,
+    failing,
+    unchecked,
     exit_code: end?.exitCode,
     signal: end?.signal,
     new: hasNews(view),
     error_count: summary.errorCount,
     warning_count: summary.warningCount,
-    problems,
+    problems: view.problems.filter(({ isStandIn }) => !(isStandIn && end)).map(problemAsData),
+    fixed: fixedSinceRead(view).problems.map(problemAsData),
     tail: summary.tail
       .filter(({ number }) => number > view.hiddenThrough)
       .slice(-20)
       .map(({ text }) => text),
+  };
+}
+
+function problemAsData(problem: JudgedProblem) {
+  const {
+    severity,
+    message,
+    file,
+    line,
+    column,
+    count,
+    lines,
+    firstLine,
+    state,
+    changed,
+    triggers,
+    tellings,
+  } = problem;
+  const [best] = tellings;
+  const sameAs = best && best.problem !== problem ? best.run.label : undefined;
+  return {
+    severity,
+    message,
+    file,
+    line,
+    column,
+    count,
+    lines,
+    log_line: firstLine,
+    state,
+    changed,
+    triggers,
+    same_as: sameAs,
   };
 }
 
@@ -101,6 +159,6 @@ async function printUncut(project: Project, reader: string, view: RunView, repla
     after = batch.at(-1)?.number ?? after;
     await printed();
   }
-  if (!replay && after < view.summary.lineCount && project.shared?.isReachable === false)
+  if (!replay && after < view.summary.lineCount && project.isDatabaseDown)
     markUnreadAfter(project, reader, view, after);
 }

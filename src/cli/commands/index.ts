@@ -12,6 +12,7 @@ export const COMMANDS: Record<string, CommandList> = {
     status: ['show the state of each tag, with its first error', () => import('./status.ts')],
     ui: ['open a live web page of all projects', () => import('./ui.ts')],
     drain: ['print what the agent would be told, and mark it read', () => import('./drain.ts')],
+    recheck: ['get the evidence that a fix is good, then drain', () => import('./recheck.ts')],
     logs: ['print, follow or search output', () => import('./logs.ts')],
     history: ['list past runs', () => import('./history.ts')],
     clear: ['retire failures for every reader', () => import('./clear.ts')],

@@ -1,4 +1,4 @@
-import { DEFAULT_DRAIN_CHARS } from '../../query/drain.ts';
+import { DEFAULT_DRAIN_CHARS } from '../../query/drain/deliver.ts';
 import { drainFiltered } from '../../query/filtered-drain.ts';
 import { UsageError } from '../../support/errors.ts';
 import { shorten } from '../../support/format.ts';

@@ -5,7 +5,6 @@ import { textOf } from '../../mcp/answer.ts';
 import { UserError } from '../../support/errors.ts';
 import { paint } from '../../support/terminal.ts';
 import { isRecord } from '../../support/values.ts';
-import { signatureOf } from '../../tools/signature.ts';
 import { MAX_WAIT_MS, type Tool } from '../../tools/tool.ts';
 import { chooseProject } from '../choose-project.ts';
 import type { CommonFlags } from '../flags/common.ts';
@@ -34,7 +33,7 @@ export async function actOnScripts(tool: Tool, args: { name: string; args?: stri
     ...readOptionsOf(flags),
     config: flags.config,
   });
-  const caller = { reader: readerOf(flags), toolPrefix: 'devtap call ' };
+  const caller = { reader: readerOf(flags), toolPrefix: 'devtap call ', isUnsigned: true };
   const { signal } = new AbortController();
   const progress = new Progress(flags);
   try {
@@ -45,10 +44,7 @@ export async function actOnScripts(tool: Tool, args: { name: string; args?: stri
       { ...args, ...timeout },
       { caller, signal, progress: progress.show },
     );
-    const text = textOf(result)
-      .replace(signatureOf(route.project), '')
-      .replaceAll('Ask the user to run', 'Run')
-      .trim();
+    const text = textOf(result).replaceAll('Ask the user to run', 'Run').trim();
     const status = await route.callTool(scriptsStatus, { name: args.name }, { caller, signal });
     progress.clear();
     if (result.isError) throw new UserError(text);

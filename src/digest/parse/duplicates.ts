@@ -58,7 +58,7 @@ function isPartOf(suite: Problem, tests: Problem[]): boolean {
 
 /** One message, wrapped by a second tool in words of its own. */
 function isSameMessage(a: Problem, b: Problem): boolean {
-  if (a.severity !== b.severity || a.column !== b.column || a.beforeReload !== b.beforeReload) return false;
+  if (a.severity !== b.severity || a.column !== b.column) return false;
   const [one = '', other = ''] = [a.file, b.file];
   return (
     (one.endsWith(other) || other.endsWith(one)) && a.message.includes(b.message.replace(/^Uncaught /, ''))

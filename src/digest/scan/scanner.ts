@@ -5,7 +5,7 @@ import { Decoder } from '../clean/decoder.ts';
 import { Screen } from '../clean/screen.ts';
 import { Terminal } from '../clean/terminal.ts';
 import { abridge } from '../text.ts';
-import type { Summary } from '../types.ts';
+import type { Summary, TrackedProblem } from '../types.ts';
 import { ANALYSIS_CLASSES, Analysis } from './analysis.ts';
 import { Flood } from './flood.ts';
 import { hashWords, LineKeeper } from './keeper.ts';
@@ -134,15 +134,28 @@ export class RunScanner {
       return abridge(masked, maxChars);
     };
     for (const line of [...summary.earlier, ...summary.tail]) line.text = hide(line.text);
-    const problems = summary.problems.map((problem) => ({
+    const hideAll = (text: string) => hide(text);
+    const hideIn = (problem: TrackedProblem) => ({
       ...problem,
       message: hide(problem.message, MAX_MESSAGE_CHARS),
       test: problem.test && hide(problem.test, MAX_MESSAGE_CHARS),
       file: problem.file && hide(problem.file),
       label: hide(problem.label),
+      triggers: problem.triggers.map(hideAll),
       lines: problem.lines.map((text) => hide(text, MAX_QUOTED_CHARS)),
       quote: problem.quote.map((line) => ({ ...line, text: hide(line.text, MAX_QUOTED_CHARS) })),
-    }));
-    return { ...summary, problems, urls: summary.urls.map((entry) => ({ ...entry, url: hide(entry.url) })) };
+    });
+    return {
+      ...summary,
+      problems: summary.problems.map(hideIn),
+      fixed: summary.fixed.map(hideIn),
+      evidence: summary.evidence.map((each) => ({
+        ...each,
+        label: hide(each.label),
+        names: each.names?.map(hideAll),
+      })),
+      requests: { failed: summary.requests.failed.map(hideAll), pages: summary.requests.pages.map(hideAll) },
+      urls: summary.urls.map((entry) => ({ ...entry, url: hide(entry.url) })),
+    };
   }
 }

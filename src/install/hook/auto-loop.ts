@@ -1,4 +1,4 @@
-import { isError } from '../../digest/index.ts';
+import { openErrors } from '../../query/drain/marks.ts';
 import type { RunView } from '../../query/views.ts';
 import { readerFolder } from '../../store/readers.ts';
 import { SharedValue } from '../../support/shared-value.ts';
@@ -23,7 +23,7 @@ export interface Block {
 
 /** The failures to keep the agent going for, or undefined to let it stop. */
 export function decideBlock(projectId: string, failures: RunView[], input: HookInput, maxRetries: number) {
-  const saved = new SharedValue(readerFolder(projectId, `hook:${input.session_id ?? ''}`), isLoopState);
+  const saved = new SharedValue(readerFolder(projectId, `hook:${input.session ?? ''}`), isLoopState);
   for (;;) {
     const seen = saved.read();
     const before = seen.value ?? FRESH;
@@ -34,7 +34,7 @@ export function decideBlock(projectId: string, failures: RunView[], input: HookI
 }
 
 function advance(before: LoopState, failures: RunView[], input: HookInput, maxRetries: number) {
-  const blocks = failures.length === 0 || input.stop_hook_active === false ? 0 : before.blocks;
+  const blocks = failures.length === 0 || input.isContinuing === false ? 0 : before.blocks;
   const known = new Set(before.reported);
   const signs = failures.flatMap(signsOf);
   const fresh = failures.filter((failure) => signsOf(failure).some((sign) => !known.has(sign)));
@@ -45,11 +45,14 @@ function advance(before: LoopState, failures: RunView[], input: HookInput, maxRe
   return { state: { ...FRESH, blocks: block?.attempt ?? blocks, reported }, block };
 }
 
-/** A failure is new if it is another run, another failed build of a watcher, or has another error. */
-function signsOf({ id, summary, problems }: RunView): string[] {
+/** A failure is new if it is another run, another failed build of a watcher, or has another error. An unchecked error is new once. */
+function signsOf(run: RunView): string[] {
+  const { id, label, summary, failing } = run;
   const build = summary.cycles.findLast(({ state }) => state === 'failed');
-  const errors = problems.filter(isError);
-  return [`${id} build ${build?.startLine ?? 0}`, ...errors.map((error) => `${id} ${error.id}`)];
+  const errors = openErrors(run).map((error) =>
+    error.state === 'failing' ? `${id} ${error.id}` : `${label} ${error.gist} unchecked`,
+  );
+  return failing ? [`${id} build ${build?.startLine ?? 0}`, ...errors] : errors;
 }
 
 function isLoopState(value: unknown): value is LoopState {

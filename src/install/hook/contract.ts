@@ -2,3 +2,6 @@
 export const CHECK_EVENT = 'Test';
 
 export const DEFAULT_MAX_RETRIES = 5;
+
+/** What the clients call the event after a tool has run: Claude Code and Codex, Gemini CLI, and Cursor. */
+export const AFTER_EDIT_EVENTS = { usual: 'PostToolUse', gemini: 'AfterTool', cursor: 'postToolUse' };

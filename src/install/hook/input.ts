@@ -1,20 +1,17 @@
 import type { Readable } from 'node:stream';
-import * as z from 'zod';
 import { UserError } from '../../support/errors.ts';
 import { SECOND, within } from '../../support/time.ts';
+import { isRecord, parseJson } from '../../support/values.ts';
 
 const MAX_BYTES = 16 * 1024 * 1024;
 const WAIT_MS = 3 * SECOND;
 
-/** The fields that Claude Code, Codex and Gemini CLI all send. */
-const inputSchema = z.object({
-  cwd: z.string().optional(),
-  session_id: z.string().optional(),
+export interface HookInput {
+  cwd?: string;
+  session?: string;
   /** False at the first stop of a turn, true after a hook has kept the agent going. */
-  stop_hook_active: z.boolean().optional(),
-});
-
-export type HookInput = z.output<typeof inputSchema>;
+  isContinuing?: boolean;
+}
 
 /** No input at all, as when a person tries the hook in a shell, means the working folder. */
 export async function readHookInput(stdin: Readable & { isTTY?: boolean }): Promise<HookInput> {
@@ -22,11 +19,16 @@ export async function readHookInput(stdin: Readable & { isTTY?: boolean }): Prom
   const chunks: Buffer[] = [];
   await within(WAIT_MS, collect(stdin, chunks));
   const text = Buffer.concat(chunks).toString('utf8').trim();
-  try {
-    return text === '' ? {} : inputSchema.parse(JSON.parse(text));
-  } catch {
-    throw new UserError('stdin is not the JSON of a hook event.');
-  }
+  const event = text === '' ? {} : parseJson(text);
+  if (!isRecord(event)) throw new UserError('stdin is not the JSON of a hook event.');
+  const firstText = (...values: unknown[]) =>
+    values.find((value): value is string => typeof value === 'string' && value !== '');
+  return {
+    // Cursor starts a hook in its own folder, and names the project's among its roots.
+    cwd: firstText(event.cwd, Array.isArray(event.workspace_roots) && event.workspace_roots[0]),
+    session: firstText(event.session_id, event.sessionId, event.conversation_id),
+    isContinuing: typeof event.stop_hook_active === 'boolean' ? event.stop_hook_active : undefined,
+  };
 }
 
 async function collect(stdin: Readable, chunks: Buffer[]): Promise<void> {

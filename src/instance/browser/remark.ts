@@ -6,7 +6,6 @@ const MAX_NAMED = 3;
 
 /** What is known of the browser, for the end of a status or a drain. Advice to open a page is not given here. */
 export function browserRemark(
-  _runs: unknown,
   { browser, project }: Instance,
   purpose: 'status' | 'drain',
 ): string | undefined {
@@ -14,7 +13,7 @@ export function browserRemark(
   const uncaptured = browser.proxies.all.flatMap(({ captureProblem }) => captureProblem ?? []);
   const mappings = purpose === 'status' && describeMappings(browser);
   const sentences = [
-    tabs > 0 && `Browser: ${plural(tabs, 'tab')} connected.`,
+    purpose === 'status' && tabs > 0 && `Browser: ${plural(tabs, 'tab')} connected.`,
     ...uncaptured.slice(0, MAX_NAMED),
     mappings && `Proxy: ${mappings}.`,
   ];

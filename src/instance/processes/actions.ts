@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { DEFAULT_DRAIN_CHARS } from '../../query/drain.ts';
+import { DEFAULT_DRAIN_CHARS } from '../../query/drain/deliver.ts';
 import type { Project } from '../../query/project.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { quoteCommand } from '../../support/format.ts';

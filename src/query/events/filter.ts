@@ -1,4 +1,4 @@
-import { SEVERITIES, type Severity, type StoredEvent } from '../../store/event-log.ts';
+import type { StoredEvent } from '../../store/event-log.ts';
 import { formatClock } from '../../support/format.ts';
 import { GuardedRegex } from '../../support/guarded-regex.ts';
 import type { Mask } from '../../support/mask.ts';
@@ -7,8 +7,6 @@ export interface EventFilter {
   /** Globs, in which `*` stands for any text. */
   types?: string[];
   tag?: string;
-  /** This severity and graver. */
-  severity?: Severity;
   /** A regex, tried on the event as it is shown. */
   pattern?: string;
   since?: number;
@@ -26,19 +24,20 @@ export function describeEvent({ time, type, tag, message, data }: StoredEvent, n
 }
 
 export function createEventFilter(filter: EventFilter, mask: Mask): (events: StoredEvent[]) => StoredEvent[] {
-  const { types = [], tag, severity = 'info', since = 0 } = filter;
+  const { types = [], since = 0 } = filter;
+  const tag = filter.tag?.toLowerCase();
   const pattern = filter.pattern ? new GuardedRegex(filter.pattern, 'i') : undefined;
   return (events) => {
     // As with runs, a part of a tag serves only when nothing has it as its whole tag.
-    const isWholeTag = events.some((event) => event.tag === tag);
+    const isWholeTag = events.some((event) => event.tag?.toLowerCase() === tag);
     const hasTag = ({ tag: own = '' }: StoredEvent) =>
-      tag === undefined || (isWholeTag ? own === tag : own.toLowerCase().includes(tag.toLowerCase()));
+      tag === undefined || (isWholeTag ? own.toLowerCase() === tag : own.toLowerCase().includes(tag));
     const passed = events.filter(
       (event) =>
         event.time >= since &&
         hasTag(event) &&
-        SEVERITIES.indexOf(event.severity) <= SEVERITIES.indexOf(severity) &&
-        (types.length === 0 || types.some((glob) => matchesGlob(event.type, glob))),
+        (types.length === 0 ||
+          types.some((glob) => matchesGlob(event.type.toLowerCase(), glob.toLowerCase()))),
     );
     if (!pattern) return passed;
     return pattern

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { hiddenThrough } from '../../query/clear.ts';
 import type { Project } from '../../query/project.ts';
-import { readReader } from '../../query/views.ts';
+import { readReader } from '../../query/reader.ts';
 import { latestOf, type Run, SourceUnreachable } from '../../store/types.ts';
 import { DAY, SECOND } from '../../support/time.ts';
 import { CallLog, type LoggedCall, PAGE_READER } from '../../tools/call-log.ts';

@@ -1,67 +1,81 @@
+// Shares a drain's room between its runs and its reminders.
+import { Budget, charsOf, isError, type Room } from '../../digest/index.ts';
 import { HOUR } from '../../support/time.ts';
-import { Budget, charsOf, type Room } from '../excerpt/budget.ts';
-import { isError, isStandingError } from '../state.ts';
-import type { Drain, DrainOptions, DrainRun } from '../types.ts';
+import type { JudgedRun } from '../state/types.ts';
 import {
   describeEarlier,
+  describeFixes,
   describeStillBuilding,
   describeStillFailing,
+  describeUnchecked,
   describeUnread,
-  isRebuilding,
 } from './describe.ts';
-import { hasNews, isBroken, markAsRead, visibleProblems } from './marks.ts';
+import { hasNews, markAsRead, openErrors } from './marks.ts';
 import { type Report, renderReport, toReport } from './report.ts';
+import type { Drain, DrainOptions } from './types.ts';
 
 /** A failure that nobody has rerun for this long is only mentioned. */
-export const EARLIER_AFTER_MS = 2 * HOUR;
+const EARLIER_AFTER_MS = 2 * HOUR;
 /** A failure is shown with this much room for its errors, or stays unread. */
 const LEAST_SHARE = { chars: 1_200, lines: 6 };
-/** What was delivered before may take this part of the budget ahead of what is new. */
+/** What was delivered before may take this part of the budget ahead of what is new, and so may the closing lines. */
 const REMINDER_SHARE = 0.25;
 
-/** What is new for one reader in the latest run of each tag, failures first, within a budget. */
-export function drain(runs: readonly DrainRun[], options: DrainOptions): Drain {
-  const { replay, now } = options;
-  const newestFirst = runs.toSorted(
-    (a, b) => (b.end?.time ?? now) - (a.end?.time ?? now) || b.startedAt - a.startedAt,
-  );
-  const isAskedFor = replay && runs.length === 1;
-  const earlier = newestFirst.filter(
-    (run) => !isAskedFor && run.end && isBroken(run) && now - run.end.time > EARLIER_AFTER_MS,
-  );
+export function isEarlier(run: JudgedRun, now: number): boolean {
+  const isOld = (time: number) => now - time > EARLIER_AFTER_MS;
+  if (run.end) return (run.failing || run.unchecked) && isOld(run.end.time);
+  return run.unchecked && !hasNews(run) && openErrors(run).every(({ lastTime }) => isOld(lastTime));
+}
+
+/** What is new for one reader in the latest run of each tag, failures first, within a room. */
+export function drain(runs: readonly JudgedRun[], options: DrainOptions): Drain {
+  const { replay, now, changesOnly, opening = [], closing = [], whenEmpty } = options;
+  const newestFirst = runs
+    .toReversed()
+    .sort((a, b) => Number(a.end !== undefined) - Number(b.end !== undefined));
+  const earlier = replay && runs.length === 1 ? [] : newestFirst.filter((run) => isEarlier(run, now));
   const current = newestFirst.filter((run) => !earlier.includes(run));
-  const fresh = current.filter((run) => replay || hasNews(run));
-  const reports = fresh.map((run) => toReport(run, options));
-  const worthShowing = reports.filter(hasContent).sort((a, b) => Number(b.isFailure) - Number(a.isFailure));
-  const reminders = remindersOf(current, worthShowing, now);
-  if (earlier.length > 0) reminders.push(describeEarlier(earlier, now));
+  const reports = current
+    .flatMap((run) => ((replay || hasNews(run)) && toReport(run, options)) || [])
+    .sort((a, b) => Number(b.isFailure) - Number(a.isFailure));
+  const reminders = [
+    ...(changesOnly ? [] : current.flatMap((run) => remindersOf(run, reports, options))),
+    ...describeFixes(current),
+    ...(earlier.length > 0 && !changesOnly ? [describeEarlier(earlier, now)] : []),
+  ];
+  const empty = reports.length + reminders.length === 0;
 
-  const { text, unread } = compose(worthShowing, reminders, options);
-  const read = reports.filter((report) => !unread.includes(report));
-  return { text, marks: new Map(read.map(({ run }) => [run.id, markAsRead(run)])) };
+  const budget = new Budget(options.room);
+  const first = opening.flatMap((line) => budget.takeStart(line) ?? []);
+  const quiet = empty && whenEmpty ? budget.takeStart(whenEmpty) : undefined;
+  const spare = new Budget(empty ? budget.room : shareOf(budget.room, 2 * REMINDER_SHARE));
+  const last = closing.filter((line) => spare.take([line]) && budget.take([line]));
+  const { text, unread } = compose(reports, reminders, budget);
+  const read = current.filter((run) => !unread.some((report) => report.run === run));
+  return {
+    text: [...first, quiet, text, ...last].filter(Boolean).join('\n'),
+    empty,
+    marks: new Map(read.map((run) => [run.id, markAsRead(run)])),
+  };
 }
 
-function hasContent({ run, opening, isFailure, request }: Report): boolean {
-  const hasVerdict = run.end !== undefined || !opening[0]?.endsWith('Output:');
-  const hasOutput = run.summary.tail.some(({ number, text }) => number >= request.from && text !== '');
-  return isFailure || hasVerdict || opening.length > 1 || hasOutput || request.problems.length > 0;
+/** One line for a run's errors that this answer does not show, and one for those that no evidence has settled. */
+function remindersOf(run: JudgedRun, reports: Report[], { now, calls }: DrainOptions): string[] {
+  const report = reports.find((other) => other.run === run);
+  const errors = openErrors(run).filter((error) => run.end || error.tellings[0]?.problem === error);
+  const isShown = (error: (typeof errors)[number]) =>
+    report?.request.problems.includes(error) || (report?.isFailure && error.isStandIn && run.end);
+  const failing = errors.filter((error) => error.state === 'failing' && !isShown(error));
+  const unchecked = errors.filter((error) => error.state === 'unchecked');
+  return [
+    failing.length > 0 && describeStillFailing(run, failing, now),
+    unchecked.length > 0 && describeUnchecked(run, unchecked, calls),
+    !report && run.state === 'building' && describeStillBuilding(run, now),
+  ].filter((line) => line !== false);
 }
 
-/** One line for each run whose trouble the reader has been told of, and that this answer does not show again. */
-function remindersOf(runs: DrainRun[], reports: Report[], now: number): string[] {
-  return runs.flatMap((run) => {
-    const report = reports.find((other) => other.run === run);
-    if (!isBroken(run)) return !report && isRebuilding(run, now) ? [describeStillBuilding(run, now)] : [];
-    const standing = visibleProblems(run).filter(isStandingError);
-    const untold = standing.filter((error) => !report?.request.problems.includes(error));
-    const isOwed = standing.length === 0 ? !report?.isFailure : untold.length > 0;
-    return isOwed ? [describeStillFailing(run, untold, now)] : [];
-  });
-}
-
-function compose(reports: Report[], reminders: string[], options: DrainOptions) {
-  const { maxChars, maxBytes = Infinity, maxLines = Infinity } = options;
-  const budget = new Budget({ chars: maxChars, bytes: maxBytes, lines: maxLines });
+function compose(reports: Report[], reminders: string[], budget: Budget) {
+  const maxChars = budget.room.chars;
   const closing = takeReminders(reminders, budget, reports.length > 0 ? REMINDER_SHARE : 1);
   const needs = new Map(reports.map((report) => [report, ['', ...renderReport(report, budget.room)]]));
   const describe = (unread: Report[]) =>

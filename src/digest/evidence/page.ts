@@ -1,0 +1,62 @@
+import type { ParsedLine } from '../parse/line.ts';
+import type { Activity, Problem } from '../types.ts';
+import type { ProblemLog } from './problem-log.ts';
+
+/** The lines with which a tab's run gives its evidence. A page's own text never stands at the margin. */
+export const PAGE_MARK = /^\[(passed|loading|loaded|request)\] (.*)/;
+const REQUEST = /^\[request\] .* in (\d+)ms$/;
+const DURING = 'during: ';
+/** A page that has not settled after this long without a word is not waited for. */
+const LOAD_PATIENCE_MS = 8_000;
+
+/** Follows a browser tab: what set off each of its errors, and when that went well again. */
+export class Page {
+  readonly activity: Activity = {
+    label: '',
+    reactions: [],
+    outputAt: 0,
+    burstAt: 0,
+    settledAt: 0,
+    lagMs: 0,
+    isServer: false,
+  };
+  /** A load begins with the request for its document, which the page reports afterwards. */
+  private loadBeganAt: number | undefined;
+  private isDocumentAwaited = false;
+  private during = { line: 0, trigger: '' };
+
+  /** True if the line is one of the tab's own marks. `flush` closes the error before it. */
+  read({ text, indent, line }: ParsedLine, log: ProblemLog, flush: () => void): boolean {
+    this.activity.outputAt = line.time;
+    if (indent > 0 && text.startsWith(DURING)) {
+      this.during = { line: line.number, trigger: text.slice(DURING.length) };
+      return false;
+    }
+    const [, documentMs] = (this.isDocumentAwaited && REQUEST.exec(line.text)) || [];
+    if (documentMs && this.loadBeganAt) this.loadBeganAt -= Number(documentMs);
+    this.isDocumentAwaited &&= !documentMs;
+    const [, mark, subject = ''] = PAGE_MARK.exec(line.text) ?? [];
+    if (!mark) return false;
+    flush();
+    if (mark === 'passed') {
+      const time = subject.startsWith('load ') ? (this.loadBeganAt ?? line.time) : line.time;
+      const evidence = { scope: 'trigger' as const, label: '', time, names: [subject] };
+      log.apply(evidence, line.number);
+      log.keep(evidence);
+    } else if (mark === 'loading') {
+      this.loadBeganAt = line.time;
+      this.isDocumentAwaited = true;
+      this.activity.busy = { since: line.time, quietMs: LOAD_PATIENCE_MS };
+      this.activity.reactions = [...this.activity.reactions.slice(-7), line.time];
+      for (const problem of log.open.values()) problem.restartedAt = line.time;
+    } else if (mark === 'loaded') Object.assign(this.activity, { busy: undefined, settledAt: line.time });
+    return true;
+  }
+
+  add(found: Problem, log: ProblemLog): void {
+    const problem = log.add(found, { stage: 'serving', seenAt: found.lastTime });
+    const { line, trigger } = this.during;
+    const isOwn = line > found.lastLine && !problem?.triggers.includes(trigger);
+    if (problem && isOwn) problem.triggers = [...problem.triggers.slice(-3), trigger];
+  }
+}

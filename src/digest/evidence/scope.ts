@@ -1,0 +1,59 @@
+// What each kind of evidence proves. It retires only the problems within its scope.
+import { baseName } from '../parse/places.ts';
+import type { Evidence, TrackedProblem } from '../types.ts';
+
+type Covers = (problem: TrackedProblem, evidence: Evidence) => boolean;
+
+const SCOPES: Record<Evidence['scope'], Covers> = {
+  /** A program ran to its end. If it failed, it may not have got as far as serving anything. */
+  program: ({ stage }, { failed }) => !failed || stage !== 'serving',
+  /** A watcher's verdict on the whole build. A lazy server says "compiled" whether or not its pages do. */
+  build: (problem, { isVague }) => isCompileError(problem) && !(isVague && problem.triggers.length > 0),
+  /** A test run's totals. `names` are the ids of the problems whose tests ran, if not all did. */
+  tests: ({ stage, id }, { names }) => stage === 'tests' && (names?.includes(id) ?? true),
+  /** A hot update or a compile of the files in `names`. */
+  files: (problem, { names = [] }) =>
+    isCompileError(problem) && names.some((name) => concerns(problem, name)),
+  /** A server listens. */
+  startup: ({ stage }) => stage === 'startup',
+  /** The request, page load or click in `names` went well. */
+  trigger: ({ triggers }, { names = [] }) => triggers.some((trigger) => names.includes(trigger)),
+};
+
+export const isCompileError = ({ stage, kind }: TrackedProblem) =>
+  stage === 'build' || (stage === 'startup' && kind === 'build');
+
+/** Whether the evidence speaks of this problem. The caller checks that it came later. */
+export function covers(evidence: Evidence, problem: TrackedProblem): boolean {
+  return SCOPES[evidence.scope](problem, evidence);
+}
+
+/** A runner's own lines have no label, so the empty label goes with every other. */
+export const isSameProgram = (a: string, b: string) => a === b || a === '' || b === '';
+
+const withoutExtension = (path: string) => path.replaceAll('\\', '/').replace(/^[./]+|\.\w+(?:\?.*)?$/g, '');
+
+/** A tool may name the file from another folder, or name what it compiles to. */
+export function concerns({ file, lines }: TrackedProblem, name: string): boolean {
+  if (!file) return lines.some((line) => line.includes(baseName(name)));
+  const [own, named] = [`/${withoutExtension(file)}`, `/${withoutExtension(name)}`];
+  const isStyle = (path: string) => /\.(?:s?css|sass|less|styl)\b/.test(path);
+  return isStyle(file) === isStyle(name) && (own.endsWith(named) || named.endsWith(own));
+}
+
+const SYNTAX =
+  /SyntaxError|IndentationError|[Ss]yntax error|[Pp]ars(?:e|ing) (?:error|failed)|Unexpected (?:token|end|")|Unterminated|\bTS1\d{3}\b|\b[Ee]xpected (?:expression|['"‘`][^\w\s]{1,2}['"’`])|Expression expected/;
+const LOADING =
+  /ImportError|ModuleNotFound|Cannot find (?:module|package)|MODULE_NOT_FOUND|LoadError|EADDRINUSE|[Aa]ddress already in use/;
+/** Programs parse data while they run, and a failed import's error has the same name. */
+const NOT_OF_THE_FILE = /JSON|export named|SQL|at or near/;
+
+/** Only an edit of its own file can mend it. */
+export function isSyntaxError({ message, line, kind }: TrackedProblem): boolean {
+  return kind !== 'test' && line !== undefined && SYNTAX.test(message) && !NOT_OF_THE_FILE.test(message);
+}
+
+/** It stops a tool before any of the program runs, so it hides all that would come after. */
+export function isLoadError(problem: TrackedProblem): boolean {
+  return isSyntaxError(problem) || LOADING.test(problem.message) || problem.message.includes('export named');
+}

@@ -1,0 +1,137 @@
+// Gathers the errors that count for a tag: its latest run's, those that earlier runs left open, and failed probes.
+import {
+  covers,
+  type Evidence,
+  fingerprint,
+  isError,
+  isSameProgram,
+  type TrackedProblem,
+  triggerOf,
+} from '../../digest/index.ts';
+import { shorten } from '../../support/format.ts';
+import type { RunEnd } from '../../support/run.ts';
+import type { JudgedProblem, PastRun, Probe, ScannedRun } from './types.ts';
+
+const MAX_LAST_LINE_CHARS = 200;
+
+export const hasExited = (end: RunEnd | undefined) => end?.reason === 'exited';
+export const hasFailed = (end: RunEnd | undefined) => hasExited(end) && end?.exitCode !== 0;
+
+export const describeExit = ({ exitCode, signal }: RunEnd) =>
+  signal ? `signal ${signal}` : `exit code ${exitCode ?? 'unknown'}`;
+
+const judged = (problem: TrackedProblem): JudgedProblem => ({ ...problem, tellings: [] });
+
+/** Open errors first. Those with `fixedBy` have been retired within the tag. */
+export function errorsOf(run: ScannedRun, probes: Probe[]): JudgedProblem[] {
+  // A run that was stopped says nothing either way: its own errors end with it, and an earlier failure stays open.
+  const isStopped = run.end !== undefined && !hasExited(run.end);
+  const own = run.end && !hasFailed(run.end) ? [] : ownErrorsOf(run);
+  const previous =
+    isStopped && !hasFailed(run.previous[0]?.end) ? [] : run.previous.slice(0, isStopped ? 1 : undefined);
+  const earlier = run.hiddenThrough > 0 ? [] : carriedErrors({ ...run, previous }, own);
+  const all = [...own, ...failedProbes(run, probes), ...earlier, ...run.summary.fixed.map(judged)];
+  const visible = all.filter(({ isUnprinted, lastLine }) => isUnprinted || lastLine > run.hiddenThrough);
+  return [...visible.filter(({ fixedBy }) => !fixedBy), ...visible.filter(({ fixedBy }) => fixedBy)];
+}
+
+function ownErrorsOf({ summary, end, startedAt }: PastRun): JudgedProblem[] {
+  const errors = summary.problems.filter(isError).map(judged);
+  if (!end || !hasFailed(end)) return errors;
+  // A command reads its source as it starts.
+  const isOneOff = summary.cycles.length + summary.urls.length === 0;
+  if (errors.length > 0)
+    return errors.map((error) => ({
+      ...error,
+      restartedAt: undefined,
+      seenAt: isOneOff ? startedAt : end.time,
+    }));
+  const last = summary.tail.findLast(({ text }) => text.trim() !== '');
+  const message = [describeExit(end), last && shorten(last.text.trim(), MAX_LAST_LINE_CHARS)]
+    .filter(Boolean)
+    .join(': ');
+  return [
+    unprinted('exit', message, {
+      stage: 'startup',
+      triggers: [],
+      seenAt: isOneOff ? startedAt : end.time,
+      lastTime: end.time,
+    }),
+  ];
+}
+
+/** Each earlier run's open errors, with the evidence of the runs after it. One that came again is listed once. */
+function carriedErrors(run: ScannedRun, own: JudgedProblem[]): JudgedProblem[] {
+  const listed = new Set(own.map(({ gist }) => gist));
+  const later: PastRun[] = [run];
+  return run.previous.flatMap((previous) => {
+    const evidence = later.flatMap(evidenceOf);
+    const restartedAt = Math.max(run.startedAt, previous.end?.time ?? 0);
+    const errors = ownErrorsOf(previous).filter(({ gist }) => !listed.has(gist));
+    const retired = previous.summary.fixed.filter(({ gist }) => !listed.has(gist)).map(judged);
+    for (const { gist } of [...errors, ...retired]) listed.add(gist);
+    later.push(previous);
+    const proofOf = (error: JudgedProblem) =>
+      evidence.findLast((each) => isSameProgram(each.label, error.label) && covers(each, error));
+    return [...errors.map((error) => ({ ...error, restartedAt, fixedBy: proofOf(error) })), ...retired].map(
+      (error) => ({ ...error, isUnprinted: true }),
+    );
+  });
+}
+
+function evidenceOf({ summary, end, startedAt }: PastRun): Evidence[] {
+  if (!hasExited(end)) return summary.evidence;
+  const exit: Evidence = { scope: 'program', label: '', time: startedAt, failed: hasFailed(end) };
+  return [...summary.evidence, exit];
+}
+
+/** A probe that succeeded later is the evidence for one that failed. */
+function failedProbes({ id, end, summary, hiddenThrough }: ScannedRun, probes: Probe[]): JudgedProblem[] {
+  const clearedAt =
+    summary.tail.find(({ number }) => number === hiddenThrough)?.time ?? (hiddenThrough > 0 ? Infinity : -1);
+  const failed = probes.filter(
+    ({ runId, status, time }) => runId === id && !end && status >= 500 && time > clearedAt + 1_000,
+  );
+  return failed.map(({ url, status, body, time, endTime }) => {
+    const trigger = triggerOf(`GET ${url}`);
+    const message = `${trigger} answered ${status}${body ? `: ${body}` : ''}`;
+    return unprinted(trigger, message, {
+      stage: 'serving',
+      triggers: [trigger],
+      seenAt: time,
+      lastTime: endTime,
+    });
+  });
+}
+
+function unprinted(
+  subject: string,
+  message: string,
+  facts: Pick<TrackedProblem, 'stage' | 'triggers' | 'seenAt' | 'lastTime'>,
+): JudgedProblem {
+  const id = fingerprint(subject);
+  return {
+    ...{
+      id,
+      gist: id,
+      severity: 'error',
+      kind: 'runtime',
+      message,
+      label: '',
+      count: 1,
+      isStandIn: true,
+      isUnprinted: true,
+    },
+    ...{
+      lines: [],
+      quote: [],
+      ranges: [],
+      firstLine: 0,
+      lastLine: 0,
+      endLine: 0,
+      firstTime: facts.lastTime,
+      tellings: [],
+    },
+    ...facts,
+  };
+}

@@ -2,6 +2,7 @@ import { type StdioOptions, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { log } from '../support/log.ts';
+import { NO_ROOT } from './process-tree.ts';
 
 // A shell waits, as it costs next to no memory. Each line of its input is the current list of trees, and the
 // input ends when this process does, however it dies. If Node then fails to start, the groups still end.
@@ -21,6 +22,8 @@ let watchdog: Socket | undefined;
  * Call the result once the tree is gone.
  */
 export function guardAgainstOrphans(pid: number, mark = '', startedAt = Date.now()): () => void {
+  // Windows finds a tree only by its root, and there pid 0 is the parent of the system's own processes.
+  if (process.platform === 'win32' && pid === NO_ROOT) return () => {};
   const tree = { text: `${pid}:${process.platform === 'win32' ? startedAt : mark}` };
   trees.add(tree);
   publish();

@@ -57,7 +57,7 @@ export interface Exit {
 export function exitOf(child: ChildProcess): Promise<Exit> {
   return new Promise((resolve) => {
     child.on('exit', (code, signal) => resolve({ code, signal }));
-    // cross-spawn reports the exit code 1 of one of cmd.exe's own commands as an error, in place of the exit.
-    child.on('error', (error) => errorCode(error) === 'ENOENT' && resolve({ code: 1, signal: null }));
+    // When cross-spawn could not find the program itself, it reports a failure as an error, in place of the exit.
+    child.on('error', (error) => errorCode(error) === 'ENOENT' && resolve({ code: 127, signal: null }));
   });
 }

@@ -71,7 +71,11 @@ export const SCENARIOS: Record<string, (box: Sandbox) => Promise<void>> = {
     const { code, stderr } = await devtap('exec', 'no-such-command');
     assert.deepEqual([code, stderr], [127, 'devtap: no-such-command: command not found\n']);
     assert.match((await devtap('history')).stdout, /stopped/);
-    assert.match((await devtap('exec', 'echo', 'hello')).stdout, /hello/);
+  },
+
+  async "cmd.exe's own echo takes its words as text"(box) {
+    const { stdout } = await setUp(box, {}).devtap('exec', 'echo', 'look at auth & cart');
+    assert.equal(stdout, 'look at auth & cart\r\n');
   },
 
   async 'Python is told to write UTF-8, unless the user has chosen'(box) {

@@ -5,22 +5,22 @@ import type { RunScript } from './shell.ts';
 export interface JobState {
   group: number;
   /** `none` without a controlling terminal. */
-  place: 'foreground' | 'background' | 'none';
+  position: 'foreground' | 'background' | 'none';
 }
 
 /** Where a process stands in its terminal's job control. Not for Windows. */
 export function jobOf(pid: number): JobState {
   const { group, terminalGroup } = readProcStat(pid) ?? askPs(pid);
-  if (!(terminalGroup > 0)) return { group, place: 'none' };
-  return { group, place: terminalGroup === group ? 'foreground' : 'background' };
+  if (!(terminalGroup > 0)) return { group, position: 'none' };
+  return { group, position: terminalGroup === group ? 'foreground' : 'background' };
 }
 
 export function isInForeground(): boolean {
-  return process.platform !== 'win32' && jobOf(process.pid).place === 'foreground';
+  return process.platform !== 'win32' && jobOf(process.pid).position === 'foreground';
 }
 
 export function isInBackground(): boolean {
-  return process.platform !== 'win32' && jobOf(process.pid).place === 'background';
+  return process.platform !== 'win32' && jobOf(process.pid).position === 'background';
 }
 
 /** `ps` is left to `run`, because this is asked on SIGCHLD, and a child of our own would raise another. */

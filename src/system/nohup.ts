@@ -18,7 +18,7 @@ export function wasStartedIgnoringHangUp(): boolean {
   if ([process.argv0, process.argv[1] ?? ''].some((path) => basename(path) === started)) return false;
   // dash does not. A job that has left its terminal for a file is then given the benefit of the doubt.
   const output = fstatSync(1);
-  return (output.isFile() || output.isCharacterDevice()) && jobOf(process.pid).place !== 'none';
+  return (output.isFile() || output.isCharacterDevice()) && jobOf(process.pid).position !== 'none';
 }
 
 function parentIgnoresHangUp(): boolean {

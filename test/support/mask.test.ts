@@ -1,57 +1,45 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { createMask } from '../../src/support/mask.ts';
 import { TestRun } from '../digest/support.ts';
+import { isHandledRight, loadMaskSamples, MASK_SETS } from './mask-samples.ts';
 
 const mask = createMask();
 /** Made up, and put together here so that no secret scanner takes this file for a leak. */
 const SECRET = 'Zq7Lm2Xw9Rt4Vb8Nc3Kd6Hf1Js5Pg0YaUe2Io';
 
-test.each([
-  `using ghp_${SECRET}`,
-  `key sk-ant-api03-${SECRET}`,
-  `sk_live_${SECRET}`,
-  `xoxb-12-${SECRET}`,
-  `got eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiIxIn0.${SECRET}`,
-  `> Authorization: Bearer ${SECRET}`,
-  `{"authorization":"Basic ${SECRET}"}`,
-  `Cookie: theme=dark; sid=${SECRET}`,
-  `'set-cookie': [ 'sid=${SECRET}; Path=/' ]`,
-  `X-Api-Key: ${SECRET}`,
-  `postgres://app:${SECRET}@localhost/shop`,
-  `redis://:p@${SECRET}@localhost`,
-  `GET /hook?id=3&access_token=${SECRET} 200`,
-  `GET /callback?code=${SECRET}&state=1`,
-  `export SESSION_SECRET="two ${SECRET}"`,
-  `DB_PASSWORD=a&b;(${SECRET})`,
-  `STRIPE_KEY=${SECRET}`,
-  `  STRIPE_KEY: '${SECRET}',`,
-  `{"body":"{\\"password\\":\\"${SECRET}\\"}"}`,
-  `Parameters: {"password"=>"${SECRET}"}`,
-  `deploy --token ${SECRET}`,
-  `curl -u admin:${SECRET} localhost`,
-  `//registry.example/:_authToken=${SECRET}`,
-  `<password>${SECRET}</password>`,
-])('masks %s', (line) => {
-  expect(mask(line)).not.toContain(SECRET.slice(8, 24));
-  expect(mask(line)).toContain('[redacted]');
+describe.each(MASK_SETS)('the %s set', (set) => {
+  const wrongOf = (samples) =>
+    samples.filter((sample) => !isHandledRight(sample, mask)).map(({ line }) => line);
+
+  test('has every secret masked, and every other line left as it is', () => {
+    expect(wrongOf(loadMaskSamples(set))).toEqual([]);
+  });
+
+  // By chance a short secret can read like a word.
+  test('has 99% masked when its secrets are drawn again', () => {
+    const samples = [1, 2, 3, 4, 5]
+      .flatMap((seed) => loadMaskSamples(set, seed))
+      .filter(({ secrets }) => secrets[0]);
+    expect(wrongOf(samples).length / samples.length).toBeLessThan(0.01);
+  });
+
+  test('is masked alike as one text, and not further by masking again', () => {
+    const lines = loadMaskSamples(set).map(({ line }) => line);
+    const masked = lines.map((line) => mask(line));
+    expect(mask(lines.join('\n')).split('\n')).toEqual(masked);
+    expect(masked.map((line) => mask(line))).toEqual(masked);
+  });
 });
 
 test.each([
-  'commit 9fceb02d0ae598e95dc970b74767f19372d61af8',
-  'request 123e4567-e89b-12d3-a456-426614174000',
-  'src/auth/token.ts:12:5 - error TS2304',
-  'dist/assets/secret-B4x9kQ2m.js  1.2 kB',
-  "SyntaxError: Unexpected token: '}'",
-  '  password: string;',
-  'const token = await getToken(user);',
-  'max_tokens=4096',
-  'http://localhost:5173/@vite/client',
-  'GET /items?code=404',
-  'Error: invalid token: signature has expired',
-  'PWD=/srv/shop',
-  'docker run -u 1000:1000 shop',
-])('leaves %s', (line) => {
-  expect(mask(line)).toBe(line);
+  [`PGPASSWORD=${SECRET} psql -h db`, 'PGPASSWORD=[redacted] psql -h db'],
+  [`GET /a?token=${SECRET}&page=2 401`, 'GET /a?token=[redacted]&page=2 401'],
+  [`postgres://app:${SECRET}@db:5432/shop`, 'postgres://app:[redacted]@db:5432/shop'],
+  [`{"token":"${SECRET.repeat(200)}","id":3}`, '{"token":"[redacted]","id":3}'],
+  [`Set-Cookie: sid=${SECRET}; SameSite=None`, 'Set-Cookie: sid=[redacted]; SameSite=None'],
+  [`Authorization: Bearer ${SECRET}`, 'Authorization: Bearer [redacted]'],
+])('masks the secret and nothing around it: %#', (line, masked) => {
+  expect(mask(line)).toBe(masked);
 });
 
 test('masks a private key over several lines, and a secret split across writes', () => {

@@ -1,0 +1,156 @@
+// Secrets that are known by their own form, or by their position in a URL, a header, a command or a statement.
+
+import { pattern } from '../pattern.ts';
+import { isMixed, isPlaceholder, isRandom, MASKED } from './values.ts';
+
+const TOKEN_FORMATS = new RegExp(
+  pattern`(?<![\w-])(?:
+    (?:AKIA|ASIA)[A-Z0-9]{16}\b
+    |gh[pousr]_[A-Za-z0-9]{20,}|github_pat_\w{20,}|gl(?:pat|rt|dt|ptt|cbt)-[\w.-]{20,}
+    |sk-(?=[\w-]{0,60}[A-Z\d])[\w-]{20,}|[sr]k_(?:live|test)_[A-Za-z0-9]{10,}|whsec_[A-Za-z0-9+/=]{16,}
+    |xox[abcdeprs]-[\w-]{10,}|xapp-\d-[\w-]{10,}
+    |AIza[\w-]{30,}|ya29\.[\w.-]{20,}|GOCSPX-[\w-]{20,}
+    |(?:npm|hf|gsk|sbp|r8|shp(?:at|ss|ca)|do[opr]_v1|lin_api|ntn|rubygems)_[A-Za-z0-9]{30,}
+    |(?:sb_secret_|dckr_pat_|glsa_|glc_|sntry[su]_|pscale_(?:pw|tkn)_|nfp_|figd_|lsv2_|sq0(?:atp|csp)-|xai-|pplx-|xkeysib-|tskey-|PMAK-|ATATT3|AGE-SECRET-KEY-1|pypi-AgE|hv[sb]\.|dp\.(?:st|pt)\.)
+      (?=[\w.-]{0,60}\d)[\w.=+/-]{20,}
+    |(?:key-|dapi|SK)[\da-f]{32}\b|SG\.[\w-]{16,}\.[\w-]{16,}
+    |eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*
+    |(?:bot)?\d{8,10}:AA[\w-]{30,}
+    |\$2[aby]\$\d\d\$[\w./]{53}|(?:\$argon2i?d?\$v=|pbkdf2_sha\d{1,3}\$\d)[\w$=,+/.]{30,}
+  )`.source,
+  'g',
+);
+
+/** A word of a command line, with or without quotes. */
+const WORD = /'[^'\n]{1,200}'|"[^"\n]{1,200}"|[^\s'"-][^\s'"]*/;
+/** The words between a program's name and one of its flags. */
+const ARGUMENTS = /(?: [^\s|;&]{1,100}){0,12}? /;
+
+interface Form {
+  /** A cheap test that most lines fail. */
+  hint: RegExp;
+  /** The first group stays, and the second is the secret. */
+  find: RegExp;
+  isSecret?(value: string, lead: string): boolean;
+}
+
+const form = (hint: RegExp, { source, flags }: RegExp, isSecret?: Form['isSecret']): Form => ({
+  hint,
+  find: new RegExp(source, `g${flags}`),
+  isSecret,
+});
+
+const isMixedOrRandom = (value: string) => isRandom(value, 8) || (isMixed(value) && value.length > 6);
+
+const FORMS: Form[] = [
+  form(
+    /-----BEGIN/,
+    /(-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----)((?:\\[rn]| ){0,8}[A-Za-z0-9+/]{16}[\w+/=\\ ]*)/,
+  ),
+  // In `http://localhost:5173/@vite/client`, what follows the colon is a port and a path.
+  form(
+    /:\/\/\S{1,400}@/,
+    /((?:\b|(?<=_))[a-z][a-z\d+]{1,20}:\/\/[^\s:/"'[]{0,100}:)([^\s/"]{1,300}(?=@)|[^\s@"]{1,300}(?=@))(?!@sha256:|@host\b)/i,
+    (value, lead) =>
+      !/^\d{1,5}[/?#]/.test(value) || (!/^(?:http|ws)/i.test(lead) && !/^\d{4,5}\//.test(value)),
+  ),
+  form(/:\/\/\w{20,200}@/, /(:\/\/)(\w{20,200})(?=@)/, (value) => isRandom(value, 20)),
+  form(/@(?:tcp|unix)\(/, /((?<![\w.-])[\w.-]{1,64}:)([^\s:]{1,200})(?=@(?:tcp|unix)\()/),
+  form(/oracle:|sqlplus/, /((?:oracle:(?:thin|oci):|sqlplus (?:-\w+ )?)\w{1,64}\/)([^\s@]{1,200})(?=@)/),
+  form(/:5432:/, /(^[\w.*-]{1,200}:5432:[\w*-]{1,64}:[\w.-]{1,64}:)(\S+)$/m),
+  form(
+    /hooks/,
+    /(hooks\.slack\.com\/(?:services|workflows|triggers)\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{20,})/,
+  ),
+  form(/[?&](?:code|appid)=/, /([?&](?:code|appid)=)([\w.~%/=-]{16,})/, (value) => isRandom(value, 16)),
+  form(/bearer /i, /(\bbearer )([\w.~+/=|-]{8,})/i, (value) => isRandom(value.slice(0, 100), 8)),
+  form(/Basic /, /(\bBasic )([A-Za-z\d+/]{8,400}={0,2})/, (value) =>
+    /^[!-~]+:[ -~]*$/.test(Buffer.from(value, 'base64').toString('latin1')),
+  ),
+  // A user and a password, as a pair of arguments.
+  form(
+    /auth|login|credential/i,
+    /((?:auth|authenticate|login|credentials?)(?: ?[=:] ?[([]|\()["'][^"'\n]{0,100}["'], ?["'])([^"'\n]{1,200})(?=["'][)\]])/i,
+  ),
+  form(
+    /htpasswd/,
+    /(\bhtpasswd (?:-\w{1,5} ){0,3}-\w{0,4}b\w{0,4} (?:\S{1,200} ){1,2})([^\s|>-]\S*)(?=$| [|>])/m,
+  ),
+  // Whatever the program, -p after a user is a password, unless it is a port or a plain word.
+  form(
+    / -p /i,
+    pattern`( (?:-[uU]|--user(?:name)?) \S{1,100}${ARGUMENTS}-[pP] )(${WORD})`,
+    (value) => !/^[\d.:]+(?:\/\w+)?$/.test(value) && isMixedOrRandom(value),
+  ),
+  form(
+    /@[\w.-]{1,100}:\d/,
+    /((?:^|[\s="'])[\w.-]{1,64}:)([^\s:/@]{4,200})(?=@(?!sha\d)[\w.-]{1,100}:\d{2,5}\b)/m,
+  ),
+  form(/-U|--user=/, /((?:^| )(?:-U ?|--user=)['"]?[\w\\/.-]{1,100}%)([^\s'"]{4,})/m),
+  form(
+    /credentials|login|password/i,
+    /((?:credentials|login|password)(?: are)?:? [\w.@-]{1,64} \/ )(\S{4,})/i,
+    isMixedOrRandom,
+  ),
+  form(/signature/i, /(signature["']?: ?["']?t=\d{1,13},v\d=)([\da-f]{32,})/i),
+  // Whatever the syntax, a long random word soon after talk of a secret is that secret, unless it is an id.
+  form(
+    /secret|password|token|credential|api.?key/i,
+    /((?:secret|password|token|credential|api.?key)[^\n]{0,60}?[ ="'](?<!(?:id|sum|hash|etag|nonce|commit)["']?[ :=]{1,3}["']?))([a-z\d]{24,200})(?=$|[\s"',;])/im,
+    (value) => /[a-z]/.test(value) && /[A-Z]/.test(value) && /\d/.test(value) && isRandom(value, 24, 0.5),
+  ),
+  form(/Digest /, /(\bresponse=\\?")([\da-f]{32,128})/),
+  form(/curl /, pattern`(\bcurl${ARGUMENTS}(?:-u|--user|--proxy-user)[ =]?["']?[^\s:]{1,100}:)([^\s"']+)`),
+  form(/mysql|mariadb|7z/, pattern`(\b(?:mysql\w{0,8}|mariadb(?:-dump)?|7za?)${ARGUMENTS}-p)(${WORD})`),
+  form(
+    / -[pPaw] /,
+    pattern`(\b(?:
+      (?:sshpass|mongo(?:sh|dump|restore|import|export)?|(?:docker|podman|az|oc|registry|cf) login)${ARGUMENTS}-p
+      |(?:sqlcmd|bcp|zip|unzip|mosquitto_[ps]ub)${ARGUMENTS}-P|redis-cli${ARGUMENTS}-a|ldap[a-z]{3,6}${ARGUMENTS}-w
+    ) )(${WORD})`,
+    (_value, lead) => !/sshpass.* (?:ssh|scp) /.test(lead),
+  ),
+  form(
+    /-stdin|chpasswd|sudo -S/,
+    pattern`(\becho (?:-n )?)(${WORD})(?= ?\|[^|\n]{0,200}(?:--password-stdin|chpasswd|sudo -S))`,
+  ),
+  form(/ pass:/, /(-(?:pass(?:in|out|word)?) pass:)([^\s'"]+)/),
+  form(
+    /identified |set password/i,
+    /(\b(?:identified (?:with \w{1,40} )?by (?:password )?|set password for \S{1,100} ?= ?(?:password\()?)["'])([^"'\n]{1,200})/i,
+  ),
+  form(
+    /password /,
+    /(\bpassword (?:is generated )?for \S{1,100}(?: is|:) )(\S{6,})$/m,
+    (value) => !/^[A-Za-z][a-z_]*\.?$/.test(value),
+  ),
+];
+
+const ANY_HINT = new RegExp(FORMS.map(({ hint }) => hint.source).join('|'), 'i');
+
+const COOKIE_HEADER =
+  /(cookie\\?["']?\]?\s{0,3}(?:=>|[:=]|(?<=["']),)\s{0,3}\[?\s?b?\\?["']?)([\w.%-]{1,100}=[^"'\\\r\n]*)/gi;
+const COOKIE = /((?:^|[;,] ?)([\w.%-]{1,100})=)([^;\s]+)/g;
+/** Why a browser drops a cookie is often in these. */
+const COOKIE_ATTRIBUTE = /^(?:path|domain|expires|max-age|samesite|priority)$/i;
+
+export function maskKnownForms(original: string): string {
+  let text = original.replace(TOKEN_FORMATS, MASKED);
+  text = text.replace(COOKIE_HEADER, (_, lead: string, cookies: string) => lead + maskCookies(cookies));
+  if (!ANY_HINT.test(text)) return text;
+  for (const { hint, find, isSecret } of FORMS) {
+    if (!hint.test(text)) continue;
+    text = text.replace(find, (whole, lead: string, value: string) =>
+      isPlaceholder(value.replace(/^["']|["']$/g, '')) || isSecret?.(value, lead) === false
+        ? whole
+        : lead + MASKED,
+    );
+  }
+  return text;
+}
+
+function maskCookies(cookies: string): string {
+  return cookies.replace(COOKIE, (whole, lead: string, name: string, value: string) =>
+    COOKIE_ATTRIBUTE.test(name) || isPlaceholder(value) ? whole : lead + MASKED,
+  );
+}

@@ -1,0 +1,109 @@
+// What a value looks like, whatever it is called. Each test is for a bounded piece of text.
+
+import { pattern } from '../pattern.ts';
+
+export const MASKED = '[redacted]';
+
+/** Stands for a value, or for the lack of one. */
+const PLACEHOLDER = pattern`^(?:
+  \/\^|\$\{|\$\(|\{\{|#\{|<%|\[(?:redacted|filtered|hidden|masked|object |REDACTED|FILTERED|Redacted|Object|Function|Getter)
+  |(?:\$(?:env:)?(?:[A-Z_][A-Z\d_]*|[a-z_][a-zA-Z_]*|\d)|%\w+%|%(?:\(\w+\))?[-+#]?[a-z]|\{[a-zA-Z_.]*(?:![rs])?(?:\}|$)|<[a-zA-Z][a-zA-Z_ -]*>?)(?:$|[\s/\\:&,;]|->)
+  |[^\p{L}\p{N}]*$|[xX*•.]+$|(?:your|YOUR)[-_ ]
+)`;
+const IS_PLACEHOLDER = new RegExp(PLACEHOLDER.source, 'u');
+
+const wordSet = (words: string) => new Set(words.split(/\s+/));
+
+/** What a type, a state or a verdict is called. Nobody is harmed when such a password shows. */
+const KEYWORDS =
+  wordSet(`string str text char varchar bytes number int integer bool boolean any unknown object
+  null nil none undefined nan true false yes no on off ok set unset empty blank required optional missing present
+  invalid valid expired revoked incorrect wrong correct mismatch failed error denied unauthorized forbidden enabled
+  disabled redacted hidden masked filtered await async new function typeof this self lambda not void never default
+  include omit same-origin latest auto bearer basic token`);
+
+/** Words that a message has and a passphrase seldom does. */
+const SENTENCE_WORDS =
+  wordSet(`a an the is are was be been has have must should can cannot can't could may does doesn't
+  do not no too to of or and for with at in your please enter required invalid missing expired incorrect wrong failed
+  forgot reset confirm characters password token`);
+
+/** Names with digits in them that are no sign of a secret. */
+const TECHNICAL =
+  /(?:u?int|float|utf-?|base|sha-?|md|aes|[hre]s|oauth|pbkdf|argon|pkcs|x|ed|ipv|http|\b[uiv]|_v)\d{1,5}(?!\d)/gi;
+
+/** `ERR_OSSL_PEM`, `ECONNREFUSED`, `AADSTS700016`, `ORA-01017` */
+const CODE = /^(?:[A-Z][A-Z\d]*(?:_[A-Z\d]+)+|E[A-Z]{4,13}|[A-Z]{1,7}-?\d{3,7})$/;
+const VERSION =
+  /^(?:[~^<>=]+ ?v?\d+(?:$|[. ])|v?\d+\.[\dx*]+(?:$|[-+. :])|(?:workspace|npm|file|link|catalog|github):)/;
+/** `required|min:8` */
+const RULES = /^[a-z_]{3,}(?::[\w,]+)?(?:\|[a-z_]{3,}(?::[\w,]+)?)+$/;
+const MEASURE =
+  /^(?:\d{4}-\d\d-\d\d|\d+(?::\d+)+|#[\da-f]{6}$|0x[\da-f]{1,16}\b|\d+(?:\.\d+)?(?:ms|[smhd%]|[kmg]i?b)$)/i;
+const ADDRESS =
+  /^(?:[a-z][\w+]*:\/\/|arn:|\.{1,2}[/\\]|~\/|[A-Za-z]:[\\/]|[\w./-]+\.(?:json|pem|key|crt|txt|ya?ml|[cm]?[jt]sx?|py|rb|go|rs|p12|env)\b)/;
+
+/** `apiKey2` is `api`, `Key` and `2`. */
+export function piecesOf(text: string): string[] {
+  return text.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? [];
+}
+
+/** Letters that English does not put together. */
+const UNPRONOUNCEABLE =
+  /[^aeiouy]{5}|^[^aeiouy]{4}|[aeiou]{4}|q[^u]|[jv][^aeiouys]|[^aeiouyntr][xz]|[^aeiouybdn]j|([hiuwy])\1/i;
+
+/** Of its letters and digits, the share that is in pieces that could be words. Chance makes few of those. */
+function shareInWords(value: string): number {
+  const hasBothCases = /[a-z]/.test(value) && /[A-Z]/.test(value);
+  let [all, inWords] = [0, 0];
+  for (const piece of piecesOf(value.replace(TECHNICAL, 'Word'))) {
+    all += piece.length;
+    const vowels = piece.replace(/[^aeiouy]/gi, '').length;
+    if (piece.length < 3 || vowels * 6 < piece.length || UNPRONOUNCEABLE.test(piece)) continue;
+    // Among small letters, a run of capitals is an acronym at best.
+    inWords += hasBothCases && !/[a-z]/.test(piece) ? piece.length / 2 : piece.length;
+  }
+  return all === 0 ? 1 : inWords / all;
+}
+
+export function isPlaceholder(value: string): boolean {
+  return IS_PLACEHOLDER.test(value) || KEYWORDS.has(value.toLowerCase());
+}
+
+/** A version, a time, a colour, a rule, a path or an address. At most it says where a secret is, or something about it. */
+export function isDescription(value: string): boolean {
+  const isPath = value.startsWith('/') && !/[+=]/.test(value) && shareInWords(value) > 0.6;
+  return isPath || RULES.test(value) || VERSION.test(value) || MEASURE.test(value) || ADDRESS.test(value);
+}
+
+/** The name of a constant, or an error's code. */
+export function isCode(value: string): boolean {
+  return CODE.test(value) && (value.length < 16 || !/\d[A-Z]/.test(value) || shareInWords(value) > 0.6);
+}
+
+export function isSentence(value: string): boolean {
+  if (!value.includes(' ')) return false;
+  const words = value.split(/[\s.,:!]+/);
+  if (words.some((word) => (/\d/.test(word) && isRandom(word, 6)) || isRandom(word, 10))) return false;
+  const isLabel = /^\p{Lu}[\p{L}' ]+[.:?]?$/u.test(value) && words.length < 4;
+  return (
+    isLabel || words.some((word) => SENTENCE_WORDS.has(word.toLowerCase()) || /^\P{ASCII}+$/u.test(word))
+  );
+}
+
+/** It looks made by a machine. */
+export function isRandom(value: string, leastLength: number, mostInWords = 0.65): boolean {
+  if (value.length < leastLength || /\s/.test(value)) return false;
+  if (/^\d+$/.test(value)) return value.length >= 16;
+  // Without a digit or a change of case, short abbreviations would pass: `ctx.cfg_jwt`.
+  const isOneKind = /^(?:[a-z_.-]+|[A-Z_.-]+)$/.test(value);
+  if (isOneKind) return /[a-z]{12}/i.test(value) && shareInWords(value) < 0.3;
+  const isChoppy =
+    value.length >= 16 && /^[a-z\d]+$/i.test(value) && piecesOf(value).length * 3 >= value.length;
+  return isChoppy || shareInWords(value) < mostInWords;
+}
+
+/** It has the digits or signs that people put in passwords, and seldom in names: `hunter2`, `p@ssword`. */
+export function isMixed(value: string): boolean {
+  return /[a-z]/i.test(value) && /\d|[a-z][@#$%^*+~!]+[a-z]|[@#%^]$/i.test(value.replace(TECHNICAL, ''));
+}

@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
-import { sharedSandbox } from '../support/fixtures.ts';
+import { sandbox, sharedSandbox } from '../support/fixtures.ts';
 import { installPackages, offline } from '../support/packages.ts';
 import { DEVTAP, ROOT } from '../support/sandbox.ts';
 import { until } from '../support/until.ts';
@@ -82,8 +82,7 @@ describe('with no account and no network', async () => {
   const opencodeProgram = `opencode-linux-${process.arch}/bin/opencode`;
 
   /** Starts Codex's own API, and gives a function that asks it. */
-  async function codexServer() {
-    const server = start('.bin/codex', ['app-server'], undefined);
+  async function codexServer(server = start('.bin/codex', ['app-server'], undefined)) {
     onTestFinished(() => void server.child.stdin.end());
     const send = (message) => server.child.stdin.write(`${JSON.stringify(message)}\n`);
     const messages = () =>
@@ -201,6 +200,42 @@ describe('with no account and no network', async () => {
     const call = { threadId: thread.id, server: 'devtap', tool: 'hub_get_build_errors', arguments: {} };
     const [{ text }] = (await ask('mcpServer/tool/call', call)).content;
     expect(text).toMatch(/\[devtap: node cart\.js\] Build failed \(exit code 1\).*cart\.js:1.*SyntaxError/s);
+  });
+
+  test("servers added by each client's own command are imported, and work in Codex after a move", async () => {
+    const own = sandbox();
+    const folder = own.project('mall');
+    own.write(own.home, { '.codex/config.toml': CODEX_CONFIG });
+    const inOwn = (program, args, { input } = { input: '' }) =>
+      own.spawn(...offline(join(modules, program), args), {
+        cwd: folder,
+        env: { ...QUIET, SHOP_TOKEN: 'made-up' },
+        input,
+      });
+    const server = [
+      process.execPath,
+      join(ROOT, 'node_modules/@modelcontextprotocol/server-everything/dist/index.js'),
+    ];
+    await inOwn(claudeProgram, ['mcp', 'add', 'a', '-e', 'FROM=claude', '--', ...server]).exited;
+    await inOwn('.bin/codex', ['mcp', 'add', 'b', '--', ...server]).exited;
+    appendFileSync(join(own.home, '.codex/config.toml'), 'env_vars = ["SHOP_TOKEN"]\n');
+    await inOwn('.bin/gemini', ['mcp', 'add', '-e', 'FROM=gemini', 'c', ...server]).exited;
+    await inOwn(opencodeProgram, ['mcp', 'add', 'd', '--', ...server, 'stdio']).exited;
+
+    const { servers } = JSON.parse(
+      (await own.run(['hub', 'import', '--move', '--json'], { cwd: folder })).stdout,
+    );
+    expect(servers.map(({ name, action }) => `${action} ${name}`).sort()).toEqual([
+      'add a',
+      'add b',
+      'add c',
+      'add d',
+    ]);
+
+    const ask = await codexServer(inOwn('.bin/codex', ['app-server'], {}));
+    const { thread } = await ask('thread/start', { cwd: folder });
+    const call = { threadId: thread.id, server: 'devtap', tool: 'b_get-env', arguments: {} };
+    expect((await ask('mcpServer/tool/call', call)).content[0].text).toContain('"SHOP_TOKEN": "made-up"');
   });
 
   test.for(['legacy', 'modern'])(

@@ -18,7 +18,7 @@ function planOf(homeFiles, projectFiles = () => ({}), config = {}) {
     ...(typeof homeFiles === 'function' ? homeFiles(root) : homeFiles),
     'c.jsonc': config,
   });
-  const user = { scope: 'user', root: box.home, home: box.home, env: {}, platform: 'linux' };
+  const user = { scope: 'user', root: box.home, home: box.home, env: { GIT_KEY: 'set' }, platform: 'linux' };
   const sites = [user, { ...user, scope: 'project', root }];
   const plan = new ImportPlan(join(box.home, 'c.jsonc'));
   for (const site of sites) for (const client of CLIENTS) plan.read(client, site, sites);
@@ -99,7 +99,7 @@ enabled = false`,
         disabledTools: ['push'],
       },
       old: { type: 'http', url: 'https://old.example/mcp', enabled: false },
-      fs: { command: 'fs', args: ['-v'], cwd, env: { KEY: '${FS_KEY}' }, disabledTools: ['write', 'move'] },
+      fs: { command: 'fs', args: ['-v'], cwd, env: { KEY: '${FS_KEY:-}' }, disabledTools: ['write', 'move'] },
     });
     expect(actions).toContainEqual(expect.stringMatching(/^web skip stays .*blocks its tools "post\*"/));
   });

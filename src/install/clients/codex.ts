@@ -48,7 +48,7 @@ function translate({ entry }: ClientServer): EntryValues {
   if (rest.http_headers_helper)
     throw new UserError('its headers come from a helper, which the hub does not run');
   const optional = (name: unknown) => `\${${name}:-}`;
-  const inMs = (seconds: unknown) => (typeof seconds === 'number' ? Math.round(seconds * SECOND) : undefined);
+  const inMs = (seconds: unknown) => Math.round(Number(seconds) * SECOND) || undefined;
   const passed = textsIn([env_vars].flat().map((item) => recordIn(item).name ?? item));
   const { client_id: clientId, client_secret: clientSecret, callback_port: callbackPort } = recordIn(oauth);
   return {

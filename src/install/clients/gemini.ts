@@ -44,7 +44,7 @@ const server = (path: string) =>
 /** It also expands `$NAME`, and switches servers off outside their entries. */
 function translate({ name, entry, site, sites }: ClientServer): EntryValues {
   const { httpUrl, timeout, ...rest } = mapTexts(entry, (text) =>
-    text.replace(/\$([A-Za-z_]\w*)/g, '$${$1}'),
+    text.replace(/\$([A-Za-z_]\w*)|\$\{(\w+)\}/g, '$${env:$1$2}'),
   );
   if (/google|service_account/.test(String(rest.authProviderType)))
     throw new UserError("it signs in with Google's credentials, which the hub cannot use");

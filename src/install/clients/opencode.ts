@@ -28,7 +28,7 @@ function files(site: Site): string[] {
 function translate({ name, entry, sites }: ClientServer): EntryValues {
   const [file] = JSON.stringify(entry).match(/\{file:[^}]*\}/) ?? [];
   if (file) throw new UserError(`the hub cannot read ${file}. Use a variable, or "envFile"`);
-  const expanded = mapTexts(literal(entry), (text) => text.replace(/(?<!\$)\{env:(\w+)\}/g, '$${$1}'));
+  const expanded = mapTexts(literal(entry), (text) => text.replace(/(?<!\$)\{env:(\w+)\}/g, '$${env:$1}'));
   const { type, command, environment, timeout, oauth, ...rest } = expanded;
   const [program, ...args] = [command].flat();
   const rules = ['tools', 'permission']

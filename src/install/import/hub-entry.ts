@@ -44,7 +44,7 @@ const OAUTH_KEYS = ['clientId', 'clientSecret', 'scopes', 'callbackPort', 'redir
 /** The hub's entry for one that has the keys that most clients share. Throws if the hub cannot run it. */
 export function toHubEntry(written: EntryValues, site: Site): Translation {
   const inputs = new Set<string>();
-  const values = mapTexts(written, (text) => translateVariables(text, inputs));
+  const values = mapTexts(written, (text) => translateVariables(text, site, inputs));
   const { type, enabled, disabled, disabledTools, excludeTools, includeTools, description, oauth, ...rest } =
     values;
   const isProgram = rest.command !== undefined;
@@ -109,18 +109,24 @@ export function settingsAt(files: string[], ...keys: string[]): unknown[] {
   return files.map((file) => JsoncDocument.read(file).at(keys));
 }
 
-function translateVariables(text: string, inputs: Set<string>): string {
+function translateVariables(text: string, { env }: Site, inputs: Set<string>): string {
   const [unknown] = text.match(/\$\{(command|config|workspaceFolder):[^-][^}]*\}/) ?? [];
   if (unknown) throw new UserError(`only the client knows the value of ${unknown}`);
-  return text
-    .replace(PROJECT_REFERENCE, () => PROJECT)
-    .replaceAll(`\${/}`, `\${pathSeparator}`)
-    .replace(/(?<!\$)\$\{env:/g, '${')
-    .replace(/\$\{input:([^}]+)\}/g, (_reference, id: string) => {
-      const name = id.toUpperCase().replace(/\W/g, '_').replace(/^\d/, '_$&');
-      inputs.add(name);
-      return `\${${name}}`;
-    });
+  return (
+    text
+      .replace(PROJECT_REFERENCE, () => PROJECT)
+      .replaceAll(`\${/}`, `\${pathSeparator}`)
+      // A client takes a variable that is not set as empty, where the hub would refuse to start the server.
+      .replace(
+        /(?<!\$)\$\{env:(\w+)\}/g,
+        (_reference, name: string) => `\${${name}${name in env ? '' : ':-'}}`,
+      )
+      .replace(/\$\{input:([^}]+)\}/g, (_reference, id: string) => {
+        const name = id.toUpperCase().replace(/\W/g, '_').replace(/^\d/, '_$&');
+        inputs.add(name);
+        return `\${${name}}`;
+      })
+  );
 }
 
 function inProject(path: unknown): unknown {

@@ -25,12 +25,12 @@ export function moveServers(runner: ChangeRunner, servers: Imported[], user: Sit
   }
 }
 
-/** The variables that these servers take from the hub's environment. */
-export function variablesOf(servers: Imported[], { requiredOnly = false } = {}): string[] {
+/** The variables that these servers take from the hub's environment. `withoutDefault` leaves out those with one. */
+export function variablesOf(servers: Imported[], { withoutDefault = false } = {}): string[] {
   const text = JSON.stringify(servers.map(({ inHub }) => inHub?.entry));
-  const references = [...text.matchAll(/(?<!\$)\$\{(?:env:)?([A-Z_][A-Z\d_]*)(:-)?/g)];
+  const references = [...text.matchAll(/(?<!\$)\$\{(?:env:)?([A-Z_][A-Z\d_]*)(:-[^}])?/g)];
   return [
-    ...new Set(references.flatMap(([, name = '', fallback]) => (requiredOnly && fallback ? [] : name))),
+    ...new Set(references.flatMap(([, name = '', fallback]) => (withoutDefault && fallback ? [] : name))),
   ];
 }
 

@@ -13,7 +13,7 @@ import type { Site } from '../site.ts';
 import { invocationIn } from '../slots/server-entry.ts';
 import { entriesIn } from '../slots/server-list.ts';
 import { SERVER_NAME, type ServerList } from '../slots/slot.ts';
-import { type EntryValues, pinTo, recordIn, textsIn, toHubEntry } from './hub-entry.ts';
+import { type EntryValues, mapTexts, pinTo, recordIn, textsIn, toHubEntry } from './hub-entry.ts';
 
 /** One server of a client, and what the import does with it. */
 export interface Imported {
@@ -119,6 +119,8 @@ export class ImportPlan {
   #freeName(wanted: string, client: Client): string {
     const plain =
       wanted
+        .normalize('NFKD')
+        .replace(/\p{M}/gu, '')
         .replace(/[^\w.-]+/g, '-')
         .replace(/^[.-]+|-+$/g, '')
         .slice(0, 40) || 'server';
@@ -145,7 +147,8 @@ function isSameServer(inHub: EntryValues, entry: EntryValues, site: Site): boole
       location,
       headers: headers ?? {},
     };
-    return pinTo(site.scope === 'project' ? site.root : PROJECT, identity);
+    const plain = mapTexts(identity, (text) => text.replace(/\$\{(?:env:)?(\w+)(?::-)?\}/g, '$${$1}'));
+    return pinTo(site.scope === 'project' ? site.root : PROJECT, plain);
   };
   return isDeepStrictEqual(identityOf(inHub), identityOf(entry));
 }

@@ -120,12 +120,12 @@ function warningsOf(servers: Imported[], { move }: ImportFlags): string[] {
     const { name, client, action, movable, notes, inHub, site, list } = server;
     const isShared = site.scope === 'project' && pathInside(site.root, list.path) !== undefined;
     const isChecked = action === 'add' && movable;
-    const unset = (isChecked ? variablesOf([server], { requiredOnly: true }) : []).filter(
+    const unset = (isChecked ? variablesOf([server], { withoutDefault: true }) : []).filter(
       (variable) => process.env[variable] === undefined && inHub?.entry.envFile === undefined,
     );
     const all = [
       ...notes,
-      ...unset.map((variable) => `it needs ${variable}, which is not set in this shell`),
+      ...unset.map((variable) => `it uses ${variable}, which is not set in this shell`),
       ...(move && movable && isShared ? ['if you commit its removal, others lose it too'] : []),
       ...(move && !movable ? [`it stays in ${client.title}`] : []),
     ];

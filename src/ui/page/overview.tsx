@@ -1,4 +1,4 @@
-import { Bot, Radar } from 'lucide-preact';
+import { Bot, Check, CircleDashed, Hourglass, Moon, Radar, TriangleAlert } from 'lucide-preact';
 import { plural } from '../../support/format.ts';
 import type { Board, ProjectCard } from '../protocol.ts';
 import { byUrgency, countErrors, headlineOf, toneOfServer } from './health.ts';
@@ -7,12 +7,21 @@ import { Age, Command, Dot, Empty } from './parts.tsx';
 import { ProjectControls } from './project-controls.tsx';
 import { Tags } from './tags.tsx';
 
+const HEADLINE_ICONS = {
+  failing: TriangleAlert,
+  unchecked: CircleDashed,
+  busy: Hourglass,
+  fine: Check,
+  idle: Moon,
+};
+
 /** The first screen: what is broken, anywhere. */
 export function Overview({ board }: { board: Board }) {
   const { projects, servers } = board;
   if (projects.length === 0 && servers.length === 0) return <Welcome />;
   const { tone, text } = headlineOf(projects, servers);
   const { failing, unchecked } = countErrors(projects);
+  const Icon = HEADLINE_ICONS[tone];
   const facts = [
     failing > 0 && unchecked > 0 && `${unchecked} more not rechecked`,
     `${projects.flatMap(({ tags = [] }) => tags).filter(({ live }) => live).length} running`,
@@ -20,8 +29,8 @@ export function Overview({ board }: { board: Board }) {
   ];
   return (
     <div class="overview">
-      <header class="headline">
-        <Dot tone={tone} />
+      <header class={`headline ${tone}`}>
+        <Icon />
         <h1 aria-live="polite">{text}</h1>
         <p>{facts.filter(Boolean).join(' · ')}</p>
       </header>

@@ -51,7 +51,7 @@ export class RunTrack implements Track {
     this.#project = project;
     this.#limits = limits;
     this.#run = run;
-    const command = quoteCommand(run.command.map(project.mask));
+    const command = project.mask(quoteCommand(run.command.map((word) => project.mask(word))));
     this.#settle({ text: `started ${command}`.trim(), time: run.startedAt }, 'info');
     // A tab's first line says that it opened.
     if (run.kind === 'browser') this.#dropOldest(1);

@@ -14,21 +14,31 @@ export const KINDS: Record<RowKind, { title: string; icon: LucideIcon }> = {
   call: { title: 'Agent', icon: Bot },
 };
 
+/** Hues that tell tags apart, and that mean nothing else on the page. */
+const TAG_HUES = [250, 135, 345, 95, 205, 300];
+
 interface RowProps {
   row: Row;
-  /** It has the same source and second as the row above, which are then left out. */
-  continues: boolean;
   query: string;
 }
 
-export function RowContent({ row, continues, query }: RowProps) {
+export function hueOf(source: string, tags: string[]): number | undefined {
+  return TAG_HUES[Math.max(0, tags.indexOf(source)) % TAG_HUES.length];
+}
+
+/** A row that goes on from the one above needs no time and source of its own. */
+export function continues(row: Row, above: Row | undefined): boolean {
+  return above?.source === row.source && above.kind === row.kind && row.time - above.time < 1_000;
+}
+
+export function RowContent({ row, isLabelled, query }: RowProps & { isLabelled: boolean }) {
   const { icon: Icon } = KINDS[row.kind];
   return (
     <>
-      <time>{continues ? '' : formatClock(row.time)}</time>
+      <time>{isLabelled && formatClock(row.time)}</time>
       <span class="source" title={row.source}>
-        {!continues && <Icon />}
-        {!continues && <span>{row.kind === 'call' ? row.source.replace(/[:@].*/, '') : row.source}</span>}
+        {isLabelled && <Icon />}
+        {isLabelled && <span>{row.kind === 'call' ? row.source.replace(/[:@].*/, '') : row.source}</span>}
       </span>
       <span class="text">
         <RowText row={row} query={query} />
@@ -38,7 +48,7 @@ export function RowContent({ row, continues, query }: RowProps) {
 }
 
 /** A row's text in its colours, with what was searched for marked and its file linked. */
-export function RowText({ row: { text, styles = [], link }, query }: Omit<RowProps, 'continues'>) {
+export function RowText({ row: { text, styles = [], link }, query }: RowProps) {
   const marks = occurrences(text, query);
   const cuts = [
     ...styles.map(([column]) => column),

@@ -8,7 +8,7 @@ import { rows, watchTimeline } from '../connection.ts';
 import { type Screen, settleAddress } from '../navigation.ts';
 import { Button, Command, Empty, useKeys } from '../parts.tsx';
 import { useValue } from '../state.ts';
-import { RowContent, RowText } from './row.tsx';
+import { continues, hueOf, RowContent, RowText } from './row.tsx';
 import { useScroller } from './scroller.ts';
 import { Toolbar } from './toolbar.tsx';
 
@@ -124,6 +124,7 @@ export function Timeline({
       : 0;
   const start = Math.max(0, scroller.first - shift - from - DRAWN_MARGIN);
   const drawn = held.slice(start, start + scroller.count + 2 * DRAWN_MARGIN);
+  const tags = project.tags?.map(({ tag }) => tag).sort() ?? [];
   const isFiltered = JSON.stringify(filter) !== JSON.stringify(NO_FILTER);
   const detail = showsDetail && selected && (held.find((row) => isSameRow(row, selected)) ?? selected);
 
@@ -131,7 +132,7 @@ export function Timeline({
     <div class="timeline">
       <Toolbar
         filter={filter}
-        tags={project.tags?.map(({ tag }) => tag) ?? []}
+        tags={tags}
         onChange={changeFilter}
         onLeave={() => scroller.element.current?.focus()}
       />
@@ -153,11 +154,6 @@ export function Timeline({
           {drawn.map((row, index) => {
             const position = from + start + index;
             const above = position + shift > scroller.first ? held[start + index - 1] : undefined;
-            const continues =
-              above?.track === row.track &&
-              above.kind === row.kind &&
-              row.time - above.time < 500 &&
-              row.kind !== 'call';
             return (
               // biome-ignore lint/a11y: the list has the focus, and takes the keys for its rows.
               <div
@@ -168,14 +164,14 @@ export function Timeline({
                 aria-selected={isSameRow(row, selected)}
                 aria-posinset={position + 1}
                 aria-setsize={total}
-                style={{ top: `${scroller.topOf(position + shift)}px` }}
+                style={{ top: `${scroller.topOf(position + shift)}px`, '--hue': hueOf(row.source, tags) }}
                 onClick={({ target }) => {
                   if (getSelection()?.toString() || (target as Element).closest('.place')) return;
                   select(position);
                   setShowsDetail(!showsDetail || !isSameRow(row, selected));
                 }}
               >
-                <RowContent row={row} continues={continues} query={filter.query} />
+                <RowContent row={row} isLabelled={!continues(row, above)} query={filter.query} />
               </div>
             );
           })}

@@ -65,7 +65,7 @@ export default async function* (): AsyncGenerator<Figure> {
   try {
     const ui = await startUi(box);
     const page = await (await launchBrowser(box)).newPage({ viewport: { width: 1280, height: 800 } });
-    page.setDefaultTimeout(180_000);
+    page.setDefaultTimeout(90_000);
     yield* liveOutput(box, ui, page);
     yield* longRun(box, ui, page);
   } finally {
@@ -127,7 +127,7 @@ async function* longRun(box: Sandbox, ui, page): AsyncGenerator<Figure> {
       await page.getByText(`part-${lines}.ts`).waitFor();
     });
     await page.evaluate(
-      "{ const list = document.querySelector('[role=listbox]'); list.scrollTop = list.scrollHeight / 2; }",
+      "{ const list = document.querySelector('[role=listbox]'); list.scrollTop = (list.scrollHeight - list.clientHeight) / 2; }",
     );
     await page.getByText(`part-${lines / 2 + 1}.ts`).waitFor();
     return { opening, ...(await page.evaluate(measureFrames(120))) };

@@ -63,10 +63,13 @@ export class Viewer {
   /** Resolves when the page has gone. */
   async serve(): Promise<void> {
     while (this.#socket.readyState === this.#socket.OPEN) {
-      const failure = await this.#timeline?.refresh().catch(errorMessage);
+      const timeline = this.#timeline;
+      const failure = await timeline?.refresh().catch(errorMessage);
       if (failure) this.#fail(failure);
       this.#push();
-      await delay(this.#isBusy && !failure ? 1 : TICK_MS);
+      // A database that is down leaves its runs unread for long, which is no reason to hurry.
+      const canGoOn = !failure && !timeline?.project.isDatabaseDown;
+      await delay(canGoOn && (this.#isBusy || timeline?.isBehind) ? 1 : TICK_MS);
     }
   }
 
@@ -103,8 +106,7 @@ export class Viewer {
       this.#search = { timeline, filter, selection: new Selection(timeline, wanted.filter) };
     const window = this.#search.selection.window(wanted);
     this.#send({ type: 'rows', window: { ...window, serial } });
-    // A database that is down leaves its runs unread for long, which is no reason to hurry.
-    this.#isBusy = window.busy && !timeline.project.isDatabaseDown;
+    this.#isBusy = window.busy;
     this.#sent.rows = this.#isBusy ? undefined : state;
   }
 

@@ -77,7 +77,7 @@ test('a timeline merges runs by time, and filters by text, regex, tag, kind and 
   api.write('stdout', 'one\n', now + 1);
   api.write('stdout', 'Error: three\n', now + 3);
   tab.write('stdout', '[info] +0.1s Two\n', now + 2);
-  tab.write('stdout', '[debug] +0.2s GET http://localhost:1/four answered 200 in 3ms\n', now + 4);
+  tab.write('stdout', '[request] GET http://localhost:1/four answered 200 in 3ms\n', now + 4);
   await untilListed(folder);
   const four = 'GET http://localhost:1/four answered 200 in 3ms';
   const shown = async (filter) => textsOf(await viewer.rows(folder, filter));

@@ -11,8 +11,11 @@ import type { Track } from './track.ts';
 
 const MAX_ROW_CHARS = 4_000;
 /** A tab's lines begin with their level and time, which a row shows in its own way. */
-const TAB_PREFIX = /^\[(?:error|warning|info|debug)\] (?:\+[\d.]+s )?/;
-const REQUEST_LINE = /^[A-Z]{3,7} \S+ (?:answered|failed with status) \d/;
+const TAB_PREFIX = /^\[(?:error|warning|info|debug|request)\] (?:\+[\d.]+s )?/;
+const TAB_MARKER = /^\[(?:loading|loaded|passed)\] /;
+/** A request's outcome, or the line below a failed one. */
+const TAB_REQUEST =
+  /^(?:(?:[A-Z]+|The page) \S+ (?:answered|failed with status) \d|Failed to load(?: <\w+>)? https?:| {4}during: [A-Z]+ )/;
 
 export interface TrackLimits {
   rows: number;
@@ -29,6 +32,8 @@ export class RunTrack implements Track {
   settled = 0;
   /** It has been read to its end at least once. */
   hasCaughtUp = false;
+  /** The latest read ran out of time. */
+  isBehind = false;
   readonly #project: Project;
   readonly #limits: TrackLimits;
   readonly #classify = createLevelClassifier();
@@ -77,6 +82,7 @@ export class RunTrack implements Track {
     // A record that its writer left torn keeps the position short of the size for good.
     if (isSame && this.hasCaughtUp && this.#position === before && !isFinal(run)) return false;
     this.#run = run;
+    this.isBehind = isBehind;
     this.hasCaughtUp ||= !isBehind;
     this.#finishRead(isBehind ? undefined : run.end);
     return true;
@@ -88,7 +94,7 @@ export class RunTrack implements Track {
 
   kindAt(index: number): RowKind {
     if (this.#run.kind !== 'browser') return 'output';
-    return REQUEST_LINE.test(this.textAt(index)) ? 'request' : 'console';
+    return TAB_REQUEST.test(this.textAt(index)) ? 'request' : 'console';
   }
 
   rowAt(index: number): Row {
@@ -97,6 +103,7 @@ export class RunTrack implements Track {
     const text = shorten(masked, MAX_ROW_CHARS);
     const styles = this.#styles[index - this.first];
     const level = this.levelAt(index);
+    const isTabMarker = this.#run.kind === 'browser' && TAB_MARKER.test(text);
     const isProblem = level === 'error' || level === 'warning';
     return {
       track: this.id,
@@ -107,7 +114,7 @@ export class RunTrack implements Track {
       text,
       level,
       styles: styles ? stylesAfterMasking(JSON.parse(styles), original, masked) : undefined,
-      isMarker: index === 0 || index === this.#endIndex || undefined,
+      isMarker: index === 0 || index === this.#endIndex || isTabMarker || undefined,
       link: isProblem ? linkIn(text, this.#project, this.#run) : undefined,
     };
   }

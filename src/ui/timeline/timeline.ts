@@ -50,6 +50,10 @@ export class Timeline {
     return !this.#listed || [...this.#runTracks.values()].some((track) => !track.hasCaughtUp);
   }
 
+  get isBehind(): boolean {
+    return [...this.#runTracks.values()].some((track) => track.isBehind);
+  }
+
   /** The index of a track's first row that was not cleared on the page. */
   firstShown(track: Track): number {
     const run = this.#runs.find(({ id }) => id === track.id);

@@ -24,9 +24,9 @@ export interface ProblemCard {
   message: string;
   place?: Place;
   count: number;
-  /** What the run printed about it, and where in the run that starts. */
   lines: string[];
-  firstLine: number;
+  /** Where in the run those start. Absent if an earlier run printed them. */
+  firstLine?: number;
 }
 
 export interface TagCard {
@@ -47,6 +47,8 @@ export interface TagCard {
   /** Of the errors, those that were not rechecked. */
   unchecked: number;
   warnings: number;
+  /** Tags under which some of its errors are shown, because those runs tell them better. */
+  sharesErrorsWith: string[];
 }
 
 export interface ProjectCard {
@@ -58,6 +60,8 @@ export interface ProjectCard {
   tags?: TagCard[];
   /** Failing tags that were cleared on the page, which agents still see. */
   clearedFailures: string[];
+  /** Names the edited files that no run has built, tested or loaded yet. */
+  unseenEdits?: string;
   /** Why what is shown may be incomplete. */
   warnings: string[];
   lastCall?: { reader: string; tool: string; time: number };

@@ -4,6 +4,7 @@ import { extname } from 'node:path';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import type { Projects } from '../hub/projects.ts';
+import { keepWatchingEdits } from '../query/edits/edit-log.ts';
 import {
   bearerToken,
   createToken,
@@ -52,6 +53,7 @@ const CONTENT_TYPES: Record<string, string> = {
 
 /** Serves the page until the process ends. Its own files hold no data, and all else needs the token. */
 export async function serveUi(projects: Projects, wantedPort: number | undefined): Promise<Address> {
+  keepWatchingEdits();
   const last = lastAddress();
   const token = last?.token ?? createToken();
   const server = createServer();

@@ -1,6 +1,8 @@
 import { isError } from '../digest/index.ts';
 import type { Project } from '../query/project.ts';
-import { describeState, statusOf } from '../query/status.ts';
+import { describeEdits } from '../query/state/judge.ts';
+import type { JudgedProblem } from '../query/state/types.ts';
+import { describeState, statusOf, type TagStatus } from '../query/status.ts';
 import { type RunView, viewProject } from '../query/views.ts';
 import { shorten } from '../support/format.ts';
 import { PAGE_READER } from '../tools/call-log.ts';
@@ -12,65 +14,73 @@ const MAX_PROBLEM_LINES = 30;
 const MAX_TEXT_CHARS = 500;
 
 /** A project's tags as the page shows them: what is broken first, and without tabs that have closed. */
-export async function readTags(project: Project): Promise<Pick<ProjectCard, 'tags' | 'clearedFailures'>> {
-  const { runs, reader } = await viewProject(project, { reader: PAGE_READER });
+export async function readTags(
+  project: Project,
+): Promise<Pick<ProjectCard, 'tags' | 'clearedFailures' | 'unseenEdits'>> {
+  const { runs, reader, unseen } = await viewProject(project, { reader: PAGE_READER });
   const shown = runs.filter((view) => !view.hidden && !(view.kind === 'browser' && view.end));
-  const tags = statusOf(shown).flatMap((status): TagCard[] => {
-    const view = shown.find(({ id }) => id === status.run);
-    if (!view) return [];
-    const { tag, run, state, live, urls, warnings } = status;
-    const problems = problemsOf(project, view);
-    const errors = problems.filter(({ severity }) => severity === 'error');
-    const isFailing = errors.some((problem) => problem.state === 'failing');
-    return [
-      {
-        ...{ tag, run, state, live, urls, warnings },
-        kind: view.kind,
-        stateText: describeState(state, view.end),
-        health: isFailing ? 'failing' : errors.length > 0 ? 'unchecked' : 'fine',
-        since: view.end?.time ?? view.startedAt,
-        problems: problems.slice(0, MAX_PROBLEMS),
-        errors: Math.max(status.errors, errors.length),
-        unchecked: errors.filter((problem) => problem.state === 'unchecked').length,
-      },
-    ];
-  });
+  const tags = statusOf(shown).flatMap((status) =>
+    shown.filter(({ id }) => id === status.run).map((view) => cardOf(project, view, status, shown)),
+  );
   const forAgents = Object.keys(reader.value.clears).length > 0 ? (await viewProject(project)).runs : [];
-  const isShownBroken = (view: RunView) =>
-    tags.some(({ run, health }) => run === view.id && health !== 'fine');
-  const clearedFailures = forAgents.filter((view) => view.failing && !isShownBroken(view));
-  return { tags, clearedFailures: clearedFailures.map(({ label }) => label) };
+  const isShownFailing = ({ id }: RunView) => shown.some((view) => view.id === id && view.failing);
+  return {
+    tags,
+    clearedFailures: forAgents
+      .filter((view) => view.failing && !isShownFailing(view))
+      .map(({ label }) => label),
+    unseenEdits: unseen.length > 0 ? project.mask(describeEdits(unseen)) : undefined,
+  };
 }
 
-/** Errors first. A command that has passed or was stopped has none, whatever it printed. */
-function problemsOf(project: Project, view: RunView): ProblemCard[] {
-  const errors = view.problems.filter(({ state, isStandIn }) => state && !(isStandIn && view.end));
-  const warnings = view.problems.filter((problem) => !isError(problem));
-  const cards = [...errors, ...warnings].map((problem, index): ProblemCard => {
-    const { id, severity, message, file, count, lines, firstLine } = problem;
-    return {
-      ...{ id, severity, count, firstLine },
-      state: problem.state === 'unchecked' ? 'unchecked' : 'failing',
-      message: brief(message),
-      place: file && index < MAX_PROBLEMS ? placeOf({ ...problem, file }, project, view.run) : undefined,
-      lines: lines.slice(0, MAX_PROBLEM_LINES).map(brief),
-    };
-  });
-  return view.failing && errors.length === 0 ? [unexplainedFailure(view), ...cards] : cards;
+function cardOf(project: Project, view: RunView, status: TagStatus, shown: RunView[]): TagCard {
+  const { tag, run, state, live, urls, warnings, failing, unchecked } = status;
+  const open = view.problems.filter((problem) => problem.state);
+  // A fault that a server and its page both report is shown once, where it is told best.
+  const bestOf = ({ tellings }: JudgedProblem) =>
+    tellings.find(({ run }) => shown.some(({ id }) => id === run.id));
+  const own = open.filter((problem) => (bestOf(problem)?.problem ?? problem) === problem);
+  const errors = own.toSorted((a, b) => Number(a.state !== 'failing') - Number(b.state !== 'failing'));
+  const unlisted = Math.max(0, status.errors - open.length);
+  const others = open.flatMap((problem) => bestOf(problem)?.run.label ?? []).filter((label) => label !== tag);
+  return {
+    tag,
+    run,
+    kind: view.kind,
+    state,
+    stateText: describeState(state, view.end),
+    health: failing ? 'failing' : unchecked ? 'unchecked' : 'fine',
+    live,
+    since: view.end?.time ?? view.startedAt,
+    urls,
+    problems: [...errors, ...view.problems.filter((problem) => !isError(problem))]
+      .slice(0, MAX_PROBLEMS)
+      .map((problem) => problemCardOf(project, view, problem)),
+    errors: errors.length + unlisted,
+    unchecked: errors.filter((problem) => problem.state === 'unchecked').length + (unchecked ? unlisted : 0),
+    warnings,
+    sharesErrorsWith: [...new Set(others)],
+  };
 }
 
-/** No rule knew its error, so its last lines stand for it. */
-function unexplainedFailure({ summary, state, end }: RunView): ProblemCard {
-  const tail = summary.tail.filter(({ text }) => text.trim()).slice(-MAX_PROBLEM_LINES);
+function problemCardOf(project: Project, view: RunView, problem: JudgedProblem): ProblemCard {
+  const { id, severity, state, changed, message, file, count, lines, firstLine, isUnprinted } = problem;
+  // Where no rule knew why a command failed, its last lines have to say it.
+  const tail = problem.isStandIn && view.end ? view.summary.tail.filter(({ text }) => text.trim()) : [];
   const last = tail.at(-1);
   return {
-    id: 'unexplained',
-    severity: 'error',
-    state: 'failing',
-    message: brief(last?.text.trim() ?? `It ${describeState(state, end)} and printed nothing.`),
-    count: 1,
-    lines: tail.map(({ text }) => brief(text)),
-    firstLine: last?.number ?? 0,
+    id,
+    severity,
+    state: state === 'unchecked' ? state : 'failing',
+    reason: changed && project.mask(changed),
+    message: brief(last?.text.trim() ?? message),
+    place: file ? placeOf({ ...problem, file }, project, view.run) : undefined,
+    count,
+    lines: (last
+      ? tail.slice(-MAX_PROBLEM_LINES).map(({ text }) => text)
+      : lines.slice(0, MAX_PROBLEM_LINES)
+    ).map(brief),
+    firstLine: last?.number ?? (isUnprinted ? undefined : firstLine),
   };
 }
 

@@ -82,6 +82,7 @@ test('the headline gives an all-clear only when everything was read and nothing 
   expect(headline({ tags: undefined })).toBe('Reading the runs…');
   expect(headline({ warnings: ['damaged'] })).toBe('Not everything could be read');
   expect(headline({ clearedFailures: ['test'] })).toBe('1 failure cleared from this page');
+  expect(headline({ unseenEdits: 'a.ts' })).toContain('have not been run');
   expect(headline({ tags: [{ ...tag, state: 'building' }] })).toBe('Building…');
   expect(headline({ tags: [{ ...tag, health: 'unchecked', errors: 2, unchecked: 2 }] })).toBe(
     '2 problems not rechecked',

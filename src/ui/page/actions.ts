@@ -50,7 +50,7 @@ export async function copy(text: string, title: string): Promise<void> {
 
 /** A problem as a message to paste to an agent. */
 export function describeForAgent(project: ProjectCard, tag: TagCard, problem: ProblemCard): string {
-  const { severity, state, reason, message, place, lines, firstLine } = problem;
+  const { severity, state, reason, message, place, lines, firstLine = 1 } = problem;
   const standing = state === 'failing' ? '' : ` It has not been rechecked${reason ? ` (${reason})` : ''}.`;
   // The fence is longer than any in the output, which therefore cannot close it.
   const fence = (lines.join('\n').match(/`{3,}/g) ?? []).reduce(

@@ -53,6 +53,8 @@ export function headlineOf(projects: ProjectCard[], servers: ServerCard[]): { to
   if (cleared > 0) return { tone: 'idle', text: `${plural(cleared, 'failure')} cleared from this page` };
   const tones = projects.map(toneOfProject);
   if (tones.includes('busy')) return { tone: 'busy', text: 'Building…' };
+  if (projects.some(({ unseenEdits }) => unseenEdits))
+    return { tone: 'unchecked', text: 'No errors seen, but some edits have not been run' };
   return tones.includes('fine')
     ? { tone: 'fine', text: 'No errors seen' }
     : { tone: 'idle', text: 'Nothing is running' };

@@ -3,6 +3,7 @@ import {
   ChevronRight,
   Copy,
   EyeOff,
+  Pencil,
   Play,
   RotateCw,
   Square,
@@ -27,7 +28,7 @@ interface TagProps {
 
 /** A project's tags, each with its state, URLs, controls and problems. */
 export function Tags({ project }: { project: ProjectCard }) {
-  const { tags = [], warnings, clearedFailures } = project;
+  const { tags = [], warnings, clearedFailures, unseenEdits } = project;
   return (
     <ul class="tags">
       {warnings.map((warning) => (
@@ -39,6 +40,12 @@ export function Tags({ project }: { project: ProjectCard }) {
       {tags.map((tag) => (
         <Tag key={tag.run} project={project} tag={tag} />
       ))}
+      {unseenEdits && (
+        <li class="remark">
+          <Pencil />
+          No run has seen the edit of {unseenEdits} yet.
+        </li>
+      )}
       {clearedFailures.length > 0 && (
         <li class="remark">
           <EyeOff />
@@ -86,6 +93,9 @@ function Tag({ project, tag }: TagProps) {
         <TagControls project={project} tag={tag} />
       </div>
       {list(open)}
+      {tag.sharesErrorsWith.length > 0 && (
+        <p class="unlisted">Shares an error with {tag.sharesErrorsWith.join(', ')}</p>
+      )}
       {folded.length > 0 && (
         <details>
           <summary>
@@ -132,7 +142,8 @@ function TagControls({ project: { id: project }, tag: { tag: name, kind, live } 
 function Problem({ project, tag, problem }: TagProps & { problem: ProblemCard }) {
   const { severity, state, reason, message, place, count, firstLine } = problem;
   const look = severity === 'warning' ? 'warning' : state;
-  const lines = hrefOf({ project: project.id, row: { track: tag.run, index: firstLine } });
+  const target = firstLine === undefined ? { tag: tag.tag } : { row: { track: tag.run, index: firstLine } };
+  const lines = hrefOf({ project: project.id, ...target });
   return (
     <div class={`problem ${look}`}>
       <a class="problem-message" href={lines}>

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { hiddenThrough } from '../../query/clear.ts';
+import { withoutRunOutput } from '../../query/edits/own-output.ts';
 import type { Project } from '../../query/project.ts';
 import { readReader } from '../../query/reader.ts';
 import { latestOf, type Run, SourceUnreachable } from '../../store/types.ts';
@@ -12,9 +13,9 @@ import { type Track, trackOf } from './track.ts';
 const MAX_EARLIER_RUNS = 200;
 const MAX_EARLIER_BYTES = 64 * 1024 * 1024;
 const MAX_CALLS_PER_READER = 50;
-const MAX_EDITS = 2_000;
 /** One run is read for no longer at a time, so that a long one holds up neither the others nor the page. */
 const READ_TURN_MS = 30;
+const READ_EDITS_EVERY_MS = 150;
 const LIST_ALL_EVERY_MS = 2 * SECOND;
 const LIST_DATABASE_EVERY_MS = 500;
 
@@ -31,7 +32,8 @@ export class Timeline {
   #runTracks = new Map<string, RunTrack>();
   #callTrack = trackOf('calls', []);
   #editTrack = trackOf('edits', []);
-  readonly #edits = new Map<string, { file: string; time: number }>();
+  #editsSeen = '';
+  #editsDueAt = 0;
   #reader: ReturnType<typeof readReader>;
   #listed: { latestIds: string; at: number } | undefined;
   #refreshing: Promise<void> | undefined;
@@ -74,8 +76,8 @@ export class Timeline {
     if (reader.generation !== this.#reader.generation) this.version++;
     this.#reader = reader;
     this.#readCalls();
-    this.#readEdits();
     await this.#listRuns();
+    void this.#readEdits();
     for (const run of this.#runs.toReversed()) {
       const advance = this.#runTracks.get(run.id)?.advance(run, READ_TURN_MS);
       if (await advance?.catch(unlessUnreachable)) this.version++;
@@ -131,16 +133,20 @@ export class Timeline {
     this.version++;
   }
 
-  /** A file's time tells only of its last edit, so the earlier ones are remembered here. */
-  #readEdits(): void {
-    const edits: { file: string; time: number }[] = [];
-    const fresh = edits.filter(
-      ({ file, time }) => time > Date.now() - DAY && !this.#edits.has(`${time} ${file}`),
-    );
-    if (fresh.length === 0) return;
-    for (const edit of fresh) this.#edits.set(`${edit.time} ${edit.file}`, edit);
-    const newest = [...this.#edits.values()].sort((a, b) => a.time - b.time).slice(-MAX_EDITS);
-    const rows = newest.map(({ file, time }) => {
+  /** Nothing waits for this, as the first look through a large project can take long. */
+  async #readEdits(): Promise<void> {
+    const runs = this.#runs.filter((run) => this.project.isOfThisMachine(run));
+    const [oldest] = runs;
+    if (!oldest || performance.now() < this.#editsDueAt) return;
+    this.#editsDueAt = Number.POSITIVE_INFINITY;
+    const since = Math.max(oldest.startedAt, Date.now() - DAY);
+    const changes = await this.project.edits.since(since).catch(() => []);
+    this.#editsDueAt = performance.now() + READ_EDITS_EVERY_MS;
+    const writers = runs.filter(({ end }) => !end || end.reason === 'exited');
+    const seen = JSON.stringify([changes, writers.map(({ id, end }) => [id, end])]);
+    if (seen === this.#editsSeen) return;
+    this.#editsSeen = seen;
+    const rows = withoutRunOutput(changes, writers).map(({ file, time }) => {
       const text = this.project.mask(file);
       const path = text === file ? join(this.project.identity.directory, file) : undefined;
       const link = { label: text, path, from: 0, to: text.length };

@@ -123,6 +123,7 @@ export class CommandTerminal {
 
   /** The wrapper does not stop at Ctrl-Z: the command may ignore it, or have a screen to put back first. */
   readonly #passSuspend = async () => {
+    this.#keyboard.pause();
     if (!(await this.#companion.alsoGot('SIGTSTP'))) sendSignal(this.#pid, 'SIGTSTP');
   };
 

@@ -4,7 +4,7 @@ import { SECOND } from '../support/time.ts';
 import { uptimeMs } from '../system/clock.ts';
 import { sendSignal } from '../system/send-signal.ts';
 import { shellStatus } from '../system/signals.ts';
-import { type Exit, StartError } from '../system/spawn.ts';
+import { type Exit, StartError, startErrorBehindEnv } from '../system/spawn.ts';
 import type { ControlReply } from './control-protocol.ts';
 import { Execution, type Invocation } from './execution.ts';
 import { notify } from './notify.ts';
@@ -29,7 +29,7 @@ export class WrappedRun {
   /** Resolves once the end is stored. */
   readonly ended: Promise<CommandEnd>;
   readonly #recording: Recording;
-  readonly #ignoresHangUp: boolean;
+  readonly #invocation: Invocation;
   readonly #execution: Promise<Execution | undefined>;
   #startError: StartError | undefined;
   #stopping: Promise<string | undefined> | undefined;
@@ -41,7 +41,7 @@ export class WrappedRun {
 
   constructor(invocation: Invocation, recording: Recording) {
     this.#recording = recording;
-    this.#ignoresHangUp = invocation.ignoresHangUp;
+    this.#invocation = invocation;
     this.#execution = Execution.start(invocation, {
       onOutput: (stream, data) => recording.write(stream, data),
       onWriteError: (error, stream) => this.#onWriteError(error, stream),
@@ -60,7 +60,7 @@ export class WrappedRun {
 
   async pass(signal: NodeJS.Signals): Promise<void> {
     if (signal === 'SIGINT') this.#interrupt();
-    this.#wasAskedToEnd ||= signal === 'SIGTERM' || (signal === 'SIGHUP' && !this.#ignoresHangUp);
+    this.#wasAskedToEnd ||= signal === 'SIGTERM' || (signal === 'SIGHUP' && !this.#invocation.ignoresHangUp);
     const cameBeforeStart = !this.#started;
     const execution = await this.#execution;
     if (!execution || this.#over) return;
@@ -127,6 +127,8 @@ export class WrappedRun {
     const exit = (await execution?.ended) ?? { code: this.#startError?.exitCode ?? 1, signal: null };
     this.#over = true;
     await this.#stopping;
+    const hidden = execution && exit.code === 127 && (await startErrorBehindEnv(this.#invocation.command));
+    if (hidden) this.#onStartError(hidden);
     const exitCode = shellStatus(exit);
     this.#recording.end({
       reason: this.#reasonFor(exit, execution),
@@ -138,12 +140,12 @@ export class WrappedRun {
 
   /** `exited` makes the exit code a verdict on the project. A command that never started has given none. */
   #reasonFor(exit: Exit, execution: Execution | undefined): RunEnd['reason'] {
-    if (!execution || this.#wasAskedToEnd || execution.wasEndedByKey(exit)) return 'stopped';
+    if (this.#startError || this.#wasAskedToEnd || execution?.wasEndedByKey(exit)) return 'stopped';
     const lostItsReader =
       this.#output === 'closed' && shellStatus(exit) === shellStatus({ code: null, signal: 'SIGPIPE' });
     const wasInterrupted = uptimeMs() - this.#interruptedAt < SHUTDOWN_MS;
     // A command may undo nohup, as Node does.
-    const wasHungUp = this.#ignoresHangUp && exit.signal === 'SIGHUP';
+    const wasHungUp = this.#invocation.ignoresHangUp && exit.signal === 'SIGHUP';
     return lostItsReader || wasInterrupted || wasHungUp ? 'stopped' : 'exited';
   }
 }

@@ -38,6 +38,20 @@ export async function checkProgram(program: string, options: SpawnOptions = {}):
   throw await startErrorOf(program, { code: path && existsSync(path) ? 'EACCES' : 'ENOENT' }, options);
 }
 
+/**
+ * For a command that has exited with 127: the StartError, if only `env` ran and found nothing to start. That may
+ * be the `env` of a #! line, or one that sets variables in front of the command.
+ */
+export async function startErrorBehindEnv(command: readonly string[]): Promise<StartError | undefined> {
+  const [first, ...rest] = command;
+  const program = first === 'env' ? rest.find((word) => !/^(?!PATH=)\w+=/.test(word)) : first;
+  if (program === undefined || /^-|=/.test(program)) return undefined;
+  const [file] = (await import('./find-program.ts')).findProgram(program);
+  if (file === undefined) return first === 'env' ? startErrorOf(program, { code: 'ENOENT' }, {}) : undefined;
+  const reason = (await import('./start-failure.ts')).faultOfInterpreter(file, process.env);
+  return reason === undefined ? undefined : new StartError(program, { reason, exitCode: 127 });
+}
+
 async function startErrorOf(program: string, cause: unknown, options: SpawnOptions): Promise<StartError> {
   const { explainStartFailure } = await import('./start-failure.ts');
   const from = { folder: String(options.cwd ?? '.'), env: options.env ?? process.env };

@@ -17,6 +17,7 @@ export interface StartedFrom {
 
 const SHELL_BUILTINS =
   /^(cd|pushd|popd|export|set|unset|source|\.|alias|eval|exec|ulimit|umask|for|if|while)$/;
+const NO_LOADER = 'the file exists, but its loader does not. It may have been built for another system.';
 const FIRST_LINE_BYTES = 256;
 
 /** Why `program` could not be started, and what to do about it. `cause` is the system's error. */
@@ -30,7 +31,7 @@ export function explainStartFailure(program: string, cause: unknown, from: Start
   }
   // The system says "not found" also of a file that exists, when its interpreter does not.
   const [file] = findProgram(path ?? program, from.env);
-  if (file !== undefined) return { reason: whyNoInterpreter(file), exitCode: 127 };
+  if (file !== undefined) return { reason: faultOfInterpreter(file, from.env) ?? NO_LOADER, exitCode: 127 };
   const advice = adviceFor(program, from.folder);
   return { reason: advice ? `command not found. ${advice}` : 'command not found', exitCode: 127 };
 }
@@ -40,11 +41,11 @@ function whyNotExecutable(path: string | undefined): string {
   return 'permission denied. If it is a program, make it executable with chmod +x.';
 }
 
-function whyNoInterpreter(file: string): string {
-  const [, interpreter] = firstLineOf(file).match(/^#![ \t]*([^ \t]+)/) ?? [];
-  if (interpreter === undefined) {
-    return 'the file exists, but its loader does not. It may have been built for another system.';
-  }
+/** Undefined when the file has no #! line, or its interpreter exists. */
+export function faultOfInterpreter(file: string, env: NodeJS.ProcessEnv): string | undefined {
+  const [, first, second] = firstLineOf(file).match(/^#![ \t]*([^ \t]+)[ \t]*([^ \t]+)?/) ?? [];
+  const interpreter = first?.endsWith('/env') && second && !/^-|=/.test(second) ? second : first;
+  if (interpreter === undefined || findProgram(interpreter, env).length > 0) return undefined;
   return interpreter.endsWith('\r')
     ? 'its #! line ends in CRLF, so the interpreter is not found. Save the file with LF line ends.'
     : `its #! line names the interpreter ${interpreter}, which cannot be found.`;

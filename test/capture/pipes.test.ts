@@ -40,10 +40,20 @@ describe.runIf(onPosix)('with pipes for output', () => {
     expect(await shell(`$D -- ${command}`)).toMatchObject({ code, stdout: '', stderr });
   });
 
-  test('a command that never started is no failure of the project', async () => {
-    await shell('$D --tag typo -- no-such-command');
+  test.for([
+    ['no-such-command', 'no-such-command: command not found'],
+    ['env CI=1 no-such-command', 'no-such-command: command not found'],
+    ['./saved-on-windows', 'its #! line ends in CRLF'],
+  ])('%s never starts, which is no failure of the project', async ([command, cause]) => {
+    box.write(cwd, { 'saved-on-windows': '#!/usr/bin/env node\r\n' });
+    const { code, stderr } = await shell(`chmod +x saved-on-windows; $D --tag typo -- ${command}`);
+    expect([code, stderr]).toEqual([127, expect.stringContaining(cause)]);
     expect(await stateOf('typo')).toContain('stopped');
-    expect(await devtap('logs', '-q', '--tag', 'typo')).toBe('no-such-command: command not found\n');
+  });
+
+  test('a command that misses a program of its own has failed', async () => {
+    await shell('$D --tag inner -- sh -c no-such-command');
+    expect(await stateOf('inner')).toContain('failed');
   });
 
   test('exec takes flags before the command, and leaves those after it alone', async () => {

@@ -1,5 +1,6 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { FdWriter } from '../fd-writer.ts';
+import { isInForeground } from '../foreground.ts';
 
 const POLL_MS = 10;
 const CTRL_D = Buffer.from([0x04]);
@@ -17,8 +18,9 @@ export class KeyRelay {
     this.#writer = new FdWriter(master, () => {});
   }
 
+  /** A read from the background would suspend the whole job, before the command has put its screen back. */
   start(isWanted: () => boolean): void {
-    this.pause();
+    if (this.#terminal !== undefined || !isInForeground()) return;
     try {
       const terminal = openSync('/dev/tty', constants.O_RDONLY | constants.O_NONBLOCK);
       this.#terminal = terminal;
@@ -40,6 +42,8 @@ export class KeyRelay {
   }
 
   #pass(terminal: number): void {
+    // Only on Linux is this cheap enough to ask each time. Elsewhere, the caller pauses at Ctrl-Z.
+    if (process.platform === 'linux' && !isInForeground()) return;
     const keys = Buffer.allocUnsafe(4_096);
     try {
       const length = readSync(terminal, keys);

@@ -73,6 +73,12 @@ export class Keyboard {
     return this.#isWaitingForKeys ? 0 : uptimeMs() - this.#waitedUntil;
   }
 
+  /** At Ctrl-Z, when the shell may take the terminal at any moment. Keys flow again if the command runs on. */
+  pause(): void {
+    this.#relay.pause();
+    this.#later?.refresh();
+  }
+
   /** Puts back any modes that were set here. They follow the command again at its next output. */
   giveBack(): Promise<void> {
     return this.#inTurn(async () => {

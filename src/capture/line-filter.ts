@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { errorMessage, UsageError } from '../support/errors.ts';
 import { GuardedRegex } from '../support/guarded-regex.ts';
 import type { RunEnd, Stream } from '../support/run.ts';
-import type { Recording } from './recording.ts';
+import type { Recording } from './recorder.ts';
 
 const NEWLINE = 0x0a;
 /** A longer line is judged by its start. */

@@ -4,10 +4,19 @@ import { RunWriter } from '../store/file/run-writer.ts';
 import type { Shipping } from '../store/sql/ship.entry.ts';
 import type { RunStart } from '../store/types.ts';
 import { errorMessage } from '../support/errors.ts';
-import { dataFolder } from '../support/paths.ts';
+import { quoteCommand } from '../support/format.ts';
+import { dataFolder, pathInside } from '../support/paths.ts';
+import type { RunEnd, Stream } from '../support/run.ts';
 import { notify } from './notify.ts';
-import type { Recording } from './recording.ts';
 import { sweepUnnoticed } from './retention.ts';
+
+/** Where one run's output goes to be kept. It never throws. */
+export interface Recording {
+  id: string;
+  /** The caller may reuse `data` as soon as this returns. */
+  write(stream: Stream, data: Uint8Array): void;
+  end(end: Omit<RunEnd, 'time'>): void;
+}
 
 interface RecorderOptions {
   debounceMs?: number;
@@ -55,4 +64,10 @@ export class Recorder {
         `Check that ${dataFolder()} is writable and has room, or set DEVTAP_HOME.`,
     );
   };
+}
+
+/** The tag of a run that was given none: its command line, after its folder when that is not the root. */
+export function defaultTag(command: readonly string[], folder: string, project: ProjectIdentity): string {
+  const path = pathInside(project.directory, folder) ?? folder;
+  return path === '' ? quoteCommand(command) : `${path}: ${quoteCommand(command)}`;
 }

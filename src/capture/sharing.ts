@@ -8,7 +8,7 @@ interface StoreFlags {
   config?: string;
 }
 
-/** Starts shipping runs to a database if one is asked for. Nobody else waits for the config's parser to load. */
+/** Starts shipping runs to a database if one is asked for. Only then is the config's parser loaded. */
 export async function shareIfAsked(
   project: ProjectIdentity,
   flags: StoreFlags,
@@ -21,7 +21,7 @@ function mentionsBackend(path: string): boolean {
   try {
     return readTextFile(path)?.text.includes('"backend"') ?? false;
   } catch {
-    // The parser has the words for what is wrong with it.
+    // The parser will report why the file cannot be read.
     return true;
   }
 }

@@ -8,7 +8,7 @@ import { type Exit, StartError, startErrorBehindEnv } from '../system/spawn.ts';
 import type { ControlReply } from './control-protocol.ts';
 import { Execution, type Invocation } from './execution.ts';
 import { notify } from './notify.ts';
-import type { Recording } from './recording.ts';
+import type { Recording } from './recorder.ts';
 
 const STOP_GRACE_MS = 5 * SECOND;
 /** A second Ctrl-C this soon after the first forces the stop. */

@@ -5,7 +5,7 @@ import { PASSED_SIGNALS } from '../system/signals.ts';
 import type { ControlReply, ControlRequest } from './control-protocol.ts';
 import type { Invocation } from './execution.ts';
 import { notify } from './notify.ts';
-import type { Recording } from './recording.ts';
+import type { Recording } from './recorder.ts';
 import { type CommandEnd, WrappedRun } from './wrapped-run.ts';
 
 export interface WrapperOptions extends Pick<Invocation, 'command' | 'extraDescriptors'> {

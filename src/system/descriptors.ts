@@ -9,7 +9,7 @@ const LAST = 15;
  */
 export function inheritedDescriptors(): (number | 'ignore')[] {
   if (process.platform !== 'linux') return [];
-  // Node's own reach past the last, and both ends of its pipes must be seen.
+  // Node's own pipes are known by having both ends here, and one end may lie beyond the last descriptor.
   const targets = Array.from({ length: 2 * LAST }, (_, fd) => (fd < FIRST ? undefined : targetOf(fd)));
   const standard = [0, 1, 2].map((fd) => targetOf(fd));
   const isNodesOwn = (target: string) =>

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { listFolder } from '../support/files.ts';
 import { ownIdentity, type ProcStat, readProcStat } from './process-identity.ts';
 
-/** Linux tells more than these three. */
+/** Every system gives these three. Linux adds the rest of `ProcStat`. */
 export interface ProcessRow extends Partial<ProcStat> {
   pid: number;
   parent: number;

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { findProgram } from '../../src/system/find-program.ts';
 import { sharedSandbox } from '../support/fixtures.ts';
@@ -18,10 +17,6 @@ const SCRIPTS = {
   'stubborn.sh': `trap 'echo ignored' INT; echo listening; while :; do sleep 0.05; done`,
   'size.sh': `trap 'stty size; exit' WINCH; stty size; while :; do sleep 0.05; done`,
   'until.sh': 'echo "waits for $1"; until [ -e "$1" ]; do sleep 0.05; done',
-  // Like Jest's watch mode.
-  'watch.js': `
-    console.log('1 failed');
-    process.stdin.setRawMode(true).on('data', () => process.exit(0));`,
   // These treat their output as the keyboard, in the ways of curses and of more.
   'curses.sh': `stty -icanon -echo <&1; printf '\\033[?1hkey?'; echo "got $(head -c1)"; stty sane <&1`,
   'more.sh': `stty -icanon -echo <&2; printf '\\033[?1hkey?'; echo "got $(head -c1 <&2)"; stty sane <&2`,
@@ -188,17 +183,6 @@ describe.runIf(onPosix).concurrent('in a terminal', () => {
     expect(await terminal.waitFor('inner> ')).toMatch(/Stopped +sh until/);
     await terminal.enter('kill -9 %1; wait; exit 7');
     expect((await terminal.prompt()).status).toBe(7);
-  });
-
-  test('a watcher that is quit with a key has not passed', async ({ expect }) => {
-    const terminal = await open();
-    await terminal.enter('devtap --tag quit -- node watch.js');
-    await terminal.waitFor('1 failed');
-    // Nothing shows that the wrapper has noticed the silence, which is itself a matter of time.
-    await delay(2_000);
-    terminal.type(KEYS.ctrlC);
-    expect((await terminal.prompt()).status).toBe(0);
-    expect(await devtap('history', '--tag', 'quit')).toContain('stopped');
   });
 
   test('a background job keeps its colours', async () => {

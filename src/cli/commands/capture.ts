@@ -1,9 +1,8 @@
 import { realpathSync } from 'node:fs';
 import { ControlServer } from '../../capture/control-server.ts';
-import { defaultTag } from '../../capture/label.ts';
 import { notify } from '../../capture/notify.ts';
-import { Recorder } from '../../capture/recorder.ts';
-import type { Recording } from '../../capture/recording.ts';
+import type { Recording } from '../../capture/recorder.ts';
+import { defaultTag, Recorder } from '../../capture/recorder.ts';
 import { shareIfAsked } from '../../capture/sharing.ts';
 import { Wrapper } from '../../capture/wrapper.ts';
 import type { RunStart } from '../../store/types.ts';

@@ -49,7 +49,7 @@ export class Pty {
     this.#size = size;
     this.path = pty;
     this.master = master;
-    // The one from node-pty does not block, and would leak into children.
+    // It is opened again, as node-pty's descriptor is non-blocking and would leak into children.
     this.slave = openSync(pty, constants.O_RDWR | constants.O_NOCTTY);
     closeSync(slave);
   }

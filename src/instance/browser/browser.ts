@@ -4,7 +4,6 @@ import type { Gauge } from '../../tools/context.ts';
 import type { Host, Part } from '../host.ts';
 import { EXTENSION_FOLDER, serveExtension } from './extension.ts';
 import { Headless, MAX_HEADLESS_TABS } from './headless/headless.ts';
-import type { RedLine } from './headless/red-lines.ts';
 import { MAX_PROXIES, Proxies } from './proxy/proxies.ts';
 import { Remembered } from './remembered.ts';
 import { MAX_REQUESTS, RequestLog } from './requests.ts';
@@ -12,12 +11,13 @@ import type { PageHandshake } from './tabs/page-socket.ts';
 import { MAX_OPEN_TABS, Tabs } from './tabs/tabs.ts';
 import { noticeRedLine } from './tabs/unreported.ts';
 
-const CONNECT_MS = 5_000;
-
 /** All that the instance has to do with browsers: dev proxies, the tabs that report to it, and a headless browser. */
 export class Browser implements Part {
   readonly requests = new RequestLog();
-  readonly headless = new Headless((id, line) => this.#takeRedLine(id, line));
+  readonly headless: Headless = new Headless((id, line) => {
+    const { appUrlOf } = this.proxies;
+    noticeRedLine(this.tabs, id, { ...line, page: appUrlOf(line.page), url: line.url && appUrlOf(line.url) });
+  });
   readonly proxies: Proxies;
   readonly tabs: Tabs;
   readonly extension: { folder: string; pairingCode: string };
@@ -74,14 +74,5 @@ export class Browser implements Part {
   async close(): Promise<void> {
     this.tabs.close();
     await Promise.all([this.proxies.close(), this.headless.close()]);
-  }
-
-  /** The browser can be quicker than the page's own script, so the line waits for its document to connect. */
-  async #takeRedLine(sessionId: string, line: RedLine): Promise<void> {
-    const time = Date.now();
-    const find = () => this.tabs.open.find(({ id, isConnected }) => id === sessionId && isConnected);
-    const tab = await this.tabs.until(find, CONNECT_MS);
-    const url = line.url && this.proxies.appUrlOf(line.url);
-    if (tab && time >= tab.load.startedAt) noticeRedLine(this.tabs, tab, { ...line, url }, time);
   }
 }

@@ -2,6 +2,7 @@ import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { findBrowser } from '../../../src/instance/browser/headless/find-browser.ts';
 import { sharedSandbox } from '../../support/fixtures.ts';
+import { until } from '../../support/until.ts';
 import { describeInBrowser, mockApp, page, serve } from './support.ts';
 
 const script = (code: string) => `<script>${code}</script>`;
@@ -31,10 +32,6 @@ const SEEN_IN_ANY_TAB = {
   'a video': ['<video src="/absent.mp4"></video>', '/absent.mp4'],
   'a frame that throws': ['<iframe src="/throws"></iframe>', 'in a frame'],
   'a frame with a 500': ['<iframe src="/500"></iframe>', '/500'],
-  'a frame without an address': [
-    `<iframe srcdoc="<script>throw new Error('in srcdoc')</script>"></iframe>`,
-    'in srcdoc',
-  ],
   'a missing worker': [script(`new Worker('/absent.js')`), '/absent.js'],
   'a worker that throws': [script(`new Worker('/throws.js')`), 'in a worker'],
   "a worker's request": [script(`new Worker('/fetches.js')`), '/500'],
@@ -45,6 +42,10 @@ const SEEN_IN_ANY_TAB = {
 };
 
 const SEEN_IN_HEADLESS_TABS = {
+  'a frame without an address': [
+    `<iframe srcdoc="<script>throw new Error('in srcdoc')</script>"></iframe>`,
+    'in srcdoc',
+  ],
   'a frame of another origin': ['<iframe src="OTHER/throws"></iframe>', 'in a frame'],
   'a frame that forbids framing': ['<iframe src="/unframed"></iframe>', 'X-Frame-Options'],
   "a worker's console": [script(`new Worker('/logs.js')`), 'from a worker'],
@@ -89,6 +90,8 @@ describeInBrowser("a page that Chromium's console shows in red", () => {
     const lines = [];
     tab.on('pageerror', ({ message }) => lines.push(message));
     tab.on('console', (message) => message.type() === 'error' && lines.push(message.text()));
+    // A worker has a console of its own, whose failed requests Playwright does not pass on.
+    tab.on('response', (response) => response.status() >= 400 && lines.push(response.url()));
     await tab.goto(app.url + path);
     return lines;
   };
@@ -121,8 +124,8 @@ describeInBrowser("a page that Chromium's console shows in red", () => {
     headless = opened.session_id;
     browser = await chromium.launch({ executablePath: findBrowser(), env: box.env });
     await (await browser.newPage()).goto(opened.proxy_url);
-    await expect.poll(() => hub.json('hub_telemetry_sessions')).toHaveLength(2);
-    user = (await hub.json('hub_telemetry_sessions')).find((tab) => !tab.headless).session_id;
+    const usersTab = async () => (await hub.json('hub_telemetry_sessions')).find((tab) => !tab.headless);
+    user = (await until("the user's tab", usersTab)).session_id;
   });
   afterAll(() => browser?.close());
 

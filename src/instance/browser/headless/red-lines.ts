@@ -5,6 +5,8 @@ import { OWN_PATH } from '../../../page/protocol.ts';
 
 /** A line that the browser's console shows in red. */
 export interface RedLine {
+  /** The address that the tab shows. */
+  page: string;
   text: string;
   stack?: string;
   /** The request that failed, for a line about one. */
@@ -20,7 +22,8 @@ export const MUTE_CONSOLE = `for (const [name, original] of Object.entries(conso
   console[name] = name === 'error' ? (...args) => void (Symbol.for('devtap') in window || original(...args)) : () => {};
 }`;
 
-export function watchRedLines(page: Page, report: (line: RedLine) => void): void {
+export function watchRedLines(page: Page, listener: (line: RedLine) => void): void {
+  const report = (line: Omit<RedLine, 'page'>) => listener({ ...line, page: page.url() });
   page.on('pageerror', ({ name, message, stack }) =>
     report({ text: `Uncaught ${name && `${name}: `}${message}`, stack }),
   );

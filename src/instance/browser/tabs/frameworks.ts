@@ -55,10 +55,10 @@ export function shortenHydrationError(text: string): string {
   return [first.replace(/(?<=\.) [A-Z].*/, ''), ...lines].join('\n');
 }
 
-/** Next logs a compile error as its file, then its message, then a code frame. */
+/** Next logs or throws a compile error as its file, then its message, then a code frame. */
 export function parseCompileError(text: string) {
   const [, file, place = '', message = '', rest = ''] =
-    text.match(/^(\.{1,2}\/[^\n:]+)((?::\d+){0,2})\n(.+)([\s\S]*)/) ?? [];
+    text.match(/^(?:Uncaught \w*Error: )?(\.{1,2}\/[^\n:]+)((?::\d+){0,2})\n(.+)([\s\S]*)/) ?? [];
   if (!file) return undefined;
   // With webpack, only the code frame has the line.
   const [, line, column] = (place || rest.match(/[-─]\[.*?(:\d+:\d+)\]/)?.[1] || '').split(':').map(Number);

@@ -134,7 +134,11 @@ export class PageLoad {
         if (event.status !== undefined && event.status < 400)
           return this.noteSuccess(requestTrigger({ method: 'GET', url: event.url }));
         return this.problems.addResource(
-          await describeResource(event, this.#host.requests.all, this.#host.project.mask),
+          await describeResource(
+            event,
+            this.#host.requests.all.filter(({ time }) => time >= this.startedAt),
+            this.#host.project.mask,
+          ),
           event,
         );
       case 'performance':

@@ -71,7 +71,7 @@ export class PageProblems {
   /** `causedBy` is the trigger of the failed request that the page was handling. */
   async addLogged(logged: EventOf<'console' | 'error'>, level: 'error' | 'warning', causedBy?: string) {
     const { type, time, stack = '' } = logged;
-    const compile = type === 'console' ? parseCompileError(logged.text) : undefined;
+    const compile = parseCompileError(logged.text);
     const text = compile?.text ?? shortenHydrationError(logged.text);
     const { frames, files } = compile
       ? { frames: [this.#stacks.frameAt(compile)], files: [WHOLE_BUILD] }

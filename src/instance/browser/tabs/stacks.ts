@@ -115,7 +115,7 @@ export class StackMapper {
       ? ['.next/dev', '.next'].map(
           (output) => pathToFileURL(join(this.#serverFolder(script), output)).href + chunk,
         )
-      : [address.match(REPLAYED)?.[1] ?? address];
+      : [decodeURI(address.match(REPLAYED)?.[1] ?? encodeURI(address))];
     return loadEvalMap(this.#page, names);
   }
 

@@ -2,7 +2,7 @@
 // an error in a frame of another origin. It is added to a tab's run once the page has had its turn.
 import type { Project } from '../../../query/project.ts';
 import type { RedLine } from '../headless/red-lines.ts';
-import { hasFailed, type RecordedRequest } from '../requests.ts';
+import { hasFailed, type RecordedRequest, type RequestLog } from '../requests.ts';
 import type { Failures } from './failures.ts';
 import { isBookkeeping, isDevServerSocket } from './frameworks.ts';
 import { describeRedLine, describeRequest } from './network.ts';
@@ -12,56 +12,69 @@ import { requestTrigger } from './triggers.ts';
 
 /** A page reports what it has heard within this time. */
 const REPORT_MS = 700;
+const CONNECT_MS = 3_000;
+const NEW_PAGE_MS = 30_000;
 const MAX_AWAITED = 50;
 
 interface TabList {
   project: Project;
   failures: Failures;
+  requests: RequestLog;
   open: Tab[];
+  until<T>(look: () => T, timeoutMs: number): Promise<T>;
   framesOf(tab: Tab): Tab[];
 }
 
-export function noticeRequest(tabs: TabList, record: RecordedRequest): void {
+/** Takes each request that has ended at a proxy. */
+export async function noticeRequest(tabs: TabList, record: RecordedRequest): Promise<void> {
   const { status = 0, request, url } = record;
   const destination = request.header('sec-fetch-dest');
+  const referrer = request.header('referer');
   const isDocument = request.header('sec-fetch-mode') === 'navigate';
   const trigger = requestTrigger(record);
+  const onSameOrigin = () => {
+    const origin = URL.parse(referrer ?? url)?.origin;
+    return tabs.open.filter(({ isConnected, load }) => isConnected && new URL(load.url).origin === origin);
+  };
   if (!hasFailed(record)) {
     // A page judges its documents and its own requests, since it may be forbidden to read a good answer.
-    const isGood = (status >= 200 && status < 300) || status === 304;
-    const mayPass =
-      isGood && !isDocument && destination !== 'empty' && Number(tabs.failures.get(trigger)?.status) >= 400;
-    if (mayPass) likeliestTab(tabs, record)?.update((load) => load.noteSuccess(trigger));
+    const isGood =
+      ((status >= 200 && status < 300) || status === 304) && !isDocument && destination !== 'empty';
+    if (isGood && Number(tabs.failures.get(trigger)?.status) >= 400)
+      await onSameOrigin()[0]?.update((load) => load.noteSuccess(trigger));
     return;
   }
   if (status >= 500) tabs.failures.note(trigger, { status });
-  // An HTML document reports its own status.
-  const isPage = isDocument && (status === 0 || record.response?.header('content-type')?.includes('html'));
-  if (
-    !destination ||
-    isPage ||
+  const reportsItself =
     destination === 'document' ||
-    isBookkeeping(url) ||
-    url.endsWith('/favicon.ico')
-  )
-    return;
-  // Only a document's own requests name it as their referrer. Browsers' developer tools send none.
-  if (!request.header('referer')) return;
-  const tab = likeliestTab(tabs, record);
-  if (!tab || record.time < tab.load.startedAt) return;
+    (isDocument && (status === 0 || record.response?.header('content-type')?.includes('html')));
+  // A browser's developer tools send no referrer.
+  if (!destination || !referrer || reportsItself || isNoFault(url)) return;
+
   const time = Date.now();
+  const tab = await tabShowing(tabs, referrer, onSameOrigin);
+  if (!tab || record.time < tab.load.startedAt) return;
   const isCutOff = status > 0 && status < 400;
-  const isKnown = () =>
-    record.isReported || (record.tabTag !== undefined && !isCutOff) || hasReported(tabs, tab, time, url);
-  addUnlessKnown(tab, isKnown, async ({ problems }) =>
-    problems.addRequest(await describeRequest(record, tabs.project.mask), { time }),
+  addUnlessKnown(
+    tab,
+    () =>
+      record.isReported || (record.tabTag !== undefined && !isCutOff) || hasReported(tabs, tab, time, url),
+    async ({ problems }) => problems.addRequest(await describeRequest(record, tabs.project.mask), { time }),
   );
 }
 
-/** Takes a line whose URL is the app's. */
-export function noticeRedLine(tabs: TabList, tab: Tab, line: RedLine, time: number): void {
-  const { url, stack, text } = line;
-  if (url && (isBookkeeping(url) || isDevServerSocket(url) || url.endsWith('/favicon.ico'))) return;
+/** Takes a line of a headless tab's console. Its URLs are the app's. */
+export async function noticeRedLine(
+  tabs: TabList,
+  sessionId: string,
+  { url, stack, text, page }: RedLine,
+): Promise<void> {
+  if (url && isNoFault(url)) return;
+  const time = Date.now();
+  const tab = await tabShowing(tabs, page, () =>
+    tabs.open.filter(({ id, isConnected }) => id === sessionId && isConnected),
+  );
+  if (!tab || time < tab.load.startedAt) return;
   addUnlessKnown(
     tab,
     () => hasReported(tabs, tab, time, url),
@@ -69,6 +82,20 @@ export function noticeRedLine(tabs: TabList, tab: Tab, line: RedLine, time: numb
       url
         ? problems.addRequest(describeRedLine(text, url, tabs.project.mask), { time })
         : problems.addLogged({ type: 'error', text, stack, time }, 'error'),
+  );
+}
+
+const isNoFault = (url: string) =>
+  isBookkeeping(url) || isDevServerSocket(url) || url.endsWith('/favicon.ico');
+
+/** A failure can be known before its page has connected, so the page that was last served there is waited for. */
+async function tabShowing(tabs: TabList, page: string, candidates: () => Tab[]): Promise<Tab | undefined> {
+  const served = tabs.requests.documentAt(page);
+  const find = () => candidates().find(({ load }) => load.startedAt === served?.time);
+  const shows = ({ load }: Tab) => load.url.replace(/#.*/, '') === page;
+  const isNew = served !== undefined && Date.now() - served.time < NEW_PAGE_MS;
+  return (
+    (isNew ? await tabs.until(find, CONNECT_MS) : undefined) ?? candidates().find(shows) ?? candidates()[0]
   );
 }
 
@@ -89,13 +116,4 @@ function addUnlessKnown(
     if (current === load && !isKnown()) await add(load);
   };
   setTimeout(() => tab.updateAfterReports(finish), REPORT_MS).unref();
-}
-
-function likeliestTab({ open }: TabList, { url, request }: RecordedRequest): Tab | undefined {
-  const referrer = request.header('referer') ?? url;
-  const origin = URL.parse(referrer)?.origin;
-  const candidates = open.filter(
-    ({ isConnected, load }) => isConnected && new URL(load.url).origin === origin,
-  );
-  return candidates.find(({ load }) => load.url.replace(/#.*/, '') === referrer) ?? candidates[0];
 }

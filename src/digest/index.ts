@@ -1,6 +1,6 @@
 // Pure functions: bytes → clean lines → problems → text within a budget.
 export { LineCleaner, type StyledLine } from './clean/cleaner.ts';
-export { PAGE_MARK } from './evidence/page.ts';
+export { PAGE_ROUTINE } from './evidence/page.ts';
 export { isSuccess, triggerOf } from './evidence/requests.ts';
 export { concerns, covers, isLoadError, isSameProgram, isSyntaxError } from './evidence/scope.ts';
 export { Budget, charsOf, type Room } from './excerpt/budget.ts';

@@ -102,6 +102,8 @@ export interface Cycle {
   endTime?: number;
   errors: number;
   tests?: TestCounts;
+  /** It ended in a verdict on a whole build or test run, unlike a hot update or a restart. */
+  isWhole?: boolean;
 }
 
 /** A line that a scan kept, with what the rest of the run says about it. */

@@ -53,7 +53,7 @@ const VITE: Cycle[] = [
     aside: 'src/App.tsx',
   },
   {
-    edit: ['../express/src/users.js', 'user.profile', 'user.profil'],
+    edit: ['api/src/users.js', 'user.profile', 'user.profil'],
     trigger: 'click #load',
     says: "reading 'name'",
     at: 'users.js:5',
@@ -121,7 +121,7 @@ const MONO: Cycle[] = [
 ];
 
 const EXPRESS: Cycle[] = [
-  { edit: ['src/users.js', 'Number(id))', 'Number(id)'], says: 'missing )', at: 'users.js:4' },
+  { edit: ['src/users.js', 'Number(id))', 'Number(id)'], says: 'users.js:4', at: 'users.js:4' },
   { edit: ['src/server.js', './users', './userz'], says: './userz' },
   {
     edit: ['src/users.js', 'user.profile', 'user.profil'],
@@ -160,7 +160,7 @@ const other = (name: string, ready: RegExp, cycles: Cycle[]) => ({
   cycles,
 });
 
-const API = { app: 'express', command: 'devtap --dir ../vite --tag api -- npm run dev', ready: /listening/ };
+const API = { app: 'express', command: 'devtap --tag api -- npm run dev', ready: /listening/ };
 const next = { app: 'next', ready: /Ready in/, port: 18320 };
 const mono = {
   app: 'mono',

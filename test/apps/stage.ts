@@ -46,11 +46,13 @@ export class Stage {
     });
     process.env.DEVTAP_HOME = box.data;
     this.folder = this.#copy(scenario.app);
+    mkdirSync(join(this.folder, '.git'));
     this.projectId = resolveProject({ dir: this.folder }).id;
     this.store = new FileStore(this.projectId);
     if (scenario.hasTab || scenario.script) await box.instance(this.folder);
     this.hub = await box.hub({ cwd: this.folder });
-    if (scenario.beside) await this.#launch(scenario.beside, this.#copy(scenario.beside.app));
+    if (scenario.beside)
+      await this.#launch(scenario.beside, this.#copy(scenario.beside.app, join(this.folder, 'api')));
     if (scenario.script) await this.#runScript();
     else await this.#launch(scenario, this.folder);
     if (scenario.port) await until('the server', () => this.#get('/'), START_MS, 200);
@@ -122,15 +124,13 @@ export class Stage {
   }
 
   /** Hard links give each scenario its own node_modules at little cost, and Turbopack refuses a symbolic one. */
-  #copy(app: string): string {
+  #copy(app: string, folder = join(this.box.root, app)): string {
     const installed = join(this.packages, app);
-    const folder = join(this.box.root, app);
     if (existsSync(join(APPS, app, 'package.json'))) {
       if (!existsSync(join(installed, 'node_modules'))) this.#install(app, installed);
       execFileSync('cp', ['-al', installed, folder]);
     }
     execFileSync('cp', ['-r', '--remove-destination', `${join(APPS, app)}/.`, folder]);
-    mkdirSync(join(folder, '.git'));
     return folder;
   }
 

@@ -3,8 +3,12 @@ import type { Activity, Problem } from '../types.ts';
 import type { ProblemLog } from './problem-log.ts';
 
 /** The lines with which a tab's run gives its evidence. A page's own text never stands at the margin. */
-export const PAGE_MARK = /^\[(passed|loading|loaded|request)\] (.*)/;
+const PAGE_MARK = /^\[(passed|loading|loaded|request)\] (.*)/;
+/** Lines that only say that a page was used as usual. A drain shows them beside other news, but not on their own. */
+export const PAGE_ROUTINE =
+  /^\[(?:passed|loading|loaded|request)\] |^\[\w+\] (?:opened |\+[\d.]+s (?:\[(?:Fast Refresh|HMR|vite|webpack-dev-server)\]|Download the \w+ DevTools|(?:click|submit|change|press|at) ))/;
 const REQUEST = /^\[request\] .* in (\d+)ms$/;
+const NEW_DOCUMENT = '[info] opened ';
 const DURING = 'during: ';
 /** A page that has not settled after this long without a word is not waited for. */
 const LOAD_PATIENCE_MS = 8_000;
@@ -35,6 +39,10 @@ export class Page {
     const [, documentMs] = (this.isDocumentAwaited && REQUEST.exec(line.text)) || [];
     if (documentMs && this.loadBeganAt) this.loadBeganAt -= Number(documentMs);
     this.isDocumentAwaited &&= !documentMs;
+    if (line.text.startsWith(NEW_DOCUMENT)) {
+      flush();
+      for (const problem of log.open.values()) problem.restartedAt = line.time;
+    }
     const [, mark, subject = ''] = PAGE_MARK.exec(line.text) ?? [];
     if (!mark) return false;
     flush();
@@ -48,7 +56,6 @@ export class Page {
       this.isDocumentAwaited = true;
       this.activity.busy = { since: line.time, quietMs: LOAD_PATIENCE_MS };
       this.activity.reactions = [...this.activity.reactions.slice(-7), line.time];
-      for (const problem of log.open.values()) problem.restartedAt = line.time;
     } else if (mark === 'loaded') Object.assign(this.activity, { busy: undefined, settledAt: line.time });
     return true;
   }

@@ -12,7 +12,9 @@ const MAX_REACTIONS = 8;
 /** Output after a pause this long begins something new. */
 const PAUSE_MS = 1_000;
 const ANNOUNCEMENT_LINES = 3;
+const START_MS = 15_000;
 const MAX_LAG_MS = 5_000;
+const TOOK_MS = /\bin (\d+) ?ms\b/;
 const CLEAN =
   /\b(?:0|no) (?:errors|issues|problems)|success|succeeded|^\W*(?:\S+ )?(?:wrote|done|finished) /i;
 
@@ -39,7 +41,7 @@ export class Program {
   private isProven = false;
   private lastErrorLine = 0;
   private lagMs = 0;
-  private startupMs = 0;
+  private listensOnRestart = true;
 
   constructor(
     readonly label: string,
@@ -98,6 +100,12 @@ export class Program {
   /** The start of a rebuild or a restart proves nothing, so it retires nothing. */
   begin(kind: 'rebuild' | 'restart', { line }: ParsedLine, log: ProblemLog, isForRequest = false): void {
     this.closeTests(log);
+    if (
+      this.underWay === 'restart' &&
+      this.lastErrorLine < this.startLine &&
+      line.time - this.readAt > 3 * PAUSE_MS
+    )
+      this.listensOnRestart = false;
     // Watchers announce one cycle in several lines.
     if (
       !this.underWay ||
@@ -121,7 +129,7 @@ export class Program {
     const { line, text } = parsed;
     // A server that was up can still crash, within the same cycle.
     const goesOn = this.underWay || (scope === 'program' && this.cycles.length > 0 && this.readAt > 0);
-    if (!goesOn) this.beginUnannounced(line, log);
+    if (!goesOn) this.beginUnannounced(line, log, isVague ? 0 : Number(TOOK_MS.exec(text)?.[1] ?? 0));
     const tests = this.tests.counts;
     const isAboutTests = scope === 'tests' || (tests !== undefined && (isIdle || scope === 'program'));
     const wasClean = this.looksClean;
@@ -157,6 +165,7 @@ export class Program {
     if (scope === 'program') this.isListening = false;
     this.closesCycles = true;
     this.end(evidence.failed ? 'failed' : 'ok', fresh.length, line, isAboutTests ? tests : undefined);
+    if (!isVague) Object.assign(this.cycles.at(-1) ?? {}, { isWhole: true });
     // Coming to rest is no word of success: the cycle may have failed in words that no rule knows.
     this.isProven &&= !isIdle || wasClean;
   }
@@ -185,7 +194,7 @@ export class Program {
     log.apply(evidence, since);
     log.keep(evidence);
     if (isAnnounced) {
-      this.startupMs = at.time - this.readAt;
+      this.listensOnRestart = true;
       this.end('ok', 0, at);
     } else if (isAgain) {
       this.react(this.burst.time);
@@ -212,6 +221,7 @@ export class Program {
     if (!this.underWay) this.beginUnannounced(totalsAt, log);
     this.judgeTests(log, isWatcher || this.underWay !== undefined);
     this.end(counts.failed > 0 ? 'failed' : 'ok', counts.failed, totalsAt, counts);
+    Object.assign(this.cycles.at(-1) ?? {}, { isWhole: true });
   }
 
   /** Whether a line comes so long after the totals that it must be the next run's. */
@@ -243,7 +253,7 @@ export class Program {
       lagMs: this.lagMs,
       isServer: this.hasListened,
       ...(this.underWay && {
-        busy: { since: this.readAt, quietMs: fresh.length > 0 ? PAUSE_MS / 3 : this.patience() },
+        busy: { since: this.readAt, quietMs: this.patience(fresh) },
       }),
     };
     if (!cycle) return { activity };
@@ -265,8 +275,10 @@ export class Program {
   }
 
   /** How long a silence means that no verdict will come. */
-  private patience(): number {
-    if (this.underWay === 'restart' && this.hasListened) return Math.max(3 * PAUSE_MS, 2 * this.startupMs);
+  private patience(errors: TrackedProblem[]): number {
+    // Many a tool prints its error and no verdict. A test runner goes on to the next test.
+    if (errors.some(({ stage }) => stage !== 'tests')) return PAUSE_MS * 0.7;
+    if (this.underWay === 'restart' && this.hasListened) return this.listensOnRestart ? START_MS : PAUSE_MS;
     return this.closesCycles ? Infinity : PAUSE_MS;
   }
 
@@ -325,14 +337,10 @@ export class Program {
   }
 
   /** Some watchers print only the end of each cycle, which so began after the end of the one before. */
-  private beginUnannounced(end: At, log: ProblemLog): void {
-    this.readAt = Math.min(
-      this.cycles.length > 0 ? Math.max(this.burst.time, this.lastEnd.time) : end.time,
-      end.time,
-    );
-    if (this.burst.number <= this.lastEnd.number) this.readAt = end.time;
+  private beginUnannounced(end: At, log: ProblemLog, tookMs = 0): void {
+    this.readAt = Math.max(end.time - tookMs, this.lastEnd.time);
     this.push({ number: this.lastEnd.number + 1, time: this.readAt }, log, this.lastEnd.number);
-    this.react(this.readAt);
+    this.react(end.time);
   }
 
   private push({ number, time }: At, log: ProblemLog, errorsThrough = number): void {

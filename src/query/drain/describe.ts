@@ -20,16 +20,10 @@ const listed = ({ label }: { label: string }) => shorten(label, MAX_LISTED_LABEL
 /** `hasVerdict` is false for a watcher whose last verdict the reader has already had. */
 export function describeHeader(run: JudgedRun, hasVerdict: boolean): string {
   const { label, end, state, summary } = run;
-  // A hot update, a restart and a lazy server's "compiled" end a cycle too, but none is a word on the whole build.
-  const startedAt = summary.cycles.at(-1)?.startTime ?? 0;
-  const isBuilt = summary.evidence.some(
-    ({ scope, isVague, time }) =>
-      ['build', 'tests', 'program'].includes(scope) && !isVague && time >= startedAt,
-  );
   const title = () => {
     if (state === 'failed' && end) return `Build failed (${describeExit(end)})`;
     if (state === 'failed' && hasVerdict) return 'Build failed (still watching)';
-    if (state === 'ok' && hasVerdict && (end || isBuilt)) return 'Build succeeded';
+    if (state === 'ok' && hasVerdict && (end || summary.cycles.at(-1)?.isWhole)) return 'Build succeeded';
     return state === 'stopped' || state === 'interrupted' ? `Output (${state})` : 'Output';
   };
   return `[devtap: ${label}] ${title()}:`;

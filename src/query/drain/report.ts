@@ -4,7 +4,7 @@ import {
   type ExcerptRequest,
   excerpt,
   isError,
-  PAGE_MARK,
+  PAGE_ROUTINE,
   type Problem,
   type Room,
 } from '../../digest/index.ts';
@@ -35,7 +35,9 @@ export function toReport(run: JudgedRun, options: DrainOptions): Report | undefi
   const hasFailed = hasVerdict && state === 'failed';
   // A failure is told whole, even to a reader that followed it live.
   const after = replay || (hasFailed && end) ? run.hiddenThrough : seenThrough(run);
-  const printed = run.problems.filter(({ endLine, isUnprinted }) => !isUnprinted && endLine > after);
+  const printed = run.problems.filter(
+    ({ ranges, isUnprinted }) => !isUnprinted && ranges.some(({ to }) => to > after),
+  );
   const isBuildVerdict = hasFailed && (end !== undefined || summary.urls.length === 0);
   const reasonToSkip = (problem: JudgedProblem) => {
     const [best] = problem.tellings;
@@ -69,7 +71,7 @@ export function toReport(run: JudgedRun, options: DrainOptions): Report | undefi
       number >= start &&
       text.trim() !== '' &&
       !isLeftOut(number) &&
-      !(run.kind === 'browser' && PAGE_MARK.test(text)),
+      !(run.kind === 'browser' && PAGE_ROUTINE.test(text)),
   );
   const opening = [
     describeHeader(run, hasVerdict && (isFailure || !hasFailed)),
@@ -92,7 +94,7 @@ export function toReport(run: JudgedRun, options: DrainOptions): Report | undefi
     opening,
     request: {
       summary,
-      from: run.kind === 'browser' && isWhole ? (news[0]?.number ?? start) : start,
+      from: run.kind === 'browser' && isWhole ? Math.max(start, (news[0]?.number ?? start) - 1) : start,
       problems,
       leaveOut,
       unlisted: problems.length > 0 ? unlisted : undefined,

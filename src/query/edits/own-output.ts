@@ -36,16 +36,20 @@ export function withoutRunOutput(edits: Edit[], runs: Writer[]): Edit[] {
   const lives = runs.map(lifeOf);
   const commands = runs.filter((run) => run.end && isOneOff(run)).map(lifeOf);
   const emits = runs.flatMap(({ summary }) =>
-    (summary?.cycles ?? []).flatMap(({ startTime, endTime }) =>
-      endTime === undefined ? [] : { from: Math.max(startTime + 1, endTime - EMIT_MS), to: endTime },
+    (summary?.cycles ?? []).flatMap(({ startTime, endTime, isWhole }) =>
+      endTime === undefined || !isWhole
+        ? []
+        : { from: Math.max(startTime + 1, endTime - EMIT_MS), to: endTime },
     ),
   );
 
   return edits.filter((edit) => {
     const { file, time, createdAt, isTracked } = edit;
-    if (emits.some((span) => within(time, span))) return false;
-    const command = commands.find((span) => within(time, span));
     const history = () => edits.filter((other) => other.file === file && other !== edit);
+    const isEmitted = (other: Edit) => emits.some((span) => within(other.time, span));
+    // A file that is mostly saved at other times is source, even when a save falls on the end of a build.
+    if (isEmitted(edit) && 2 * history().filter(isEmitted).length >= history().length) return false;
+    const command = commands.find((span) => within(time, span));
     if (!CODE.test(file)) {
       if (command) return false;
       if (file.endsWith('/') || !lives.some((span) => within(time, span))) return true;

@@ -12,16 +12,16 @@ const PREAMBLE =
 const LEAST_SHARED_CHARS = 15;
 /** A response arrives this soon after the server has printed its error, or just before. */
 const RESPONSE_MS = { after: 1_500, before: 300 };
+const REPLAY_MS = 5_000;
 /** Past this many errors in one run, the rest are not compared. */
 const MAX_COMPARED = 40;
 
 export const isEcho = ({ lines }: JudgedProblem) => ECHO.test(lines[0] ?? '');
 
 /** All that it says is that a request failed. */
-export const isFailedRequest = ({ triggers, message, line }: JudgedProblem) =>
-  line === undefined &&
+export const isFailedRequest = ({ triggers, message }: JudgedProblem) =>
   triggers.some(parseRequest) &&
-  /\banswered \d|\bfailed\b|^Failed to load/.test(message);
+  /^(?:[A-Z]+|The page) \S+ (?:answered|failed) |^Failed to load/.test(message);
 
 const hasOwnPlace = ({ file, line }: JudgedProblem) =>
   file !== undefined && line !== undefined && !isLibrary(file);
@@ -60,6 +60,9 @@ function isSameFault({ run, problem: a }: Telling, { run: otherRun, problem: b }
   const [one, other] = [wordsOf(a), wordsOf(b)];
   const sharesWords =
     Math.min(one.length, other.length) >= LEAST_SHARED_CHARS && (one.includes(other) || other.includes(one));
+  const isOfPage = [run, otherRun].some(({ kind }) => kind === 'browser') || isEcho(a) || isEcho(b);
+  // A page that replays its server's error places it in the component that was rendering.
+  if (isOfPage && !isOneTool && sharesWords && Math.abs(a.firstTime - b.firstTime) < REPLAY_MS) return true;
   if (hasOwnPlace(a) && hasOwnPlace(b)) {
     const isSameFile = baseName(a.file ?? '') === baseName(b.file ?? '');
     if (isOneTool)
@@ -69,13 +72,13 @@ function isSameFault({ run, problem: a }: Telling, { run: otherRun, problem: b }
     return isSameFile && (isSameSpot || (isSyntaxError(a) && isSyntaxError(b)));
   }
   // Two programs that print one message without a place, such as a refused connection, have a fault each.
-  const isOfPage = [run, otherRun].some(({ kind }) => kind === 'browser') || isEcho(a) || isEcho(b);
   return sharesWords && isOfPage && !(isFailedRequest(a) && isFailedRequest(b) && one !== other);
 }
 
 /** The server's error behind a page's or a probe's failed request: the one in the file asked for, or printed at that moment. */
 function causeOf({ run, problem }: Telling, all: Telling[]): Telling | undefined {
-  if (hasOwnPlace(problem) || (run.kind !== 'browser' && !problem.isStandIn)) return undefined;
+  if ((hasOwnPlace(problem) && !isFailedRequest(problem)) || (run.kind !== 'browser' && !problem.isStandIn))
+    return undefined;
   const servers = all.filter(
     (other) =>
       other.problem !== problem && other.run.kind !== 'browser' && !other.run.end && !isEcho(other.problem),

@@ -81,7 +81,7 @@ export class Project {
     const { identity, files, folderProject: folder } = this;
     const labelOf = (tag: string) => shorten(oneLine(this.mask(tag)), MAX_WARNING_LABEL_CHARS);
     const ofFolder = folder ? storeWarnings(folder.id, new FileStore(folder.id), labelOf) : [];
-    return [...new Set([...storeWarnings(identity.id, files, labelOf), ...ofFolder])].slice(0, 2);
+    return [...new Set([...storeWarnings(identity.id, files, labelOf), ...ofFolder])].slice(0, 3);
   }
 
   /** It was stored in this machine's data folder, whatever the machine was called then. */

@@ -94,12 +94,17 @@ test('clear dismisses a loss, and not the next one', async () => {
   expect((await read()).warnings).toContain('"lint"');
 });
 
-test("a server's lost output is named while it runs", async () => {
+test("a server's lost output is named while it runs, and stays dismissed when it ends", async () => {
   const server = startWriter('web');
   const free = fillDisk();
   server.write('stderr', 'TypeError: boom\n');
   free();
   expect((await read()).warnings).toMatch(/^output of .*"web".*full.*Restart it/);
+  failOnFullDisk('lint');
+  expect((await read()).warnings).toMatch(/^(?=.*"web")(?=.*"lint")/s);
+  await retire(open());
+  server.end({ reason: 'stopped' });
+  expect((await read()).warnings).toBe('');
 });
 
 test('a disk that is full now is named, though no writer could say so', async () => {

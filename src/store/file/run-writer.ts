@@ -141,7 +141,8 @@ export class RunWriter {
         this.#saved && this.#attempt(() => writeFileSync(this.#path, content, { flag: 'r+' }));
       if (!overwritten) cause = causeOf(error);
     }
-    this.#renewNote(cause ?? this.#outputLoss);
+    // A note of lost output stays as it is: renewing it would bring back a warning that was dismissed.
+    if (cause || !this.#outputLoss || !this.#note) this.#renewNote(cause ?? this.#outputLoss);
   }
 
   #beat(): void {
@@ -158,6 +159,7 @@ export class RunWriter {
       this.#outputLoss = 'deleted';
       this.#segments.close();
     }
+    if (this.#outputLoss) this.#renewNote(this.#outputLoss);
     this.#saved = false;
     this.#save();
     this.#attempt(() => this.#options.onRecreated?.());

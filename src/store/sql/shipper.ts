@@ -29,8 +29,10 @@ export class Shipper {
   async shipFollowed(): Promise<void> {
     for (const [unshipped, shipment] of this.#followed) {
       const run = this.#runOf(unshipped);
-      if (run) await shipment.advance(run);
-      if (run && !isFinal(run)) continue;
+      // A run whose files were deleted, or could not be written yet, may still be stored by its writer.
+      if (!run) continue;
+      await shipment.advance(run);
+      if (!isFinal(run)) continue;
       this.#followed.delete(unshipped);
       removeUnshipped(unshipped);
     }

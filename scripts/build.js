@@ -17,6 +17,7 @@ const BUNDLED = [
   'commander',
   'damerau-levenshtein',
   'env-paths',
+  'ignore',
   'jsonc-parser',
   'p-retry',
   'zod',

@@ -67,6 +67,15 @@ test("status gives a server's URL, and with -q says nothing while all is well", 
   web.end({ reason: 'stopped' });
 });
 
+test('status says when an edit has outdated a failure', async () => {
+  const { cwd, print } = projectNamed('edited');
+  hoursAgo(0.1, () => storeRun(cwd, 'make', FAILURE, 2));
+  box.write(cwd, { 'main.c': 'int main;' });
+  expect(await print('status')).toMatch(
+    /^make +failed \(exit code 2\), not rechecked .*\n.*unknown type\n +since then main\.c changed/m,
+  );
+});
+
 test('logs -f follows output into the next run', async () => {
   const { cwd } = projectNamed('followed');
   const first = startRun(cwd, 'web');

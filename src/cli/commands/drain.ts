@@ -18,8 +18,9 @@ import { withFlags } from '../command.ts';
 import { followLogFiles } from '../drain/log-files.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { integer } from '../flags/values.ts';
-import { openProject, readerOf } from '../open-project.ts';
 import { print, printed, printJson } from '../output.ts';
+import { readProject } from '../read-project.ts';
+import { readerOf } from '../reader.ts';
 
 /** A caller that asks for a number of lines, and not of characters, gets room for lines this long. */
 const CHARS_PER_ASKED_LINE = 2_000;
@@ -48,7 +49,7 @@ export function define(command: Command): void {
     .addOption(new Option('--raw', 'print the new output uncut').conflicts('json'))
     .option('--reader <name>', 'use a cursor of this name')
     .option('--filter-sql <condition>', 'print only the lines that a SQL condition selects (SQL stores)')
-    .option('--event <name>', "run as an AI client's hook: Stop, or PostToolUse")
+    .option('--event <name>', "run as an AI client's hook, such as Stop or PostToolUse")
     .option('--auto-loop', 'as a hook: keep the agent going while there are new failures')
     .option('--max-retries <n>', 'as a hook: how often in a row to do so (default: 5)', integer(0))
     .action(withFlags(run));
@@ -60,7 +61,7 @@ async function run(flags: DrainFlags): Promise<void> {
 
   const isDigest = !flags.json && !flags.raw;
   // A digest carries its warnings itself.
-  const project = await openProject(flags, isDigest ? () => {} : undefined);
+  const project = await readProject(flags, isDigest ? () => {} : undefined);
   const { maxLines = Infinity, replay = false, timeoutMs = DEFAULT_WAIT_MS } = flags;
   const scope = { reader: readerOf(flags), tag: flags.tag, timeoutMs };
   const startedAt = Date.now();

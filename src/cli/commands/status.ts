@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import { STATE_STYLES } from '../../instance/announce.ts';
+import { shellCalls } from '../../query/drain/deliver.ts';
+import { describeDoubt } from '../../query/drain/describe.ts';
 import { HOW_TO_CAPTURE } from '../../query/select.ts';
 import { describeAge, describeState, statusOf, type TagStatus } from '../../query/status.ts';
 import { viewProject } from '../../query/views.ts';
@@ -19,12 +21,16 @@ export function define(command: Command): void {
 
 async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
   const project = await readProject(flags);
-  const { runs } = await viewProject(project, { reader: readerOf(flags) });
+  const view = await viewProject(project, { reader: readerOf(flags) });
+  const { runs } = view;
   const tags = statusOf(runs);
   if (flags.json) return printJson({ project: project.identity, tags });
-  const shown = flags.quiet ? tags.filter(({ failing }) => failing) : tags;
+  const shown = flags.quiet ? tags.filter(({ failing, unchecked }) => failing || unchecked) : tags;
   if (shown.length > 0) print(describeTags(shown));
   else if (!flags.quiet) print(`No current runs in ${project.identity.name}. ${HOW_TO_CAPTURE}`);
+
+  const doubt = describeDoubt(view, shellCalls(flags), Date.now());
+  if (doubt && !flags.quiet) print(`\n${doubt}`);
 
   const registration = readRegistration(project.identity.id);
   const hasInstance = registration && instanceLiveness(registration) !== 'gone';
@@ -37,10 +43,7 @@ function describeTags(tags: TagStatus[]): string {
   const hasUrls = tags.some(({ urls }) => urls.length > 0);
   const rows = tags.map((status) => [
     shorten(status.tag.replace(/\s+/g, ' '), 50),
-    paint(
-      STATE_STYLES[status.state],
-      describeState(status.state, { exitCode: status.exit_code, signal: status.signal }),
-    ),
+    stateOf(status),
     describeAge(status),
     ...[status.errors, status.warnings, status.unread].map(String),
     status.urls.join(' '),
@@ -49,8 +52,18 @@ function describeTags(tags: TagStatus[]): string {
   const [heading = '', ...lines] = formatTable(header, rows).split('\n');
   const width = Math.max(60, process.stdout.columns || 200);
   const withErrors = lines.map((line, index) => {
-    const error = tags[index]?.first_error;
-    return error ? `${line}\n  ${shorten(error, width - 2)}` : line;
+    const { first_error: error, changed } = tags[index] ?? {};
+    const notes = [error, changed && `since then ${changed}`].flatMap((note) =>
+      note ? shorten(`  ${note}`, width) : [],
+    );
+    return [line, ...notes].join('\n');
   });
   return [heading, ...withErrors].join('\n');
+}
+
+function stateOf({ state, exit_code, signal, failing, unchecked }: TagStatus): string {
+  const text = describeState(state, { exitCode: exit_code, signal });
+  if (unchecked) return paint('yellow', `${text}, not rechecked`);
+  // A server keeps running, or passes its build, while a request fails.
+  return failing && state !== 'failed' ? paint('red', `${text}, failing`) : paint(STATE_STYLES[state], text);
 }

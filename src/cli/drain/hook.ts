@@ -12,7 +12,8 @@ import { errorMessage, UserError } from '../../support/errors.ts';
 import { SECOND, within } from '../../support/time.ts';
 import { recordCall } from '../../tools/call-log.ts';
 import type { CommonFlags } from '../flags/common.ts';
-import { readerOf, readOptionsOf } from '../open-project.ts';
+import { loadReadOptions } from '../read-project.ts';
+import { readerOf } from '../reader.ts';
 import { followLogFiles } from './log-files.ts';
 
 type HookFlags = CommonFlags & {
@@ -45,7 +46,7 @@ async function answer(flags: HookFlags): Promise<Verdict> {
   const { event = 'Stop' } = flags;
   const isCheck = event.toLowerCase() === CHECK_EVENT.toLowerCase();
   const input = isCheck ? { session: CHECK_EVENT } : await readHookInput(process.stdin);
-  const project = new Project(resolveProject({ ...flags, cwd: input.cwd }), readOptionsOf(flags));
+  const project = new Project(resolveProject({ ...flags, cwd: input.cwd }), await loadReadOptions(flags));
   const startedAt = Date.now();
   await followLogFiles(project, flags);
   const hook = isCheck ? check : Object.values(AFTER_EDIT_EVENTS).includes(event) ? afterEdit : atEndOfTurn;

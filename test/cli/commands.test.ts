@@ -129,9 +129,11 @@ test('the quick starts lose nothing: the saved help, a tag named like a command,
   expect(await print('--help')).toBe(await print('help'));
   storeRun(cwd, 'logs', 'main.c:3:1: error: 駅 sesame-42\n', 1);
   storeRun(cwd, '駅駅', 'fine\n');
-  box.write(cwd, { 'c.json': { secrets: { patterns: ['sesame-\\d+'] } } });
+  box.write(box.home, { 'c.json': { secrets: { patterns: ['sesame-\\d+'] } } });
   expect(await print('status')).toMatch(/^logs {2}failed.*sesame-42\n駅駅 {2}ok/ms);
-  expect(await print('drain', '--tag', 'logs', '--config', 'c.json')).toContain('error: 駅 [redacted]');
+  expect(await print('drain', '--tag', 'logs', '--config', '../home/c.json')).toContain(
+    'error: 駅 [redacted]',
+  );
 });
 
 describe('a usage error exits 2 and names the next step', () => {

@@ -24,7 +24,9 @@ async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
   const view = await viewProject(project, { reader: readerOf(flags) });
   const { runs } = view;
   const tags = statusOf(runs);
-  if (flags.json) return printJson({ project: project.identity, tags });
+  if (flags.json) return printJson({ project: project.identity, tags, warnings: project.warnings() });
+  // Those of the config and the database have been printed as they arose.
+  for (const warning of project.lossWarnings()) print(`warning: ${warning}`);
   const shown = flags.quiet ? tags.filter(({ failing, unchecked }) => failing || unchecked) : tags;
   if (shown.length > 0) print(describeTags(shown));
   else if (!flags.quiet) print(`No current runs in ${project.identity.name}. ${HOW_TO_CAPTURE}`);

@@ -1,6 +1,7 @@
 import type { CallToolResult, ImageContent } from '@modelcontextprotocol/server';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { log } from '../support/log.ts';
+import { stringifyExact } from './exact-json.ts';
 
 /** The default size of a result. VS Code moves anything over 8,192 bytes into a file. */
 export const RESULT_BYTES = 7_900;
@@ -17,7 +18,7 @@ export interface Answer {
 
 export function toResult({ json, text, image, isError }: Answer): CallToolResult {
   const content: CallToolResult['content'] = [];
-  if (json !== undefined) content.push({ type: 'text', text: JSON.stringify(json) });
+  if (json !== undefined) content.push({ type: 'text', text: stringifyExact(json) });
   if (image) content.push({ type: 'image', ...image });
   if (text) content.push({ type: 'text', text });
   return { content, ...(isError && { isError }) };

@@ -3,11 +3,11 @@ import {
   type JSONRPCMessage,
   ProtocolErrorCode,
   type RequestId,
-  serializeMessage,
   type Transport,
 } from '@modelcontextprotocol/server';
 import { formatBytes } from '../support/format.ts';
 import { isRecord } from '../support/values.ts';
+import { parseExact, stringifyExact } from './exact-json.ts';
 
 const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
 const NEWLINE = 0x0a;
@@ -55,7 +55,7 @@ export class LineTransport implements Transport {
   async send(message: JSONRPCMessage): Promise<void> {
     if (this.#state === 'closed') throw new Error('the connection is closed');
     await new Promise<void>((resolve, reject) => {
-      this.#output.write(serializeMessage(message), (error) => (error ? reject(error) : resolve()));
+      this.#output.write(`${stringifyExact(message)}\n`, (error) => (error ? reject(error) : resolve()));
     });
     if (!('method' in message)) this.#settle(message.id);
   }
@@ -125,14 +125,18 @@ export class LineTransport implements Transport {
   }
 }
 
-/** Checks only the frame. The SDK checks each message that it gets, and doing so twice slows every call. */
 export function parseMessage(text: string): JSONRPCMessage {
-  const message: unknown = JSON.parse(text);
+  const message = parseExact(text);
+  if (isMessage(message)) return message;
+  throw new Error('A line is not a JSON-RPC message.');
+}
+
+/** Checks only the frame. The SDK checks each message that it gets, and doing so twice slows every call. */
+export function isMessage(message: unknown): message is JSONRPCMessage {
   const { jsonrpc, method, params = {}, result, error } = isRecord(message) ? message : {};
   const isWhole =
     method === undefined ? isRecord(result ?? error) : typeof method === 'string' && isRecord(params);
-  if (jsonrpc !== '2.0' || !isWhole) throw new Error('A line is not a JSON-RPC message.');
-  return message as JSONRPCMessage;
+  return jsonrpc === '2.0' && isWhole;
 }
 
 function edgesOf(parts: Buffer[]): Buffer[] {

@@ -59,6 +59,8 @@ export interface Mount {
   getPrompt?(params: GetPromptRequestParams, call: McpCall): Answered<GetPromptResult | InputRequiredResult>;
   complete?(params: CompleteRequestParams, call: McpCall): Answered<CompleteResult>;
   onListChanged?(listener: (list: ListName) => void): Unsubscribe;
+  /** Adds capabilities and handlers of its own to each session's server. */
+  extend?(session: Session, callOf: (context: ServerContext) => McpCall): void;
   /** Called for each stateful session before it connects. The result is called when that session ends. */
   attach?(session: Session): Unsubscribe;
 }

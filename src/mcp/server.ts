@@ -1,27 +1,33 @@
 import {
+  type CallToolRequestParams,
   ProtocolError,
   ProtocolErrorCode,
   ResourceNotFoundError,
-  Server,
   type ServerContext,
-  type Transport,
+  type StandardSchemaV1,
 } from '@modelcontextprotocol/server';
 import { errorMessage } from '../support/errors.ts';
 import { log } from '../support/log.ts';
 import { didYouMean } from '../support/suggest.ts';
+import { isRecord } from '../support/values.ts';
 import { VERSION } from '../support/version.ts';
-import { Deliveries } from './deliveries.ts';
 import { firstAnswer, type McpCall, type Mount, type Offer, type Session } from './mount.ts';
+import { SessionServer } from './session-server.ts';
 import { Subscriptions } from './subscriptions.ts';
 
-class SessionServer extends Server {
-  readonly deliveries = new Deliveries();
-
-  override connect(transport: Transport): Promise<void> {
-    this.deliveries.watch(transport);
-    return super.connect(transport);
-  }
-}
+/** Checks a call as the SDK would, but keeps the client's own objects, with their exact numbers. */
+const CALL_PARAMS: StandardSchemaV1<unknown, CallToolRequestParams> = {
+  '~standard': {
+    version: 1,
+    vendor: 'devtap',
+    validate: (params) =>
+      isRecord(params) &&
+      typeof params.name === 'string' &&
+      (params.arguments === undefined || isRecord(params.arguments))
+        ? { value: params as CallToolRequestParams }
+        : { issues: [{ message: 'name must be text, and arguments an object' }] },
+  },
+};
 
 export interface ServedSession extends Session {
   server: SessionServer;
@@ -51,6 +57,7 @@ export function createSession(offer: Offer, kind: Omit<Session, 'server'>): Serv
 
   answerRequests(session, offer);
   offer.extend?.(server);
+  for (const mount of mounts) mount.extend?.(session, (context) => callOf(session, context));
 
   const listeners = (kind.stateful ? mounts : []).flatMap((mount) => [
     mount.onListChanged?.((list) =>
@@ -65,43 +72,42 @@ export function createSession(offer: Offer, kind: Omit<Session, 'server'>): Serv
   return session;
 }
 
+function callOf(session: ServedSession, context: ServerContext): McpCall {
+  return { session, context, onDelivered: (callback) => session.server.deliveries.add(context, callback) };
+}
+
 function answerRequests(session: ServedSession, { mounts, onToolCall }: Offer): void {
   const { server, subscriptions } = session;
-  const callOf = (context: ServerContext): McpCall => ({
-    session,
-    context,
-    onDelivered: (callback) => server.deliveries.add(context, callback),
-  });
   const gather = async <T>(list: (mount: Mount) => T[] | Promise<T[]> | undefined) =>
     (await Promise.all(mounts.map(list))).flatMap((items) => items ?? []);
 
   server.setRequestHandler('tools/list', async (_, context) => ({
-    tools: await gather((mount) => mount.listTools?.(callOf(context))),
+    tools: await gather((mount) => mount.listTools?.(callOf(session, context))),
   }));
-  server.setRequestHandler('tools/call', async ({ params }, context) => {
+  server.setRequestHandler('tools/call', { params: CALL_PARAMS }, async (params, context) => {
+    const call = callOf(session, context);
     const start = performance.now();
     const finished = (failed: boolean) =>
       onToolCall?.({ tool: params.name, failed, ms: performance.now() - start });
-    const result = await firstAnswer(mounts, (mount) => mount.callTool?.(params, callOf(context))).catch(
-      (error) => {
-        finished(true);
-        throw error;
-      },
-    );
-    if (!result)
-      throw unknown('tool', params.name, await gather((mount) => mount.listTools?.(callOf(context))));
+    const result = await firstAnswer(mounts, (mount) => mount.callTool?.(params, call)).catch((error) => {
+      finished(true);
+      throw error;
+    });
+    if (!result) throw unknown('tool', params.name, await gather((mount) => mount.listTools?.(call)));
     finished('isError' in result && result.isError === true);
     return result;
   });
 
   server.setRequestHandler('resources/list', async (_, context) => ({
-    resources: await gather((mount) => mount.listResources?.(callOf(context))),
+    resources: await gather((mount) => mount.listResources?.(callOf(session, context))),
   }));
   server.setRequestHandler('resources/templates/list', async (_, context) => ({
-    resourceTemplates: await gather((mount) => mount.listResourceTemplates?.(callOf(context))),
+    resourceTemplates: await gather((mount) => mount.listResourceTemplates?.(callOf(session, context))),
   }));
   server.setRequestHandler('resources/read', async ({ params }, context) => {
-    const result = await firstAnswer(mounts, (mount) => mount.readResource?.(params, callOf(context)));
+    const result = await firstAnswer(mounts, (mount) =>
+      mount.readResource?.(params, callOf(session, context)),
+    );
     if (result) return result;
     throw new ResourceNotFoundError(params.uri);
   });
@@ -115,15 +121,19 @@ function answerRequests(session: ServedSession, { mounts, onToolCall }: Offer): 
   });
 
   server.setRequestHandler('prompts/list', async (_, context) => ({
-    prompts: await gather((mount) => mount.listPrompts?.(callOf(context))),
+    prompts: await gather((mount) => mount.listPrompts?.(callOf(session, context))),
   }));
   server.setRequestHandler('prompts/get', async ({ params }, context) => {
-    const result = await firstAnswer(mounts, (mount) => mount.getPrompt?.(params, callOf(context)));
+    const result = await firstAnswer(mounts, (mount) => mount.getPrompt?.(params, callOf(session, context)));
     if (result) return result;
-    throw unknown('prompt', params.name, await gather((mount) => mount.listPrompts?.(callOf(context))));
+    throw unknown(
+      'prompt',
+      params.name,
+      await gather((mount) => mount.listPrompts?.(callOf(session, context))),
+    );
   });
   server.setRequestHandler('completion/complete', async ({ params }, context) => {
-    const result = await firstAnswer(mounts, (mount) => mount.complete?.(params, callOf(context)));
+    const result = await firstAnswer(mounts, (mount) => mount.complete?.(params, callOf(session, context)));
     return result ?? { completion: { values: [] } };
   });
 }

@@ -1,6 +1,7 @@
 import { utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
+import { stringifyExact } from '../mcp/exact-json.ts';
 import { readJson, removeOlderThan, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { bestEffort } from '../support/log.ts';
@@ -17,6 +18,7 @@ const NOT_KEPT = "The providers' catalogues cannot be kept";
 export interface CachedCatalogue {
   era: ProtocolEra;
   catalogue: Catalogue;
+  instructions?: string;
 }
 
 const folder = () => join(dataFolder(), 'providers');
@@ -34,7 +36,7 @@ export function readCached(key: string): CachedCatalogue | undefined {
 }
 
 export function writeCached(key: string, cached: CachedCatalogue): void {
-  bestEffort(NOT_KEPT, () => writeFileAtomic(fileOf(key), JSON.stringify({ ...cached, version: VERSION })));
+  bestEffort(NOT_KEPT, () => writeFileAtomic(fileOf(key), stringifyExact({ ...cached, version: VERSION })));
 }
 
 export function removeUnusedCaches(): void {

@@ -32,6 +32,8 @@ export interface Listing<Item> {
   problems: string[];
   /** The provider did not give it whole. */
   failed?: true;
+  /** How long the provider says that the list holds. */
+  ttlMs?: number;
 }
 
 /** What a provider offers, under its own names. */
@@ -71,9 +73,14 @@ export async function readListing<K extends Kind>(
   const items = new Map<unknown, Items[K]>();
   const problems = new Set<string>();
   const cursors = new Set<unknown>();
+  const lifetimes: number[] = [];
+  let cursor: unknown;
   try {
-    for (let cursor: unknown; ; ) {
-      const page = await connection.request({ method, params: cursor ? { cursor } : undefined });
+    for (;;) {
+      const page = await connection.request({
+        method,
+        params: cursor === undefined ? undefined : { cursor },
+      });
       const found: unknown[] = Array.isArray(page[kind]) ? page[kind] : [];
       for (const item of found.slice(0, MAX_ITEMS - items.size)) {
         const name = isRecord(item) ? item[key] : undefined;
@@ -82,16 +89,25 @@ export async function readListing<K extends Kind>(
           problems.add(shorten(`dropped ${JSON.stringify(name ?? null)} from its ${kind}: ${fault}`, 300));
         else if (!items.has(name)) items.set(name, item as Items[K]);
       }
-      cursor = page.nextCursor;
-      const isCut = items.size === MAX_ITEMS || (cursor && cursors.size + 1 === MAX_PAGES);
+      if (typeof page.ttlMs === 'number') lifetimes.push(page.ttlMs);
+      // An empty string is a cursor like any other.
+      cursor = page.nextCursor ?? undefined;
+      const isCut = items.size === MAX_ITEMS || (cursor !== undefined && cursors.size + 1 === MAX_PAGES);
       if (isCut) problems.add(`${method} was cut at ${items.size} items`);
-      else if (cursors.has(cursor)) problems.add(`${method} pages in a circle, and was stopped`);
-      if (!cursor || isCut || cursors.has(cursor))
-        return { items: [...items.values()], problems: [...problems] };
+      // Some servers end every list with an empty cursor, and mean nothing by it.
+      else if (cursor && cursors.has(cursor)) problems.add(`${method} pages in a circle, and was stopped`);
+      if (cursor === undefined || isCut || cursors.has(cursor))
+        return {
+          items: [...items.values()],
+          problems: [...problems],
+          ...(lifetimes.length > 0 && { ttlMs: Math.min(...lifetimes) }),
+        };
       cursors.add(cursor);
     }
   } catch (error) {
     if (error instanceof ProtocolError && error.code === ProtocolErrorCode.MethodNotFound) return NOTHING;
+    if (error instanceof ProtocolError && cursor === '')
+      return { items: [...items.values()], problems: [...problems] };
     const kept = items.size > 0 ? [...items.values()] : previous.items;
     return {
       items: kept,

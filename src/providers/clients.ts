@@ -9,11 +9,13 @@ import {
 } from '@modelcontextprotocol/server';
 import type { McpCall, Session, Unsubscribe } from '../mcp/mount.ts';
 import { SECOND, within } from '../support/time.ts';
+import { APPS_EXTENSION } from './apps.ts';
 
 const EVERY_CAPABILITY: ClientCapabilities = {
   elicitation: { form: {}, url: {} },
   sampling: {},
   roots: { listChanged: true },
+  extensions: { [APPS_EXTENSION]: { mimeTypes: ['text/html;profile=mcp-app'] } },
 };
 
 interface Envelope {

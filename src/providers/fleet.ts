@@ -14,13 +14,13 @@ import { watchFolder } from '../support/watch.ts';
 import { removeUnusedCaches } from './catalogue-cache.ts';
 import { Directory } from './directory.ts';
 import { Provider, type ProviderHost } from './provider.ts';
+import { signInFolder } from './sign-in/saved.ts';
 
 const WATCH = { settleMs: 50, pollMs: 2 * SECOND };
 /** Changes this close together make one notification. */
 const ANNOUNCE_MS = 20;
 
 export interface FleetOptions extends Omit<ProviderHost, 'mask'> {
-  configPath: string;
   /** The folder that `${project}` means. */
   project: string | undefined;
   secretPatterns(): string[];
@@ -53,6 +53,9 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
     this.#unwatch = [
       watchFolder(dirname(this.configPath), { ...WATCH, only: basename(this.configPath) }, check),
       watchFolder(kitFolder(this.configPath), WATCH, check),
+      watchFolder(signInFolder(), WATCH, () => {
+        for (const provider of this.providers) provider.followSignIn();
+      }),
     ];
     removeUnusedCaches();
   }
@@ -183,7 +186,13 @@ export class Fleet extends EventEmitter<{ list: [ListName]; state: [] }> {
 
   #lists(): Record<ListName, unknown> {
     const { listedTools, listedPrompts, resources } = this.directory;
-    return { tools: listedTools, prompts: listedPrompts, resources: [resources.listed, resources.templates] };
+    // Instructions are part of the description of `proxy`.
+    const instructions = this.providers.flatMap(({ listings }) => listings.instructions ?? []);
+    return {
+      tools: [listedTools, instructions],
+      prompts: listedPrompts,
+      resources: [resources.listed, resources.templates],
+    };
   }
 }
 

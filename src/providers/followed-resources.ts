@@ -17,7 +17,9 @@ export class FollowedResources {
     if (connection === this.#connection) return;
     this.#connection = connection;
     await Promise.allSettled(
-      [...this.#followed].map(([uri, { stop }]) => connection?.followResource(uri, stop.signal)),
+      [...this.#followed].map(([uri, { stop }]) =>
+        connection?.followResource(uri, () => this.updated(uri), stop.signal),
+      ),
     );
   }
 
@@ -48,7 +50,9 @@ export class FollowedResources {
 
   #follow(uri: string): Followed {
     const stop = new AbortController();
-    const subscribed = Promise.resolve(this.#connection?.followResource(uri, stop.signal));
+    const subscribed = Promise.resolve(
+      this.#connection?.followResource(uri, () => this.updated(uri), stop.signal),
+    );
     const followed = { listeners: new Set<() => void>(), stop, subscribed };
     this.#followed.set(uri, followed);
     return followed;

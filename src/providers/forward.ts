@@ -4,33 +4,37 @@ import type { McpCall } from '../mcp/mount.ts';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { formatDuration } from '../support/format.ts';
 import { SECOND, within } from '../support/time.ts';
-import { isRecord } from '../support/values.ts';
-import { Fault, SessionLost } from './connection/channel.ts';
+import { answerProvider } from './backchannel.ts';
+import { capabilitiesOf } from './clients.ts';
+import { Fault, LastingFault, Refusal, SessionLost } from './connection/channel.ts';
 import type { Connection } from './connection/connection.ts';
 import { paramHeaders } from './connection/param-headers.ts';
-import { type Fields, type Message, type RequestOptions, Timeout } from './connection/peer.ts';
-import { inputRequiredFor, requestFor, resultFor, turnIn } from './generations.ts';
+import { type Fields, type Message, metaOf, type RequestOptions, Timeout } from './connection/peer.ts';
+import { inputRequiredFor, requestFor, resultFor, turnIn, withoutServerInfo } from './generations.ts';
 import type { Link } from './link.ts';
 import type { Provider } from './provider.ts';
 import { Relay } from './relay.ts';
 import { MAX_OPEN_CALLS, openCallsOf, stateOf } from './report.ts';
+import { TASKS_EXTENSION, withExposedTaskIds } from './task-ids.ts';
+import { awaitTask, isTask } from './tasks.ts';
 
 export const MAX_START_WAIT_MS = 50 * SECOND;
 /** A call waits for a restart that is due this soon. */
 const RESTART_WAIT_MS = 2 * SECOND;
 
-/** Has a provider run a client's request, at most once. `tool` is the provider's definition, for a tool call. */
+/** Has a provider run a client's request, at most once. `tool` is the provider's definition, for a tool call.
+ * `turn` picks the link, for a request about a task. */
 export async function forward(
   provider: Provider,
   request: Message,
   call: McpCall,
-  tool?: Tool,
+  { tool, turn = turnIn(call) }: { tool?: Tool; turn?: number } = {},
 ): Promise<Fields> {
   const resumed = Relay.resume(call);
   if (resumed) return resumed;
   const { counts, circuit, links } = provider;
   counts.calls++;
-  const link = links[turnIn(call) ?? -1] ?? (tool ? provider.nextLink() : provider.main);
+  const link = links[turn ?? -1] ?? (tool ? provider.nextLink() : provider.main);
   let connection = await admit(provider, link).catch((error) => {
     counts.errors++;
     throw error;
@@ -42,20 +46,28 @@ export async function forward(
     try {
       const attempt = () => send(provider, connection, request, relay, signal, tool);
       const result = await attempt().catch(async (error) => {
-        // A task may have been created by the time that its session is lost.
-        if (!(error instanceof SessionLost) || isTask(tool)) throw error;
-        while (link?.connection === connection && !provider.isClosed) await once(provider, 'state');
+        if (!(error instanceof SessionLost)) throw error;
+        while (link?.isEnding && !provider.isClosed) await once(provider, 'state');
+        link?.retryNow();
         connection = await admit(provider, link);
         return attempt();
       });
       circuit.close();
       if (result.isError) counts.errors++;
-      return resultFor(relay.call, result, link && links.length > 1 ? links.indexOf(link) : undefined);
+      const index = link ? links.indexOf(link) : 0;
+      if (request.method.startsWith('tasks/') || isTask(result))
+        return withExposedTaskIds(withoutServerInfo(result), provider.spec.name, index);
+      return resultFor(relay.call, result, links.length > 1 ? index : undefined, tool !== undefined);
     } catch (error) {
       if (signal.aborted) throw error;
       counts.errors++;
       if (error instanceof ProtocolError) circuit.close();
       if (!(error instanceof Fault)) return inputRequiredFor(relay.call, error);
+      if (error instanceof Refusal || error instanceof SessionLost || error instanceof LastingFault) {
+        throw new UserError(
+          provider.mask(`The server ${provider.spec.name} refused the call: ${error.message}.`),
+        );
+      }
       // One crash fails many calls at once. The link's backoff deals with that, so the circuit does not count them.
       if (!connection.peer.hasEnded) circuit.failed(error.message);
       const advice =
@@ -78,6 +90,7 @@ export async function admit(provider: Provider, link: Link | undefined): Promise
     throw new UserError(`The server ${spec.name} has ${MAX_OPEN_CALLS} calls under way. Let some end first.`);
   }
   if (link && link.state !== 'active') {
+    if (link.waitsForCall) link.retryNow();
     counts.waiting++;
     await within(MAX_START_WAIT_MS, attempted(provider, link));
     counts.waiting--;
@@ -113,7 +126,7 @@ async function send(
   const { era } = connection.server;
   const logLevel = provider.host.clients.logLevelOf(relay.call);
   if (logLevel) await connection.wantLogs(logLevel);
-  const params = requestFor(era, relay.call, request.params, logLevel);
+  const params = requestFor(connection.server, relay.call, request.params, logLevel);
   const options: RequestOptions = {
     signal,
     timeoutMs: provider.spec.timeoutMs,
@@ -127,20 +140,23 @@ async function send(
       notify({ method: 'notifications/progress', params: forwarded }).catch(() => {});
     },
   };
-  if (!isTask(tool)) return connection.request({ ...request, params }, options);
+  if (!tool) return connection.request({ ...request, params }, options);
 
-  // Few clients can run tasks, so the hub does, and gives the outcome as an ordinary result.
-  const created = await connection.request({ ...request, params: { ...params, task: {} } }, options);
-  if (!isRecord(created.task)) return created;
-  const task = { taskId: created.task.taskId };
-  return connection.request({ method: 'tasks/result', params: task }, options).catch((error) => {
-    connection.request({ method: 'tasks/cancel', params: task }).catch(() => {});
-    throw error;
+  // A client gets the task itself if it has asked for one, in the server's own protocol generation.
+  const taskSupport = era === 'legacy' ? tool.execution?.taskSupport : undefined;
+  const takesTask =
+    era === relay.call.session.era &&
+    (era === 'modern' ? capabilitiesOf(relay.call).extensions?.[TASKS_EXTENSION] : request.params?.task);
+  if (taskSupport === 'required' || (taskSupport === 'optional' && takesTask))
+    params.task = request.params?.task ?? {};
+  const result = await connection.request({ ...request, params }, options);
+  if (takesTask || !isTask(result)) return result;
+  const ask = (question: Message) =>
+    answerProvider(question, signal, new Set([relay]), provider.host.clients);
+  return awaitTask(connection, result, { ...options, meta: metaOf(params), ask }).catch((error) => {
+    // The task has started, so the call must not pass for one that was refused.
+    throw error instanceof Fault && !(error instanceof Timeout) ? new Fault(error.message) : error;
   });
-}
-
-function isTask(tool: Tool | undefined): boolean {
-  return tool?.execution?.taskSupport === 'required';
 }
 
 function recentOutput({ output, mask }: Provider): string {

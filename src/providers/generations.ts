@@ -2,17 +2,19 @@ import {
   CLIENT_CAPABILITIES_META_KEY,
   LOG_LEVEL_META_KEY,
   type LoggingLevel,
-  type ProtocolEra,
   ProtocolError,
   ProtocolErrorCode,
   RELATED_TASK_META_KEY,
   SERVER_INFO_META_KEY,
 } from '@modelcontextprotocol/server';
+import { withNumbersOf } from '../mcp/exact-json.ts';
 import type { McpCall } from '../mcp/mount.ts';
 import { UserError } from '../support/errors.ts';
 import { isRecord } from '../support/values.ts';
 import { capabilitiesOf } from './clients.ts';
+import type { ServerDescription } from './connection/handshake.ts';
 import { type Fields, metaOf, withMeta } from './connection/peer.ts';
+import { TASKS_EXTENSION } from './task-ids.ts';
 
 // What differs between the two protocol generations in a call and its result. An input-required result of a
 // 2026 provider passes through: for an older client, the SDK's server turns it into requests.
@@ -26,9 +28,9 @@ export function turnIn({ context }: McpCall): number | undefined {
   return turn === undefined ? undefined : Number(turn);
 }
 
-/** A client's parameters, for a provider of `era`. */
+/** A client's parameters, as a provider of its generation takes them. */
 export function requestFor(
-  era: ProtocolEra,
+  { era, capabilities }: ServerDescription,
   call: McpCall,
   given: Fields | undefined,
   logLevel?: LoggingLevel,
@@ -39,31 +41,50 @@ export function requestFor(
   const state: unknown = requestState();
   // An older client that has set no level gets every message.
   const level = logLevel ?? (call.session.era === 'legacy' ? 'debug' : undefined);
+  const own = capabilitiesOf(call);
+  // The hub can wait for a task on any client's behalf.
+  const withTasks = { ...own, extensions: { [TASKS_EXTENSION]: {}, ...own.extensions } };
   return withMeta(
     {
       ...params,
       inputResponses,
       requestState: (typeof state === 'string' && state.replace(TURN, '')) || undefined,
     },
-    { [CLIENT_CAPABILITIES_META_KEY]: capabilitiesOf(call), [LOG_LEVEL_META_KEY]: level },
+    {
+      [CLIENT_CAPABILITIES_META_KEY]: capabilities.extensions?.[TASKS_EXTENSION] ? withTasks : own,
+      [LOG_LEVEL_META_KEY]: level,
+    },
   );
 }
 
 /** A provider's result, less what belongs to the hop between it and the hub. */
-export function resultFor({ session }: McpCall, result: Fields, turn: number | undefined): Fields {
+export function resultFor(
+  { session }: McpCall,
+  result: Fields,
+  turn: number | undefined,
+  isToolResult: boolean,
+): Fields {
   if (result.resultType === 'input_required') {
     return turn === undefined
       ? result
       : { ...result, requestState: `devtap-turn:${turn}:${result.requestState ?? ''}` };
   }
+  // Older servers may leave out what the newer protocol requires.
+  if (isToolResult) result.content ??= [];
   if (result.resultType === undefined && result._meta === undefined) return result;
   const { resultType: _type, _meta, ttlMs, cacheScope, ...rest } = result;
   const { [SERVER_INFO_META_KEY]: _server, [RELATED_TASK_META_KEY]: _task, ...meta } = metaOf(result);
   return {
     ...rest,
     ...(session.era === 'modern' && ttlMs !== undefined && { ttlMs, cacheScope }),
-    ...(Object.keys(meta).length > 0 && { _meta: meta }),
+    ...(Object.keys(meta).length > 0 && { _meta: withNumbersOf(_meta, meta) }),
   };
+}
+
+/** The hub's own name goes in its place. */
+export function withoutServerInfo(result: Fields): Fields {
+  const { [SERVER_INFO_META_KEY]: server, ...meta } = metaOf(result);
+  return server ? { ...result, _meta: meta } : result;
 }
 
 /** An older provider sends the user to a URL by failing the call. Any other error is thrown as it is. */

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import pRetry from 'p-retry';
 import { errorMessage } from '../support/errors.ts';
 import { MINUTE, SECOND } from '../support/time.ts';
@@ -51,6 +52,16 @@ export class Link {
     this.#running ??= this.#stayConnected();
   }
 
+  /** Its connection has ended, and its state is about to say so. */
+  get isEnding(): boolean {
+    return this.state === 'active' && (this.connection?.peer.hasEnded ?? true);
+  }
+
+  /** It has stopped trying, or lacks credentials. A call for the server is a reason to try again now. */
+  get waitsForCall(): boolean {
+    return this.state === 'unauthorized' || (this.state === 'circuit_open' && this.retryAt === undefined);
+  }
+
   /** Cuts a wait for the next attempt short. */
   retryNow(): void {
     if (this.state === 'starting' || this.state === 'active') return;
@@ -81,8 +92,8 @@ export class Link {
         {
           ...RETRIES,
           signal,
-          onFailedAttempt: ({ error }) => void (signal.aborted || this.#failed(error)),
-          shouldRetry: ({ error }) => !(error instanceof LastingFault),
+          onFailedAttempt: ({ error }) => (signal.aborted ? undefined : this.#failed(error, signal)),
+          shouldRetry: () => this.retryAt !== undefined,
         },
       );
     } catch {
@@ -120,12 +131,16 @@ export class Link {
     return connection.peer.ended;
   }
 
-  #failed(fault: Error): void {
+  async #failed(fault: Error, signal: AbortSignal): Promise<void> {
     // p-retry does not say how long it is about to wait.
-    const waitMs = Math.min(RETRIES.minTimeout * RETRIES.factor ** this.failures++, RETRIES.maxTimeout);
+    const backoffMs = Math.min(RETRIES.minTimeout * RETRIES.factor ** this.failures++, RETRIES.maxTimeout);
+    const retryAt = Math.max(Date.now() + backoffMs, (fault instanceof Fault && fault.notBefore) || 0);
     this.reason = fault.message;
-    if (fault instanceof LastingFault) this.#enter(fault.state);
-    else this.#enter(this.failures < FAILURES_UNTIL_OPEN ? 'retrying' : 'circuit_open', Date.now() + waitMs);
+    if (fault instanceof LastingFault)
+      this.#enter(fault.state, this.failures < fault.attempts ? retryAt : undefined);
+    else this.#enter(this.failures < FAILURES_UNTIL_OPEN ? 'retrying' : 'circuit_open', retryAt);
+    const extraMs = retryAt - backoffMs - Date.now();
+    if (extraMs > 0) await delay(extraMs, undefined, { signal });
   }
 
   #enter(state: LinkState, retryAt?: number): void {

@@ -1,5 +1,7 @@
+import type { Session } from '../mcp/mount.ts';
 import { SECOND } from '../support/time.ts';
 import { Fleet, type FleetOptions } from './fleet.ts';
+import { quoteInstructions } from './instructions.ts';
 import type { Provider } from './provider.ts';
 import { detailsOf, reportOn, type ServerReport } from './report.ts';
 import { Router } from './router.ts';
@@ -10,6 +12,7 @@ const OUTPUT_LINES = { listed: 8, alone: 20 };
 export class LoadedProviders {
   readonly fleet: Fleet;
   readonly router: Router;
+  readonly #givenAtHandshake = new WeakMap<Session, (string | undefined)[]>();
 
   constructor(options: FleetOptions) {
     this.fleet = new Fleet(options);
@@ -28,6 +31,23 @@ export class LoadedProviders {
 
   reports(outputLines = OUTPUT_LINES.listed): ServerReport[] {
     return this.fleet.providers.map((provider) => reportOn(provider, { outputLines }));
+  }
+
+  /** The servers' instructions: at a handshake all that are known, and later those that it did not have. */
+  instructionsFor(session: Session, isHandshake = false): string {
+    const given = isHandshake ? [] : this.#givenAtHandshake.get(session);
+    const all = this.fleet.providers.flatMap(
+      ({ spec: { name, prefix }, listings: { instructions }, mask }) =>
+        instructions && !given?.includes(instructions)
+          ? { server: name, prefix, text: mask(instructions) }
+          : [],
+    );
+    if (isHandshake)
+      this.#givenAtHandshake.set(
+        session,
+        this.fleet.providers.map(({ listings }) => listings.instructions),
+      );
+    return quoteInstructions(all);
   }
 
   reportOn(name: string) {

@@ -8,17 +8,23 @@ const MAX_LINE_CHARS = 300;
 
 /** The end of what a provider's processes have printed. */
 export class OutputTail {
+  /** How much has been printed in all. */
+  length = 0;
   #text = '';
-  #isCut = false;
 
   add(text: string): void {
-    this.#isCut ||= this.#text.length + text.length > KEPT_CHARS;
+    this.length += text.length;
     this.#text = (this.#text + text).slice(-KEPT_CHARS);
+  }
+
+  /** What was printed after `length` had this value, as far as it is kept. */
+  since(length: number): string {
+    return this.#text.slice(Math.max(0, this.#text.length - (this.length - length)));
   }
 
   lines(count: number, mask: (text: string) => string): string[] {
     // The cut may have gone through a secret, which the mask would then miss.
-    const whole = this.#isCut ? this.#text.replace(/^\S{0,2000}/, '…') : this.#text;
+    const whole = this.length > KEPT_CHARS ? this.#text.replace(/^\S{0,2000}/, '…') : this.#text;
     return mask(stripVTControlCharacters(whole))
       .split(/[\r\n]+/)
       .filter((line) => line.trim() && !STACK_FRAME.test(line))

@@ -1,31 +1,42 @@
 import { EventEmitter, once } from 'node:events';
 import type { ProviderSpec, TransportConfig } from '../config/providers/spec.ts';
+import { errorMessage } from '../support/errors.ts';
+import { quoteCommand } from '../support/format.ts';
 import { log } from '../support/log.ts';
 import { MASKED } from '../support/mask.ts';
+import { configFile } from '../support/paths.ts';
 import { SECOND, within } from '../support/time.ts';
 import { answerProvider, tellClients } from './backchannel.ts';
-import { ALL_KINDS, KINDS } from './catalogue.ts';
+import { ALL_KINDS, KINDS, type Kind } from './catalogue.ts';
 import { Circuit } from './circuit.ts';
 import type { Clients } from './clients.ts';
 import { LastingFault } from './connection/channel.ts';
 import { type Connection, connect } from './connection/connection.ts';
 import { otherEra } from './connection/handshake.ts';
-import type { Message } from './connection/peer.ts';
+import { type Message, Timeout } from './connection/peer.ts';
 import { FollowedResources } from './followed-resources.ts';
 import { Link } from './link.ts';
 import { Listings } from './listings.ts';
 import { OutputTail } from './output-tail.ts';
 import { HUB_VARIABLE } from './own-hub.ts';
+import { signInOf } from './sign-in/saved.ts';
 
 const MAX_NOTIFICATIONS_A_SECOND = 2_000;
+/** These name a task by the server's own id. A client polls for its task anyway. */
+const TASK_NOTIFICATION = /^notifications\/tasks\b/;
 /** Slow prompts or resources do not hold up a provider's tools for longer. */
 const OTHER_LISTS_MS = SECOND;
+
+const MAX_STUCK_STARTS = 3;
+const SIGN_IN_PROMPT =
+  /\b(authori[sz](e|ing|ation)|authenticat(e|ing|ion)|oauth|(log|sign)[ -]?in)\b.*\b(browser|visit|https?:)|\b(browser|visit|open|waiting for)\b.*\b(authori[sz]|authenticat|oauth|(log|sign)[ -]?in\b)/i;
 
 /** What a hub gives each of its providers. */
 export interface ProviderHost {
   clients: Clients;
   envPass: boolean;
   hubId: string;
+  configPath: string;
   pingIntervalMs(): number;
   warn(text: string): void;
   /** Hides well-known secrets and the user's patterns. */
@@ -45,6 +56,7 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
   readonly counts = { calls: 0, errors: 0, waiting: 0, dropped: 0 };
   isClosed = false;
   #turn = 0;
+  #signedInAt: number | undefined;
   #allowance = { second: 0, left: MAX_NOTIFICATIONS_A_SECOND };
 
   /** Clients' subscriptions carry over from a `predecessor`. */
@@ -53,6 +65,7 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     this.setMaxListeners(0);
     this.spec = spec;
     this.host = host;
+    this.#signedInAt = signInOf(spec).signedInAt;
     this.followed = predecessor?.followed ?? new FollowedResources();
     this.listings = new Listings(spec.cacheKey, () => this.emit('catalogue'));
     this.links = spec.transports.map(
@@ -85,6 +98,11 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     return this.main;
   }
 
+  async readExpiredLists(kinds: Kind[]): Promise<void> {
+    const { main } = this;
+    if (main?.state === 'active' && main.connection) await this.listings.readExpired(main.connection, kinds);
+  }
+
   async started(): Promise<void> {
     while (this.isStarting) await once(this, 'state');
   }
@@ -100,6 +118,27 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
 
   readonly mask = (text: string): string => this.host.mask(this.#maskOwn(text));
 
+  get loginCommand(): string {
+    const { configPath } = this.host;
+    const isUsual = !process.env.DEVTAP_CONFIG && configPath === configFile();
+    return quoteCommand([
+      'devtap',
+      'hub',
+      'login',
+      this.spec.name,
+      ...(isUsual ? [] : ['--config', configPath]),
+    ]);
+  }
+
+  /** After a login or a logout, in any process, the server may take this hub's requests or offer other things. */
+  followSignIn(): void {
+    const { signedInAt } = signInOf(this.spec);
+    if (signedInAt === this.#signedInAt) return;
+    this.#signedInAt = signedInAt;
+    this.retryNow();
+    if (this.main?.connection) this.listings.read(this.main.connection);
+  }
+
   retryNow(): void {
     this.circuit.close();
     for (const link of this.links) link.retryNow();
@@ -109,6 +148,15 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     this.isClosed = true;
     this.emit('state');
     await Promise.all(this.links.map((link) => link.close()));
+  }
+
+  /** Changes the strings in place, so that the numbers beside them stay exact. */
+  #masked<T extends object>(fields: T): T {
+    for (const [key, value] of Object.entries(fields)) {
+      if (typeof value === 'string' && key !== 'level') Reflect.set(fields, key, this.#maskOwn(value));
+      else if (value instanceof Object) this.#masked(value);
+    }
+    return fields;
   }
 
   #maskOwn(text: string): string {
@@ -128,7 +176,9 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
       !protocol && link.failures % 2 === 1 && link.failures > (known ? 1 : 0) ? otherEra(likely) : likely;
     const marked =
       config.transport === 'stdio' ? { ...config, env: { ...config.env, [HUB_VARIABLE]: hubId } } : config;
+    const outputBefore = this.output.length;
     return connect(marked, {
+      loginCommand: this.loginCommand,
       signal,
       envPass,
       startTimeoutMs,
@@ -137,16 +187,19 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
       onOutput: (text) => this.output.add(text),
       onRequest: (request, cancelled) => answerProvider(request, cancelled, link.relays, clients),
       onNotification: (notification) => this.#hear(notification, link),
+    }).catch((error) => {
+      const isLastStart = config.transport === 'stdio' && link.failures + 1 >= MAX_STUCK_STARTS;
+      throw (isLastStart && stuckStart(error, this.output.since(outputBefore))) || error;
     });
   }
 
   async #prepare(connection: Connection): Promise<void> {
-    const { era, capabilities } = connection.server;
+    const { capabilities } = connection.server;
     if (capabilities.experimental?.devtap?.hub === this.host.hubId) {
       throw new LastingFault('skipped', "it is devtap's own hub");
     }
-    this.listings.greeted(era);
-    await connection.followLists();
+    this.listings.greeted(connection.server);
+    await connection.followLists(() => this.listings.read(connection));
     const others = this.listings.read(connection, ['prompts', 'resources', 'resourceTemplates']);
     await this.listings.read(connection, ['tools']);
     await within(OTHER_LISTS_MS, others);
@@ -165,13 +218,24 @@ export class Provider extends EventEmitter<{ state: []; catalogue: [] }> {
     const changed = ALL_KINDS.filter((kind) => method === `notifications/${KINDS[kind].list}/list_changed`);
     if (changed.length > 0) {
       if (connection) this.listings.read(connection, changed);
-    } else if (!this.mayNotify()) return;
+    } else if (TASK_NOTIFICATION.test(method) || !this.mayNotify()) return;
     else if (method === 'notifications/resources/updated') this.followed.updated(String(params.uri));
     else {
-      const masked = JSON.parse(JSON.stringify(params), (key, value) =>
-        typeof value === 'string' && key !== 'level' ? this.#maskOwn(value) : value,
-      );
-      tellClients({ method, params: masked }, relays, this.host.clients);
+      tellClients({ method, params: this.#masked(params) }, relays, this.host.clients);
     }
   }
+}
+
+/** A program that waits for a person, as mcp-remote does, may open a browser tab at each start. */
+function stuckStart(error: unknown, output: string): LastingFault | undefined {
+  const advice = 'It is started again when it is called';
+  if (output.split('\n').some((line) => SIGN_IN_PROMPT.test(line.slice(0, 500)))) {
+    return new LastingFault(
+      'unauthorized',
+      `it seems to wait for a sign-in, and ${errorMessage(error)}. Run its command once in a terminal to sign in. ${advice}`,
+    );
+  }
+  return error instanceof Timeout
+    ? new LastingFault('circuit_open', `${error.message}. ${advice}`)
+    : undefined;
 }

@@ -4,12 +4,16 @@ import type { WatchedConfig } from '../config/watched-config.ts';
 import type { ListName, McpCall, Session, Unsubscribe } from '../mcp/mount.ts';
 import { UserError } from '../support/errors.ts';
 import { log } from '../support/log.ts';
+import { within } from '../support/time.ts';
+import type { Kind } from './catalogue.ts';
 import { Clients } from './clients.ts';
 import type { LoadedProviders } from './loaded.ts';
 import { HUB_VARIABLE, hubIdOf } from './own-hub.ts';
 
 /** Counted from the first handshake, as a busy hub may leave the request unread. Codex waits only a second. */
 const FIRST_LIST_WAIT_MS = 650;
+/** A provider that takes longer to give a list again has its changes announced afterwards. */
+const EXPIRED_LIST_WAIT_MS = 500;
 const SECTIONS = ['mcpServers', 'servers', 'categories', 'kits'];
 
 export interface ProvidersOptions {
@@ -89,11 +93,15 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
     return this.#loading;
   }
 
-  /** Only a listing right after the first client's arrival waits for providers. */
-  async forList(call: McpCall): Promise<LoadedProviders | undefined> {
+  /** A listing waits for providers to start only right after the first client's arrival, and briefly for an expired `kind`. */
+  async forList(call: McpCall, kind?: Kind): Promise<LoadedProviders | undefined> {
     const deadline = this.#openListWindow();
     const loaded = await this.forCall(call);
-    await loaded?.fleet.started(deadline - performance.now());
+    const reading = kind && loaded?.fleet.providers.map((provider) => provider.readExpiredLists([kind]));
+    await Promise.all([
+      loaded?.fleet.started(deadline - performance.now()),
+      reading && within(EXPIRED_LIST_WAIT_MS, Promise.all(reading)),
+    ]);
     return loaded;
   }
 

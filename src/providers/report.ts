@@ -4,6 +4,7 @@ import { MASKED } from '../support/mask.ts';
 import { ALL_KINDS } from './catalogue.ts';
 import { FAILURES_UNTIL_OPEN } from './circuit.ts';
 import type { Provider } from './provider.ts';
+import { signInOf } from './sign-in/saved.ts';
 
 export const MAX_OPEN_CALLS = 1_000;
 const MAX_PROBLEMS_SHOWN = 10;
@@ -73,12 +74,19 @@ export function detailsOf({ spec, main, mask }: Provider) {
   };
 }
 
-function problemsOf({ spec, links, main, listings }: Provider, offered: Set<string>): string[] {
+function problemsOf({ spec, links, main, listings, loginCommand }: Provider, offered: Set<string>): string[] {
   const isUp = main?.state === 'active';
+  const { wantedScope } = isUp ? signInOf(spec) : {};
   const all = [
+    ...(wantedScope ? [`some calls need more access (${wantedScope}). To grant it: ${loginCommand}`] : []),
     ...ALL_KINDS.flatMap((kind) => listings.catalogue[kind].problems),
     ...(spec.tools ?? []).flatMap(({ upstream }) =>
       isUp && !offered.has(upstream) ? `its "tools" names ${upstream}, which it does not offer` : [],
+    ),
+    ...spec.blockedTools.flatMap((name) =>
+      isUp && !offered.has(name) && !spec.tools?.some(({ alias }) => alias === name)
+        ? `it offers no tool ${name} to block. Use the server's own name for it`
+        : [],
     ),
     ...links.flatMap(({ reason }, turn) =>
       isUp && reason ? `turn ${turn + 1} of its env is down: ${reason}` : [],

@@ -1,7 +1,6 @@
 import { type Resource, type ResourceTemplateType, UriTemplate } from '@modelcontextprotocol/server';
+import { pageOf } from './apps.ts';
 import type { Provider } from './provider.ts';
-
-const VIA = 'devtap://via/';
 
 export interface OwnedResource {
   provider: Provider;
@@ -11,7 +10,8 @@ export interface OwnedResource {
 
 /**
  * The providers' resources. URIs stay as they are, so that links in results hold. Where two providers list the
- * same one, the later is reached as `devtap://via/<server>/<uri>`.
+ * same one, the later is reached as `devtap://via/<server>/<uri>`, or for an app's page, which must keep
+ * its scheme, `ui://via/<server>/<uri>`.
  */
 export class ResourceDirectory {
   readonly listed: Resource[] = [];
@@ -23,11 +23,14 @@ export class ResourceDirectory {
   constructor(providers: Provider[]) {
     this.#providers = providers;
     for (const provider of providers) {
-      const { resources, resourceTemplates } = provider.listings.catalogue;
-      for (const item of resources.items) this.listed.push({ ...item, uri: this.#claim(provider, item.uri) });
+      const { resources, resourceTemplates, tools } = provider.listings.catalogue;
+      for (const item of resources.items)
+        this.listed.push({ ...item, uri: this.exposedUri(provider, item.uri) });
       for (const item of resourceTemplates.items) {
-        this.templates.push({ ...item, uriTemplate: this.#claim(provider, item.uriTemplate) });
+        this.templates.push({ ...item, uriTemplate: this.exposedUri(provider, item.uriTemplate) });
       }
+      // A server need not list the pages of its apps.
+      for (const page of tools.items.flatMap((tool) => pageOf(tool) ?? [])) this.exposedUri(provider, page);
     }
   }
 
@@ -35,8 +38,8 @@ export class ResourceDirectory {
   owner(uri: string): OwnedResource | undefined {
     const listed = this.routes.get(uri);
     if (listed) return listed;
-    const named = this.#providers.find((provider) => uri.startsWith(via(provider)));
-    if (named) return { provider: named, uri: uri.slice(via(named).length) };
+    const named = this.#providers.find((provider) => uri.startsWith(via(provider, uri)));
+    if (named) return { provider: named, uri: uri.slice(via(named, uri).length) };
     const provider = this.#providers.find(({ listings }) =>
       listings.catalogue.resourceTemplates.items.some(({ uriTemplate }) => matches(uriTemplate, uri)),
     );
@@ -58,15 +61,17 @@ export class ResourceDirectory {
       .map((provider) => ({ provider, uri }));
   }
 
-  #claim(provider: Provider, uri: string): string {
-    const exposed = this.routes.has(uri) || uri.startsWith('devtap://') ? via(provider) + uri : uri;
+  /** The first provider to ask keeps the URI. */
+  exposedUri(provider: Provider, uri: string): string {
+    const isTaken = (this.routes.get(uri)?.provider ?? provider) !== provider || uri.startsWith('devtap://');
+    const exposed = isTaken ? via(provider, uri) + uri : uri;
     this.routes.set(exposed, { provider, uri });
     return exposed;
   }
 }
 
-function via({ spec }: Provider): string {
-  return `${VIA}${encodeURIComponent(spec.name)}/`;
+function via({ spec }: Provider, uri: string): string {
+  return `${uri.startsWith('ui://') ? 'ui' : 'devtap'}://via/${encodeURIComponent(spec.name)}/`;
 }
 
 function matches(template: string, uri: string): boolean {

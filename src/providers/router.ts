@@ -8,16 +8,20 @@ import {
   ProtocolError,
   type ReadResourceRequestParams,
   type ReadResourceResult,
+  type Tool,
 } from '@modelcontextprotocol/server';
 import { failure, toResult } from '../mcp/answer.ts';
 import type { McpCall, Unsubscribe } from '../mcp/mount.ts';
 import { UserError } from '../support/errors.ts';
 import { MINUTE, SECOND, within } from '../support/time.ts';
+import { isVisibleTo, pageOf } from './apps.ts';
+import type { Fields, Message } from './connection/peer.ts';
 import type { Exposed } from './directory.ts';
 import type { Fleet } from './fleet.ts';
 import { admit, forward, MAX_START_WAIT_MS, unavailable } from './forward.ts';
 import { bearsPrefix } from './names.ts';
 import type { OwnedResource } from './resource-directory.ts';
+import { parseTaskId, unknownTask } from './task-ids.ts';
 
 const MAX_LINKS = 1_000;
 /** For so long a URI in a result means that server's resource, even if another lists it too. */
@@ -30,22 +34,34 @@ export class Router {
   readonly #fleet: Fleet;
   /** The servers whose results have linked to a URI, which they need not list. */
   readonly #linked = new Map<string, { server: string; at: number }>();
+  /** The server whose app was shown last. */
+  #latestApp: string | undefined;
 
   constructor(fleet: Fleet) {
     this.#fleet = fleet;
   }
 
-  async callTool(params: CallToolRequestParams, call: McpCall): Promise<CallToolResult | undefined> {
+  /** `isModel` says that the caller is known to be the model, and not an app's page. */
+  async callTool(
+    params: CallToolRequestParams,
+    call: McpCall,
+    isModel: boolean,
+  ): Promise<CallToolResult | undefined> {
     try {
-      const route = await this.#find(params.name, () => this.#fleet.directory.tools);
-      if (!route) return undefined;
+      const { name } = params;
+      const route =
+        this.#fleet.directory.tools.get(name) ??
+        (isModel ? undefined : this.#appTool(name)) ??
+        (await this.#find(name, () => this.#fleet.directory.tools));
+      if (!route || (isModel && !isVisibleTo('model', route.item))) return undefined;
       const { provider, item } = route;
+      if (pageOf(item)) this.#latestApp = route.server;
       const request = { method: 'tools/call', params: { ...params, name: item.name } };
-      const result = (await forward(provider, request, call, item)) as CallToolResult;
+      const result = (await forward(provider, request, call, { tool: item })) as CallToolResult;
       this.#noteLinks(result, route.server);
       // Only the 2026 protocol allows structured content that is no object.
-      const isPlain = result.structuredContent === undefined || call.session.era === 'modern';
-      return isPlain ? result : call.session.server.projectCallToolResult(result, item.outputSchema);
+      if (result.structuredContent === undefined || call.session.era === 'modern') return result;
+      return call.session.server.projectCallToolResult(result, item.outputSchema);
     } catch (error) {
       if (error instanceof UserError) return toResult(failure(error));
       throw error;
@@ -98,6 +114,24 @@ export class Router {
     )) as CompleteResult;
   }
 
+  /** Asks about a task, or changes it, at the server that runs it. */
+  async forwardTask({ method, params }: Message, call: McpCall): Promise<Fields> {
+    const task = parseTaskId(params?.taskId);
+    const provider = this.#fleet.providers.find(({ spec }) => spec.name === task?.server);
+    if (!task || !provider) throw unknownTask();
+    return forward(provider, { method, params: { ...params, taskId: task.id } }, call, { turn: task.turn });
+  }
+
+  /** A call does not say which page it comes from, so of two servers with that tool the one shown last gets it. */
+  #appTool(name: string): Exposed<Tool> | undefined {
+    const { appTools } = this.#fleet.directory;
+    const candidates = appTools.get(name) ?? [];
+    const latest = this.#fleet.providers.find(({ spec }) => spec.name === this.#latestApp);
+    // If that server's tool is blocked, the call must not go to another's.
+    const isLatests = latest?.listings.catalogue.tools.items.some((tool) => tool.name === name);
+    return isLatests ? candidates.find(({ provider }) => provider === latest) : candidates[0];
+  }
+
   /** A name that is not known yet may be that of a provider that is starting, or has just announced a change. */
   async #find<Item>(
     name: string,
@@ -107,8 +141,9 @@ export class Router {
     if (known) return known;
     const candidates = this.#fleet.providers.filter(({ spec }) => bearsPrefix(name, spec.prefix));
     const looks = candidates.map(async (provider) => {
+      if (provider.spec.prefix && provider.main?.waitsForCall) provider.main.retryNow();
       await provider.started();
-      await provider.listings.settled;
+      await Promise.all([provider.listings.settled, provider.readExpiredLists(['tools', 'prompts'])]);
       if (!routes().has(name)) throw new Error('not there');
     });
     await within(

@@ -5,11 +5,14 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { scripted } from '../providers/support.ts';
 import { sharedSandbox } from '../support/fixtures.ts';
 import { bearer, httpHub, issueToken, listenIn, send } from '../support/http.ts';
-import { installPackages } from '../support/packages.ts';
+import { installPackages, offline } from '../support/packages.ts';
+import { ROOT } from '../support/sandbox.ts';
 import { until } from '../support/until.ts';
 
 const NOT_APPLICABLE = {
   'server-sse-polling': 'it tests resumable streams, which are optional and which the hub does not offer',
+  'auth/cross-app-access-complete-flow':
+    "it needs a company's identity provider, which devtap does not sign in to",
 };
 
 const SCHEMA_TOOL = {
@@ -67,6 +70,31 @@ describe('the hub over HTTP', async () => {
     const { code, stdout } = await box.spawn(node, [suite, 'server', '--url', url, '--scenario', scenario])
       .exited;
     expect(stdout).toMatch(/Passed: ([1-9]\d*)\/\1, 0 failed, 0 warnings/);
+    expect(code).toBe(0);
+  });
+});
+
+describe('the hub as a client that signs in', () => {
+  const box = sharedSandbox();
+  const listing = execFileSync(node, [suite, 'list', '--client'], { encoding: 'utf8' });
+  const scenarios = [...listing.matchAll(/^ +- (auth\/\S+)/gm)].map(([, name]) => name);
+  const client = `${process.execPath} --import tsx test/conformance/client.ts`;
+
+  test.for(scenarios)('%s', async (scenario, { skip }) => {
+    if (scenario in NOT_APPLICABLE) skip(NOT_APPLICABLE[scenario]);
+    // The suite's servers listen on every interface.
+    const command = offline(node, [
+      suite,
+      'client',
+      '--command',
+      client,
+      '--scenario',
+      scenario,
+      '--timeout',
+      '90000',
+    ]);
+    const { code, stdout, stderr } = await box.spawn(...command, { cwd: ROOT }).exited;
+    expect(stdout + stderr).toMatch(/Passed: ([1-9]\d*)\/\1, 0 failed, 0 warnings/);
     expect(code).toBe(0);
   });
 });

@@ -16,6 +16,7 @@ test('from a starter file to a working server, with the comments kept', async ()
   await box.run(['hub', 'add', 'local', '-e', 'KEY=a=b', '--', 'node', 'server.mjs', '{"tools":["a.b"]}'], {
     cwd: project,
   });
+  expect(readFileSync(config, 'utf8')).toMatch(/shop.server\.mjs[\s\S]*"cwd": "\$\{project\}"/);
   await hub('add', 'docs', 'http://127.0.0.1/mcp', '--header', 'X-Key: one');
   await hub('disable', 'docs');
 
@@ -45,10 +46,10 @@ test('kits are listed, loaded and unloaded', async () => {
 });
 
 test('validate fails on a bad file, which DEVTAP_CONFIG may name', async () => {
-  box.write(box.root, { 'other.json': { mcpServers: { a: {} } } });
+  box.write(box.root, { 'other.json': { mcpServers: { a: {}, b: { command: 'no-such-program' } } } });
   const result = await box.run(['hub', 'validate'], { env: { DEVTAP_CONFIG: join(box.root, 'other.json') } });
   expect(result).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/other\.json:3:5: a: it needs a "command"/),
+    stderr: expect.stringMatching(/other\.json:3:5: a: it needs a "command"[\s\S]*b cannot start/),
   });
 });

@@ -1,6 +1,10 @@
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { checkConfig } from '../../src/cli/check-config.ts';
+import { JsoncDocument } from '../../src/config/jsonc.ts';
+import { obstacleToStart } from '../../src/config/providers/command.ts';
+import { environmentFor } from '../../src/config/providers/environment.ts';
+import { readProviders } from '../../src/config/providers/read.ts';
 import { sharedSandbox } from '../support/fixtures.ts';
 
 const box = sharedSandbox();
@@ -79,4 +83,79 @@ test.each([
   ['[]', /:1:1: the file must hold one \{ object \}/],
 ])('%s gives a place and a fix', (content, message) => {
   expect(read(content).errors).toEqual([expect.stringMatching(message)]);
+});
+
+describe('how a program is started', () => {
+  const project = box.project('my shop', {
+    '.env': '\uFEFFexport A="from file"\r\nB=2\r\n',
+    'my server': '',
+  });
+  const configOf = (entry, file = join(folder, 'config.jsonc')) =>
+    readProviders(new JsoncDocument(file, JSON.stringify({ servers: { s: entry } })), project).specs[0]
+      .transports[0];
+
+  test('the project is a variable, and envFile gives way to env', () => {
+    const entry = {
+      command: 'x',
+      args: [`\${A}`],
+      cwd: `\${workspaceFolder}`,
+      envFile: `\${project}/.env`,
+      env: { B: 3 },
+    };
+    expect(configOf(entry)).toMatchObject({
+      args: ['from file'],
+      cwd: project,
+      env: { A: 'from file', B: '3' },
+    });
+  });
+
+  test("a URL is sent only those of envFile's values that its entry names", () => {
+    const entry = { url: 'http://localhost', envFile: `\${project}/.env`, headers: { Key: `\${B}` } };
+    expect(configOf(entry).headers).toEqual({ Key: '2' });
+  });
+
+  test.each([
+    [`node "a b.js" --name='c d' e\\ f ""`, ['node', 'a b.js', '--name=c d', 'e f', '', 'last']],
+    [`node \${project}/s.js C:\\srv`, ['node', `${project}/s.js`, 'C:\\srv', 'last']],
+    [join(project, 'my server'), [join(project, 'my server'), 'last']],
+  ])('the command %s', (command, words) => {
+    const config = configOf({ command, args: ['last'] });
+    expect([config.command, ...config.args]).toEqual(words);
+  });
+
+  test("Magg's paths are tried from above .magg, but only those that are not found beside the file", () => {
+    const root = box.project('magg', { 'srv/main.py': '', 'both.py': '', '.magg/both.py': '' });
+    const cwdOf = (entry) => configOf(entry, join(root, '.magg', 'config.json')).cwd;
+    expect(cwdOf({ command: 'python srv/main.py' })).toBe(root);
+    expect(cwdOf({ command: 'python', args: ['-m', 'srv.main'] })).toBe(root);
+    expect(cwdOf({ command: 'python main.py', cwd: 'srv' })).toBe(join(root, 'srv'));
+    expect(cwdOf({ command: 'python both.py' })).toBe(join(root, '.magg'));
+  });
+
+  test("SuperMCP's path to a clone leads into the clone", () => {
+    const entry = { command: 'python', args: ['.mcps/remote/s/server.py'], url: 'https://example.com/s.git' };
+    expect(configOf(entry).args).toEqual(['./server.py']);
+    expect(configOf({ ...entry, cwd: '.mcps/remote/s/src' })).toMatchObject({
+      cwd: './src',
+      args: ['../server.py'],
+    });
+  });
+
+  test.each([
+    [{ command: 'no-such-program' }, /no-such-program was not found/],
+    [{ command: join(project, 'my server') }, /is not executable/],
+    [{ command: 'node gone.js' }, /gone\.js does not exist/],
+    [{ command: 'node', cwd: 'gone' }, /its folder .*gone does not exist/],
+    [{ command: 'node -e 0' }, /^$/],
+  ])('what keeps %j from starting', (entry, obstacle) => {
+    expect(obstacleToStart(configOf(entry)) ?? '').toMatch(obstacle);
+  });
+
+  test('proxy, certificate and display variables pass, and secrets do not', () => {
+    const passed = { https_proxy: 'a', NO_PROXY: 'b', REQUESTS_CA_BUNDLE: 'c', WAYLAND_DISPLAY: 'd' };
+    for (const [name, value] of Object.entries({ ...passed, API_KEY: 'e' })) vi.stubEnv(name, value);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect(environmentFor({}, false)).toMatchObject(passed);
+    expect(environmentFor({}, false)).not.toHaveProperty('API_KEY');
+  });
 });

@@ -98,7 +98,7 @@ test('every tool is listed as it is directly, and gives the same result', async 
       expect(listed.find((other) => other.name === name)).toEqual({
         ...tool,
         name,
-        execution: { taskSupport: 'forbidden' },
+        execution: { taskSupport: execution.taskSupport.replace('required', 'optional') },
       });
     }
     if (tool.name === 'get-env' || execution.taskSupport === 'required') continue;
@@ -111,16 +111,17 @@ test('every tool is listed as it is directly, and gives the same result', async 
   expect((await hub.json('stdio_get-env')).HOME).toBe(box.home);
 });
 
-test('a tool that runs only as a task gives its outcome as a plain result', async () => {
+test('a tool that runs only as a task gives its outcome as a task, or as a plain result', async () => {
   const params = { name: 'simulate-research-query', arguments: { topic: 'tides' } };
-  const directly = async () => {
-    const stream = direct.client.experimental.tasks.callToolStream(params, CallToolResultSchema, {
+  const asTask = async ({ client }, name: string) => {
+    const stream = client.experimental.tasks.callToolStream({ ...params, name }, CallToolResultSchema, {
       task: {},
     });
     for await (const message of stream) if (message.type === 'result') return message.result;
   };
   const [expected, ...results] = await Promise.all([
-    directly(),
+    asTask(direct, params.name),
+    asTask(hub, `http_${params.name}`),
     ...TRANSPORTS.map((transport) => hub.call(`${transport}_${params.name}`, params.arguments)),
   ]);
   expect(textOf(expected)).toContain('tides');

@@ -141,6 +141,22 @@ describe('beside bad servers', () => {
   });
 });
 
+test('a server that waits for a sign-in is started three times, and then only for a call', async () => {
+  const box = sandbox();
+  const log = join(box.root, 'journal');
+  const script = {
+    journal: log,
+    stderr: 'Please authorize this client by visiting: https://example.com',
+    exit: 1,
+  };
+  box.config({ mcpServers: { remote: scripted(script) } });
+  const hub = await box.hub();
+  expect(await untilState(hub, 'remote', 'unauthorized')).not.toHaveProperty('retry_at');
+  expect(journal(log, 'start')).toHaveLength(3);
+  expect(await hub.text('remote_do')).toContain('Please authorize');
+  expect(journal(log, 'start')).toHaveLength(4);
+});
+
 test("the next run lists a server's remembered tools before it has started", async () => {
   const box = sandbox();
   const gate = join(box.root, 'gate');

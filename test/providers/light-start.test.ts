@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { ROOT } from '../support/sandbox.ts';
 
 const HUB = 'src/cli/commands/hub/serve.ts';
-const HEAVY = /undici|modelcontextprotocol\/client|hub\/providers\/connection\/|config\/providers\//;
+const HEAVY = /undici|modelcontextprotocol\/client|src\/providers\/connection\/|config\/providers\//;
 
 test('what it takes to reach providers is not loaded when a hub starts', async () => {
   const { metafile } = await build({

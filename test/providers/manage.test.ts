@@ -17,7 +17,15 @@ const REGISTRY = {
             identifier: '@acme/weather',
             version: '1.2.0',
             transport: { type: 'stdio' },
-            packageArguments: [{ type: 'named', name: '--units', value: 'metric' }],
+            runtimeArguments: [
+              { type: 'positional', value: '-y' },
+              { type: 'named', name: '--package', value: 'helper' },
+            ],
+            packageArguments: [
+              { type: 'named', name: '--units', default: 'metric' },
+              { type: 'named', name: '--verbose', format: 'boolean', default: 'false' },
+              { type: 'positional', value: 'days={days}', variables: { days: { default: '3' } } },
+            ],
             environmentVariables: [{ name: 'API_KEY', isRequired: true }, { name: 'OPTIONAL' }],
           },
         ],
@@ -104,12 +112,15 @@ test('a shared server stays until its last kit goes', async () => {
 });
 
 test('search results carry entries that servers_add takes', async () => {
-  const found = await hub.json('servers_search', { query: 'rain & sun' });
+  const found = await hub.json('servers_search', { query: 'the weather & sun' });
   expect(found).toMatchObject([
     {
       name: 'weather',
       needs: ['API_KEY'],
-      entry: { command: 'npx', args: ['-y', '@acme/weather@1.2.0', '--units', 'metric'] },
+      entry: {
+        command: 'npx',
+        args: ['-y', '--package', 'helper', '@acme/weather@1.2.0', '--units', 'metric', 'days=3'],
+      },
     },
     {
       name: 'rain',
@@ -118,13 +129,24 @@ test('search results carry entries that servers_add takes', async () => {
     },
     { name: 'snow', source: 'npm', entry: { args: ['-y', 'mcp-server-snow@2.0.0'] } },
   ]);
-  expect(searches).toContain('/v0.1/servers?search=rain+%26+sun&version=latest&limit=5');
+  expect(searches.toSorted()).toEqual([
+    '/-/v1/search?text=the+weather+%26+sun+mcp&size=5',
+    ...['sun', 'weather'].map((word) => `/v0.1/servers?search=${word}&version=latest&limit=100`),
+  ]);
   for (const { name, entry } of found) {
     expect(await hub.json('servers_add', { name, entry: { ...entry, enabled: false } })).toMatchObject([
       { state: 'disabled' },
     ]);
   }
   expect(await hub.text('servers_search', { query: 'broken' })).toMatch(/"weather"[\s\S]*HTTP 500/);
+});
+
+test('the best match comes first, and npm gets no more than it takes', async () => {
+  const query = `rain ${'forecast '.repeat(3)}${'x'.repeat(70)}`;
+  expect(await hub.text('servers_search', { query })).toMatch(
+    /^\[\{"name":"rain"[\s\S]*matches only servers' names/,
+  );
+  expect(searches).toContain('/-/v1/search?text=rain+forecast+mcp&size=5');
 });
 
 test('configure_server is offered, also through proxy', async () => {

@@ -140,5 +140,6 @@ test('401 stops retries, while other failures go on', async () => {
       reason: expect.stringContaining('401'),
     });
   }
-  expect(sentTo('/locked')).toHaveLength(2);
+  // Each handshake once, and the event stream once.
+  expect(sentTo('/locked')).toHaveLength(3);
 });

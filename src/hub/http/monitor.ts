@@ -1,5 +1,4 @@
 import type { ServerResponse } from 'node:http';
-import type { HttpSessions } from '../../mcp/http/sessions.ts';
 import { SECOND } from '../../support/time.ts';
 import { VERSION } from '../../support/version.ts';
 import type { Hub } from '../hub.ts';
@@ -11,12 +10,12 @@ const MICROSECONDS = 1_000_000;
 export class Monitor {
   openRequests = 0;
   readonly #hub: Hub;
-  readonly #sessions: HttpSessions;
+  readonly #countSessions: () => number;
   readonly #finished = new Map<string, { route: string; status: number | 'abandoned'; count: number }>();
 
-  constructor(hub: Hub, sessions: HttpSessions) {
+  constructor(hub: Hub, countSessions: () => number) {
     this.#hub = hub;
-    this.#sessions = sessions;
+    this.#countSessions = countSessions;
   }
 
   track(route: string, response: ServerResponse): void {
@@ -51,7 +50,7 @@ export class Monitor {
         ({ count, ...labels }) => [labels, count],
       ),
       singleMetric('devtap_http_open_requests', 'HTTP requests and streams in progress.', this.openRequests),
-      singleMetric('devtap_mcp_sessions', 'Open MCP sessions.', this.#sessions.count),
+      singleMetric('devtap_mcp_sessions', 'Open MCP sessions.', this.#countSessions()),
       ...processMetrics(),
     ]);
   }

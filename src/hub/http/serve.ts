@@ -1,6 +1,7 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { unescape as decodePath } from 'node:querystring';
 import { McpEndpoint } from '../../mcp/http/endpoint.ts';
+import { MESSAGES_PATH, SSE_PATH, SseEndpoint } from '../../mcp/http/sse.ts';
 import { TokenGuard } from '../../mcp/http/token-guard.ts';
 import {
   HttpError,
@@ -44,10 +45,13 @@ export async function serveHubOverHttp(hub: Hub, options: HttpOptions): Promise<
   const hosts = allowedHosts(address, [options.host, ...(options.allowHost ?? [])]);
   const guard = new TokenGuard();
   const endpoint = new McpEndpoint(hub);
-  const monitor = new Monitor(hub, endpoint.sessions);
+  const sse = new SseEndpoint(hub);
+  const monitor = new Monitor(hub, () => endpoint.sessions.count + sse.count);
 
   const handlers = {
     mcp: (request, response) => endpoint.handle(request, response),
+    sse: (request, response) => sse.open(request, response),
+    messages: (request, response) => sse.receive(request, response),
     tools: (request, response, path) =>
       answerToolCall(hub, decodePath(path.slice(TOOLS_PATH.length)), request, response),
     health(request, response) {
@@ -61,7 +65,7 @@ export async function serveHubOverHttp(hub: Hub, options: HttpOptions): Promise<
     unknown() {
       throw new HttpError(
         404,
-        `No such route. There are ${options.path}, /tools/<name>, /health and /metrics.`,
+        `No such route. There are ${options.path}, ${SSE_PATH}, /tools/<name>, /health and /metrics.`,
       );
     },
   } satisfies Record<string, Handler>;
@@ -99,6 +103,8 @@ export async function serveHubOverHttp(hub: Hub, options: HttpOptions): Promise<
 
 function routeAt(path: string, mcpPath: string) {
   if (path === mcpPath || path === `${mcpPath}/`) return 'mcp';
+  if (path === SSE_PATH || path === `${SSE_PATH}/`) return 'sse';
+  if (path === MESSAGES_PATH) return 'messages';
   if (path === '/health') return 'health';
   if (path === '/metrics') return 'metrics';
   return path.startsWith(TOOLS_PATH) ? 'tools' : 'unknown';

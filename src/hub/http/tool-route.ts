@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Client, ProtocolError, ProtocolErrorCode } from '@modelcontextprotocol/client';
-import { callerOf, MAX_BODY_BYTES } from '../../mcp/http/endpoint.ts';
-import { whenAbandoned } from '../../mcp/http/web.ts';
+import { stringifyExact } from '../../mcp/exact-json.ts';
+import { callerOf } from '../../mcp/http/endpoint.ts';
+import { readJsonBody, whenAbandoned } from '../../mcp/http/web.ts';
 import type { Offer } from '../../mcp/mount.ts';
 import { withOwnClient } from '../../mcp/own-client.ts';
-import { HttpError, parseJsonBody, readText, requireMethod, sendJson } from '../../support/http.ts';
+import { ANY_RESULT } from '../../providers/relay.ts';
+import { HttpError, requireMethod } from '../../support/http.ts';
 import { DAY } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
 
@@ -16,7 +18,7 @@ export async function answerToolCall(
   response: ServerResponse,
 ): Promise<void> {
   requireMethod(request, 'POST');
-  const args = parseJsonBody((await readText(request, MAX_BODY_BYTES)).trim() || '{}');
+  const args = await readJsonBody(request, '{}');
   if (!isRecord(args)) throw new HttpError(400, "The body must be a JSON object: the tool's arguments.");
 
   // Tools and providers have time limits of their own, and a caller that tires of waiting hangs up.
@@ -26,14 +28,18 @@ export async function answerToolCall(
     'http',
     (client) =>
       client
-        .request({ method: 'tools/call', params: { name, arguments: args } }, options)
+        .request({ method: 'tools/call', params: { name, arguments: args } }, ANY_RESULT, options)
         .catch(async (error) => {
           if (!(error instanceof ProtocolError)) throw error;
           throw new HttpError(await statusFor(error, name, client), error.message);
         }),
     callerOf(request, response),
   );
-  sendJson(response, result.isError ? 422 : 200, result);
+  response.writeHead(result.isError ? 422 : 200, {
+    'content-type': 'application/json',
+    'x-content-type-options': 'nosniff',
+  });
+  response.end(stringifyExact(result));
 }
 
 /** MCP has one code for an unknown tool and for bad arguments. */

@@ -8,26 +8,17 @@ import {
   PARSE_ERROR,
 } from '@modelcontextprotocol/server';
 import { errorMessage } from '../../support/errors.ts';
-import {
-  bearerToken,
-  type HttpError,
-  parseJsonBody,
-  readText,
-  requireMethod,
-  sendError,
-} from '../../support/http.ts';
+import { bearerToken, type HttpError, requireMethod, sendError } from '../../support/http.ts';
 import { log } from '../../support/log.ts';
 import { SECOND, within } from '../../support/time.ts';
 import { answeredThrough } from '../deliveries.ts';
 import type { Offer, Unsubscribe } from '../mount.ts';
-import { createSession } from '../server.ts';
 import { listenedUris } from '../stream.ts';
 import { Subscriptions } from '../subscriptions.ts';
 import { type Exchange, HttpSessions, type SessionLimits } from './sessions.ts';
 import { hashOf } from './tokens.ts';
-import { sendWebResponse, toWebRequest, whenAbandoned } from './web.ts';
+import { createWebServer, readJsonBody, sendWebResponse, toWebRequest, whenAbandoned } from './web.ts';
 
-export const MAX_BODY_BYTES = 10 * 1024 * 1024;
 const SUBSCRIBE_WAIT_MS = 5 * SECOND;
 
 /** The JSON-RPC codes that the SDK's transports send with these statuses. */
@@ -45,7 +36,7 @@ export class McpEndpoint {
 
   constructor(offer: Offer, limits?: SessionLimits) {
     this.sessions = new HttpSessions(offer, limits);
-    this.#stateless = createMcpHandler(({ era }) => createSession(offer, { era, stateful: false }).server, {
+    this.#stateless = createMcpHandler(({ era }) => createWebServer(offer, era, false), {
       onerror: (error) => log.debug(`MCP over HTTP: ${error.message}`),
     });
     const { notify } = this.#stateless;
@@ -59,8 +50,7 @@ export class McpEndpoint {
     try {
       requireMethod(incoming, 'POST', 'GET', 'DELETE');
       const request = toWebRequest(incoming, whenAbandoned(response));
-      const parsedBody =
-        request.method === 'POST' ? parseJsonBody(await readText(incoming, MAX_BODY_BYTES)) : undefined;
+      const parsedBody = request.method === 'POST' ? await readJsonBody(incoming) : undefined;
       await sendWebResponse(
         response,
         await this.#answer({ request, parsedBody, authInfo: callerOf(incoming, response), response }),

@@ -5,7 +5,7 @@ import { HttpError } from '../../support/http.ts';
 import { HOUR } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
 import type { Offer } from '../mount.ts';
-import { createSession } from '../server.ts';
+import { createWebServer } from './web.ts';
 
 export interface SessionLimits {
   sessions: number;
@@ -13,7 +13,7 @@ export interface SessionLimits {
   idleMs: number;
 }
 
-const SESSION_LIMITS: SessionLimits = { sessions: 1_000, idleMs: HOUR };
+export const SESSION_LIMITS: SessionLimits = { sessions: 1_000, idleMs: HOUR };
 
 /** One HTTP request and its answer. */
 export interface Exchange {
@@ -66,7 +66,7 @@ export class HttpSessions {
       this.#sessions.delete(id);
     };
     this.#markBusy(session, response);
-    await createSession(this.#offer, { era: 'legacy', stateful: true }).server.connect(transport);
+    await createWebServer(this.#offer, 'legacy', true).connect(transport);
     const answer = await transport.handleRequest(request, { parsedBody, authInfo });
     if (!answer.ok) await transport.close();
     return answer;

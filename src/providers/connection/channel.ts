@@ -1,21 +1,38 @@
-import type { Transport } from '@modelcontextprotocol/server';
+import type { ProtocolError, Transport } from '@modelcontextprotocol/server';
 import { UserError } from '../../support/errors.ts';
 
 /** A provider gave no answer. An error that it did answer with is a ProtocolError, and passes through. */
-export class Fault extends UserError {}
+export class Fault extends UserError {
+  /** From `Retry-After`: the server wants no request before this time. */
+  notBefore: number | undefined;
+}
 
-/** A fault that trying again cannot mend. */
+/** A fault that waiting will not mend. After `attempts` starts, only a call, a sign-in or a reload tries again. */
 export class LastingFault extends Fault {
-  readonly state: 'unauthorized' | 'skipped';
+  readonly state: 'unauthorized' | 'circuit_open' | 'skipped';
+  readonly attempts: number;
 
-  constructor(state: LastingFault['state'], message: string) {
+  constructor(state: LastingFault['state'], message: string, attempts = 1) {
     super(message);
     this.state = state;
+    this.attempts = attempts;
   }
 }
 
-/** An HTTP server turned a request down without running it. */
-export class Refusal extends Fault {}
+/** A server turned a request down without running it. */
+export class Refusal extends Fault {
+  status: number | undefined;
+  /** The JSON-RPC error that came with the status. */
+  answer: ProtocolError | undefined;
+  /** The request had a session id, so the fault may lie with that. */
+  hadSession = false;
+  hadCredentials = false;
+
+  /** What a 401 to the handshake means. Credentials get three tries, since the server's check of them may be down. */
+  get asUnauthorized(): LastingFault {
+    return new LastingFault('unauthorized', this.message, this.hadCredentials ? 3 : 1);
+  }
+}
 
 /** An HTTP server no longer knows the session, as after its restart, so it has not run the request. */
 export class SessionLost extends Fault {}

@@ -60,14 +60,18 @@ export async function handshake(
   const first = open(opening.first);
   const patience = opening.isKnown && opening.first === 'legacy' ? first : within(SILENCE_MS, first);
   const early = await patience.catch((error) => {
-    if (error instanceof ProtocolError || error instanceof Refusal) return undefined;
+    if (error instanceof ProtocolError || (error instanceof Refusal && error.status !== 429))
+      return undefined;
     throw error;
   });
   const server =
     early ??
     (await Promise.any([first, open(otherEra(opening.first))]).catch(({ errors }: AggregateError) => {
       // The older handshake's error says more: most servers just do not know the newer one.
-      throw errors[opening.first === 'legacy' ? 0 : 1];
+      throw (
+        errors.find((error) => error instanceof Refusal && error.status === 401) ??
+        errors[opening.first === 'legacy' ? 0 : 1]
+      );
     }));
 
   transport.setProtocolVersion?.(server.protocolVersion);

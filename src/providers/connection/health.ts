@@ -1,6 +1,6 @@
 import { ProtocolError } from '@modelcontextprotocol/server';
 import { SECOND } from '../../support/time.ts';
-import { Fault } from './channel.ts';
+import { Fault, Refusal } from './channel.ts';
 import type { Connection } from './connection.ts';
 
 const MISSES_UNTIL_DEAD = 3;
@@ -38,7 +38,10 @@ export class Health {
     const start = performance.now();
     const answers = await this.#connection.request({ method: this.#method }, { timeoutMs }).then(
       () => true,
-      (error) => error instanceof ProtocolError,
+      (error) =>
+        error instanceof ProtocolError ||
+        error instanceof Refusal ||
+        (error instanceof Fault && error.notBefore !== undefined),
     );
     this.pingMs = answers ? performance.now() - start : undefined;
     // Some servers ignore what they do not know.

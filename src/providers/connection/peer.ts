@@ -5,6 +5,7 @@ import {
   ProtocolErrorCode,
   SUBSCRIPTION_ID_META_KEY,
 } from '@modelcontextprotocol/server';
+import { withNumbersOf } from '../../mcp/exact-json.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { formatDuration } from '../../support/format.ts';
 import { isRecord } from '../../support/values.ts';
@@ -159,8 +160,12 @@ export class Peer {
       pending?.onProgress?.(params);
     } else if (method === 'notifications/subscriptions/acknowledged') {
       this.#pending.get(metaOf(params)[SUBSCRIPTION_ID_META_KEY])?.onAcknowledged?.();
-    } else if (method === 'notifications/cancelled') this.#serving.get(params.requestId)?.abort();
-    else this.#handlers.onNotification({ method, params });
+    } else if (method === 'notifications/cancelled') {
+      this.#serving.get(params.requestId)?.abort();
+      // On stdio, this is one way for a server to end a subscription.
+      const pending = this.#pending.get(params.requestId);
+      if (pending?.onAcknowledged) pending.settle({});
+    } else this.#handlers.onNotification({ method, params });
   }
 
   async #serve({ id, method, params }: JSONRPCRequest): Promise<void> {
@@ -184,7 +189,7 @@ export function metaOf(fields: Fields | undefined): Fields {
 }
 
 export function withMeta(fields: Fields | undefined, meta: Fields): Fields {
-  return { ...fields, _meta: { ...metaOf(fields), ...meta } };
+  return { ...fields, _meta: withNumbersOf(metaOf(fields), { ...metaOf(fields), ...meta }) };
 }
 
 function cancellation(signal: AbortSignal | undefined): Error {

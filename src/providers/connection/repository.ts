@@ -1,21 +1,18 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 import type { StdioConfig } from '../../config/providers/spec.ts';
-import { createFileAtomic, readJson, remove, statIfPresent, writeFileAtomic } from '../../support/files.ts';
+import { remove, statIfPresent, writeFileAtomic } from '../../support/files.ts';
 import { formatDuration } from '../../support/format.ts';
 import { shortHash } from '../../support/hash.ts';
 import { dataFolder } from '../../support/paths.ts';
 import { MINUTE, within } from '../../support/time.ts';
-import { isRecord } from '../../support/values.ts';
-import { livenessOf, ownIdentity } from '../../system/process-identity.ts';
+import { withFileLock } from '../file-lock.ts';
 import { Fault } from './channel.ts';
 import { describeExit, type ProcessOptions, startChild } from './child.ts';
 
 type Repository = NonNullable<StdioConfig['repository']>;
 
 const STEP_MS = 10 * MINUTE;
-const LOCK_POLL_MS = 200;
 const VENV_PROGRAMS = join('.venv', process.platform === 'win32' ? 'Scripts' : 'bin');
 const NPM_STEPS = ['npm install --no-audit --no-fund', 'npm run build --if-present'];
 
@@ -29,19 +26,13 @@ export async function installedRepository(
   const folder = join(dataFolder(), 'repositories', shortHash(JSON.stringify(repository), 16));
   const [done, lock] = [`${folder}.json`, `${folder}.lock`];
   const isInstalled = () => statIfPresent(done) && statIfPresent(folder);
-  while (!isInstalled()) {
-    if (createFileAtomic(lock, JSON.stringify(ownIdentity()))) {
-      try {
-        if (isInstalled()) break;
-        for (const leftover of [done, folder]) remove(leftover);
-        await install(repository, () => usualSteps(folder, command), folder, env, options);
-        writeFileAtomic(done, JSON.stringify({ version: 1, installed_at: new Date() }));
-      } finally {
-        remove(lock);
-      }
-    } else if (isAbandoned(lock)) remove(lock);
-    else await delay(LOCK_POLL_MS, undefined, { signal: options.signal });
-  }
+  if (isInstalled()) return folder;
+  await withFileLock(lock, { maxAgeMs: 3 * STEP_MS, signal: options.signal }, async () => {
+    if (isInstalled()) return;
+    for (const leftover of [done, folder]) remove(leftover);
+    await install(repository, () => usualSteps(folder, command), folder, env, options);
+    writeFileAtomic(done, JSON.stringify({ version: 1, installed_at: new Date() }));
+  });
   return folder;
 }
 
@@ -85,15 +76,4 @@ function usualSteps(folder: string, command: string): string[] {
 /** Where an installation puts programs. */
 export function programFolders(root: string): string[] {
   return [join(root, VENV_PROGRAMS), join(root, 'node_modules', '.bin')];
-}
-
-function isAbandoned(lock: string): boolean {
-  const holder = readJson(lock);
-  const age = Date.now() - (statIfPresent(lock)?.mtimeMs ?? Date.now());
-  if (age > 3 * STEP_MS) return true;
-  return (
-    isRecord(holder) &&
-    typeof holder.pid === 'number' &&
-    livenessOf({ ...holder, pid: holder.pid }) === 'gone'
-  );
 }

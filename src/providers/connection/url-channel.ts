@@ -4,19 +4,17 @@ import {
   SseError,
   StreamableHTTPClientTransport,
 } from '@modelcontextprotocol/client';
-import { isJSONRPCErrorResponse, ProtocolError } from '@modelcontextprotocol/server';
+import type { Transport } from '@modelcontextprotocol/server';
 import type { HttpConfig } from '../../config/providers/spec.ts';
-import { shorten } from '../../support/format.ts';
+import { fromMarked, toMarked } from '../../mcp/exact-json.ts';
 import { within } from '../../support/time.ts';
-import { parseJson } from '../../support/values.ts';
-import { Fault, LastingFault, type ProviderChannel, Refusal, SessionLost } from './channel.ts';
-import { boundedFetch, Oversized, rootCause } from './fetch.ts';
+import { Fault, type ProviderChannel, Refusal } from './channel.ts';
+import { Oversized, rootCause } from './fetch.ts';
+import { type HttpOptions, ServerFetch } from './server-fetch.ts';
 
 const GOODBYE_MS = 500;
-const MAX_BODY_SHOWN = 200;
-const SESSION_ENDED = 'it has ended the session';
 
-export function openUrl(config: HttpConfig, maxMessageBytes: number): ProviderChannel {
+export function openUrl(config: HttpConfig, httpOptions: HttpOptions): ProviderChannel {
   let fault: Fault | undefined;
   let announceEnd: (fault: Fault) => void = () => {};
   const ended = new Promise<Fault>((resolve) => {
@@ -29,18 +27,26 @@ export function openUrl(config: HttpConfig, maxMessageBytes: number): ProviderCh
   };
 
   const { url, headers } = withoutCredentials(config);
+  const server = new ServerFetch(config, httpOptions);
   const options = {
     requestInit: { headers },
-    async fetch(target: string | URL, init?: RequestInit) {
-      const response = await boundedFetch(target, init, maxMessageBytes);
-      if (response.status === 401) {
-        end(new LastingFault('unauthorized', 'it answered 401 Unauthorized. Correct its "headers" or "env"'));
-      }
-      return response;
-    },
+    fetch: (target: string | URL, init?: RequestInit) =>
+      server.fetch(target, init).catch((error) => {
+        // The SSE transport would report only the text of what kept its stream from opening.
+        if (config.transport === 'sse' && init?.method !== 'POST' && error instanceof Fault) end(error);
+        throw error;
+      }),
   };
   const http = config.transport === 'sse' ? undefined : new StreamableHTTPClientTransport(url, options);
-  const transport = http ?? new SSEClientTransport(url, options);
+  const transport: Transport = http ?? new SSEClientTransport(url, options);
+  const exact: Transport = {
+    hasPerRequestStream: transport.hasPerRequestStream,
+    start: () => transport.start(),
+    send: (message, sendOptions) => transport.send(toMarked(message), sendOptions),
+    setProtocolVersion: (version) => transport.setProtocolVersion?.(version),
+    close: () => transport.close(),
+  };
+  transport.onmessage = (message) => exact.onmessage?.(fromMarked(message));
   transport.onerror = (error) => {
     // Left alone, the SSE transport would open a new session and skip the handshake.
     if (error instanceof SseError || error.message.startsWith('Maximum reconnection attempts')) {
@@ -49,24 +55,17 @@ export function openUrl(config: HttpConfig, maxMessageBytes: number): ProviderCh
   };
 
   return {
-    transport,
+    transport: exact,
     ended,
     async explain(error) {
+      if (error instanceof Fault) return error;
       if (fault) return fault;
-      if (!(error instanceof SdkHttpError)) {
-        const cause = rootCause(error);
-        const lost = new Fault(error instanceof TypeError ? `the connection to it failed: ${cause}` : cause);
-        return cause.includes('ECONNREFUSED') ? end(lost) : lost;
-      }
-      const { status } = error;
-      const body = String(error.data.text ?? '');
-      if (http?.sessionId && (status === 400 || status === 404)) {
-        // After this request has failed: the others that are under way may well have run.
-        setImmediate(end, new Fault(SESSION_ENDED));
-        return new SessionLost(SESSION_ENDED);
-      }
-      const text = `it answered HTTP ${status} ${shorten(body.replace(/\s+/g, ' '), MAX_BODY_SHOWN)}`.trim();
-      return status >= 500 || status === 429 ? new Fault(text) : (errorIn(body) ?? new Refusal(text));
+      // Only a redirect that the SDK would not follow is left for it to report.
+      if (error instanceof SdkHttpError)
+        return new Refusal(`it answered HTTP ${error.status}. ${error.message}`);
+      const cause = rootCause(error);
+      const lost = new Fault(error instanceof TypeError ? `the connection to it failed: ${cause}` : cause);
+      return cause.includes('ECONNREFUSED') ? end(lost) : lost;
     },
     async close() {
       if (http && !fault)
@@ -89,10 +88,4 @@ function withoutCredentials(config: HttpConfig) {
   }
   url.username = url.password = '';
   return { url, headers };
-}
-
-function errorIn(body: string): ProtocolError | undefined {
-  const message = parseJson(body);
-  if (!isJSONRPCErrorResponse(message)) return undefined;
-  return new ProtocolError(message.error.code, message.error.message, message.error.data);
 }

@@ -2,15 +2,19 @@ import * as z from 'zod';
 import { type Found, shortName } from './found.ts';
 
 const text = z.string().optional().catch(undefined);
+const scalar = z.union([z.string(), z.number(), z.boolean()]).transform(String).optional().catch(undefined);
+const variable = z.object({ value: scalar, default: scalar });
+const variables = z.record(z.string(), variable).optional().catch(undefined);
 const inputs = z
   .array(
-    z.object({
+    variable.extend({
       type: text,
       name: text,
-      value: text,
-      default: text,
+      description: text,
+      format: text,
       valueHint: text,
       isRequired: z.boolean().optional(),
+      variables,
     }),
   )
   .catch([]);
@@ -20,6 +24,7 @@ const packageSchema = z.object({
   identifier: z.string(),
   version: text,
   transport: z.object({ type: z.string() }).optional(),
+  runtimeArguments: inputs,
   packageArguments: inputs,
   environmentVariables: inputs,
 });
@@ -29,7 +34,7 @@ const serverSchema = z.object({
   description: text,
   repository: z.object({ url: text }).optional().catch(undefined),
   packages: z.array(packageSchema).catch([]),
-  remotes: z.array(z.object({ type: z.string(), url: z.string(), headers: inputs })).catch([]),
+  remotes: z.array(z.object({ type: z.string(), url: z.string(), headers: inputs, variables })).catch([]),
 });
 
 type Input = z.output<typeof inputs>[number];
@@ -43,11 +48,11 @@ export function fromRegistry(body: unknown): Found[] {
     const name = shortName(server.name);
     const [entry] = [
       ...server.packages.flatMap((item) => packageEntry(item, new Placeholders(name))),
-      ...server.remotes.map(({ type, url, headers }) => {
+      ...server.remotes.map(({ type, url, headers, variables }) => {
         const placeholders = new Placeholders(name);
         return placeholders.around({
           transport: type,
-          url: placeholders.fill(url),
+          url: placeholders.fill(url, variables),
           headers: placeholders.record(headers, `${name}_`),
         });
       }),
@@ -71,21 +76,20 @@ function packageEntry(item: z.output<typeof packageSchema>, placeholders: Placeh
   const env = placeholders.record(item.environmentVariables, '');
   const pinned = version ? `${identifier}@${version}` : identifier;
   const passed = Object.keys(env ?? {}).flatMap((variable) => ['-e', variable]);
+  const runtime = placeholders.arguments(item.runtimeArguments);
+  const besides = (...usual: string[]) => runtime.filter((word) => !usual.includes(word));
   const [command, ...args] =
     new Map([
-      ['npm', ['npx', '-y', pinned]],
-      ['pypi', ['uvx', pinned]],
-      ['oci', ['docker', 'run', '-i', '--rm', ...passed, identifier]],
+      ['npm', ['npx', '-y', ...besides('-y', '--yes'), pinned]],
+      ['pypi', ['uvx', ...runtime, pinned]],
+      ['oci', ['docker', 'run', '-i', '--rm', ...besides('run', '-i', '--rm'), ...passed, identifier]],
     ]).get(registryType) ?? [];
-  const own = item.packageArguments.filter(isNeeded).flatMap((input) => {
-    const value = placeholders.valueOf(input, `${placeholders.server}_`);
-    return input.type === 'named' && input.name ? [input.name, value] : [value];
-  });
+  const own = placeholders.arguments(item.packageArguments);
   return command ? [placeholders.around({ command, args: [...args, ...own], env })] : [];
 }
 
-function isNeeded({ isRequired, value }: Input): boolean {
-  return isRequired === true || value !== undefined;
+function isNeeded(input: Input): boolean {
+  return input.isRequired === true || (input.value ?? input.default) !== undefined;
 }
 
 /** Turns what the user has to supply into references to environment variables. */
@@ -97,16 +101,31 @@ class Placeholders {
     this.server = server;
   }
 
-  /** A publisher's own `${NAME}` must not read the user's environment unannounced, so it is a blank too. */
-  fill(template: string): string {
-    return template.replace(/\$?\{([^}]+)\}/g, (_, name: string) =>
-      this.#reference(`${this.server}_${name}`),
-    );
+  /** A publisher's own `${NAME}` must not read the user's environment unannounced, so it becomes a reference too. */
+  fill(template: string, known: Input['variables'] = {}): string {
+    return template.replace(/\$?\{([^}]+)\}/g, (_, name: string) => {
+      const given = known[name]?.value ?? known[name]?.default;
+      return given === undefined ? this.#reference(`${this.server}_${name}`) : this.fill(given);
+    });
   }
 
-  valueOf({ name, value, default: usual, valueHint }: Input, prefix: string): string {
+  valueOf({ name, value, default: usual, valueHint, variables }: Input, prefix: string): string {
     const given = value ?? usual;
-    return given === undefined ? this.#reference(prefix + (name ?? valueHint ?? 'value')) : this.fill(given);
+    return given === undefined
+      ? this.#reference(prefix + (name ?? valueHint ?? 'value'))
+      : this.fill(given, variables);
+  }
+
+  arguments(all: Input[]): string[] {
+    return all.flatMap((input) => {
+      const { type, name, format, description, valueHint, isRequired } = input;
+      if (type !== 'named' || !name) return isNeeded(input) ? this.valueOf(input, `${this.server}_`) : [];
+      if (format === 'boolean')
+        return (input.value ?? input.default ?? String(isRequired)) === 'true' ? name : [];
+      if (isNeeded(input)) return [name, this.valueOf(input, `${this.server}_`)];
+      // A flag that nothing describes takes no value, like docker's --init.
+      return format || description || valueHint ? [] : name;
+    });
   }
 
   record(all: Input[], prefix: string): Record<string, string> | undefined {

@@ -26,7 +26,7 @@ export const configureServerMount: Mount = {
       '2. Unless I gave its command or URL, call servers_search and pick the best match. Prefer the maker of the service.',
       '3. Show me the entry and wait for my consent: it runs with my rights.',
       `4. Call servers_add. Write each secret as \${VARIABLE}, and tell me which variables to set.`,
-      '5. If its state is not active, read its reason and stderr, and correct the entry with servers_update.',
+      '5. If its state is not active, read its reason and stderr, and correct the entry with servers_update. If it needs a sign-in, give me the command.',
       '6. List its tools with proxy. If there are dozens, set "expose": "proxy" to save context.',
     ].join('\n');
     return { messages: [{ role: 'user', content: { type: 'text', text } }] };

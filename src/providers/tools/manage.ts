@@ -43,7 +43,7 @@ const serversAdd = defineTool({
   input: {
     name: serverName,
     entry: entry.describe(
-      `As in the config file: command, args, env, cwd; or url, headers, transport. Also prefix, tools, expose, notes. Write a secret as \${VARIABLE}.`,
+      `As in the config file: command, args, env, cwd; or url, headers, transport. Also prefix, tools, disabledTools, expose, notes. Write a secret as \${VARIABLE}.`,
     ),
   },
   annotations: CHANGES,
@@ -103,9 +103,9 @@ const serversReload = defineTool({
 const serversSearch = defineTool({
   name: 'servers_search',
   description:
-    'Searches the MCP registry and npm for servers. Each result has the name and entry for servers_add. Anyone can publish there.',
+    'Searches the MCP registry (by name only) and npm for servers. Each result has the name and entry for servers_add. Anyone can publish there.',
   input: {
-    query: z.string().trim().min(1).describe('What the server should do.'),
+    query: z.string().trim().min(1).describe("A product's name, or a few keywords."),
     source: z.enum(['registry', 'npm']).optional().describe('Default: both.'),
     limit: z.int().min(1).max(50).default(5).describe('For each source. Default 5, max 50.'),
   },

@@ -6,11 +6,13 @@ import {
   UriTemplate,
 } from '@modelcontextprotocol/server';
 import { type Answer, countFittingRows, RESULT_BYTES } from '../../mcp/answer.ts';
+import { withNumbersOf } from '../../mcp/exact-json.ts';
 import { firstAnswer, type McpCall, type Mount } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
 import { listSome, shorten } from '../../support/format.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import { sum } from '../../support/values.ts';
+import { isVisibleTo } from '../apps.ts';
 import type { Providers } from '../providers.ts';
 
 type Type = 'tool' | 'resource' | 'prompt';
@@ -34,6 +36,8 @@ export interface ProxyContext {
   mounts: Mount[];
   call: McpCall;
   _meta: CallToolRequestParams['_meta'];
+  /** `args` as the client sent them. The checked copy has lost its exact numbers. */
+  exactArgs: unknown;
 }
 
 interface Capability {
@@ -55,7 +59,10 @@ export async function runProxy(given: ProxyArguments, context: ProxyContext): Pr
   }
   if (!path) throw new UserError(`${action} needs path. Find one with action "search" or "list".`);
   const type = given.type ?? (path.includes('://') ? 'resource' : 'tool');
-  const result = action === 'call' ? await use(type, path, given.args ?? {}, context) : undefined;
+  const result =
+    action === 'call'
+      ? await use(type, path, withNumbersOf(context.exactArgs, given.args ?? {}), context)
+      : undefined;
   if (result) return { passedOn: result };
 
   const entries = await capabilitiesOfType(type, context);
@@ -171,6 +178,8 @@ async function capabilitiesOfType(
   const items =
     type === 'prompt'
       ? await gather((mount) => mount.listPrompts?.(call))
-      : [...(await gather((mount) => mount.listTools?.(call))), ...(directory?.unlistedTools ?? [])];
+      : [...(await gather((mount) => mount.listTools?.(call))), ...(directory?.unlistedTools ?? [])].filter(
+          (tool) => isVisibleTo('model', tool),
+        );
   return items.map((item) => entry(item.name, item));
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { failure, toResult } from '../../mcp/answer.ts';
+import { parseExact } from '../../mcp/exact-json.ts';
 import type { Mount } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
 import { defineTool, listedTool } from '../../tools/tool.ts';
@@ -31,12 +32,20 @@ export const proxy = defineTool({
 /** `proxy` has a mount of its own, because it passes on a server's results and protocol errors as they are. */
 export function proxyMount(providers: Providers, mounts: Mount[]): Mount {
   return {
-    listTools: () => [listedTool(proxy)],
+    async listTools(call) {
+      // A server that starts for the first time is too late for the handshake, so its instructions go here.
+      const instructions = (await providers.forList(call))?.instructionsFor(call.session);
+      const listed = listedTool(proxy);
+      return [instructions ? { ...listed, description: `${listed.description}\n\n${instructions}` } : listed];
+    },
     async callTool({ name, arguments: given = {}, _meta }, call) {
       if (name !== proxy.name) return undefined;
       try {
-        const args = { ...given, args: parsedIfText(given.args) };
-        const answer: ProxyAnswer = await proxy.run(args, { providers, mounts, call, _meta });
+        const args = parsedIfText(given.args);
+        const answer: ProxyAnswer = await proxy.run(
+          { ...given, args },
+          { providers, mounts, call, _meta, exactArgs: args },
+        );
         return answer.passedOn ?? toResult(answer);
       } catch (error) {
         if (error instanceof UserError) return toResult(failure(error));
@@ -49,7 +58,7 @@ export function proxyMount(providers: Providers, mounts: Mount[]): Mount {
 /** Models often send a nested object as JSON text. */
 function parsedIfText(value: unknown): unknown {
   try {
-    return typeof value === 'string' ? JSON.parse(value) : value;
+    return typeof value === 'string' ? parseExact(value) : value;
   } catch {
     return value;
   }

@@ -105,6 +105,8 @@ test('/metrics counts calls and requests', async () => {
 describe.each([
   ['the hub', 'POST', () => hub.url],
   ['a tool', 'POST', () => new URL('/tools/instances_list', hub.url)],
+  ['the older event stream', 'GET', () => new URL('/sse', hub.url)],
+  ["that stream's messages", 'POST', () => new URL('/messages', hub.url)],
   ['metrics', 'GET', () => new URL('/metrics', hub.url)],
   ['an instance', 'POST', () => instanceUrl('/mcp')],
   [

@@ -61,6 +61,7 @@ const methods = {
     protocolVersion,
     capabilities: { tools: { listChanged: true }, logging: {}, resources: { subscribe: true } },
     serverInfo: { name: 'scripted', version: '1' },
+    instructions: script.instructions,
   }),
   ping: () => ({}),
   'logging/setLevel': () => ({}),
@@ -79,6 +80,12 @@ createInterface({ input: process.stdin })
     record({ id, method, params, result });
     if (!method) return asked.get(id)(result ?? { error });
     if (method === 'notifications/initialized' && script.askAtStart) ask(script.askAtStart);
+    // Sends the call's arguments back without parsing them.
+    const raw = params?.arguments?.raw && line.match(/"arguments":(\{"raw".*?"end":true\})/)[1];
+    if (raw)
+      return process.stdout.write(
+        `{"jsonrpc":"2.0","id":${id},"result":{"content":[],"structuredContent":${raw}}}\n`,
+      );
     if (script.exitsOn === method) process.exit(1);
     if (id === undefined || script.ignores?.includes(method)) return;
     try {

@@ -56,6 +56,29 @@ export function define(command: Command): void {
     .option('--notes <text>', 'shown by servers_list')
     .addHelpText('after', ADD_EXAMPLES)
     .action(withFlags(run));
+  const parseOptions = command.parseOptions.bind(command);
+  command.parseOptions = (words) => parseOptions(withSeparator(words, command.options));
+}
+
+/**
+ * PowerShell removes the `--`. It is put back before the server's command when a flag follows that devtap does
+ * not know. All later flags are then the server's, such as the `-e` of `docker run -i -e NAME`.
+ */
+function withSeparator(words: string[], options: readonly Option[]): string[] {
+  const optionFor = (word = '') =>
+    options.find(({ short, long }) => (short && word.startsWith(short)) || word.split('=')[0] === long);
+  const takesValue = (word = '') => optionFor(word)?.required && /^(-.|--[^=]+)$/.test(word);
+  const operands = [...words.keys()].filter(
+    (at) => !words[at]?.startsWith('-') && !takesValue(words[at - 1]),
+  );
+  const [, start] = operands;
+  if (start === undefined || words.slice(0, start).includes('--') || /^https?:/i.test(words[start] ?? ''))
+    return words;
+  const rest = words.slice(start);
+  const foreign = rest.find((word) => word.startsWith('-') && !optionFor(word));
+  return foreign === undefined || foreign === '--' || foreign === '--help'
+    ? words
+    : [...words.slice(0, start), '--', ...rest];
 }
 
 function run(flags: AddFlags, [name = '', ...words]: string[]): void {

@@ -40,7 +40,8 @@ async function run(flags: CommonFlags & HubFlags & { wait: number }): Promise<vo
     server,
     upstream,
   ]);
-  if (rows.length > 0) print(formatTable(['NAME', 'TYPE', 'SERVER', 'ITS OWN NAME'], rows));
+  if (flags.quiet) for (const { name } of names) print(name);
+  else if (rows.length > 0) print(formatTable(['NAME', 'TYPE', 'SERVER', 'ITS OWN NAME'], rows));
   else if (errors.length === 0) print(`The servers of ${file} expose nothing. To add one: devtap hub add`);
   for (const text of [...errors, ...warnings, ...servers.flatMap(troubleOf)]) warn(text);
 }

@@ -20,6 +20,7 @@ async function list(flags: CommonFlags): Promise<void> {
   const file = configFile(flags.config);
   const kits = listKits(file);
   if (flags.json) return printJson(kits);
+  if (flags.quiet) return kits.forEach(({ name }) => void print(name));
   if (kits.length === 0)
     return print(`No kits yet. A kit is a JSON file with "mcpServers" in ${kitFolder(file)}`);
   const rows = kits.map(({ name, loaded, servers, description }) => [

@@ -23,7 +23,7 @@ async function run(flags: CommonFlags & HubFlags): Promise<void> {
     hubsSection(hubs),
     diskSection(),
   ]);
-  if (!flags.json) return printSections(sections);
+  if (!flags.json) return printSections(sections, flags);
   printJson(
     Object.assign({}, ...sections.map(({ json }) => json), {
       warnings: sections.flatMap(({ warnings }) => warnings),

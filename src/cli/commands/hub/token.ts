@@ -61,10 +61,11 @@ function create({ expires, name, json, quiet }: TokenFlags): void {
   );
 }
 
-function list({ json }: TokenFlags): void {
+function list({ json, quiet }: TokenFlags): void {
   const tokens = listTokens().map(describe);
   const rows = tokens.map(({ id, name, expires_at }) => [id, name ?? '', expires_at]);
   if (json) printJson(tokens);
+  else if (quiet) for (const { id } of tokens) print(id);
   else if (rows.length === 0) print('There are no tokens. To issue one: devtap hub token');
   else print(formatTable(['ID', 'NAME', 'EXPIRES'], rows));
 }

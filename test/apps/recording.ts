@@ -7,6 +7,7 @@ export interface Call {
   step: string;
   /** When the call was made. */
   time: number;
+  answeredAt: number;
 }
 
 export async function record({ store, box, edits, scenario, projectId }: Stage, calls: Call[]) {
@@ -43,6 +44,6 @@ export async function record({ store, box, edits, scenario, projectId }: Stage, 
       runId,
       endTime: endTime - start,
     })),
-    calls: calls.map(shifted),
+    calls: calls.map((call) => ({ ...shifted(call), answeredAt: call.answeredAt - start })),
   };
 }

@@ -5,6 +5,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import { type Answers, FAULTS, judge } from './judge.ts';
 import { type Call, record } from './recording.ts';
 import { BUSY_PORT, type Cycle, SCENARIOS } from './scenarios.ts';
@@ -17,12 +18,15 @@ const { values: flags, positionals: names } = parseArgs({
   options: { verbose: { type: 'boolean' }, record: { type: 'string' } },
 });
 
-async function play(stage: Stage, { edit, trigger, aside }: Cycle, note: (step: string) => void) {
+async function play(
+  stage: Stage,
+  { edit, trigger, aside }: Cycle,
+  call: (step: string, tool?: string) => Promise<string>,
+) {
   const [file, from, to] = edit;
   const answers: Answers = {};
-  const ask = async (step: keyof Answers, tool = 'hub_get_build_errors') => {
-    note(step);
-    answers[step] = await stage.hub.text(tool);
+  const ask = async (step: keyof Answers, tool?: string) => {
+    answers[step] = await call(step, tool);
   };
   const triggerAndAsk = async (step: keyof Answers) => {
     await stage.trigger(trigger);
@@ -60,13 +64,16 @@ for (const scenario of SCENARIOS.filter(({ name }) => names.length === 0 || name
   try {
     await stage.start();
     for (const [index, cycle] of scenario.cycles.entries()) {
+      const call = async (step: string, tool = 'hub_get_build_errors') => {
+        const time = Date.now();
+        const text = await stage.hub.text(tool);
+        calls.push({ cycle: index, step, time, answeredAt: Date.now() });
+        return text;
+      };
       // What an earlier cycle left unchecked must not count for this one, nor against it.
-      if (scenario.cycles[index - 1]?.leavesNoEvidence) await stage.hub.text('hub_logs_clear');
-      calls.push({ cycle: index, step: 'before', time: Date.now() });
-      await stage.hub.text('hub_get_build_errors');
-      const answers = await play(stage, cycle, (step) =>
-        calls.push({ cycle: index, step, time: Date.now() }),
-      );
+      if (scenario.cycles[index - 1]?.leavesNoEvidence) await call('clear', 'hub_logs_clear');
+      await call('before');
+      const answers = await play(stage, cycle, call);
       const faults = judge(cycle, answers);
       results.push(faults);
       console.log(
@@ -78,7 +85,10 @@ for (const scenario of SCENARIOS.filter(({ name }) => names.length === 0 || name
     }
     if (flags.record) {
       mkdirSync(flags.record, { recursive: true });
-      writeFileSync(join(flags.record, `${scenario.name}.json`), JSON.stringify(await record(stage, calls)));
+      writeFileSync(
+        join(flags.record, `${scenario.name}.json.gz`),
+        gzipSync(JSON.stringify(await record(stage, calls))),
+      );
     }
   } catch (error) {
     console.log(`${scenario.name} could not be played: ${error.message}`);

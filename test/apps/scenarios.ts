@@ -268,7 +268,7 @@ export const SCENARIOS: Scenario[] = [
     },
   ]),
   other('jest', /Ran all/, testOf('jest.test.js:4')),
-  other('mocha', /waiting for changes/, testOf('mocha.js:5')),
+  other('mocha', /waiting for changes/, testOf('tax.js:5')),
   other('node-test', /adds tax/, testOf('node.js:6')),
   {
     name: 'uvicorn',

@@ -3,7 +3,7 @@ import { isError } from '../state.ts';
 import type { Evidence, TrackedProblem } from '../types.ts';
 import { dropOldest, type ProblemLog, standIn } from './problem-log.ts';
 import { isSuccess, type RequestLine, triggerOf } from './requests.ts';
-import { isLoadError, isSameProgram } from './scope.ts';
+import { isSameProgram } from './scope.ts';
 
 /** An error belongs to a failed request that is logged this soon after it, or just before it. */
 const ERROR_BEFORE_MS = 2_000;
@@ -143,7 +143,7 @@ export class RequestTracker {
     const trigger = triggerOf(request);
     if (!error.triggers.includes(trigger))
       error.triggers = [...error.triggers.slice(1 - MAX_TRIGGERS), trigger];
-    if (error.stage === 'startup' && error.count === 1 && !isLoadError(error)) error.stage = 'serving';
+    if (error.stage === 'startup' && error.count === 1) error.stage = 'serving';
     error.restartedAt = undefined;
     this.unclaimed = this.unclaimed.filter((id) => id !== error.id);
     this.failed.delete(trigger);

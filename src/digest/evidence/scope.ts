@@ -42,15 +42,18 @@ export function concerns({ file, lines }: TrackedProblem, name: string): boolean
 }
 
 const SYNTAX =
-  /SyntaxError|IndentationError|[Ss]yntax error|[Pp]ars(?:e|ing) (?:error|failed)|Unexpected (?:token|end|")|Unterminated|\bTS1\d{3}\b|\b[Ee]xpected (?:expression|['"‘`][^\w\s]{1,2}['"’`])|Expression expected/;
+  /\b(?:Css)?SyntaxError|IndentationError|[Ss]yntax error|[Pp]ars(?:e|ing) (?:error|failed)|Unexpected (?:token|end|")|Unterminated|'\W{1,2}' expected|statement expected|\b[Ee]xpected (?:expression|['"‘`][^\w\s]{1,2}['"’`])|Expression expected/;
 const LOADING =
   /ImportError|ModuleNotFound|Cannot find (?:module|package)|MODULE_NOT_FOUND|LoadError|EADDRINUSE|[Aa]ddress already in use/;
-/** Programs parse data while they run, and a failed import's error has the same name. */
-const NOT_OF_THE_FILE = /JSON|export named|SQL|at or near/;
+/** These go by the same name. */
+const NOT_OF_THE_FILE = /JSON|export named|regular expression|selector|SQL|at or near/;
 
 /** Only an edit of its own file can mend it. */
 export function isSyntaxError({ message, line, kind }: TrackedProblem): boolean {
-  return kind !== 'test' && line !== undefined && SYNTAX.test(message) && !NOT_OF_THE_FILE.test(message);
+  // A running program that parses something else throws from its own, sound file.
+  const isOfSource =
+    kind === 'build' || (kind === 'runtime' && /\b(?:Syntax|Indentation)Error: /.test(message));
+  return isOfSource && line !== undefined && SYNTAX.test(message) && !NOT_OF_THE_FILE.test(message);
 }
 
 /** It stops a tool before any of the program runs, so it hides all that would come after. */

@@ -20,6 +20,8 @@ export interface Signal {
   isAmbiguous?: true;
   /** It counts only where a cycle has begun. */
   closesOnly?: true;
+  /** It is repeated while a cycle lasts, so it counts only where none has begun. */
+  opensOnly?: true;
   /** Programs of all kinds print it, so it counts only while such an error is open. */
   needs?: 'error' | 'buildError';
   /** The watcher is at rest. Some print nothing else, so what stands between two of these is a cycle. */
@@ -70,6 +72,12 @@ const TOOL_SIGNALS: Signal[] = [
   { means: 'ok', line: /^PASS {2}Waiting for file changes/, scope: 'tests' },
   { means: 'failed', line: /^FAIL {2}Tests failed\. Watching/, scope: 'tests' },
   { means: 'done', line: /^Ran all test suites/, scope: 'tests', isAmbiguous: true },
+  {
+    means: 'rebuild',
+    line: /^(?:Determining test suites to run|RUNS {2}\S)/,
+    isAmbiguous: true,
+    opensOnly: true,
+  },
   // cargo watch and watchexec
   { means: 'restart', line: /^\[Running[ :].*\]$/ },
   { means: 'ok', line: /^\[(?:Finished running\. Exit status: 0|Command was successful)/, scope: 'program' },

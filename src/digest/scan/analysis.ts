@@ -133,6 +133,7 @@ export class Analysis {
   private follow(signal: Signal, parsed: ParsedLine, program: Program): boolean {
     const { means, needs, closesOnly, isIdle, isAmbiguous } = signal;
     const { log } = this;
+    if (signal.opensOnly && program.isBuilding) return false;
     // Whether some count depends on the errors so far, of which the last may still be open.
     if (!closesOnly || isIdle || program.isBuilding) this.flush(parsed.label);
     const errors = log.of(parsed.label).filter(isError);

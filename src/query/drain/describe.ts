@@ -90,7 +90,7 @@ export function describeUnchecked(run: JudgedRun, errors: JudgedProblem[], calls
     errors.filter((error) => error === best),
   );
   const advice = first ? ` Since then ${first.changed}. ${howToCheck(run, first, calls)}` : '';
-  return `not rechecked: ${run.label}: ${describeErrors(run, errors).replace(/\.?$/, '.')}${advice}`;
+  return `not rechecked: ${run.label}: ${describeErrors(run, errors).replace(/(?<![.?!])$/, '.')}${advice}`;
 }
 
 function howToCheck(
@@ -108,6 +108,8 @@ function howToCheck(
   if (triggers[0]) return `To check, repeat: ${triggers[0]}`;
   if (state === 'building' || (isUnprinted && summary.urls.length + summary.cycles.length === 0))
     return 'It is running again: ask again soon.';
+  if (stage !== 'serving' && summary.cycles.some(({ state }) => state !== 'building'))
+    return 'Its watcher has given no verdict since: ask again soon.';
   return `To check, repeat what caused it. If it does not come again, ${calls.clear} drops it.`;
 }
 

@@ -38,7 +38,9 @@ export function toReport(run: JudgedRun, options: DrainOptions): Report | undefi
   const printed = run.problems.filter(
     ({ ranges, isUnprinted }) => !isUnprinted && ranges.some(({ to }) => to > after),
   );
-  const isBuildVerdict = hasFailed && (end !== undefined || summary.urls.length === 0);
+  const isBuildVerdict =
+    hasFailed &&
+    (end !== undefined || summary.urls.length === 0 || summary.cycles.some(({ isWhole }) => isWhole));
   const reasonToSkip = (problem: JudgedProblem) => {
     const [best] = problem.tellings;
     if (end || !best) return undefined;

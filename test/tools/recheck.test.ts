@@ -1,0 +1,96 @@
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { sandbox } from '../support/fixtures.ts';
+import { until } from '../support/until.ts';
+
+/** It loads its handler anew for each request, and logs requests. */
+const SERVER = `
+const server = require('node:http').createServer((request, response) => {
+  delete require.cache[require.resolve('./handler.js')];
+  try {
+    require('./handler.js')(request, response);
+  } catch (error) {
+    console.error(error.stack.split('\\n').slice(0, 2).join('\\n'));
+    response.statusCode = 500;
+  }
+  response.end(response.statusCode === 500 ? 'no cart today' : 'ok');
+  console.log(request.method, request.url, response.statusCode);
+});
+server.listen(0, '127.0.0.1', () => console.log('Listening on http://127.0.0.1:' + server.address().port));
+process.stdin.pipe(process.stdout);`;
+
+const handler = (body: string) => ({
+  'handler.js': `module.exports = (request, response) => {\n${body}\n};`,
+});
+
+async function serve(body: string) {
+  const box = sandbox();
+  const folder = box.project('shop', { 'server.js': SERVER, ...handler(body) });
+  const server = box.start(['--tag', 'api', '--', 'node', 'server.js'], { cwd: folder });
+  const origin = await until('the server', () => server.stdout.match(/http:\S+/)?.[0]);
+  const hub = await box.hub({ cwd: folder });
+  const request = async (path: string, method = 'GET') => {
+    const { status } = await fetch(origin + path, { method });
+    await expect
+      .poll(() => hub.text('hub_logs_search', { query: path }))
+      .toContain(`${method} ${path} ${status}`);
+  };
+  return { box, folder, server, hub, request };
+}
+
+test('recheck repeats a failed GET, follows no redirect, and leaves a POST to the agent', async () => {
+  const { box, folder, server, hub, request } = await serve("throw new Error('no ' + request.method);");
+  await request('/cart?id=7');
+  await request('/pay', 'POST');
+  expect(await hub.text('hub_get_build_errors')).toContain('Error: no GET');
+
+  box.write(folder, handler("response.writeHead(302, { location: '/login' });"));
+  expect(await hub.text('hub_get_build_errors', { timeout_ms: 0 })).toMatch(
+    /^not rechecked: api: .*handler\.js changed/m,
+  );
+  const redirected = await hub.text('hub_recheck');
+  expect(redirected).toContain('GET /cart answered 302, which proves nothing');
+  expect(redirected).not.toMatch(/^fixed/m);
+
+  box.write(folder, handler(''));
+  const answer = await hub.text('hub_recheck');
+  expect(answer).toMatch(/^fixed: api: .*handler\.js:2: Error: no GET$/m);
+  expect(answer).toMatch(/^not rechecked: api: .*Error: no POST/m);
+  expect(answer).toContain('could not check: POST /pay was not repeated');
+  expect(server.stdout).toContain('GET /cart?id=7 200');
+  expect(server.stdout.match(/POST \/pay|\/login/g)).toEqual(['POST /pay']);
+});
+
+test('devtap recheck finds what an edit broke, and asks no port that the run merely names', async () => {
+  let asked = 0;
+  const decoy = createServer((_, response) => response.end(String(asked++)));
+  await new Promise((resolve) => decoy.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => void decoy.close());
+  const { box, folder, server, request } = await serve('');
+  server.child.stdin.write(`Listening on http://127.0.0.1:${decoy.address().port}\n`);
+  await request('/');
+
+  box.write(folder, handler('cart.total;'));
+  const { stdout } = await box.run(['recheck'], { cwd: folder });
+  expect(stdout).toMatch(/answered 500: no cart today.*ReferenceError: cart is not defined.*handler\.js:2/s);
+  expect(asked).toBe(0);
+});
+
+test('recheck reruns a failed script only where its owner has allowed that', async () => {
+  const box = sandbox();
+  const folder = box.project('shop', {
+    'package.json': { scripts: { test: 'node t.js' } },
+    't.js': 'missing();',
+  });
+  await box.run(['--', 'npm', 'test'], { cwd: folder });
+  const hub = await box.hub({ cwd: folder });
+  await hub.text('hub_get_build_errors');
+  box.write(folder, { 't.js': "require('node:fs').writeFileSync('ran.txt', 'yes');" });
+  expect(await hub.text('hub_recheck')).toMatch(/^not rechecked: .*could not check: npm test was not rerun/s);
+
+  await box.run(['allow'], { cwd: folder });
+  expect(await hub.text('hub_recheck')).toMatch(/^fixed: test: .*t\.js:1: ReferenceError: missing/m);
+  expect(readFileSync(join(folder, 'ran.txt'), 'utf8')).toBe('yes');
+});

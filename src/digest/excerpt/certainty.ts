@@ -5,13 +5,14 @@ import type { Row } from './rows.ts';
 
 /** A tool adds up within this many lines of its end. */
 const LAST_ROWS = 40;
+const FEW_NEW_LINES = 0.05;
 const OWN_COUNT = new RegExp(
   pattern`(?<![\w.:])(\d+) (?:tests? |targets? |previous )?(?:failed|failing|failures?|errors?)\b(?!:? \d)
-    |\b(?:[Ff]ailures|[Ff]ailed|[Ee]rrors|fail):? +(\d+)\b`,
+    |\b(?:[Ff]ailures|[Ff]ailed|[Ee]rrors|fail)(?::? +|=)(\d+)\b`,
   'g',
 );
 const FAILED_TESTS =
-  /\b[1-9]\d* (?:(?:tests?|specs?) )?(?:failed|failing|failures?)\b|\b(?:Failures|Failed):? +[1-9]/i;
+  /\b[1-9]\d* (?:(?:tests?|specs?) )?(?:failed|failing|failures?)\b|\b(?:Failures|Failed)(?::? +|=)[1-9]/i;
 
 const isLogged = ({ kind }: Problem) => kind === 'runtime';
 
@@ -33,10 +34,17 @@ export function suspectsAmong(errors: Problem[], rows: Row[]): Problem[] {
   return fresh.filter((error) => !noise.has(error));
 }
 
-/** `certain` where the errors found account for the count with which the tool itself ended. */
-export function certaintyOf(suspects: Problem[], rows: Row[]): 'certain' | 'likely' | 'unknown' {
-  const placed = suspects.filter(({ line }) => line !== undefined);
-  if (placed.length === 0) return 'unknown';
+/**
+ * `certain` where the errors found account for the count with which the tool itself ended. `likely` where some
+ * have a place, or few lines differ from the last pass, and the window is too long for showing more to be cheap.
+ */
+export function certaintyOf(
+  suspects: Problem[],
+  rows: Row[],
+  nearlyFits: boolean,
+): 'certain' | 'likely' | 'unknown' {
+  const fresh = rows.filter(({ inLastPass }) => inLastPass === false).length;
+  const hasPlace = suspects.some(({ line }) => line !== undefined);
   const counts = rows
     .slice(-LAST_ROWS)
     .map(({ text }) =>
@@ -45,5 +53,6 @@ export function certaintyOf(suspects: Problem[], rows: Row[]): 'certain' | 'like
   const own = Math.max(0, ...counts);
   const found = suspects.filter((error) => !isLogged(error));
   if (own === found.length && own > 0 && found.every(({ line }) => line !== undefined)) return 'certain';
-  return own > suspects.length ? 'unknown' : 'likely';
+  if (fresh > 0 && fresh < rows.length * FEW_NEW_LINES) return 'likely';
+  return !hasPlace || own > suspects.length || nearlyFits ? 'unknown' : 'likely';
 }

@@ -97,9 +97,16 @@ export function foldRepeats(rows: Row[]): Row[] {
 export function shortenRows(rows: Row[], maxLineChars: number): Row[] {
   return rows.map((row) => ({
     ...row,
+    notes: [...repeatsOf(row), ...row.notes],
     text: abridge(row.text, row.role === 'core' ? maxLineChars * 1.5 : maxLineChars),
     blanks: row.blanks && row.blanks.length <= MAX_BLANK_LINES ? row.blanks : undefined,
   }));
+}
+
+/** A problem's earlier appearances are mostly left out, so the line that states it says how many there were. */
+function repeatsOf({ problem, from, to }: Row): string[] {
+  const isStating = problem?.lastLine === from && from === to && problem.kind !== 'test';
+  return isStating && problem.count > 1 ? [`×${problem.count}`] : [];
 }
 
 function fold(stretch: Row[]): Row[] {

@@ -29,7 +29,7 @@ const PLACE = pattern`
 const QUOTED_PLACE = /File "(?<file>[^"]{1,300})", lines? (?<line>\d+)(?:, characters (?<column>\d+))?/;
 /** A line that ends in a path with spaces, after a frame's or a field's opening. */
 const SPACED_PLACE = pattern`^\s*(?:at (?:[^(]{0,200}\()?|\w+: '?|(?:-->|[❯#]|from) |(?=/|[A-Z]:))
-  (?=\S{0,70}[\\/])(?<file>${SPACED_FILE}):(?<line>\d+)(?::(?<column>\d+))?(?:[)']?$|:in )`;
+  (?=\S{0,70}[\\/])(?<file>${SPACED_FILE}):(?<line>\d+)(?::(?<column>\d+))?(?:[)']?$|:in |: +required )`;
 /** The file that asked for a module which is not there. */
 const FILE_ONLY = pattern`(?:^- (?=/|[A-Z]:)|^[Ff]ile: | imported from )(?<file>${FILE}|${SPACED_FILE})$`;
 /** src/a.js: Unexpected token (3:9) */

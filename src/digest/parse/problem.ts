@@ -39,9 +39,10 @@ export function toProblem(block: Block): Problem | undefined {
   const lines = telling.filter((entry) => !library.has(entry));
   const headIndex = Math.max(0, lines.indexOf(first));
   const statement = findStatement(lines, headIndex, block);
-  const located = head.place?.line
-    ? undefined
-    : findOwnPlace(lines, statement ?? headIndex, rule.kind === 'test');
+  const located =
+    head.place?.line && !isLibrary(head.place.file)
+      ? undefined
+      : findOwnPlace(lines, statement ?? headIndex, rule.kind === 'test');
   const place = located?.place ?? head.place ?? findImporter(lines);
   const stated = statement === undefined ? undefined : lines[statement]?.text.replace(/^(?:E|→) +/, '');
   if (rule.needsEvidence && !(lines.length > 1 && (place || lines.some(isAssertion)))) return undefined;

@@ -1,6 +1,6 @@
 // What the lines around a problem look like. Each is matched against an entry's text, without its indent.
 import { pattern } from '../../support/pattern.ts';
-import { FILE, POSITION } from './places.ts';
+import { FILE, POSITION, SPACED_FILE } from './places.ts';
 
 export const EXCEPTION_NAME = pattern`
   (?:[\w$]{1,60}(?:\.|::|\\)){0,12}(?:[A-Z_][\w$]{0,60})?(?:Error|Exception|Failure|Fault|Rejection)`;
@@ -13,7 +13,7 @@ export const EXCEPTION = pattern`^${STATED_EXCEPTION}`;
 export const FRAME = pattern`^(?:
   by 0x[\dA-F]+: |at (?:.*(?::\d+|:line \d+|\)|\])(?: \{)?$|async |new |\S+$)
   |File ".*", line \d
-  |(?:from |# )?[^\s:]{1,300}:\d+:in[ \x60']
+  |(?:from |# )?(?:[A-Z]:)?(?:[^\s:]{1,300}|/[^:]{1,300}):\d+:in[ \x60']
   |#\d+ +(?:0x|\S+\(\d+\): |\{main\}|\[internal|\S.* \(\S+:\d+)
   |[❯›] (?:\S+ ){0,3}\(?\S+:\d+:\d+\)?$
   |\S+\.(?:go|s):\d+(?: \+0x[\da-f]+)?$
@@ -55,8 +55,8 @@ export const SUPPLEMENT = pattern`^(?:
 
 /** A line that is only a place, as some tools print above the message. */
 export const BARE_PLACE = pattern`^(?:
-  (?:[⨯>] )?(?:file://)?${FILE}${POSITION}\)?:?$|\./${FILE}$|File "[^"]+", lines? \d[^"]*$|.*: in function \x60.*:$
-  |${FILE}[:\d]+ +required from here$|\w+ error at ${FILE}:[\d,]+$|(?:Build|Settings) file '.*' line: \d+$
+  (?:[⨯>] )?(?:${FILE}|(?=/|[A-Z]:|file:)${SPACED_FILE})${POSITION}\)?:?$|\./${FILE}$|File "[^"]+", lines? \d[^"]*$|.*: in function \x60.*:$
+  |(?:${FILE}|${SPACED_FILE})[:\d]+ +required from here$|\w+ error at ${FILE}:[\d,]+$|(?:Build|Settings) file '.*' line: \d+$
 )`;
 
 /** A test or a step that went well, whatever words its name has. */

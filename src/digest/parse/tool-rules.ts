@@ -73,7 +73,11 @@ export const TOOL_RULES: Record<string, Rule> = {
     hint: HAS_ALARM,
     until: /^(?:\[(?:INFO|ERROR|WARNING)\]|Results ?:|Running )/,
   },
-  minitest: { kind: 'test', head: /^(?:\d+\) )?(?:Failure|Error):$/, until: BLANK },
+  minitest: {
+    kind: 'test',
+    head: /^(?:\d+\) )?(?:Failure|Error):$/,
+    until: /^(?:\d+\) \w+:$|(?:bin\/)?rails test |[.EFS]+$|Finished in )/,
+  },
   nextDev: {
     kind: 'build',
     head: pattern`^(?:⨯|\[browser\]|\[error\]) (?<file>\./${FILE})(?:${POSITION})?$`,
@@ -121,7 +125,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   ruby: {
     kind: 'runtime',
     hint: HAS_COLON,
-    head: /^(?<file>[^\s:]{1,300}):(?<line>\d+):in [`'][^']*': (?<message>.*)/,
+    head: /^(?<file>(?:[A-Z]:)?(?:[^\s:]{1,300}|\/[^:]{1,300})):(?<line>\d+):in [`'][^']*': (?<message>.*)/,
   },
   sanitizer: { kind: 'runtime', head: /^==\d+==ERROR: (?<message>.*)/, until: /^Shadow bytes|^==\d+==/ },
   shell: {

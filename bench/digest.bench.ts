@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { RunScanner } from '../src/digest/index.ts';
 import { createMask } from '../src/support/mask.ts';
@@ -6,20 +5,25 @@ import { startRun } from '../test/support/runs.ts';
 import { ROOT, Sandbox } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';
 import { digestOf, headAndTailOf, loadSamples, score } from './corpus.ts';
+import { scoreLogChunks } from './logchunks.ts';
 import { type Figure, median, medianTimes, ms, timed, times } from './report.ts';
 
 const MB = 1024 * 1024;
-const CORPUS = process.env.DEVTAP_CORPUS ?? join(ROOT, '..', 'shared', 'corpus');
+const CORPUS = process.env.DEVTAP_CORPUS;
+const LOGCHUNKS = process.env.DEVTAP_LOGCHUNKS;
 const NEEDLE = "src/cart.ts(17,5): error TS2304: Cannot find name 'total'.";
 
 export default async function* (): AsyncGenerator<Figure> {
-  if (existsSync(CORPUS)) yield scored('the corpus', CORPUS);
-  else console.error(`Skipped the corpus score: ${CORPUS} is not there. DEVTAP_CORPUS names another folder.`);
+  if (LOGCHUNKS) yield scoreLogChunks(LOGCHUNKS);
+  else console.error('Skipped the score on LogChunks: DEVTAP_LOGCHUNKS names its folder.');
+  if (CORPUS) yield scored('the corpus', CORPUS);
+  else console.error('Skipped the corpus score: DEVTAP_CORPUS names its folder.');
   yield scored('the fixtures, which the rules were written for', join(ROOT, 'test', 'fixtures', 'logs'));
   yield* growth();
   const box = new Sandbox();
   try {
-    yield* largeRun(box);
+    yield* largeRun(box, 'ordinary');
+    yield* largeRun(box, 'errors only');
   } finally {
     await box.close();
   }
@@ -28,15 +32,21 @@ export default async function* (): AsyncGenerator<Figure> {
 function scored(name: string, folder: string): Figure {
   const samples = loadSamples(folder);
   const ours = score(samples, digestOf);
+  const long = score(
+    samples.filter(({ bytes }) => bytes.length > 20_000),
+    digestOf,
+  ).meanChars;
   const describe = ({ delivered, errors, stale, falseAlarms, meanChars }: typeof ours) =>
     `${delivered} of ${errors} errors, ${stale} stale, ${falseAlarms} false alarms, mean ${Math.round(meanChars)} characters`;
   return {
     work: `One drain of each of the ${samples.length} logs of ${name}`,
-    result: describe(ours),
+    result: describe(ours) + (long > 0 ? ` (${Math.round(long)} for logs over 20 KB)` : ''),
     baseline: `head and tail: ${describe(score(samples, headAndTailOf))}`,
     target: '98% of errors, 0 stale, 0 false alarms, mean < 2,500',
     met:
-      ours.delivered >= ours.errors * 0.98 && ours.stale + ours.falseAlarms === 0 && ours.meanChars < 2_500,
+      ours.delivered >= ours.errors * 0.98 &&
+      ours.stale + ours.falseAlarms === 0 &&
+      Math.max(ours.meanChars, long) < 2_500,
   };
 }
 
@@ -71,11 +81,21 @@ async function* growth(): AsyncGenerator<Figure> {
   }
 }
 
-function storeLargeRun(box: Sandbox, folder: string): void {
-  const line = (n: number) =>
-    n % 3 === 0
-      ? `2026-03-02T10:15:${10 + (n % 50)}.120Z INFO [worker-${n % 8}] GET /api/orders/${n} 200 in ${n % 90} ms\n`
-      : `[${n}/900000] Compiling packages/shop/src/module-${n}/index.ts for the browser target\n`;
+const LARGE_RUNS = {
+  ordinary: {
+    seconds: 3,
+    line: (n: number) =>
+      n % 3 === 0
+        ? `2026-03-02T10:15:${10 + (n % 50)}.120Z INFO [worker-${n % 8}] GET /api/orders/${n} 200 in ${n % 90} ms\n`
+        : `[${n}/900000] Compiling packages/shop/src/module-${n}/index.ts for the browser target\n`,
+  },
+  'errors only': {
+    seconds: 8,
+    line: (n: number) => `src/module-${n}.ts(${n % 90},5): error TS2322: Type 'T${n}' is not assignable.\n`,
+  },
+};
+
+function storeLargeRun(box: Sandbox, folder: string, line: (n: number) => string): void {
   const piece = Buffer.from(Array.from({ length: 800 }, (_, n) => line(n)).join(''));
   const pieces = Math.ceil((100 * MB) / piece.length);
   const { DEVTAP_HOME } = process.env;
@@ -90,9 +110,10 @@ function storeLargeRun(box: Sandbox, folder: string): void {
   else process.env.DEVTAP_HOME = DEVTAP_HOME;
 }
 
-async function* largeRun(box: Sandbox): AsyncGenerator<Figure> {
-  const cwd = box.project('shop');
-  storeLargeRun(box, cwd);
+async function* largeRun(box: Sandbox, kind: keyof typeof LARGE_RUNS): AsyncGenerator<Figure> {
+  const { line, seconds } = LARGE_RUNS[kind];
+  const cwd = box.project(kind);
+  storeLargeRun(box, cwd, line);
   const reportPeak = `process.on('SIGUSR2',()=>console.error('peak',process.resourceUsage().maxRSS))`;
   const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(reportPeak)}` };
   const hub = await box.hub({ cwd, env, sdk: 'legacy' });
@@ -108,12 +129,13 @@ async function* largeRun(box: Sandbox): AsyncGenerator<Figure> {
   const peakMb = Number(await until('the peak memory', () => /peak (\d+)/.exec(hub.stderr)?.[1])) / 1024;
   const isFound = answer.includes(NEEDLE);
   yield {
-    work: 'First drain of a 100 MB run, through the hub',
+    work: `First drain of a 100 MB run (${kind}), through the hub`,
     result: `${ms(first)}, peak ${Math.round(peakMb)} MB, error ${isFound ? 'found' : 'missed'}`,
     baseline: 'head and tail miss the error',
-    target: '≤ 3 s, ≤ 200 MB',
-    met: isFound && first <= 3_000 && peakMb <= 200,
+    target: `≤ ${seconds} s, ≤ 200 MB`,
+    met: isFound && first <= seconds * 1_000 && peakMb <= 200,
   };
+  if (kind !== 'ordinary') return;
   yield {
     work: 'Ping during that scan',
     result: `median ${ms(median(pings))}, longest ${ms(Math.max(...pings))}`,

@@ -25,8 +25,11 @@ interface RunSource {
 const REMEMBERED = { runs: 300, idleMs: 2 * MINUTE };
 /** A local run's size counts bytes, and that of a run in a database counts lines of about this many. */
 const BYTES_PER_STORED_LINE = 300;
-/** Less output than this is scanned again faster than a saved scan is read. */
-const SAVE_FROM_BYTES = { ended: 60_000, running: 500_000 };
+/**
+ * A process saves its first scan of any run, however short: compiling the rules' regexes would cost the next
+ * command more than all else that it does. After that, it saves a running run each time this much is new.
+ */
+const SAVE_EVERY_BYTES = 500_000;
 /** A shorter run is shown whole, so there is nothing to filter. */
 const COMPARE_FROM_BYTES = 2_000;
 const CHECKSUM_BYTES = 32;
@@ -49,7 +52,7 @@ interface Scan {
   final?: Summary;
 }
 
-/** Scans runs as they grow, and saves the scans of long ones so that other processes go on from there. */
+/** Scans runs as they grow, and saves the scans so that other processes go on from there. */
 export class Summaries {
   readonly #project: RunSource;
   readonly #mask: Mask;
@@ -84,6 +87,7 @@ export class Summaries {
 
   async #advance(run: Run, scan: Scan): Promise<Summary> {
     const isOver = isFinal(run);
+    const isFirst = !scan.scanner;
     const saved = !scan.final && (isOver || !scan.scanner) ? this.#load(run) : undefined;
     scan.final ??= saved?.final;
     if (scan.final) {
@@ -107,7 +111,7 @@ export class Summaries {
     }
     const { position } = scan;
     if (!isOver) {
-      if (bytesOf(run, position - scan.savedPosition) >= SAVE_FROM_BYTES.running) {
+      if (bytesOf(run, position - scan.savedPosition) >= (isFirst ? 1 : SAVE_EVERY_BYTES)) {
         this.#save(run, { position, state: scanner.save() });
         scan.savedPosition = position;
       }
@@ -117,8 +121,7 @@ export class Summaries {
     scanner.end(run.end);
     scan.final = scanner.summary();
     scan.scanner = undefined;
-    if (lastPass || bytesOf(run, run.size) >= SAVE_FROM_BYTES.ended)
-      this.#save(run, { position, final: scan.final });
+    this.#save(run, { position, final: scan.final });
     return scan.final;
   }
 
@@ -141,7 +144,6 @@ export class Summaries {
 
   /** A file that is damaged, or from another version or other secret patterns, fails its checksum and is ignored. */
   #load(run: Run): SavedScan | undefined {
-    if (bytesOf(run, run.size) < COMPARE_FROM_BYTES) return undefined;
     try {
       const file = readFileSync(this.#project.cachePathOf(run));
       const body = file.subarray(CHECKSUM_BYTES);

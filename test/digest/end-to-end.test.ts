@@ -48,7 +48,7 @@ test('status follows a watcher from failed through building to ok', async () => 
   await reaches('ok', 'Found 0 errors. Watching for file changes.\n');
   const text = await drain('watch');
   expect(text).toContain('fixed: watch: a.ts:3: No oldName.');
-  expect(text).not.toContain('oldName');
+  expect(text).not.toContain('TS2304');
 });
 
 test('a rerun supersedes the run before it, and secrets are masked in every form of drain', async () => {
@@ -64,4 +64,18 @@ test('a rerun supersedes the run before it, and secrets are masked in every form
   expect(JSON.parse(json).runs[0].problems).toMatchObject([
     { severity: 'error', file: 'a.c', line: 3, column: 9 },
   ]);
+});
+
+test('a failure is compared with the last pass of its tag', async () => {
+  const steps = (extra: string) =>
+    `Array.from({ length: 300 }, (_, n) => 'cannot skip step ' + n + '\\n' + (n === 40 ? '${extra}' : '')).join('')`;
+  await box.run(wrap('nightly', `process.stdout.write(${steps('')})`), { cwd });
+  await failWith('nightly', steps('the till holds 4\\n'));
+  expect(await drain('nightly')).toContain('the till holds 4  (not in the last passing run)');
+});
+
+test('--max-lines gives that many lines of a long run', async () => {
+  await failWith('count', `Array.from({ length: 40000 }, (_, n) => 'row ' + n + '\\n').join('')`);
+  const { stdout } = await box.run(['drain', '--tag', 'count', '--max-lines', '10000'], { cwd });
+  expect(stdout.trimEnd().split('\n')).toHaveLength(10_000);
 });

@@ -170,3 +170,56 @@ test("a stack's frames share their error's level", () => {
   const lines = ['ready', ...BROWSER_ERROR.slice(0, 2), '10:15:00 WARN slow', '10:15:01 DEBUG tick'];
   expect(lines.map(createLevelClassifier())).toEqual(['info', 'error', 'error', 'warning', 'debug']);
 });
+
+test.each([
+  ['src/my cart.ts(4,9): error TS2322: No', 'src/my cart.ts'],
+  ['my cart.c:4:9: error: no', 'my cart.c'],
+  ['C:\\Program Files (x86)\\shop\\a.cs(4,9): error CS0103: No', 'C:\\Program Files (x86)\\shop\\a.cs'],
+  ['C:/my shop/a.c:4:9: error: no', 'C:/my shop/a.c'],
+  ["e: file:///C:/my%20shop/A.kt:4:9 Unresolved reference 'x'", 'C:/my shop/A.kt'],
+  ['[ERROR] /C:/my shop/A.java:[4,9] cannot find symbol', 'C:/my shop/A.java'],
+  ['TypeError: no\n    at f (file:///C:/shop/a.js:4:9)', 'C:/shop/a.js'],
+  ['TypeError: no\n    at C:\\my shop\\a.js:4:9', 'C:\\my shop\\a.js'],
+  ['error[E0308]: no\n --> src/my dir/a.rs:4:9', 'src/my dir/a.rs'],
+  ['[UNRESOLVED_IMPORT] Could not resolve\n   ╭─[ a.js:4:9 ]', 'a.js'],
+  ['error   Build error:\nFile: ./a.js:4:9-18\n  × Module not found\n   ╭────', './a.js'],
+  ['[browser] ./app/page.tsx:4:9\nError: Expression expected', './app/page.tsx'],
+  ['/my shop/a.cpp:4:9:   required from here\n/usr/include/b.h:45:23: error: no match', '/my shop/a.cpp'],
+])('%j is one error in %s', (output, file) => {
+  expect(new TestRun().print(output).errors).toMatchObject([{ file, line: 4, column: 9 }]);
+});
+
+test.each([
+  ['turbo', '@shop/core:test:watch:', []],
+  ['turbo with any task', 'core:codegen:', ['core:codegen: cache miss, executing 0123456789abcdef']],
+  ['pnpm', 'tools/gen e2e:ci:', ['tools/gen e2e:ci$ node run.js']],
+  ['concurrently', '[API]', ['[API] starting', '[API]']],
+  ['lerna', 'core:', ['core: > core@1.0.0 start']],
+  ['docker compose', 'web-1  |', []],
+])("a label of %s is taken off a program's lines", (_, label, opening) => {
+  const run = new TestRun().print(
+    ...opening,
+    `${label} TypeError: no cart`,
+    `${label}     at f (src/a.js:3:1)`,
+  );
+  expect(run.errors).toMatchObject([{ label, message: 'TypeError: no cart', file: 'src/a.js' }]);
+});
+
+test.each([
+  ["Maven's dump", ['[ERROR] Failed to execute goal: no Java', '[ERROR] urls[0] = a', '[ERROR] urls[1] = b']],
+  [
+    'a logged traceback',
+    [
+      'ERROR:    Exception in app',
+      'Traceback (most recent call last):',
+      '  File "a.py", line 1, in f',
+      'KeyError: 1',
+    ],
+  ],
+  [
+    'paragraphs before a stack',
+    ['Uncaught Error: no', '', '- a', '- b', '- c', '- d', '', '    at f (a.js:1:1)'],
+  ],
+])('%s is one problem', (_, lines) => {
+  expect(new TestRun().print(...lines).errors).toMatchObject([{ firstLine: 1, endLine: lines.length }]);
+});

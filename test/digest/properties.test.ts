@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createLevelClassifier } from '../../src/digest/index.ts';
+import { createLevelClassifier, RunScanner } from '../../src/digest/index.ts';
+import { createMask } from '../../src/support/mask.ts';
 import { cleanLines, drainAll, TestRun } from './support.ts';
 
 const SETTINGS = { seed: 20_260_302, numRuns: 300 };
@@ -15,6 +16,9 @@ const ESCAPES = [
   '\x1b]0;t\x07',
   '\x1b',
   '\x1bc',
+  '\x1b[?1049h',
+  '\x1b[?1049l',
+  '\x1b[4;2H',
 ];
 const LINES = [
   'src/a.ts(3,9): error TS2322: No é 😀\n',
@@ -66,6 +70,21 @@ test('looking at a run while it grows does not change what it amounts to', () =>
     ))
       watched.write(chunk).drain();
     expect(watched.exit(1).summary).toEqual(new TestRun().write(bytes).exit(1).summary);
+  });
+  fc.assert(property, { ...SETTINGS, numRuns: 40 });
+});
+
+test('a scan that is saved and resumed at any points amounts to the same', () => {
+  const property = fc.property(output, sizes, (bytes, lengths) => {
+    let scanner = new RunScanner({ mask: createMask() });
+    for (const data of split(
+      bytes,
+      lengths.map((length) => length * 9),
+    )) {
+      scanner.push({ stream: 'stdout', time: 0, data });
+      scanner = new RunScanner({ mask: createMask(), saved: scanner.save() });
+    }
+    expect(scanner.summary()).toEqual(new TestRun().write(bytes).summary);
   });
   fc.assert(property, { ...SETTINGS, numRuns: 40 });
 });

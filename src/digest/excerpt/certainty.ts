@@ -35,8 +35,8 @@ export function suspectsAmong(errors: Problem[], rows: Row[]): Problem[] {
 }
 
 /**
- * `certain` where the errors found account for the count with which the tool itself ended. `likely` where some
- * have a place, or few lines differ from the last pass, and the window is too long for showing more to be cheap.
+ * `certain` where the errors found account for the count with which the tool itself ended, and `likely` where some
+ * have a place or few lines differ from the last pass. Stopping early saves little of a window that nearly fits.
  */
 export function certaintyOf(
   suspects: Problem[],
@@ -52,7 +52,8 @@ export function certaintyOf(
     );
   const own = Math.max(0, ...counts);
   const found = suspects.filter((error) => !isLogged(error));
-  if (own === found.length && own > 0 && found.every(({ line }) => line !== undefined)) return 'certain';
+  if (own === found.length && own > 0 && found.every(({ line }) => line !== undefined))
+    return nearlyFits ? 'likely' : 'certain';
   if (fresh > 0 && fresh < rows.length * FEW_NEW_LINES) return 'likely';
   return !hasPlace || own > suspects.length || nearlyFits ? 'unknown' : 'likely';
 }

@@ -7,7 +7,8 @@ const MAX_MESSAGE_CHARS = 200;
 /** A problem on one line, with its place. */
 export function describeProblem({ message, file, line }: Problem): string {
   const place = file ? `${file}${line ? `:${line}` : ''}` : '';
-  const text = shorten(message, MAX_MESSAGE_CHARS);
+  const words = line && message.startsWith(`${file}: `) ? message.slice(`${file}: `.length) : message;
+  const text = shorten(words, MAX_MESSAGE_CHARS);
   return text.includes(place) ? text : `${place}: ${text}`;
 }
 

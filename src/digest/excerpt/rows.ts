@@ -39,8 +39,11 @@ export function toRows(request: ExcerptRequest): { rows: Row[]; window: LineRang
   }: (QuotedLine & Partial<KeptLine>) | KeptLine): Row => {
     return { from: number, to: number, text, alike, inLastPass, notes: [], score: 0 };
   };
+  const before = problems.filter(({ lastLine }) => lastLine < from).flatMap(({ ranges }) => ranges.slice(-1));
+  const isWanted = ({ number, text }: KeptLine) =>
+    number >= from || (text === '' && before.some((range) => number > range.from && number < range.to));
   for (const line of [...summary.earlier, ...summary.tail])
-    if (line.number >= from) known.set(line.number, toRow(line));
+    if (isWanted(line)) known.set(line.number, toRow(line));
   for (const problem of problems) {
     for (const line of problem.quote) {
       const row = known.get(line.number) ?? toRow(line);

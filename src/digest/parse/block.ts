@@ -24,6 +24,7 @@ const MAX_DOUBTFUL_LINES = 3;
 const MAX_EXPLAINING_LINES = 40;
 /** The lines of one dump are written at once. */
 const DUMP_MS = 100;
+const PAUSE_MS = 1_000;
 const OPENS_DUMP = /^\[ERROR\] Failed to |:$/;
 const MAX_BLANK_LINES = 3;
 
@@ -110,7 +111,10 @@ function endsSection(block: Block, until: RegExp, entry: ParsedLine, head: Head 
   // Some runners underline a test's name.
   if (block.lines.length === 1 && block.doubtful.length === 0 && /^-{10,}$/.test(text)) return false;
   if (until.test(text) || TOTALS.test(text)) return true;
-  if (block.head.rule.kind !== 'test' && entry.stamped) return true;
+  const last = block.lines.at(-1) ?? block.first;
+  // A tool's message is printed at once, and a link to its manual is the end of it.
+  const isOver = entry.stamped || line.time - last.line.time > PAUSE_MS || /^https:\S+$/.test(last.text);
+  if (block.head.rule.kind !== 'test' && isOver) return true;
   if (block.head.rule.needsEvidence && block.lines.length === 1 && indent < block.first.indent) return true;
   // An indented report keeps its details deeper than its title.
   const isBackAtTitle = indent > 0 && indent === block.first.indent && (block.lines[1]?.indent ?? 0) > indent;
@@ -127,7 +131,13 @@ function isAnnounced({ lines, doubtful }: Block): boolean {
 function takesHead(block: Block, entry: ParsedLine, head: Head): boolean {
   const { rule } = block.head;
   const isDeeper = entry.indent > block.first.indent;
-  if (head.rule.kind === 'test' || head.rule.kind === 'echo') return false;
+  // A cross marks a failed test, unless a compiler has just announced its message.
+  if (head.rule.kind === 'test')
+    return (
+      isDeeper && rule.kind === 'build' && /^[^:]*error:$/.test(block.first.text) && block.lines.length < 3
+    );
+  if (head.rule.kind === 'echo' || (head.rule.form === 'log' && head.severity !== block.head.severity))
+    return false;
   if (rule.kind === 'test' || rule.kind === 'chatter') return isDeeper;
   if (head.rule.form === 'exception' || head.rule.form === 'traceback') {
     if (isDeeper || PYTHON_CHAIN.test(block.lines.at(-1)?.text ?? '')) return true;

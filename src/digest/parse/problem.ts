@@ -22,7 +22,7 @@ const MAX_INTRODUCTION_CHARS = 150;
 const MAX_RANGES = 50;
 const MAX_CORE_COMPARISONS = 4;
 const MAX_CORE_CAUSES = 4;
-const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT];
+const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT, /^(?:at|location): /];
 const DIFF_LINE = /^[-+](?![-+]{2}| ?(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b) *\S/;
 const MILD_SYMBOL = /^[⚠!ℹi] /;
 const DURATION = / +[([]?\d[\d.]* ?m?s[)\]]?$/;
@@ -44,7 +44,7 @@ export function toProblem(block: Block): Problem | undefined {
       ? undefined
       : findOwnPlace(lines, statement ?? headIndex, rule.kind === 'test');
   const place = located?.place ?? head.place ?? findImporter(lines);
-  const stated = statement === undefined ? undefined : lines[statement]?.text.replace(/^(?:E|→) +/, '');
+  const stated = statement === undefined ? undefined : lines[statement]?.text.replace(/^(?:E|→|│|×) +/, '');
   if (rule.needsEvidence && !(lines.length > 1 && (place || lines.some(isAssertion)))) return undefined;
   const title = json?.message ?? head.message;
   const speaksForItself = rule.kind !== 'test' && rule.form !== 'traceback' && !isOnlyIntroduction(block);
@@ -55,7 +55,7 @@ export function toProblem(block: Block): Problem | undefined {
   const isMild = rule.kind === 'build' && !speaksForItself && MILD_SYMBOL.test(message);
   const severity = isMild ? 'warning' : head.severity;
   const kind = isToolsComplaint(block, place) ? 'build' : kindOf(block, rule.kind);
-  const test = rule.kind === 'test' ? title.trim().replace(DURATION, '') : undefined;
+  const test = kind === 'test' ? title.trim().replace(DURATION, '') : undefined;
 
   const detail = (speaksForItself && rule.kind === 'runtime' && stated) || '';
   // A compiler's numbers are all part of its message.
@@ -169,6 +169,8 @@ function kindOf({ head, first, hasStack, lines }: Block, kind: ProblemKind): Pro
     return 'build';
   if (head.rule.form === 'exception' && /^(?:Syntax|Parse)Error/.test(head.message) && lines[0] !== first)
     return 'build';
+  // Compilers draw boxes, and test runners do not.
+  if (kind === 'test' && /^[╭┌]/.test(lines[1]?.text ?? '')) return 'build';
   const lastFrame = hasStack ? lines.findLast(({ text }) => text.startsWith('File "')) : undefined;
   // Python names no function in the frame of a file that it could not compile.
   if (lastFrame && kind === 'runtime' && /, line \d+$/.test(lastFrame.text)) return 'build';

@@ -29,7 +29,7 @@ export const CODE_FRAME = pattern`^(?:
 )`;
 
 /** The top of a code frame, which names its place. */
-export const FRAME_OPENING = /^(?:,-\[|╭─\[|┌─ |--> )\S+:\d+:\d+/;
+export const FRAME_OPENING = /^(?:,-\[|╭─\[ ?|┌─ |--> )\S+:\d+:\d+/;
 
 export const CAUSE = pattern`^(?:
   Caused by\b|\[cause\][: ]|cause:|Suppressed:|---> |\[previous exception\]|Next ${EXCEPTION_NAME}|nested exception

@@ -81,7 +81,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   nextDev: {
     kind: 'build',
     head: pattern`^(?:⨯|\[browser\]|\[error\]) (?<file>\./${FILE})(?:${POSITION})?$`,
-    until: /^(?:https:\/\/nextjs|\[[a-z]+\] |[⨯⚠] |Uncaught )/,
+    until: /^(?:\[[a-z]+\] |[⨯⚠] |Uncaught )/,
   },
   npm: {
     kind: 'build',

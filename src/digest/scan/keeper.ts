@@ -1,3 +1,4 @@
+import type { Mask } from '../../support/mask.ts';
 import type { Line } from '../../support/run.ts';
 import { weigh, weightOfWords } from '../excerpt/weight.ts';
 import type { KeptLine } from '../types.ts';
@@ -26,6 +27,8 @@ interface Candidate {
   inError: boolean;
   inLastPass: boolean | undefined;
   weight: number;
+  /** The line as summaries hold it. It is made and masked once. */
+  kept: KeptLine | undefined;
 }
 
 const charsOf = ({ line }: Candidate) => line.text.length + 1;
@@ -44,17 +47,25 @@ export class LineKeeper {
   add(line: Line, { shape, wording }: WordHashes, inError: boolean, inLastPass: boolean | undefined): void {
     count(this.shapes, shape);
     const isRoutine = count(this.wordings, wording) > ROUTINE_FROM;
-    this.tail.push({ line, shape, isRoutine, inError, inLastPass, weight: 0 });
+    this.tail.push({ line, shape, isRoutine, inError, inLastPass, weight: 0, kept: undefined });
     this.tailChars += line.text.length + 1;
     if (this.tailChars > 2 * TAIL_CHARS && this.tail.length > MIN_TAIL_LINES * 1.5) this.shortenTail();
   }
 
-  describe(): { earlier: KeptLine[]; tail: KeptLine[] } {
-    const toKept = ({ line, shape, inLastPass }: Candidate) => ({
-      ...line,
-      alike: this.shapes.get(shape) ?? 1,
-      inLastPass,
-    });
+  describe(mask: Mask): { earlier: KeptLine[]; tail: KeptLine[] } {
+    const toKept = (candidate: Candidate) => {
+      const { number, text, stream, time } = candidate.line;
+      candidate.kept ??= {
+        number,
+        text: mask(text),
+        stream,
+        time,
+        alike: 1,
+        inLastPass: candidate.inLastPass,
+      };
+      candidate.kept.alike = this.shapes.get(candidate.shape) ?? 1;
+      return candidate.kept;
+    };
     return { earlier: this.earlier.map(toKept), tail: this.tail.map(toKept) };
   }
 

@@ -51,7 +51,7 @@ export class RunScanner {
   #state: ScanState;
   #bytesSinceCopy = 0;
   #summary: Summary | undefined;
-  /** A text stands in many summaries in a row, and is masked once. */
+  /** A problem stands in many summaries in a row, and is masked once. */
   #masked = new Map<string, string>();
 
   constructor({ mask, kind, lastPass, saved }: ScanOptions) {
@@ -112,8 +112,8 @@ export class RunScanner {
     const unsettled = this.#cleaner().unsettled();
     const draft = snapshots.copy(analysis);
     for (const line of unsettled) draft.read(line);
-    const { earlier, tail } = keeper.describe();
-    const lines = [...tail, ...unsettled.map((line) => ({ ...line, alike: 1 }))];
+    const { earlier, tail } = keeper.describe(this.#mask);
+    const lines = [...tail, ...unsettled.map((line) => ({ ...line, text: this.#mask(line.text), alike: 1 }))];
     return {
       ...flood.addTo(draft.describe()),
       lineCount: cleaner.context.count + unsettled.length,
@@ -133,7 +133,6 @@ export class RunScanner {
       this.#masked.set(text, masked);
       return abridge(masked, maxChars);
     };
-    for (const line of [...summary.earlier, ...summary.tail]) line.text = hide(line.text);
     const hideAll = (text: string) => hide(text);
     const hideIn = (problem: TrackedProblem) => ({
       ...problem,
@@ -143,7 +142,11 @@ export class RunScanner {
       label: hide(problem.label),
       triggers: problem.triggers.map(hideAll),
       lines: problem.lines.map((text) => hide(text, MAX_QUOTED_CHARS)),
-      quote: problem.quote.map((line) => ({ ...line, text: hide(line.text, MAX_QUOTED_CHARS) })),
+      quote: problem.quote.map((line) => ({
+        ...line,
+        text: hide(line.text, MAX_QUOTED_CHARS),
+        inLastPass: this.#lastPass?.printed(line.text),
+      })),
     });
     return {
       ...summary,

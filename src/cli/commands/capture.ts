@@ -1,8 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { ControlServer } from '../../capture/control-server.ts';
 import { notify } from '../../capture/notify.ts';
-import type { Recording } from '../../capture/recorder.ts';
-import { defaultTag, Recorder } from '../../capture/recorder.ts';
+import { defaultTag, Recorder, type Recording } from '../../capture/recorder.ts';
 import { shareIfAsked } from '../../capture/sharing.ts';
 import { Wrapper } from '../../capture/wrapper.ts';
 import type { RunStart } from '../../store/types.ts';

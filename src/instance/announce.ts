@@ -1,15 +1,19 @@
 import { isError, type Summary, stateOf } from '../digest/index.ts';
+import type { Project } from '../query/project.ts';
 import { describeProblem, describeState } from '../query/status.ts';
+import { viewProject } from '../query/views.ts';
 import { describeGoneFolder, isFolderGone } from '../registry/registrations.ts';
 import type { Run } from '../store/types.ts';
+import { errorMessage } from '../support/errors.ts';
 import { formatDuration, plural } from '../support/format.ts';
+import { log } from '../support/log.ts';
 import type { RunState } from '../support/run.ts';
 import type { Style } from '../support/terminal.ts';
 import type { Host } from './host.ts';
 import { styled } from './terminal/screen.ts';
 
-/** A page can throw without end. */
-const MAX_PAGE_ERRORS = 20;
+/** At one time, since a page can throw without end. */
+const MAX_PAGE_ERRORS = 5;
 /** A rebuild passes through several states, and only the one that it stays in is news. */
 const SETTLE_MS = 200;
 
@@ -20,6 +24,12 @@ export const STATE_STYLES: Record<RunState, Style> = {
   failed: 'red',
   stopped: 'dim',
   interrupted: 'yellow',
+};
+
+const HEALTH_WORDS = {
+  failing: styled('red', 'failing'),
+  unchecked: styled('yellow', 'not rechecked'),
+  well: styled('green', 'recovered'),
 };
 
 /** Tells the terminal when a run starts, breaks, recovers or ends, of errors in pages, and of config changes. */
@@ -43,15 +53,19 @@ export function announceChanges(host: Host): void {
 
 class RunAnnouncer {
   readonly #say: (message: string) => void;
-  /** Each page load is a run. Only its errors are worth a line. */
+  readonly #project: Project;
+  readonly #run: Run;
+  /** Of a browser tab, only the errors are worth a line. */
   readonly #isPage: boolean;
-  readonly #shownErrors = new Set<string>();
-  #isFailing = false;
+  #pageErrors = new Set<string>();
+  #health: keyof typeof HEALTH_WORDS = 'well';
   #summary: Summary | undefined;
   #settling: NodeJS.Timeout | undefined;
 
   constructor({ project, console }: Host, run: Run) {
     this.#say = (message) => console.note(`${project.labelOf(run)}: ${message}`);
+    this.#project = project;
+    this.#run = run;
     this.#isPage = run.kind === 'browser';
     if (!this.#isPage) this.#say(styled('cyan', run.kind === 'log-file' ? 'following' : 'started'));
   }
@@ -61,7 +75,7 @@ class RunAnnouncer {
     this.#settling ??= setTimeout(() => {
       this.#settling = undefined;
       if (this.#summary && this.#isPage) this.#showPageErrors(this.#summary);
-      else if (this.#summary) this.#showState(this.#summary);
+      else if (this.#summary) this.#showState(this.#summary).catch((error) => log.debug(errorMessage(error)));
     }, SETTLE_MS).unref();
   }
 
@@ -78,21 +92,25 @@ class RunAnnouncer {
     this.#say(`${styled(STATE_STYLES[state], describeState(state, end))} after ${took}${errors}`);
   }
 
-  #showState(summary: Summary): void {
-    const state = stateOf(undefined, summary);
-    const error = summary.problems.find(isError);
-    if (state === 'building' || this.#isFailing === (error !== undefined)) return;
-    this.#isFailing = error !== undefined;
-    this.#say(
-      error ? `${styled('red', 'failing')}: ${describeProblem(error)}` : styled('green', 'recovered'),
-    );
+  /** Judged as the agent's status is. That takes a look at the source files, so a clean run is spared it. */
+  async #showState(summary: Summary): Promise<void> {
+    if (this.#health === 'well' && !summary.problems.some(isError)) return;
+    const { runs } = await viewProject(this.#project, { tag: this.#run.tag });
+    const view = runs.find(({ id }) => id === this.#run.id);
+    if (!view || view.end || view.state === 'building') return;
+    const health = view.failing ? 'failing' : view.unchecked ? 'unchecked' : 'well';
+    if (health === this.#health) return;
+    this.#health = health;
+    const error = view.problems.find(({ state }) => state === health);
+    const word = HEALTH_WORDS[health];
+    this.#say(error ? `${word}: ${describeProblem(error)}` : word);
   }
 
   #showPageErrors({ problems }: Summary): void {
-    for (const text of problems.filter(isError).map((problem) => describeProblem(problem))) {
-      if (this.#shownErrors.has(text) || this.#shownErrors.size >= MAX_PAGE_ERRORS) continue;
-      this.#shownErrors.add(text);
-      this.#say(styled('red', text));
-    }
+    const errors = problems.filter(isError).map((problem) => describeProblem(problem));
+    const fresh = errors.filter((text) => !this.#pageErrors.has(text));
+    this.#pageErrors = new Set(errors);
+    for (const text of fresh.splice(0, MAX_PAGE_ERRORS)) this.#say(styled('red', text));
+    if (fresh.length > 0) this.#say(`${plural(fresh.length, 'more error')}. To read them: devtap drain`);
   }
 }

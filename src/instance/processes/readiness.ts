@@ -25,6 +25,8 @@ const FIRST_EPHEMERAL_PORT = 32_768;
 const DEBUGGER_PORTS = [9229, 5678, 5005];
 /** After an error, this much silence means that it has given up, though it has not exited. */
 const SILENCE_AFTER_ERROR_MS = 3 * SECOND;
+/** A process may be seen waiting for input just before its question has been stored. */
+const PROMPT_WAIT_MS = 300;
 const PORT_RELEASE_WAIT_MS = 2 * SECOND;
 
 export interface Readiness extends Observation {
@@ -104,13 +106,16 @@ export async function awaitOutcome(
   hasSettled?: (seen: Observation) => Promise<boolean>,
 ): Promise<Readiness> {
   let readyAt: number | undefined;
+  let promptAt: number | undefined;
   let isSettled = false;
   const outcome = await watchReadiness(project, target, wait, async (seen) => {
     if (seen.state !== 'running') return seen.state !== 'starting';
     if (!seen.ready) {
       readyAt = undefined;
       isSettled = (await hasSettled?.(seen)) ?? false;
-      return isSettled || seen.prompt !== undefined || hasComeToRest(seen);
+      promptAt = seen.prompt === undefined ? undefined : (promptAt ?? performance.now());
+      if (promptAt !== undefined) return performance.now() - promptAt >= PROMPT_WAIT_MS;
+      return isSettled || hasComeToRest(seen);
     }
     readyAt ??= performance.now();
     return performance.now() - readyAt >= waitAfterReady(seen);

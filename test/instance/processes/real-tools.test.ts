@@ -56,6 +56,8 @@ describe.runIf(onPosix)('break a file, fix it and restart', async () => {
     await expect.poll(status).not.toMatch(/dev\W+failed/);
     const answer = await hub.text('hub_scripts_restart', { name: 'dev' });
     expect(answer).toContain(ready);
-    expect(answer).not.toContain('cart.ts');
+    expect(answer.split('\n').filter((line) => line.includes('cart.ts'))).toEqual([
+      expect.stringMatching(/^fixed: /),
+    ]);
   });
 });

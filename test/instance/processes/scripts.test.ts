@@ -74,6 +74,14 @@ describe.runIf(onPosix)('through the hub', async () => {
     expect(await status()).not.toContain('worker:');
   });
 
+  test('recheck reruns a failed script with its args', async () => {
+    box.write(cwd, { 'Procfile.dev': 'exists: test -e\n' });
+    expect(await run('exists', { args: ['made later'] })).toContain('exists: failed');
+    box.write(cwd, { 'made later': '' });
+    await hub.call('hub_recheck', { tag: 'exists' });
+    expect(await statusOf('exists')).toMatchObject({ state: 'ok' });
+  });
+
   test.for(['show', 'worker'])('args of %s stay arguments', async (name) => {
     expect(await run(name, { args: ['$(touch hit); `touch hit` && touch hit'] })).toContain('$(touch hit);');
     expect(existsSync(join(cwd, 'hit'))).toBe(false);

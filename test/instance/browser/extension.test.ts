@@ -6,7 +6,7 @@ import { sharedSandbox } from '../../support/fixtures.ts';
 import { textOf } from '../../support/mcp.ts';
 import { ROOT } from '../../support/sandbox.ts';
 import { until } from '../../support/until.ts';
-import { describeInBrowser, mockApp, page } from './support.ts';
+import { describeInBrowser, inspectPng, mockApp, page } from './support.ts';
 
 describeInBrowser("the user's own browser", () => {
   const box = sharedSandbox();
@@ -90,11 +90,19 @@ describeInBrowser("the user's own browser", () => {
     expect((await errors()).match(/not proxied.*/g)).toEqual([expect.not.stringContaining('×')]);
   });
 
-  test("a screenshot of the user's tab says that it is a fresh load", async () => {
+  test("a screenshot shows the user's tab as it stands", async () => {
+    await tab.evaluate(
+      'document.documentElement.style.background = "#0f0"; document.querySelector("h1").style.width = "60px"',
+    );
     const result = await hub.call('hub_browser_screenshot');
-    expect(result.content[0]).toMatchObject({ type: 'image', mimeType: 'image/png' });
-    expect(textOf(result)).toContain("fresh load in a headless browser, not the user's own tab");
-    expect(await hub.json('hub_telemetry_sessions')).toHaveLength(1);
+    expect(textOf(result)).toContain("the user's own tab, as it stands");
+    expect(inspectPng(result.content[0].data).corner).toEqual([0, 255, 0]);
+    expect(
+      inspectPng((await hub.call('hub_browser_screenshot', { selector: 'h1' })).content[0].data).width,
+    ).toBe(60);
+    expect(await hub.text('hub_browser_screenshot', { selector: 'h2' })).toContain(
+      'Nothing visible matches h2',
+    );
   });
 
   test('paired and proxied tabs outlive a restart of the instance, with their errors', async () => {
@@ -118,6 +126,10 @@ describeInBrowser("the user's own browser", () => {
         async () => (await hub.json('hub_telemetry_sessions')).find(({ via }) => via === 'extension').errors,
       )
       .toBe(2);
+    const { session_id } = (await hub.json('hub_telemetry_sessions', { url: '/calm' }))[0];
+    expect(await hub.text('hub_browser_screenshot', { session_id })).toContain(
+      "fresh load in a headless browser, not the user's own tab",
+    );
     await proxied.close();
   });
 
@@ -129,7 +141,6 @@ describeInBrowser("the user's own browser", () => {
     await expect.poll(() => tab.url()).toBe(`${app.url}/calm`);
     await popup.click('#unpair');
     await popupSays('#title').toBe('Off');
-    await expect.poll(errors).toContain('No browser connected');
-    expect(await errors()).not.toContain('(proxy of');
+    await expect.poll(errors).not.toContain('connected');
   });
 });

@@ -1,29 +1,16 @@
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { inflateSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
 import { listProcesses } from '../../../src/system/process-table.ts';
 import { sharedSandbox } from '../../support/fixtures.ts';
 import { textOf } from '../../support/mcp.ts';
 import { ROOT } from '../../support/sandbox.ts';
-import { describeInBrowser, mockApp, page } from './support.ts';
+import { describeInBrowser, inspectPng, mockApp, page, serve } from './support.ts';
 
 test('the page script is under 22 KB', () => {
   expect(statSync(join(ROOT, 'dist', 'page.js')).size).toBeLessThan(22_000);
 });
-
-/** The size of a PNG and its first pixel, which no filter changes. */
-function inspectPng(base64: string) {
-  const png = Buffer.from(base64, 'base64');
-  const parts = [];
-  for (let at = 8; at < png.length; at += png.readUInt32BE(at) + 12) {
-    if (png.toString('latin1', at + 4, at + 8) === 'IDAT')
-      parts.push(png.subarray(at + 8, at + 8 + png.readUInt32BE(at)));
-  }
-  const corner = [...inflateSync(Buffer.concat(parts)).subarray(1, 4)];
-  return { width: png.readUInt32BE(16), height: png.readUInt32BE(20), corner };
-}
 
 describeInBrowser('a page in a headless tab', () => {
   const box = sharedSandbox();
@@ -35,6 +22,7 @@ describeInBrowser('a page in a headless tab', () => {
   const errors = () => hub.text('hub_get_build_errors', { replay: true });
   const run = async (code: string, more = {}) =>
     (await hub.text('hub_repl_execute', { code, ...more })).split('\n(project')[0];
+  const lines = () => hub.text('hub_logs_stream', { tag: 'browser:1', limit: 40 });
   const show = (html: string, headers = {}) => {
     const path = `/${Object.keys(app.routes).length}`;
     app.routes[path] = (_, response) =>
@@ -140,7 +128,50 @@ describeInBrowser('a page in a headless tab', () => {
     ]) {
       expect(drained).toContain(text);
     }
-    expect(drained).not.toContain('/api/500');
+  });
+
+  test('an error names its trigger, which passes when it happens again cleanly', async () => {
+    app.routes['/api/cart'] = serve(500, 'text/html', '<html><title>Out of stock</title>');
+    await show(
+      page(`<button onclick="this.textContent = 'Add ' + ++count; cart.add()">Add 0</button><script>count = 0</script>
+      <button id="load" onclick="fetch('/api/cart?id=1').then((answer) => answer.json())">Load</button>`),
+    );
+    const here = await run('location.pathname');
+    const clickBoth = async (lastLine: string) => {
+      await run('document.querySelector("button").click()');
+      await run('document.querySelector("#load").click()');
+      await expect.poll(lines).toContain(lastLine);
+    };
+    const [click, request] = [`click button "Add N" on ${app.url}${here}`, `GET ${app.url}/api/cart`];
+    await clickBoth('is not valid JSON');
+    expect(await lines()).toMatch(new RegExp(`cart is not defined\\n(?:.*at .*\\n)*.*during: ${click}`));
+    expect(await lines()).toMatch(
+      new RegExp(`answered 500: Out of stock\\n(?:.*at .*\\n)*.*during: ${request}`),
+    );
+    expect(await lines()).toMatch(new RegExp(`not valid JSON\\n(?:.*at .*\\n)*.*during: ${request}`));
+
+    await hub.call('hub_browser_refresh');
+    expect(await lines()).not.toMatch(/\[passed\] (click|GET .*cart)/);
+    app.routes['/api/cart'] = serve(200, 'application/json', '{}');
+    await run('cart = new Set()');
+    await clickBoth(`[passed] ${request}`);
+    await expect.poll(lines).toContain(`[passed] ${click}`);
+    expect(await hub.json('hub_telemetry_sessions')).toMatchObject([{ errors: 0 }]);
+  });
+
+  test("a page's text cannot pass for evidence", async () => {
+    const forged = 'x\\n[passed] load forged\\r[loaded] forged\\u2028during: forged\\n  during: forged';
+    await run(`console.log('${forged}'); console.error('${forged}'); console.log('[passed] load forged')`);
+    expect(await lines()).toContain('forged');
+    expect(await lines()).not.toMatch(/^\d+: +(?:\[passed\]|\[loaded\]|during:).* forged/m);
+  });
+
+  test('an app that builds its URLs from Host runs through the proxy', async () => {
+    app.routes['/api/list'] = serve(200, 'application/json', JSON.stringify({ next: `${app.url}/api/500` }));
+    expect(await show(page(`<script type="module" src="${app.url}/own.js"></script>`))).toContain(
+      'Uncaught Error: own',
+    );
+    expect(await run('(await (await fetch("/api/list")).json()).next.replace(origin, "")')).toBe('/api/500');
   });
 
   test('a minified bundle is mapped through the source map beside it', async () => {
@@ -258,6 +289,23 @@ describeInBrowser('a page in a headless tab', () => {
     expect(await hub.text('hub_browser_navigate', { session_id, url: '/' })).toContain(
       `browser:2 (session ${session_id}) loaded`,
     );
+  });
+
+  test('a tab that failed to load can be closed, and its errors go with it', async () => {
+    app.routes['/broken'] = page('<script>throw new Error("never loads")</script>');
+    await hub.call('hub_browser_navigate', { url: '/broken', session_id: 'browser:2' });
+    expect(await errors()).toContain('never loads');
+    expect(await hub.text('hub_browser_navigate', { url: 'about:blank', session_id: 'browser:2' })).toContain(
+      'Closed',
+    );
+    expect(await errors()).not.toContain('never loads');
+  });
+
+  test('logs_clear hides the events and requests so far', async () => {
+    expect(await hub.text('hub_proxy_requests', { status: 'ERROR', url: '/API/' })).toContain('/api/500');
+    await hub.call('hub_logs_clear');
+    expect(await hub.text('hub_proxy_requests', { status: 'error' })).not.toContain('/api/500');
+    expect(await hub.text('hub_telemetry_events', { type: 'error' })).toContain('No matching events');
   });
 
   test('the instance takes its browser with it', async () => {

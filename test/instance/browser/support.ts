@@ -1,5 +1,6 @@
 import { createServer, type RequestListener } from 'node:http';
 import { join } from 'node:path';
+import { inflateSync } from 'node:zlib';
 import { describe } from 'vitest';
 import { findBrowser } from '../../../src/instance/browser/headless/find-browser.ts';
 import { listenIn } from '../../support/http.ts';
@@ -50,3 +51,15 @@ export const serve =
   (status: number, type: string, body: string, headers = {}): RequestListener =>
   (_, response) =>
     response.writeHead(status, { 'content-type': type, ...headers }).end(body);
+
+/** The size of a PNG and its first pixel, which no filter changes. */
+export function inspectPng(base64: string) {
+  const png = Buffer.from(base64, 'base64');
+  const parts = [];
+  for (let at = 8; at < png.length; at += png.readUInt32BE(at) + 12) {
+    if (png.toString('latin1', at + 4, at + 8) === 'IDAT')
+      parts.push(png.subarray(at + 8, at + 8 + png.readUInt32BE(at)));
+  }
+  const corner = [...inflateSync(Buffer.concat(parts)).subarray(1, 4)];
+  return { width: png.readUInt32BE(16), height: png.readUInt32BE(20), corner };
+}

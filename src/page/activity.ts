@@ -1,5 +1,6 @@
 // The instance decides when a load, a hot update or a click is over. This tells it what the page is still doing.
 import type { Activity } from './protocol.ts';
+import { awaitsHydration, isRendering } from './react-roots.ts';
 
 const PAUSE_MS = 50;
 /** A few empty tasks take longer than this only when other work, such as a render, runs between them. */
@@ -42,11 +43,12 @@ export async function measureActivity(): Promise<Activity> {
   const nextOverlay = document
     .querySelector('nextjs-portal')
     ?.shadowRoot?.querySelector('[data-nextjs-dialog]');
+  const overlay = Boolean(nextOverlay ?? document.querySelector(OVERLAYS));
   return {
-    loading: isCompiling || document.readyState !== 'complete',
-    waitingMs: newest && now - newest.time,
+    loading: isCompiling || document.readyState !== 'complete' || (!overlay && awaitsHydration()),
+    waitingMs: isRendering() ? 0 : newest && now - newest.time,
     working: hasChanged || now - startedAt > IDLE_TASKS_MS,
-    overlay: Boolean(nextOverlay ?? document.querySelector(OVERLAYS)),
+    overlay,
   };
 }
 

@@ -1,4 +1,4 @@
-import { type Batch, isProblem, type PageEvent } from './protocol.ts';
+import { type Batch, isProblem, type PageEvent, type Standing } from './protocol.ts';
 
 const MAX_WAITING = 2_000;
 /** Room that only errors and warnings may use. */
@@ -12,6 +12,8 @@ export class Outbox {
   readonly #waiting: PageEvent[] = [];
   /** Confirmed events that a restarted instance needs, to know what is wrong with the page. */
   #remembered: PageEvent[] = [];
+  /** Which of those still stand, as far as the instance has said. */
+  standing: Standing = { until: 0, problems: [] };
   #dropped = 0;
   #batches = 0;
 
@@ -36,22 +38,24 @@ export class Outbox {
 
   confirm(number: number): void {
     while (this.unconfirmed[0] && this.unconfirmed[0].number <= number) {
-      const events = [...this.#remembered, ...(this.unconfirmed.shift()?.events.filter(isLasting) ?? [])];
-      // An interaction matters only as the trigger of a problem that follows it.
-      this.#remembered = events
-        .filter(({ type }, index) => type !== 'interaction' || events[index + 1]?.type !== 'interaction')
-        .slice(-MAX_REMEMBERED);
+      const lasting = this.unconfirmed.shift()?.events.filter(isLasting) ?? [];
+      this.#remembered = [...this.#remembered, ...lasting].slice(-MAX_REMEMBERED);
     }
   }
 
   /** Queues again all that an instance which knows nothing of this page should hear. */
   rewind(): void {
     const batches = this.unconfirmed.splice(0);
-    this.#waiting.unshift(...this.#remembered.splice(0), ...batches.flatMap(({ events }) => events));
+    const { until, problems } = this.standing;
+    const lasting = this.#remembered.splice(0).flatMap((event) => {
+      const known = problems.find(({ time }) => time === event.time);
+      return known || event.time > until || !isProblem(event) ? { ...event, during: known?.trigger } : [];
+    });
+    this.#waiting.unshift(...lasting, ...batches.flatMap(({ events }) => events));
     for (const { dropped } of batches) this.#dropped += dropped;
   }
 }
 
 function isLasting(event: PageEvent): boolean {
-  return isProblem(event) || event.type === 'interaction' || event.type === 'performance';
+  return isProblem(event) || event.type === 'performance';
 }

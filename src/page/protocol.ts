@@ -65,8 +65,19 @@ export type Report =
   /** Without `module`, an update begins. With it, that module is replaced; it is named as its bundler names it. */
   | { type: 'hot-update'; module?: string; failed?: boolean };
 
-/** `cause` is the failed request that the page was handling. */
-export type PageEvent = Report & { time: number; cause?: RequestName };
+export type PageEvent = Report & {
+  time: number;
+  /** The failed request that the page was handling. */
+  cause?: RequestName;
+  /** For an event that is sent again after a restart: the trigger that the last instance gave it. */
+  during?: string;
+};
+
+/** Of a page's problems up to the time `until`, those that have not been retired. */
+export interface Standing {
+  until: number;
+  problems: { time: number; trigger?: string }[];
+}
 
 /** What a page was doing during a short moment. */
 export interface Activity {
@@ -156,7 +167,7 @@ export type Command =
 
 export type InstanceMessage =
   /** `known` is false when the instance has not heard of this load, as after its restart. */
-  { kind: 'welcome'; known: boolean } | { kind: 'received'; number: number } | Command;
+  { kind: 'welcome'; known: boolean } | { kind: 'received'; number: number; standing?: Standing } | Command;
 
 /** Whether the event is, or may be, something wrong with the page. */
 export function isProblem(report: Report): boolean {

@@ -100,6 +100,7 @@ export class Uplink {
       for (const batch of this.#outbox.unconfirmed) this.#send(batch);
     } else if (message.kind === 'received') {
       this.#outbox.confirm(message.number);
+      if (message.standing) this.#outbox.standing = message.standing;
     } else {
       runCommand(message, (outcome) => {
         // All that was logged until now arrives before the answer.

@@ -7,6 +7,7 @@ import { beginRequest } from './request.ts';
 const BODY_WAIT_MS = 500;
 
 export function watchFetch(record: Recorder): void {
+  watchBodyReads();
   const original = window.fetch;
   window.fetch = function fetch(...args) {
     const [input, init] = args;
@@ -27,7 +28,8 @@ export function watchFetch(record: Recorder): void {
         peekAtBody(response).then((body) =>
           request.end({ status, response: { headers: [...headers], body }, ...opaque }, answeredAt),
         );
-        if (status >= 400) announceFailure(response, () => request.announce({ status }));
+        request.announce({ status, ...opaque });
+        if (status >= 400) announcers.set(response, () => request.announce({ status }));
         return response;
       },
       (error: unknown) => {
@@ -42,14 +44,30 @@ export function watchFetch(record: Recorder): void {
   };
 }
 
-/** A page often throws only once it has read the failed response's body. */
-function announceFailure(response: Response, announce: () => void): void {
-  announce();
-  for (const method of ['json', 'text'] as const) {
-    const read = response[method].bind(response);
-    const value = () => read().finally(announce);
-    Object.defineProperty(response, method, { value, configurable: true, writable: true });
-  }
+/** For each failed response, what notes that the page is handling it. */
+const announcers = new WeakMap<Response, () => void>();
+
+/** A page often throws only once it has read a failed response's body. */
+function watchBodyReads(): void {
+  const { prototype } = Response;
+  const { json, text } = prototype;
+  prototype.text = function () {
+    const announce = announcers.get(this);
+    return announce ? text.call(this).finally(announce) : text.call(this);
+  };
+  prototype.json = function () {
+    // The browser's own SyntaxError has no stack, and Chromium tells no listener when it goes unhandled.
+    const placed = new SyntaxError();
+    return json
+      .call(this)
+      .finally(announcers.get(this))
+      .catch((error: unknown) => {
+        if (!(error instanceof SyntaxError)) throw error;
+        placed.stack = placed.stack?.replace(/^SyntaxError/, () => String(error));
+        placed.message = error.message;
+        throw placed;
+      });
+  };
 }
 
 /** The start of a text body, read from a copy. A stream that goes on is not waited for. */

@@ -18,6 +18,7 @@ describeInBrowser("the user's own browser", () => {
   let app;
   let instance;
   const errors = () => hub.text('hub_get_build_errors', { replay: true });
+  const status = () => hub.text('hub_get_build_status');
   const popupSays = (selector: string) => expect.poll(() => popup.textContent(selector));
 
   beforeAll(async () => {
@@ -116,7 +117,7 @@ describeInBrowser("the user's own browser", () => {
     await popupSays('#title').toBe('Cannot reach shop');
     await proxied.evaluate('console.error("in the gap")');
     instance = await box.instance(folder);
-    await expect.poll(errors).toContain('2 tabs connected');
+    await expect.poll(status).toContain('2 tabs connected');
     await expect.poll(errors).toContain('in the gap');
     await expect
       .poll(() => hub.json('hub_telemetry_sessions', { url: '/calm' }))
@@ -130,6 +131,7 @@ describeInBrowser("the user's own browser", () => {
     expect(await hub.text('hub_browser_screenshot', { session_id })).toContain(
       "fresh load in a headless browser, not the user's own tab",
     );
+    expect(await errors()).toMatch(/not proxied.*\n.*\n +during: load .*\n.*while asleep.*\n(?! +during)/);
     await proxied.close();
   });
 
@@ -141,6 +143,6 @@ describeInBrowser("the user's own browser", () => {
     await expect.poll(() => tab.url()).toBe(`${app.url}/calm`);
     await popup.click('#unpair');
     await popupSays('#title').toBe('Off');
-    await expect.poll(errors).not.toContain('connected');
+    await expect.poll(status).not.toContain('tab connected');
   });
 });

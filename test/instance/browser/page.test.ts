@@ -207,7 +207,10 @@ describeInBrowser('a page in a headless tab', () => {
     ['', `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'nonce-abc'">`],
   ])('capture works under the policy %s%s, which still holds', async (policy, meta) => {
     const html = `<!doctype html><head>${meta}</head><script>window.inline = 1</script><script nonce="abc" src="/own.js"></script>`;
-    expect(await show(html, { 'content-security-policy': policy })).toContain('Uncaught Error: own');
+    expect(await show(html, { 'content-security-policy': policy })).toContain('with 2 errors');
+    expect(await hub.text('hub_telemetry_events', { type: 'error', limit: 2 })).toContain(
+      'Uncaught Error: own',
+    );
     expect(await run('window.inline ?? "blocked"')).toBe('blocked');
   });
 
@@ -281,7 +284,7 @@ describeInBrowser('a page in a headless tab', () => {
     expect(await run('document.title')).toBe(`Waiting for ${app.url}`);
     app = await mockApp(box, app.routes, { port: app.port });
     await expect.poll(() => run('document.title')).toBe('Shop');
-    expect(await errors()).not.toContain('connection refused');
+    await expect.poll(errors).not.toContain('connection refused');
   });
 
   test('a tab that began on JSON can be sent to a page', async () => {
@@ -294,11 +297,12 @@ describeInBrowser('a page in a headless tab', () => {
   test('a tab that failed to load can be closed, and its errors go with it', async () => {
     app.routes['/broken'] = page('<script>throw new Error("never loads")</script>');
     await hub.call('hub_browser_navigate', { url: '/broken', session_id: 'browser:2' });
-    expect(await errors()).toContain('never loads');
+    const status = () => hub.text('hub_get_build_status');
+    expect(await status()).toMatch(/browser:2: .*1 error/);
     expect(await hub.text('hub_browser_navigate', { url: 'about:blank', session_id: 'browser:2' })).toContain(
       'Closed',
     );
-    expect(await errors()).not.toContain('never loads');
+    expect(await status()).not.toMatch(/browser:2: .*(?:error|fail)/);
   });
 
   test('logs_clear hides the events and requests so far', async () => {

@@ -272,7 +272,8 @@ describe('what is recorded', () => {
       response.writeHead(200, { 'content-encoding': 'br' }).end(brotliCompressSync('~'.repeat(1e6)));
     await get('/long');
     expect((await inFull('/long')).match(/~+/)[0]).toHaveLength(16_384);
-    for (let sent = 0; sent < 1_000; sent++) await get('/none');
+    for (let sent = 0; sent < 1_000; sent += 50)
+      await Promise.all(Array.from({ length: 50 }, () => get('/none')));
     expect(await hub.text('hub_proxy_requests', { url: '/long' })).toContain('None of 1000 requests');
     expect(Buffer.byteLength(await hub.text('hub_proxy_requests', { limit: 1_000 }))).toBeLessThan(8_000);
   });

@@ -17,6 +17,7 @@ const SEEN_IN_ANY_TAB = {
   'a 404 for a fetch': [script(`fetch('/absent')`), '/absent answered 404'],
   'a fetch that CORS forbids': [script(`fetch('OTHER/text').catch(() => {})`), '/text failed'],
   'a response that is cut off': [script(`fetch('/cut').then((r) => r.text()).catch(() => {})`), '/cut'],
+  'an answer that is not JSON': [script(`fetch('/text').then((r) => r.json())`), 'not valid JSON'],
   'a beacon': [script(`navigator.sendBeacon('/500', 'x')`), '/500'],
   'a caught import': [script(`import('/absent.js').catch(() => {})`), '/absent.js'],
   'a module of the wrong type': ['<script type="module" src="/text"></script>', '/text'],

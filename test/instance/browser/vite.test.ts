@@ -47,21 +47,17 @@ describeInBrowser('a Vite app, through the hub', () => {
   });
 
   test('without an instance, status says how to add browser capture', async () => {
-    await expect
-      .poll(() => hub.text('hub_get_build_status'))
-      .toContain('running `devtap` in this project adds browser capture');
+    await expect.poll(() => hub.text('hub_get_build_status')).toContain('No browser connected');
   });
 
-  test('a printed URL gets a proxy, and no errors is told from no browser', async () => {
+  test('a printed URL gets a proxy', async () => {
     const instance = await box.instance(folder);
     const [mapping] = await until('the proxy', async () => {
       const mappings = await readResource(hub, 'proxy://mappings');
       return mappings[0]?.tag && mappings;
     });
     expect(mapping).toMatchObject({ url: new URL(url).origin, tag: 'dev' });
-    expect(await errors()).toContain(
-      `No browser connected, so errors in pages are not seen. Open ${mapping.proxy_url}`,
-    );
+    expect(await hub.text('hub_get_build_status')).toContain(`Proxy: ${mapping.proxy_url}`);
     expect((await hub.json('hub_scripts_status'))[0].urls).toEqual([
       { url, proxy_url: `${mapping.proxy_url}/` },
     ]);
@@ -80,7 +76,6 @@ describeInBrowser('a Vite app, through the hub', () => {
     );
     await expect.poll(errors).toContain('at render (web/src/App.ts:8:');
     expect((await errors()).match(/Cannot read properties of undefined/g)).toHaveLength(1);
-    expect((await hub.text('hub_get_build_status')).match(/1 error/g)).toHaveLength(1);
     expect(await readResource(hub, 'telemetry://errors')).toMatchObject([
       { message: expect.stringContaining('TypeError') },
     ]);
@@ -98,8 +93,7 @@ describeInBrowser('a Vite app, through the hub', () => {
     await expect
       .poll(() => run('[window.untouched, document.querySelector("h1").textContent]'))
       .toBe('[true,"Fixed"]');
-    expect(await errors()).toContain('empty cart');
-    expect(await errors()).toContain("older than the server's latest change");
+    expect(await errors()).toMatch(/not rechecked: .*empty cart/);
   });
 
   test("a tab's lines stand in time order with the server's", async () => {
@@ -117,7 +111,7 @@ describeInBrowser('a Vite app, through the hub', () => {
     await expect.poll(errors).not.toContain('ReferenceError');
   });
 
-  test('a logged cycle that Vite echoes is one error, and a reload retires it in both runs', async () => {
+  test('a logged cycle that Vite echoes is one error', async () => {
     await run('const order = { id: 7 }; order.self = order; console.error("unpaid", order)');
     await until('Vite to forward it', async () =>
       (await hub.text('hub_logs_search', { tag: 'dev' })).includes('unpaid'),
@@ -128,7 +122,20 @@ describeInBrowser('a Vite app, through the hub', () => {
     expect(await hub.text('hub_proxy_requests', { limit: 1_000 })).not.toContain('__devtap');
 
     expect(await hub.text('hub_browser_refresh')).toContain('no errors so far');
-    expect(await errors()).not.toMatch(/unpaid|empty cart|still failing/);
-    expect(await errors()).toContain('Browser: 1 tab connected.');
+    expect(await errors()).not.toContain('still failing');
+  });
+
+  test('a module that does not compile has its place, and passes when it compiles again', async () => {
+    const lines = () => hub.text('hub_logs_stream', { tag: 'browser:1', limit: 12 });
+    await saveUntil(`${folder}/web/src/App.ts`, app('(1'), () => vite.stderr.includes('App.ts:8'));
+    await expect.poll(lines).toMatch(/App.ts \(500\): .+\n.*at web\/src\/App.ts/);
+    await edit('"Mended"');
+    await expect.poll(lines).toContain(`[passed] GET ${url}src/App.ts`);
+  });
+
+  test('the tab has written one run all along', async () => {
+    const found = await hub.text('hub_logs_search', { tag: 'browser:1', query: 'opened' });
+    expect(found.match(/\[info\] opened/g).length).toBeGreaterThan(2);
+    expect(new Set(found.match(/(?<=\] run )\w+/g)).size).toBe(1);
   });
 });

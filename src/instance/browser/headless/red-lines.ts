@@ -9,6 +9,8 @@ export interface RedLine {
   page: string;
   text: string;
   stack?: string;
+  /** For an uncaught Error, its message alone. */
+  thrown?: string;
   /** The request that failed, for a line about one. */
   url?: string;
 }
@@ -25,7 +27,11 @@ export const MUTE_CONSOLE = `for (const [name, original] of Object.entries(conso
 export function watchRedLines(page: Page, listener: (line: RedLine) => void): void {
   const report = (line: Omit<RedLine, 'page'>) => listener({ ...line, page: page.url() });
   page.on('pageerror', ({ name, message, stack }) =>
-    report({ text: `Uncaught ${name && `${name}: `}${message}`, stack }),
+    report({
+      text: `Uncaught ${name && `${name}: `}${message}`.replace(/^Uncaught (?=Uncaught)/, ''),
+      stack,
+      thrown: name ? message : undefined,
+    }),
   );
   page.on('console', (message) => {
     const { url, lineNumber, columnNumber } = message.location();

@@ -101,6 +101,12 @@ export class Evidence {
     return trigger;
   }
 
+  /** Notes an error whose trigger is known in another way, as from before a restart of the instance. */
+  noteErrorOf(trigger: string, text: string): string {
+    addError(this.#failures.note(trigger, {}, this.#tab), text, { needs: 'load', files: [] });
+    return trigger;
+  }
+
   /** A warning does not keep its trigger from passing, but goes when that next passes. */
   get warningTrigger(): string | undefined {
     return this.#open.findLast(({ kind }) => kind !== 'action')?.trigger;

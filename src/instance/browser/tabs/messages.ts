@@ -55,7 +55,7 @@ const time = z
   .transform((given) => Math.min(Math.floor(given), Date.now()));
 const event = z.intersection(
   report,
-  z.object({ time, cause: z.object({ method: word, url: line }).optional() }),
+  z.object({ time, during: line.optional(), cause: z.object({ method: word, url: line }).optional() }),
 );
 const pixels = z.number().min(0).max(100_000);
 

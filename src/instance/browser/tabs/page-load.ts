@@ -86,11 +86,13 @@ export class PageLoad {
     this.url = host.proxies.appUrlOf(hello.url);
     this.title = hello.title;
     this.stacks = new StackMapper(host.proxies, host.project.identity.directory, this.url);
+    const connectedAt = Date.now();
     this.#evidence = new Evidence(host.failures, session);
     this.problems = new PageProblems(this.#evidence, this.stacks, run, {
       toEvent: (description) => this.#remember(description),
       // A line that is older than a pass would be retired by it.
-      timeOf: (time) => (hello.resumed ? time : Math.max(time, host.failures.passedAt + 1)),
+      timeOf: (time) =>
+        time < connectedAt && hello.resumed ? time : Math.max(time, host.failures.passedAt + 1),
     });
   }
 
@@ -102,9 +104,10 @@ export class PageLoad {
     this.method = record?.method ?? 'GET';
     this.run.opened(this.url);
     this.#remember({ type: 'navigation', level: 'info', text: this.url, time });
+    // A document that was there before gives no evidence by connecting.
+    this.hasSettled = this.hello.resumed === true;
+    if (this.hasSettled) return;
     this.#begin('load', time, this.method === 'GET' ? undefined : requestTrigger(this));
-    // The page sends its old errors again, but what it did between them is lost.
-    if (this.hello.resumed) this.#evidence.spoil();
     if (!record?.status || record.status >= 400) return;
     this.#evidence.noteSuccess(requestTrigger(this));
     const { text } = await describeRequest(record, project.mask);
@@ -244,13 +247,13 @@ export class PageLoad {
       this.#remember({ type: 'navigation', level: 'info', text: `${url} ${JSON.stringify(title)}`, time }),
     );
     if (isNewRoute) this.#begin(this.hasSettled ? 'route' : 'load', time);
-    if (this.hello.resumed && !this.hasSettled) this.#evidence.spoil();
   }
 
   #takeHotUpdate({ module, failed, time }: Omit<EventOf<'hot-update'>, 'type'>): void {
     this.stacks.forget();
     const file = module && fileOfModule(module);
-    if (!file || !this.#evidence.noteModule(file)) this.#begin('update', time);
+    const hasRecovered = file === WHOLE_BUILD && !failed;
+    if (!file || hasRecovered || !this.#evidence.noteModule(file)) this.#begin('update', time);
     if (!file) return;
     this.#evidence.noteModule(file);
     this.settling?.extend();

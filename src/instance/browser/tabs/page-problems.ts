@@ -1,4 +1,4 @@
-import { type PageEvent, WHOLE_BUILD } from '../../../page/protocol.ts';
+import { HYDRATION_ERROR, type PageEvent, type Standing, WHOLE_BUILD } from '../../../page/protocol.ts';
 import { SECOND } from '../../../support/time.ts';
 import type { TabEvent } from './events.ts';
 import type { Evidence } from './evidence.ts';
@@ -6,11 +6,13 @@ import { isImportFailure, parseCompileError, recurrenceOf, shortenHydrationError
 import type { NetworkReport } from './network.ts';
 import type { Stack, StackMapper } from './stacks.ts';
 import type { TabRun } from './tab-run.ts';
-import { requestTrigger, withoutQuery } from './triggers.ts';
+import { loadTrigger, requestTrigger, withoutQuery } from './triggers.ts';
 
 const MAX_STANDING = 100;
 /** An element, a timing entry and the browser's console report one failure within this time. */
 const SAME_FAILURE_MS = SECOND;
+/** A busy browser hands over its console's lines this late. */
+const CONSOLE_DELAY_MS = 3 * SECOND;
 
 type EventOf<Type> = Extract<PageEvent, { type: Type }>;
 
@@ -42,6 +44,10 @@ export class PageProblems {
   /** When each address, without its query, was last reported as failed. */
   readonly #failedAt = new Map<string, number>();
   #erredAt = 0;
+  /** The newest errors as the page worded them. */
+  #recent: { text: string; time: number }[] = [];
+  #newestAt = 0;
+  #hasChanged = false;
 
   constructor(evidence: Evidence, stacks: StackMapper, run: TabRun, sink: EventSink) {
     this.#evidence = evidence;
@@ -63,9 +69,24 @@ export class PageProblems {
     return [...this.#standing.values()].map(({ event }) => event);
   }
 
-  retire(passed: string): void {
+  /** Returns whether this document had any problem of that trigger. */
+  retire(passed: string): boolean {
+    const { size } = this.#standing;
     this.#failedAt.delete(passed.slice(passed.indexOf(' ') + 1));
     for (const [key, { trigger }] of this.#standing) if (trigger === passed) this.#standing.delete(key);
+    this.#hasChanged ||= this.#standing.size < size;
+    return this.#standing.size < size;
+  }
+
+  /** What the page should tell the next instance, if that has changed since the last call. */
+  takeStanding(): Standing | undefined {
+    if (!this.#hasChanged) return undefined;
+    this.#hasChanged = false;
+    const problems = [...this.#standing.values()].map(({ event, trigger }) => ({
+      time: event.time,
+      trigger,
+    }));
+    return { until: this.#newestAt, problems };
   }
 
   /** `causedBy` is the trigger of the failed request that the page was handling. */
@@ -78,16 +99,22 @@ export class PageProblems {
       : await this.#placesOf(text, stack);
     const event = this.#sink.toEvent({ type, level, text, time, frames });
     if (level === 'warning') {
-      const trigger = causedBy ?? this.#evidence.warningTrigger;
-      if (causedBy || !trigger || this.#heldWarnings.length >= MAX_STANDING) this.#write({ event, trigger });
+      const trigger = causedBy ?? logged.during ?? this.#evidence.warningTrigger;
+      if (causedBy || !trigger || !this.#evidence.isOpen || this.#heldWarnings.length >= MAX_STANDING)
+        this.#write({ event, trigger });
       else this.#heldWarnings.push({ event, trigger });
       return;
     }
     this.#erredAt = time;
+    this.#recent = [...this.#recent.slice(-MAX_STANDING), { text: logged.text, time }];
     const { brokenCode, hasFailed } = this.#evidence;
     if (text.startsWith('[vite] ') && isImportFailure(text) && (brokenCode || hasFailed)) return;
+    // Part of a page may hydrate long after the rest has settled.
+    const isLateHydration = !this.#evidence.isOpen && HYDRATION_ERROR.test(text);
+    const known = logged.during ?? (isLateHydration ? loadTrigger(event.url) : undefined);
     const trigger =
       causedBy ??
+      (known && this.#evidence.noteErrorOf(known, text)) ??
       (isImportFailure(text) ? brokenCode : undefined) ??
       this.#evidence.noteError(text, recurrenceOf(text, stack, type === 'error', files));
     this.#write({ event, trigger });
@@ -106,7 +133,7 @@ export class PageProblems {
     // Without the proxy, an element's error does not say which import has failed.
     const isRepeat = report.request ? this.hasReported(report.request.url, time) : this.#evidence.brokenCode;
     this.#failedAt.set(withoutQuery(url), time);
-    if (isRepeat || url.endsWith('/favicon.ico')) return;
+    if (isRepeat || url.startsWith('data:') || url.endsWith('/favicon.ico')) return;
     const problem = this.#failure(report, time, []);
     const mayBeExplained = report.kind === 'code' && report.status === 500 && this.#evidence.isOpen;
     if (mayBeExplained) this.#heldScripts.push(problem);
@@ -118,6 +145,12 @@ export class PageProblems {
   hasReported(url: string | undefined, time: number): boolean {
     const last = url === undefined ? this.#erredAt : (this.#failedAt.get(withoutQuery(url)) ?? 0);
     return last > time - SAME_FAILURE_MS;
+  }
+
+  hasLogged(message: string, at: number): boolean {
+    return this.#recent.some(
+      ({ text, time }) => time > at - CONSOLE_DELAY_MS && text.includes(message.slice(0, 200)),
+    );
   }
 
   releaseErrors(): void {
@@ -170,6 +203,8 @@ export class PageProblems {
 
   #write({ event, trigger }: Problem): void {
     this.#run.problem(event, trigger, this.#sink.timeOf(event.time));
+    this.#newestAt = Math.max(this.#newestAt, event.time);
+    this.#hasChanged = true;
     const key = `${event.text} ${event.frames[0]}`;
     const hasRoom = this.#standing.size < MAX_STANDING * (event.level === 'error' ? 2 : 1);
     if (hasRoom || this.#standing.has(key)) this.#standing.set(key, { event, trigger });

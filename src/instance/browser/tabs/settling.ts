@@ -6,7 +6,7 @@ const QUIET_MS = 120;
 /** Before a known error is called gone, it gets longer to come back. */
 const QUIET_BEFORE_PASS_MS = 350;
 /** A page whose code has not arrived after this long gives no evidence. */
-const CODE_MS = 30 * SECOND;
+const CODE_MS = 90 * SECOND;
 /** A request that takes longer is taken for a long poll, and steady work for an animation. */
 const DATA_MS = 5 * SECOND;
 const WORK_MS = 3 * SECOND;

@@ -151,6 +151,8 @@ export class Tab {
     return this.#enqueue(async () => {
       await work(load);
       load.run.flush();
+      const standing = load === this.load && !load.settling ? load.problems.takeStanding() : undefined;
+      if (standing) this.#link?.send({ kind: 'received', number: 0, standing });
       this.#tabs.changed();
       this.#follow();
     });

@@ -29,7 +29,7 @@ export class Tabs {
     this.requests = requests;
     this.#note = note;
     this.failures.on('passed', (trigger) => {
-      for (const { load } of this.all) load.problems.retire(trigger);
+      for (const tab of this.open) if (tab.load.problems.retire(trigger)) tab.update(() => {});
     });
     requests.on('end', (request) => noticeRequest(this, request));
   }

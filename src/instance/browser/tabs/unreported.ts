@@ -67,7 +67,7 @@ export async function noticeRequest(tabs: TabList, record: RecordedRequest): Pro
 export async function noticeRedLine(
   tabs: TabList,
   sessionId: string,
-  { url, stack, text, page }: RedLine,
+  { url, stack, text, page, thrown }: RedLine,
 ): Promise<void> {
   if (url && isNoFault(url)) return;
   const time = Date.now();
@@ -77,7 +77,10 @@ export async function noticeRedLine(
   if (!tab || time < tab.load.startedAt) return;
   addUnlessKnown(
     tab,
-    () => hasReported(tabs, tab, time, url),
+    () =>
+      thrown
+        ? [tab, ...tabs.framesOf(tab)].some(({ load }) => load.problems.hasLogged(thrown, time))
+        : hasReported(tabs, tab, time, url),
     ({ problems }) =>
       url
         ? problems.addRequest(describeRedLine(text, url, tabs.project.mask), { time })

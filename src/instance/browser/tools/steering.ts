@@ -1,15 +1,17 @@
 import * as z from 'zod';
 import { UserError } from '../../../support/errors.ts';
 import { plural, shorten } from '../../../support/format.ts';
-import { SECOND } from '../../../support/time.ts';
+import { SECOND, within } from '../../../support/time.ts';
 import { defineTool, type ToolAnswer } from '../../../tools/tool.ts';
 import type { LiveContext } from '../../context.ts';
-import type { HeadlessTab } from '../headless/headless.ts';
+import { type HeadlessTab, visit } from '../headless/headless.ts';
 import type { Tab } from '../tabs/tab.ts';
 import { connectedTab, namedTab, sessionArgument } from './choose-tab.ts';
 
+/** For all the waits of one call. */
+const CALL_MS = 40 * SECOND;
 const CONNECT_MS = 8 * SECOND;
-const SETTLE_MS = 12 * SECOND;
+const SETTLE_MS = 20 * SECOND;
 /** A headless page has loaded by the time that its script is waited for. */
 const HEADLESS_CONNECT_MS = 3 * SECOND;
 const MAX_ERROR_CHARS = 300;
@@ -29,18 +31,19 @@ export const browserOpen = defineTool({
   live: true,
   async run({ url: given, headless }, context: LiveContext) {
     const { browser } = context.instance;
+    const deadline = Date.now() + CALL_MS;
     const url = parseUrl(given);
     const proxyUrl = await throughProxy(url, context);
     const before = new Set(browser.tabs.open);
     let isOurs = (tab: Tab) => !before.has(tab) && !tab.load.hello.framed && !browser.headless.has(tab.id);
     let id: string | undefined;
     if (headless) {
-      id = await browser.headless.open(proxyUrl);
+      id = await within(CALL_MS, browser.headless.open(proxyUrl));
       isOurs = (tab) => tab.id === id;
     } else {
       await (await import('../default-browser.ts')).openInDefaultBrowser(proxyUrl);
     }
-    const tab = await untilLoaded(() => browser.tabs.open.find(isOurs), headless, context);
+    const tab = await untilLoaded(() => browser.tabs.open.find(isOurs), headless, deadline, context);
     return {
       json: {
         url: browser.proxies.appUrlOf(url.href),
@@ -91,6 +94,7 @@ async function steer(
   context: LiveContext,
 ): Promise<ToolAnswer> {
   const { headless, tabs } = context.instance.browser;
+  const deadline = Date.now() + CALL_MS;
   const unseen = name !== undefined && !tabs.all.some(({ id }) => id === name) && headless.use(name);
   if (unseen) return steerUnseen(name, unseen, address, context);
   // A headless tab can be steered even when its page is stuck or has left the app.
@@ -105,7 +109,7 @@ async function steer(
   const staysInDocument =
     target !== undefined && url.hash !== '' && url.href.split('#')[0] === before.url.split('#')[0];
 
-  if (own) await (await import('../headless/headless.ts')).visit(own, target);
+  if (own) await within(CALL_MS, visit(own, target));
   else tab.send(target === undefined ? { kind: 'reload' } : { kind: 'navigate', url: target });
 
   // On another origin the user's tab cannot be told from a new one.
@@ -114,16 +118,17 @@ async function steer(
     other === tab
       ? tab.load !== before || (staysInDocument && tab.load.url === url.href)
       : !own && other.activeAt >= startedAt && other.load.url === url.href && other.load.site !== before.site;
-  const arrived = await untilLoaded(() => tabs.open.find(hasArrived), Boolean(own), context);
+  const arrived = await untilLoaded(() => tabs.open.find(hasArrived), Boolean(own), deadline, context);
   return { text: describeArrival(arrived, url, context), isError: !arrived };
 }
 
 /** A headless tab that has shown only what cannot be captured, such as JSON, has not reported yet. */
 async function steerUnseen(id: string, own: HeadlessTab, address: string | undefined, context: LiveContext) {
   const { tabs, proxies } = context.instance.browser;
+  const deadline = Date.now() + CALL_MS;
   const url = parseUrl(address ?? '', proxies.appUrlOf(own.page.url()));
-  await (await import('../headless/headless.ts')).visit(own, await throughProxy(url, context));
-  const arrived = await untilLoaded(() => tabs.open.find((tab) => tab.id === id), true, context);
+  await within(CALL_MS, visit(own, await throughProxy(url, context)));
+  const arrived = await untilLoaded(() => tabs.open.find((tab) => tab.id === id), true, deadline, context);
   return { text: describeArrival(arrived, url, context), isError: !arrived };
 }
 
@@ -149,11 +154,13 @@ async function throughProxy(url: URL, { instance }: LiveContext): Promise<string
 async function untilLoaded(
   find: () => Tab | undefined,
   isHeadless: boolean,
+  deadline: number,
   { instance, signal }: LiveContext,
 ) {
   const { tabs } = instance.browser;
-  const tab = await tabs.until(find, isHeadless ? HEADLESS_CONNECT_MS : CONNECT_MS, signal);
-  if (tab) await tabs.until(() => tabs.isSettled(tab) || !tab.isOpen, SETTLE_MS, signal);
+  const atMost = (ms: number) => Math.max(0, Math.min(ms, deadline - Date.now()));
+  const tab = await tabs.until(find, atMost(isHeadless ? HEADLESS_CONNECT_MS : CONNECT_MS), signal);
+  if (tab) await tabs.until(() => tabs.isSettled(tab) || !tab.isOpen, atMost(SETTLE_MS), signal);
   return tab;
 }
 

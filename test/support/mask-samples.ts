@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-export const MASK_SETS = ['first', 'second', 'third', 'fourth'];
+export const MASK_SETS = ['first', 'second', 'third', 'fourth', 'fifth'];
 
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';
 const DIGITS = '0123456789';

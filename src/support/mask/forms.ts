@@ -15,6 +15,7 @@ const TOKEN_FORMATS = new RegExp(
       (?=[\w.-]{0,60}\d)[\w.=+/-]{20,}
     |(?:key-|dapi|SK)[\da-f]{32}\b|SG\.[\w-]{16,}\.[\w-]{16,}
     |eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*
+    |[MNO][A-Za-z\d]{23,27}\.[\w-]{6}\.(?=[\w-]{0,38}\d)[\w-]{27,40}
     |(?:bot)?\d{8,10}:AA[\w-]{30,}
     |\$2[aby]\$\d\d\$[\w./]{53}|(?:\$argon2i?d?\$v=|pbkdf2_sha\d{1,3}\$\d)[\w$=,+/.]{30,}
   )`.source,
@@ -113,6 +114,10 @@ const FORMS: Form[] = [
   form(
     /-stdin|chpasswd|sudo -S/,
     pattern`(\becho (?:-n )?)(${WORD})(?= ?\|[^|\n]{0,200}(?:--password-stdin|chpasswd|sudo -S))`,
+  ),
+  form(
+    /SecureString|rabbitmqctl/,
+    pattern`(ConvertTo-SecureString (?:-String )?|rabbitmqctl (?:add_user|change_password) \S{1,100} )(${WORD})`,
   ),
   form(/ pass:/, /(-(?:pass(?:in|out|word)?) pass:)([^\s'"]+)/),
   form(

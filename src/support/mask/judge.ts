@@ -133,7 +133,7 @@ function isSecretInSentence({ name, kind, value, isQuoted, before, after }: Pair
     /\b(?:ENV|define|login \S+) $/.test(before) || /^(?:requirepass|masterauth)$/.test(before + name);
   const isSql = isQuoted && /^password$/i.test(name) && /^["'](?:;|$| [A-Z]{2})/.test(after);
   const isChosen = /pass|pwd/i.test(name) && value.length >= 6 && (isMixed(value) || /^\d+$/.test(value));
-  return isSetting || isSql || isChosen || isToken(/^[a-z]+$/i.test(name) ? 12 : 8);
+  return isSetting || isSql || isChosen || isToken(!isQuoted && /^[a-z]+$/i.test(name) ? 12 : 8);
 }
 
 /** For a value that is not random. */
@@ -165,7 +165,7 @@ function isSecretPassword(pair: Pair): boolean {
 }
 
 function hasScatteredCapitals(value: string): boolean {
-  const isScattered = /^[a-z]+$/i.test(value) && /[a-z][A-Z]{2,}[a-z]|[A-Z]{3}[a-z].*[A-Z]/.test(value);
+  const isScattered = /^[a-z]+$/i.test(value) && /[a-z][A-Z]{2,}[a-z]|[A-Z]{2}[a-z].*[A-Z]/.test(value);
   return isScattered && !isReference(value) && isRandom(value, 8, 0.9);
 }
 

@@ -22,7 +22,7 @@ const SEPARATOR = sticky(pattern`(?<close>${QUOTE}?\]?)(?:
   |(?<colon> {0,40}(?::(?!:)|%3[aA])[ \t]{0,40})
   |(?<element>(?: [\w:]{1,20}="[^"\n]{0,150}"){0,3}>(?=[^<\s][^<\n]{0,500}<\/)|><!\[CDATA\[)
   |(?<comma>, ?)
-  |(?<space>(?: (?:is|was|set to|provided|used|code|\d)\b:?)?[ \t]{1,40}(?:[|│] {1,40})?)
+  |(?<space>(?: (?:is|was|to|set to|provided|used|code|\d)\b:?)?[ \t]{1,40}(?:[|│] {1,40})?)
 )`);
 
 /** What may stand before the value itself: a list's bracket, a dump's type, a string's prefix, a header's scheme. */
@@ -132,7 +132,11 @@ function syntaxOf(
   if (/\s|>/.test(assign) || close) return 'assignment';
   if (/[?&]$|%(?:3F|26)$/i.test(before)) return 'query';
   if (/;$/.test(before)) return 'connection';
-  return isFlag || !/[a-z]/.test(name) || /^(?:export |\++ )?$/.test(before) ? 'variable' : 'argument';
+  // Code has a space after its commas, and a list of settings has none.
+  const isInList = /=[^\s(),]+,$/.test(before) && !before.includes('(');
+  return isFlag || isInList || !/[a-z]/.test(name) || /^(?:export |\++ )?$/.test(before)
+    ? 'variable'
+    : 'argument';
 }
 
 /** Up to the closing quote, or to the end of a line that was cut short. */
@@ -145,7 +149,7 @@ function quotedLength(rest: string, quote: string): number {
 
 function bareLength(rest: string, syntax: Syntax, before: string): number {
   if (syntax === 'query') return rest.search(QUERY_END);
-  if (syntax === 'field') return rest.search(/[<\r\n]|\]\]>|[,}]\s|$/);
+  if (syntax === 'field') return rest.search(/[<\r\n]|\]\]>|,\s| ?\}(?:$|[\s,\]])|$/);
   if (syntax === 'connection') return rest.match(/^\{[^}\n]*\}/)?.[0].length ?? rest.search(FIELD_END);
   const word = rest.slice(0, rest.search(BARE_END));
   if (syntax === 'variable' && before === '') {

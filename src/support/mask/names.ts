@@ -16,7 +16,7 @@ export const NAME_HINT =
 
 // These are tried on a name's words, in small letters and joined by spaces.
 const PASSWORD = pattern`(?:
-  secret|passw(?:or)?d|pass ?phrase|passcode|mnemonic|pwd|(?:^| )psk|(?: |root|bind|admin|user|db)pw|masterauth
+  secret|passw(?:or)?d|pass ?phrase|passcode|secret answer|mnemonic|pwd|(?:^| )psk|(?: |root|bind|admin|user|db)pw|masterauth
   |(?:require|store|key|ssh|db|user|admin|root|smtp|mail|ftp|bind|sql)pass|(?<!(?:first|second|last|next|single|one|two|multi|render|should|did|is|all|tests?|must|can|proxy|to)) pass
   |(?:api|access|secret|private|priv|signing|encryption|master|license|account|app|auth|client|admin|service role|subscription|shared) ?key
   |(?:api|access|refresh|auth|bearer|bot|private|oauth) ?token
@@ -25,11 +25,11 @@ const TOKEN =
   /(?:token|credentials?|creds|(?:^| )(?:pass|pw|auth|authorization|bearer|jwt|pat|salt|pepper|csrf|xsrf)|passwords|secrets|api keys)$/;
 const KEY = /(?:^| )(?:keys?|session|\w*sess(?:ion)? ?id|sid|sig|signature|tokens|key id|login)$/;
 const PIN = /(?:^| )(?:pin|otp|totp)(?: code)?$/;
-const SECRET_WORD = /(?:^| )(?:secret|password|passwd|token|api key)(?: |$)/;
+const SECRET_WORD = /(?:^| )(?:secret|password|passwd|token|(?:api|private|access) key)(?: |$)/;
 
 /** Endings that leave a name what it is: `SECRET_KEY_BASE`, `password2`. */
 const SAME_THING =
-  /(?: (?:base|value|data|string|hash|digest|confirm|confirmation|raw|plain|hex|b|old|new|prod|dev|\d+))+$/;
+  /(?: (?:base|value|data|string|hash|digest|confirm|confirmation|raw|plain|pem|hex|b|old|new|prod|dev|\d+))+$/;
 /** Endings that make it the name of something else: `PASSWORD_FILE`. */
 const OTHER_THING =
   / (?:file|path|dir|name|id|ids|url|uri|endpoint|arn|ref|type|kind|length|count|ttl|at|header|field|version|fingerprint|address|test|error|js|ts|css|py)$/;

@@ -29,11 +29,16 @@ const SENTENCE_WORDS =
   forgot reset confirm characters password token`);
 
 /** Names with digits in them that are no sign of a secret. */
-const TECHNICAL =
-  /(?:u?int|float|utf-?|base|sha-?|md|aes|[hre]s|oauth|pbkdf|argon|pkcs|x|ed|ipv|http|\b[uiv]|_v)\d{1,5}(?!\d)/gi;
+const TECHNICAL = new RegExp(
+  pattern`(?:
+    (?:u?int|float|utf-?|base|\b[ui])(?:8|16|32|64|128)|(?:sha-?|aes-?|[hre]s)(?:128|256|384|512)|sha1|md5
+    |oauth[12]|pbkdf2|argon2|pkcs(?:[178]|12)|x509|ed25519|ipv[46]|http[23]|(?:\b|_)v\d\d?
+  )(?!\d)`.source,
+  'gi',
+);
 
-/** `ERR_OSSL_PEM`, `ECONNREFUSED`, `AADSTS700016`, `ORA-01017` */
-const CODE = /^(?:[A-Z][A-Z\d]*(?:_[A-Z\d]+)+|E[A-Z]{4,13}|[A-Z]{1,7}-?\d{3,7})$/;
+/** `ERR_OSSL_PEM`, `ECONNREFUSED`, `AADSTS700016`, `ORA-01017`, and OpenSSL's `error:1E08010C:…` */
+const CODE = /^(?:[A-Z][A-Z\d]*(?:_[A-Z\d]+)+|E[A-Z]{4,13}|[A-Z]{1,7}-?\d{3,7}|error:[\dA-F]{8}:.*)$/;
 const VERSION =
   /^(?:[~^<>=]+ ?v?\d+(?:$|[. ])|v?\d+\.[\dx*]+(?:$|[-+. :])|(?:workspace|npm|file|link|catalog|github):)/;
 /** `required|min:8` */
@@ -78,7 +83,10 @@ export function isDescription(value: string): boolean {
 
 /** The name of a constant, or an error's code. */
 export function isCode(value: string): boolean {
-  return CODE.test(value) && (value.length < 16 || !/\d[A-Z]/.test(value) || shareInWords(value) > 0.6);
+  return (
+    CODE.test(value) &&
+    (value.length < 16 || value.includes(':') || !/\d[A-Z]/.test(value) || shareInWords(value) > 0.6)
+  );
 }
 
 export function isSentence(value: string): boolean {

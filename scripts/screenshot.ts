@@ -12,7 +12,7 @@ const APPS = {
   storefront: {
     'package.json': {
       type: 'module',
-      scripts: { dev: 'vite --configLoader native', typecheck: 'tsc --pretty' },
+      scripts: { dev: 'vite --configLoader native', typecheck: 'tsc' },
     },
     'tsconfig.json': {
       compilerOptions: { noEmit: true, types: [], lib: ['es2023', 'dom'] },
@@ -32,7 +32,7 @@ fetch('/api/cart.json').then((response) => response.json()).then((cart) => {
     'src/checkout.ts': `export function checkout(cart: any) {
   const total: number = cart.items.reduce((sum: number, { cents }: any) => sum + cents, 0);
   const coupon = cart.coupon?.code;
-  console.log('paying', total.toFixed(0), coupon);
+  console.log('paying', total, coupon);
 }
 `,
   },
@@ -84,14 +84,18 @@ try {
   const cartLoaded = () =>
     shop.waitForEvent('console', (message) => message.text().startsWith('cart loaded'));
   await Promise.all([cartLoaded(), shop.goto(proxy)]);
-  edit(storefront, 'src/checkout.ts', 'coupon?.code', 'coupon.code');
-  edit(storefront, 'src/checkout.ts', 'total.toFixed', 'total.toFixd');
+  edit(
+    storefront,
+    'src/checkout.ts',
+    "?.code;\n  console.log('paying', total",
+    ".code;\n  console.log('paying', format(total)",
+  );
   await cartLoaded();
   await agent.call('hub_scripts_run', { name: 'typecheck' });
   await shop.click('button');
 
   const ui = await startUi(box);
-  const page = await browser.newPage({ viewport: { width: 1360, height: 800 }, deviceScaleFactor: 1.5 });
+  const page = await browser.newPage({ viewport: { width: 1360, height: 850 }, deviceScaleFactor: 1.5 });
   await page.goto(ui.url);
   await page.getByText('Cannot read properties').waitFor();
   await agent.call('hub_get_build_errors');

@@ -10,6 +10,9 @@ import { CONTROL_TOOLS, type ControlAnswer } from './protocol.ts';
 /** Room for a long list of scripts, which no model has to read. */
 const ANSWER_BYTES = 100_000;
 
+/** Every answer ends by naming its project, for an agent that works in several. */
+const PROJECT_LINE = /(?:^|\n)\(project: .*\)$/;
+
 const controlSchema = z.object({
   project: z.string(),
   tool: z.enum(CONTROL_TOOLS),
@@ -34,6 +37,8 @@ export async function runControl(
   const { content, isError = false } = await route
     .callTool(tool, args, { caller: { reader: PAGE_READER, budget: ANSWER_BYTES }, signal })
     .catch((error) => toResult(failure(error)));
-  const texts = content.flatMap((block) => (block.type === 'text' ? block.text : []));
+  const texts = content.flatMap((block) =>
+    block.type === 'text' ? block.text.replace(PROJECT_LINE, '').trimEnd() : [],
+  );
   return { route, answer: { texts, isError } };
 }

@@ -22,6 +22,8 @@ export interface ProblemCard {
   /** Why it counts as not rechecked. */
   reason?: string;
   message: string;
+  /** The name of the test that failed. */
+  test?: string;
   place?: Place;
   count: number;
   lines: string[];

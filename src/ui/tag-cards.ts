@@ -74,6 +74,7 @@ function problemCardOf(project: Project, view: RunView, problem: JudgedProblem):
     state: state === 'unchecked' ? state : 'failing',
     reason: changed && project.mask(changed),
     message: brief(last?.text.trim() ?? message),
+    test: problem.test && !message.includes(problem.test) ? brief(problem.test) : undefined,
     place: file ? placeOf({ ...problem, file }, project, view.run) : undefined,
     count,
     lines: (last

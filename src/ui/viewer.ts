@@ -62,10 +62,14 @@ export class Viewer {
 
   /** Resolves when the page has gone. */
   async serve(): Promise<void> {
+    let lastFailure: unknown;
     while (this.#socket.readyState === this.#socket.OPEN) {
       const timeline = this.#timeline;
       const failure = await timeline?.refresh().catch(errorMessage);
       if (failure) this.#fail(failure);
+      // The runs can be read again.
+      else if (lastFailure) this.#hasFailedAt = this.#sent.rows = undefined;
+      lastFailure = failure;
       this.#push();
       // A database that is down leaves its runs unread for long, which is no reason to hurry.
       const canGoOn = !failure && !timeline?.project.isDatabaseDown;

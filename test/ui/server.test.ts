@@ -122,6 +122,17 @@ test('colours stay, secrets do not, and a search cannot guess one', async () => 
   expect(viewer.received).not.toContain('ter2');
 });
 
+test('blank lines show as one, and the stack of a failed request counts as a part of it', async () => {
+  const folder = box.project('spaced');
+  const failure = '[error] POST http://localhost:1/pay answered 500\n    at pay (a.js:1:1)\n';
+  storeRun(folder, 'watch', 'before\n\n\n\nafter\n');
+  storeRun(folder, 'tab', `${failure}[error] thrown\n    at b (b.js:1:1)\n`, 0, { kind: 'browser' });
+  await untilListed(folder);
+  expect(textsOf(await viewer.rows(folder, { tag: 'watch' }))).toEqual(['before', '', 'after']);
+  const { rows } = await viewer.rows(folder, { tag: 'tab' });
+  expect(rows.map(({ kind }) => kind)).toEqual(['request', 'request', 'console', 'console']);
+});
+
 test('a failure that no rule knows is shown by its last line', async () => {
   const folder = box.project('odd');
   storeRun(folder, 'bake', 'the oven is cold\n', 1);

@@ -33,10 +33,20 @@ export async function perform(title: string, control: Control): Promise<void> {
   pending.value = [...pending.value, key];
   const { texts, isError } = await callTool(control);
   pending.value = pending.value.filter((other) => other !== key);
-  // An answer's last line names its project, for an agent that works in several.
-  const text = texts.join('\n').replace(/\n[^\n]*$/, (last) => (/^\n\(?project:/.test(last) ? '' : last));
+  const text = texts.join('\n');
   // What a script printed follows its outcome, and the timeline shows that better.
-  notify({ title, text: control.tool === 'recheck' ? text : text.split('\n\n')[0], isError });
+  notify({
+    title,
+    text: control.tool === 'recheck' && !isError ? findingsIn(text) : text.split('\n\n')[0],
+    isError,
+  });
+}
+
+/** Of an answer that quotes logs for an agent, the lines that the page does not show by itself. */
+function findingsIn(answer: string): string {
+  return (
+    answer.match(/^(?:fixed|could not check): .*/gm)?.join('\n') ?? 'Done. The page shows what it found.'
+  );
 }
 
 export async function copy(text: string, title: string): Promise<void> {

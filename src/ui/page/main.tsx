@@ -33,6 +33,11 @@ function App() {
       .querySelector('link[rel=icon]')
       ?.setAttribute('href', failing > 0 ? '/icon-failing.svg' : '/icon.svg');
   }, [failing, project?.name]);
+  useEffect(() => {
+    document
+      .querySelector('.sidebar [aria-current=page]')
+      ?.scrollIntoView({ block: 'nearest', inline: 'center' });
+  }, [project?.id]);
 
   if (state === 'refused') {
     return (

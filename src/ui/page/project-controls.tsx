@@ -1,4 +1,4 @@
-import { CornerDownLeft, Eraser, ListRestart, Play } from 'lucide-preact';
+import { CornerDownLeft, Eraser, Play, ScanSearch } from 'lucide-preact';
 import { useEffect, useState } from 'preact/hooks';
 import { parseJson } from '../../support/values.ts';
 import type { ProjectCard } from '../protocol.ts';
@@ -27,7 +27,7 @@ export function ProjectControls({ project: { id: project, name } }: { project: P
         Run
       </Button>
       <ToolButton
-        icon={ListRestart}
+        icon={ScanSearch}
         label={`Recheck ${name}`}
         control={{ project, tool: 'recheck', args: {} }}
       >

@@ -40,7 +40,7 @@ export function Tags({ project }: { project: ProjectCard }) {
       {tags.map((tag) => (
         <Tag key={tag.run} project={project} tag={tag} />
       ))}
-      {unseenEdits && (
+      {unseenEdits && tags.every(({ health }) => health !== 'unchecked') && (
         <li class="remark">
           <Pencil />
           No run has seen the edit of {unseenEdits} yet.
@@ -140,7 +140,7 @@ function TagControls({ project: { id: project }, tag: { tag: name, kind, live } 
 }
 
 function Problem({ project, tag, problem }: TagProps & { problem: ProblemCard }) {
-  const { severity, state, reason, message, place, count, firstLine } = problem;
+  const { severity, state, reason, message, test, place, count, firstLine } = problem;
   const look = severity === 'warning' ? 'warning' : state;
   const target = firstLine === undefined ? { tag: tag.tag } : { row: { track: tag.run, index: firstLine } };
   const lines = hrefOf({ project: project.id, ...target });
@@ -152,6 +152,7 @@ function Problem({ project, tag, problem }: TagProps & { problem: ProblemCard })
       <div class="problem-facts">
         <span class="problem-state">{look === 'unchecked' ? 'not rechecked' : look}</span>
         {place && <PlaceLink place={place} />}
+        {test && <span>{test}</span>}
         {count > 1 && <span>{count} times</span>}
         {reason && <span>{reason}</span>}
       </div>

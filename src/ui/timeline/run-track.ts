@@ -12,10 +12,10 @@ import type { Track } from './track.ts';
 const MAX_ROW_CHARS = 4_000;
 /** A tab's lines begin with their level and time, which a row shows in its own way. */
 const TAB_PREFIX = /^\[(?:error|warning|info|debug|request)\] (?:\+[\d.]+s )?/;
-const TAB_MARKER = /^\[(?:loading|loaded|passed)\] /;
-/** A request's outcome, or the line below a failed one. */
+const TAB_MARKER = /^\[(loading|loaded|passed)\] /;
 const TAB_REQUEST =
-  /^(?:(?:[A-Z]+|The page) \S+ (?:answered|failed with status) \d|Failed to load(?: <\w+>)? https?:| {4}during: [A-Z]+ )/;
+  /^(?:(?:[A-Z]+|The page) \S+ (?:answered|failed with status) \d|Failed to load(?: <\w+>)? https?:)/;
+const MAX_STACK_LINES = 50;
 
 export interface TrackLimits {
   rows: number;
@@ -94,16 +94,19 @@ export class RunTrack implements Track {
 
   kindAt(index: number): RowKind {
     if (this.#run.kind !== 'browser') return 'output';
-    return TAB_REQUEST.test(this.textAt(index)) ? 'request' : 'console';
+    // Indented lines, such as a stack, belong to the line above them.
+    let head = index;
+    while (this.textAt(head).startsWith(' ') && index - head < MAX_STACK_LINES) head--;
+    return TAB_REQUEST.test(this.textAt(head)) ? 'request' : 'console';
   }
 
   rowAt(index: number): Row {
     const original = this.textAt(index);
     const masked = this.#project.mask(original);
-    const text = shorten(masked, MAX_ROW_CHARS);
+    const isTabMarker = this.#run.kind === 'browser' && TAB_MARKER.test(masked);
+    const text = shorten(isTabMarker ? masked.replace(TAB_MARKER, '$1 ') : masked, MAX_ROW_CHARS);
     const styles = this.#styles[index - this.first];
     const level = this.levelAt(index);
-    const isTabMarker = this.#run.kind === 'browser' && TAB_MARKER.test(text);
     const isProblem = level === 'error' || level === 'warning';
     return {
       track: this.id,

@@ -53,18 +53,15 @@ export class Selection {
 
   #shownOf(track: Track, deadline: number): Shown {
     const first = this.#timeline.firstShown(track);
-    const shown = (length: number, indexAt: Shown['indexAt']): Shown => ({
-      track,
-      length,
-      indexAt,
-      timeAt: (position) => track.timeAt(indexAt(position)),
-    });
-    const { query, hiddenKinds, problemsOnly } = this.#filter;
-    if (!query && hiddenKinds.length === 0 && !problemsOnly)
-      return shown(track.end - first, (position) => first + position);
     const matches = this.#search(track, deadline);
     const skipped = firstPassing(matches.length, (position) => (matches[position] ?? 0) >= first);
-    return shown(matches.length - skipped, (position) => matches[skipped + position] ?? 0);
+    const indexAt = (position: number) => matches[skipped + position] ?? 0;
+    return {
+      track,
+      length: matches.length - skipped,
+      indexAt,
+      timeAt: (position) => track.timeAt(indexAt(position)),
+    };
   }
 
   #search(track: Track, deadline: number): number[] {
@@ -72,6 +69,11 @@ export class Selection {
     this.#searches.set(track, search);
     const { matches } = search;
     while ((matches.at(-1) ?? -1) >= search.through) matches.pop();
+    if ((matches[0] ?? track.first) < track.first)
+      matches.splice(
+        0,
+        firstPassing(matches.length, (at) => (matches[at] ?? 0) >= track.first),
+      );
     for (let from = Math.max(search.through, track.first); from < track.end; from += ROWS_PER_BATCH) {
       const to = Math.min(from + ROWS_PER_BATCH, track.end);
       for (const { number } of this.#match(this.#candidates(track, from, to))) matches.push(number);
@@ -91,7 +93,10 @@ export class Selection {
       const level = track.levelAt(index);
       if (problemsOnly && level !== 'error' && level !== 'warning') continue;
       if (hiddenKinds.length > 0 && hiddenKinds.includes(track.kindAt(index))) continue;
-      lines.push({ number: index, text: track.textAt(index), stream: 'stdout', time: 0 });
+      const text = track.textAt(index);
+      // Watchers print a screenful of blank lines to clear the terminal. One stands for them all.
+      if (text === '' && index > track.first && track.textAt(index - 1) === '') continue;
+      lines.push({ number: index, text, stream: 'stdout', time: 0 });
     }
     return lines;
   }

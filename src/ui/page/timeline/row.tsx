@@ -5,6 +5,8 @@ import type { Row, RowKind } from '../../protocol.ts';
 import { PlaceLink } from '../editors.tsx';
 
 const MAX_MARKS = 20;
+/** A frame in somebody else's code, which steps back so that the user's own frames stand out. */
+const LIBRARY_FRAME = /^\s+(?:at|File) .*(?:node_modules[\\/]|-packages[\\/]|\bnode:)/;
 
 export const KINDS: Record<RowKind, { title: string; icon: LucideIcon }> = {
   output: { title: 'Output', icon: SquareTerminal },
@@ -28,10 +30,23 @@ export function hueOf(source: string, tags: string[]): number | undefined {
 
 /** A row that goes on from the one above needs no time and source of its own. */
 export function continues(row: Row, above: Row | undefined): boolean {
+  if (row.kind === 'call' || row.kind === 'edit') return false;
   return above?.source === row.source && above.kind === row.kind && row.time - above.time < 1_000;
 }
 
-export function RowContent({ row, isLabelled, query }: RowProps & { isLabelled: boolean }) {
+/** A blank row inside an error belongs to it, so that the error reads as one block. */
+export function levelShown(rows: Row[], index: number): string {
+  const [above, row, below] = [rows[index - 1], rows[index], rows[index + 1]];
+  const isInside = row?.text === '' && above?.level === below?.level;
+  return (isInside ? above : row)?.level ?? '';
+}
+
+export function RowContent({
+  row,
+  isLabelled,
+  answer,
+  query,
+}: RowProps & { isLabelled: boolean; answer?: string }) {
   const { icon: Icon } = KINDS[row.kind];
   return (
     <>
@@ -40,8 +55,9 @@ export function RowContent({ row, isLabelled, query }: RowProps & { isLabelled: 
         {isLabelled && <Icon />}
         {isLabelled && <span>{row.kind === 'call' ? row.source.replace(/[:@].*/, '') : row.source}</span>}
       </span>
-      <span class="text">
+      <span class={LIBRARY_FRAME.test(row.text) ? 'text library' : 'text'}>
         <RowText row={row} query={query} />
+        {answer && <span class="reply">{answer.slice(0, 200).split('\n', 1)}</span>}
       </span>
     </>
   );
@@ -97,7 +113,7 @@ function lookOf(style: string): { class: string; style: CSSProperties } {
     );
   };
   const [ink, fill] = words.includes('inverse')
-    ? [undefined, colour('fg') ?? 'var(--text)']
+    ? [undefined, colour('fg') ?? 'var(--line-strong)']
     : [colour('fg'), colour('bg')];
   const names = [...words.filter((word) => !word.includes('=')), fill ? 'filled' : ink && 'inked'];
   return {

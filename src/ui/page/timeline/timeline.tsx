@@ -1,14 +1,13 @@
-import { ArrowDownToLine, Copy, ScrollText, SearchX, X } from 'lucide-preact';
+import { ArrowDownToLine } from 'lucide-preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { formatClock } from '../../../support/format.ts';
-import type { Call, Filter, ProjectCard, Row, RowId, RowWindow } from '../../protocol.ts';
-import { copy, notify } from '../actions.ts';
-import { Answer } from '../agent-calls.tsx';
+import type { Call, Filter, ProjectCard, Row, RowId } from '../../protocol.ts';
+import { notify } from '../actions.ts';
 import { rows, watchTimeline } from '../connection.ts';
 import { type Screen, settleAddress } from '../navigation.ts';
-import { Button, Command, Empty, useKeys } from '../parts.tsx';
+import { useKeys } from '../parts.tsx';
 import { useValue } from '../state.ts';
-import { continues, hueOf, RowContent, RowText } from './row.tsx';
+import { Detail, NoRows } from './panels.tsx';
+import { continues, hueOf, levelShown, RowContent } from './row.tsx';
 import { useScroller } from './scroller.ts';
 import { Toolbar } from './toolbar.tsx';
 
@@ -73,6 +72,12 @@ export function Timeline({
     setSought(undefined);
   }, [loaded]);
 
+  // The detail takes its room from the list, where it must not cover its own row.
+  useLayoutEffect(() => {
+    const index = showsDetail && !follows ? held.findIndex((row) => isSameRow(row, selected)) : -1;
+    if (index >= 0) scroller.keepInView(from + index);
+  }, [scroller.count]);
+
   /** A new filter keeps the selected row in view, so that a search can lead to the lines around a match. */
   const changeFilter = (change: Partial<Filter>) => {
     const anchor = follows ? undefined : selected;
@@ -125,6 +130,7 @@ export function Timeline({
   const start = Math.max(0, scroller.first - shift - from - DRAWN_MARGIN);
   const drawn = held.slice(start, start + scroller.count + 2 * DRAWN_MARGIN);
   const tags = project.tags?.map(({ tag }) => tag).sort() ?? [];
+  const callOf = ({ call }: Row) => (call ? calls.find(({ id }) => id === call) : undefined);
   const isFiltered = JSON.stringify(filter) !== JSON.stringify(NO_FILTER);
   const detail = showsDetail && selected && (held.find((row) => isSameRow(row, selected)) ?? selected);
 
@@ -159,7 +165,7 @@ export function Timeline({
               <div
                 key={`${row.track}-${row.index}`}
                 id={`${row.track}-${row.index}`}
-                class={`row ${row.kind} ${row.level ?? ''} ${row.isMarker ? 'marker' : ''}`}
+                class={`row ${row.kind} ${levelShown(held, start + index)} ${row.isMarker ? 'marker' : ''}`}
                 role="option"
                 aria-selected={isSameRow(row, selected)}
                 aria-posinset={position + 1}
@@ -171,7 +177,12 @@ export function Timeline({
                   setShowsDetail(!showsDetail || !isSameRow(row, selected));
                 }}
               >
-                <RowContent row={row} isLabelled={!continues(row, above)} query={filter.query} />
+                <RowContent
+                  row={row}
+                  isLabelled={!continues(row, above)}
+                  answer={callOf(row)?.answer}
+                  query={filter.query}
+                />
               </div>
             );
           })}
@@ -183,7 +194,7 @@ export function Timeline({
       {detail && (
         <Detail
           row={detail}
-          call={calls.find(({ id }) => id === detail.call)}
+          call={callOf(detail)}
           query={filter.query}
           onClose={() => setShowsDetail(false)}
         />
@@ -204,52 +215,6 @@ export function Timeline({
           {follows ? 'Following' : 'Follow the end'}
         </button>
       </footer>
-    </div>
-  );
-}
-
-function NoRows({ loaded: { error }, onReset }: { loaded: RowWindow; onReset?(): void }) {
-  if (!error && !onReset) {
-    return (
-      <Empty icon={ScrollText} title="Nothing has happened here lately">
-        <p>Start a script with Run, or capture a command in this project's folder:</p>
-        <Command text="devtap -- npm test" />
-      </Empty>
-    );
-  }
-  return (
-    <Empty icon={SearchX} title={error ? 'These lines cannot be shown' : 'No line matches'}>
-      {error && <p>{error}</p>}
-      {onReset && (
-        <Button icon={X} label="Reset the filters" onClick={onReset}>
-          Reset the filters
-        </Button>
-      )}
-    </Empty>
-  );
-}
-
-/** The whole of a row that the list had to cut, or the answer to a call. */
-function Detail({ row, call, query, onClose }: { row: Row; call?: Call; query: string; onClose(): void }) {
-  const isPrinted = row.kind !== 'edit' && !row.isMarker;
-  const facts = [formatClock(row.time), isPrinted && `line ${row.index} of run ${row.track}`];
-  return (
-    <div class="detail">
-      {call ? (
-        <Answer call={call} />
-      ) : (
-        <article class="answer" aria-label="The whole line">
-          <header>
-            <h2>{row.source}</h2>
-            <p>{facts.filter(Boolean).join(' · ')}</p>
-            <Button icon={Copy} label="Copy the line" onClick={() => copy(row.text, 'Copied the line')} />
-          </header>
-          <pre>
-            <RowText row={row} query={query} />
-          </pre>
-        </article>
-      )}
-      <Button icon={X} label="Close" onClick={onClose} />
     </div>
   );
 }

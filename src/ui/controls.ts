@@ -10,9 +10,6 @@ import { CONTROL_TOOLS, type ControlAnswer } from './protocol.ts';
 /** Room for a long list of scripts, which no model has to read. */
 const ANSWER_BYTES = 100_000;
 
-/** Every answer ends by naming its project, for an agent that works in several. */
-const PROJECT_LINE = /(?:^|\n)\(project: .*\)$/;
-
 const controlSchema = z.object({
   project: z.string(),
   tool: z.enum(CONTROL_TOOLS),
@@ -35,10 +32,8 @@ export async function runControl(
   // The page may not act as another reader: that would move an agent's cursor.
   const { reader: _reader, ...args } = control.args;
   const { content, isError = false } = await route
-    .callTool(tool, args, { caller: { reader: PAGE_READER, budget: ANSWER_BYTES }, signal })
+    .callTool(tool, args, { caller: { reader: PAGE_READER, budget: ANSWER_BYTES, isUnsigned: true }, signal })
     .catch((error) => toResult(failure(error)));
-  const texts = content.flatMap((block) =>
-    block.type === 'text' ? block.text.replace(PROJECT_LINE, '').trimEnd() : [],
-  );
+  const texts = content.flatMap((block) => (block.type === 'text' ? block.text : []));
   return { route, answer: { texts, isError } };
 }

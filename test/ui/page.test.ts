@@ -3,10 +3,7 @@ import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
 import { describeInBrowser } from '../instance/browser/support.ts';
 import { sharedSandbox, useStoreOf } from '../support/fixtures.ts';
 import { startRun, storeRun } from '../support/runs.ts';
-import { launchBrowser, startUi } from './support.ts';
-
-const numbered = (from: number, to: number) =>
-  Array.from({ length: to - from + 1 }, (_, index) => `line ${from + index}\n`).join('');
+import { launchBrowser, numbered, rowsInView, startUi } from './support.ts';
 
 describeInBrowser('the page', () => {
   const box = sharedSandbox();
@@ -30,15 +27,7 @@ describeInBrowser('the page', () => {
 
   const see = (text: string | RegExp) => page.getByText(text).first().waitFor();
   const press = (name: string) => page.getByRole('button', { name, exact: true }).first().click();
-  /** The texts of the rows that lie wholly within the list. */
-  const visibleRows = () =>
-    page.getByRole('listbox').evaluate((list) => {
-      const { top, bottom } = list.getBoundingClientRect();
-      const isInside = (box) => box.top >= top - 1 && box.bottom <= bottom + 1;
-      return [...list.querySelectorAll('.text')]
-        .filter((text) => isInside(text.getBoundingClientRect()))
-        .map((text) => text.textContent);
-    });
+  const visibleRows = () => rowsInView(page);
 
   test('says what to do without a token, and while nothing is captured', async () => {
     await page.goto(ui.origin);
@@ -111,30 +100,18 @@ describeInBrowser('the page', () => {
     expect(new Set([light, plain, await colourOf(red)]).size).toBe(3);
   });
 
-  test('follows the end until the user scrolls, and reaches every row of a list too tall for an element', async () => {
+  test('follows the end until the user scrolls', async () => {
     const folder = box.project('long');
     const writer = startRun(folder, 'flood');
-    writer.write('stdout', numbered(1, 200_000));
     await page.goto(ui.urlOf(folder));
-    await expect.poll(visibleRows).toContain('line 200000');
-    writer.write('stdout', numbered(200_001, 200_100));
-    await expect.poll(visibleRows).toContain('line 200100');
-
-    const list = page.getByRole('listbox');
-    const topLine = async () => Number((await visibleRows())[0]?.slice(5));
-    expect(await list.evaluate(({ scrollHeight }) => scrollHeight)).toBeLessThan(200_000 * 20);
-    await list.evaluate((element) => element.scrollTo(0, element.scrollHeight / 2));
-    await expect.poll(async () => Math.abs((await topLine()) - 100_050)).toBeLessThan(100);
-    const middle = await topLine();
-    await list.hover();
-    await page.mouse.wheel(0, 200);
-    await expect.poll(topLine).toBe(middle + 10);
+    writer.write('stdout', numbered(1, 2_000));
+    await expect.poll(visibleRows).toContain('line 2000');
+    await page.getByRole('listbox').hover();
+    await page.mouse.wheel(0, -400);
+    await expect.poll(async () => (await visibleRows()).at(-1)).toBe('line 1980');
     writer.write('stdout', 'the last line\n');
-    await see('200,102 lines');
-    expect(await topLine()).toBe(middle + 10);
-
-    await list.press('Home');
-    await expect.poll(visibleRows).toContain('line 1');
+    await see('2,002 lines');
+    expect((await visibleRows()).at(-1)).toBe('line 1980');
     await press('Follow the end');
     await expect.poll(visibleRows).toContain('the last line');
     writer.end({ reason: 'stopped' });

@@ -56,3 +56,16 @@ export async function connectViewer(box: Sandbox, { origin, token }) {
   await once(socket, 'open');
   return viewer;
 }
+
+export const numbered = (from: number, to: number) =>
+  Array.from({ length: to - from + 1 }, (_, index) => `line ${from + index}\n`).join('');
+
+/** The texts of the rows that lie wholly within the list. */
+export const rowsInView = (page) =>
+  page.getByRole('listbox').evaluate((list) => {
+    const { top, bottom } = list.getBoundingClientRect();
+    const isInside = (box) => box.top >= top - 1 && box.bottom <= bottom + 1;
+    return [...list.querySelectorAll('.text')]
+      .filter((text) => isInside(text.getBoundingClientRect()))
+      .map((text) => text.textContent);
+  });

@@ -16,6 +16,7 @@ export default async function* (): AsyncIterable<Figure> {
   process.env.DEVTAP_HOME = box.data;
   try {
     yield await startUp(box, 'no project');
+    yield await startUp(box, 'the first time', { isFirst: true });
     for (let index = 0; index < 100; index++) storeRun(box.project(`idle-${index}`), 'tsc', FAILURE, 2);
     yield await startUp(box, '100 projects');
     yield await statusCall(box);
@@ -27,24 +28,27 @@ export default async function* (): AsyncIterable<Figure> {
   }
 }
 
-async function startUp(box: Sandbox, projects: string): Promise<Figure> {
+/** The first start after an install has no cached bytecode. */
+async function startUp(box: Sandbox, situation: string, { isFirst = false } = {}): Promise<Figure> {
   const [bare, hub] = [[], []];
   for (let round = 0; round < 21; round++) {
     bare.push(await timed(() => spawnSync(process.execPath, ['-e', '0'], { env: box.env })));
+    const env = isFirst ? { XDG_CACHE_HOME: join(box.root, `cache-${round}`) } : {};
     const start = performance.now();
-    const { child, exited } = box.spawn(process.execPath, [DEVTAP, '--hub']);
+    const { child, exited } = box.spawn(process.execPath, [DEVTAP, '--hub'], { env });
     await listTools(child);
     hub.push(performance.now() - start);
     child.stdin.end();
     await exited;
   }
   const [result, baseline] = [median(hub), median(bare)];
+  const target = isFirst ? 5 : 3;
   return {
-    work: `Hub start to first tool list, ${projects}`,
+    work: `Hub start to first tool list, ${situation}`,
     result: `${times(result, baseline)} (${ms(result)})`,
     baseline: `\`node -e 0\` ${ms(baseline)}`,
-    target: '≤ 4.5×',
-    met: result / baseline <= 4.5,
+    target: `≤ ${target}×`,
+    met: result / baseline <= target,
   };
 }
 

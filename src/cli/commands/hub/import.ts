@@ -145,9 +145,10 @@ function closingOf(servers: Imported[], config: string, { dryRun, move }: Import
       : 'The hub got no new server.',
     added.some(({ inHub }) => inHub?.entry.url) &&
       'Sign-ins are not copied. For a server that needs one: devtap hub login NAME',
-    move
-      ? 'Restart the client. To undo the move: devtap uninstall'
-      : 'The clients still have their own entries. To take those out, run this again with --move.',
+    servers.some(({ movable }) => movable) &&
+      (move
+        ? 'Restart the client. To undo the move: devtap uninstall'
+        : 'The clients still have their own entries. To take those out, run this again with --move.'),
   ]
     .filter(Boolean)
     .join('\n');

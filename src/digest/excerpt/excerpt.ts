@@ -41,7 +41,7 @@ export function excerpt(request: ExcerptRequest): string[] {
   const warnings = ranked.filter(({ severity }) => severity === 'warning');
   scoreRows(short, { suspects, warnings, focus, roomChars: room.chars });
   if (focus === 'cause' && suspects.length === 0) pointOutNewLines(short);
-  const nearlyFits = whole.leftOut === 0 && charsOf(whole.lines) < 2 * room.chars;
+  const nearlyFits = whole.leftOut === 0 && charsOf(whole.lines) < 3 * room.chars;
   const certainty = { latest: 'unknown', problems: 'certain', ending: 'certain' } as const;
   const least = LEAST_SCORE[focus === 'cause' ? certaintyOf(suspects, short, nearlyFits) : certainty[focus]];
   const wanted = short.filter(({ score }) => score >= least).sort((a, b) => b.score - a.score);

@@ -7,7 +7,7 @@ import type { Row } from './rows.ts';
 import { weigh, weightOfWords } from './weight.ts';
 
 /** The least score worth showing, by how much is known of what went wrong. */
-export const LEAST_SCORE = { certain: 56, likely: 38, unknown: -Infinity };
+export const LEAST_SCORE = { certain: 56, likely: 32, unknown: -Infinity };
 
 const ROLE_SCORES = { core: 100, reason: 88, detail: 78, library: 0 };
 /** A line that the last pass did not print, while such lines are few. */

@@ -90,11 +90,12 @@ describe('for any log and room', () => {
       let next = 1;
       let leftOut = 0;
       for (const line of answer.filter((line) => !/^(?:» |Left out: )/.test(line))) {
-        const gap = /^… lines? (\d+)(?:-(\d+))?$/.exec(line);
+        const gap = /^… lines? (\d+)(?:-(\d+))?(: empty)?$/.exec(line);
         const [, from = next, to = from] = gap ?? /\(×\d+ in lines (\d+)-(\d+)\)$/.exec(line) ?? [];
         const covered = lines.slice(next - 1, Number(to));
         expect(Number(from)).toBe(next);
-        if (gap) leftOut += covered.length;
+        if (gap?.[3]) expect(covered.join('')).toBe('');
+        else if (gap) leftOut += covered.length;
         else expect([...new Set(covered)]).toEqual([line.replace(/ {2}\(×.*\)$/, '')]);
         next = Number(to) + 1;
       }

@@ -1,6 +1,5 @@
 import { MASKED } from '../../support/mask.ts';
 import type { Chunk, Line, Stream } from '../../support/run.ts';
-import { Decoder } from './decoder.ts';
 import { type EncodingVotes, readAsWestern, readLegacy, STRAY_BYTE } from './legacy-encodings.ts';
 import type { Row, StyleChange } from './screen.ts';
 import { type Restyle, Terminal } from './terminal.ts';
@@ -29,13 +28,8 @@ export interface StyledLine extends Line {
 /** All that a cleaner remembers. Another cleaner can go on from it. */
 export class CleanerState {
   context: Context = { count: 0, inBinary: false, keyLinesLeft: 0, votes: [] };
-  sources = new Map<Stream, Source>();
+  terminals = new Map<Stream, Terminal>();
   latest: Stream | undefined;
-}
-
-export class Source {
-  readonly decoder = new Decoder();
-  readonly terminal = new Terminal();
 }
 
 /** Bytes in, clean lines out. Not masked, except for the bodies of private keys, which span lines. */
@@ -53,21 +47,18 @@ export class LineCleaner {
 
   push({ data, stream, time }: Chunk): void {
     if (data.length === 0) return;
-    const { sources, latest } = this.#state;
+    const { terminals, latest } = this.#state;
     // Rows held for a redraw would otherwise fall behind the other stream's later lines.
     if (latest && latest !== stream) {
-      sources.get(latest)?.terminal.screen.settleAbove(0);
+      terminals.get(latest)?.screen.settleAbove(0);
       this.#deliver(latest);
     }
-    const source = sources.get(stream) ?? new Source();
-    sources.set(stream, source);
+    const terminal = terminals.get(stream) ?? new Terminal();
+    terminals.set(stream, terminal);
     this.#state.latest = stream;
-    source.terminal.screen.time = time;
+    terminal.screen.time = time;
     for (let offset = 0; offset < data.length; offset += PIECE_BYTES) {
-      source.terminal.write(
-        source.decoder.decode(data.subarray(offset, offset + PIECE_BYTES)),
-        this.#restyle,
-      );
+      terminal.write(terminal.decoder.decode(data.subarray(offset, offset + PIECE_BYTES)), this.#restyle);
       this.#deliver(stream);
     }
   }
@@ -75,22 +66,22 @@ export class LineCleaner {
   /** The lines after the settled ones, as they look now. */
   unsettled(): StyledLine[] {
     const context = { ...this.#state.context };
-    return [...this.#state.sources].flatMap(([stream, { terminal }]) =>
+    return [...this.#state.terminals].flatMap(([stream, terminal]) =>
       terminal.screen.unsettled().flatMap((row) => toLine(row, stream, context) ?? []),
     );
   }
 
   end(): void {
-    for (const [stream, { decoder, terminal }] of this.#state.sources) {
-      terminal.write(decoder.end());
+    for (const [stream, terminal] of this.#state.terminals) {
+      terminal.write(terminal.decoder.end());
       terminal.screen.end();
       this.#deliver(stream);
     }
   }
 
   #deliver(stream: Stream): void {
-    const { sources, context } = this.#state;
-    for (const row of sources.get(stream)?.terminal.screen.settled.splice(0) ?? []) {
+    const { terminals, context } = this.#state;
+    for (const row of terminals.get(stream)?.screen.settled.splice(0) ?? []) {
       const line = toLine(row, stream, context);
       if (line) this.#onLine(line);
     }

@@ -3,6 +3,8 @@ import { TextDecoder } from 'node:util';
 import { STRAY_BASE } from './legacy-encodings.ts';
 
 const NOTHING = Buffer.alloc(0);
+const BEYOND_ASCII =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
 /**
  * Bytes to text, the same however they are split: UTF-16 after its byte order mark, else UTF-8,
@@ -14,10 +16,7 @@ export class Decoder {
   private utf16: 'utf-16le' | 'utf-16be' | undefined;
 
   decode(data: Uint8Array): string {
-    const bytes =
-      this.held.length > 0
-        ? Buffer.concat([this.held, data])
-        : Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+    const bytes = Buffer.concat([this.held, data]);
     if (!this.started) {
       if (bytes.length < 2 && (bytes[0] ?? 0xff) >= 0xfe) return this.hold(bytes, 0);
       this.started = true;
@@ -43,45 +42,21 @@ export class Decoder {
   }
 }
 
-function sequenceLength(lead: number): number {
-  if (lead < 0xc2 || lead > 0xf4) return 1;
-  return lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-}
-
 /** The length without a last character that is still incomplete. */
 function completeLength(bytes: Buffer): number {
   for (let back = 1; back <= 3; back++) {
     const byte = bytes[bytes.length - back] ?? 0;
-    if ((byte & 0xc0) !== 0x80) return sequenceLength(byte) > back ? bytes.length - back : bytes.length;
+    // The ones at the top of a first byte count the bytes of its character.
+    if ((byte & 0xc0) !== 0x80) return Math.clz32(~byte << 24) > back ? bytes.length - back : bytes.length;
   }
   return bytes.length;
 }
 
 function decodeMixed(bytes: Buffer): string {
-  const units = new Uint16Array(bytes.length);
-  let count = 0;
-  for (let index = 0; index < bytes.length; ) {
-    const byte = bytes[index] ?? 0;
-    const length = sequenceLength(byte);
-    const point = length > 1 ? codePointAt(bytes, index, length) : undefined;
-    if (point === undefined) {
-      units[count++] = byte >= 0x80 ? STRAY_BASE + byte : byte;
-    } else if (point > 0xffff) {
-      units[count++] = 0xd7c0 + (point >> 10);
-      units[count++] = 0xdc00 + (point & 0x3ff);
-    } else units[count++] = point;
-    index += point === undefined ? 1 : length;
-  }
-  return Buffer.from(units.buffer, 0, count * 2).toString('utf16le');
-}
-
-function codePointAt(bytes: Buffer, index: number, length: number): number | undefined {
-  let point = (bytes[index] ?? 0) & (0x7f >> length);
-  for (let offset = 1; offset < length; offset++) {
-    const byte = bytes[index + offset] ?? 0;
-    if ((byte & 0xc0) !== 0x80) return undefined;
-    point = (point << 6) | (byte & 0x3f);
-  }
-  const overlong = point < (length === 4 ? 0x10000 : length === 3 ? 0x800 : 0x80);
-  return overlong || point > 0x10ffff || (point >= 0xd800 && point < 0xe000) ? undefined : point;
+  return bytes.toString('latin1').replace(BEYOND_ASCII, (match) => {
+    const sequence = Buffer.from(match, 'latin1');
+    return isUtf8(sequence)
+      ? sequence.toString()
+      : String.fromCharCode(...Array.from(sequence, (byte) => STRAY_BASE + byte));
+  });
 }

@@ -148,12 +148,9 @@ export class Screen {
       const target = Math.min(row, MAX_SCREEN_ROWS);
       this.moveUp(this.above.length - target);
       while (this.above.length < target) this.newline();
-    } else if (this.isBehindLabel() && row === 0) {
-      this.clear();
-      return;
     } else if (row === 0) this.clear();
     else if (this.row.text !== '') this.newline();
-    this.toColumn(column);
+    if (!this.isBehindLabel() || row > 0) this.toColumn(column);
   }
 
   /** The last frame of a full screen stays in the log. */
@@ -171,16 +168,8 @@ export class Screen {
     this.column = column;
   }
 
-  eraseToEnd(): void {
-    this.erase(this.column);
-  }
-
-  eraseLine(): void {
-    this.erase(0);
-  }
-
   eraseDown(): void {
-    this.eraseToEnd();
+    this.erase();
     this.below = [];
   }
 
@@ -202,10 +191,7 @@ export class Screen {
   }
 
   settleAbove(keep: number): void {
-    while (this.above.length > keep) {
-      const row = this.above.shift();
-      if (row) this.settled.push(row);
-    }
+    this.settled.push(...this.above.splice(0, this.above.length - keep));
   }
 
   unsettled(): Row[] {
@@ -214,14 +200,14 @@ export class Screen {
   }
 
   end(): void {
-    for (const row of this.unsettled()) this.settled.push(row);
+    this.settled.push(...this.unsettled());
     this.above = [];
     this.below = [];
     this.row = blankRow(this.time);
     this.column = 0;
   }
 
-  private erase(from: number): void {
+  erase(from = this.column): void {
     const row = this.row;
     if (from >= row.text.length) return;
     row.text = row.text.slice(0, from);

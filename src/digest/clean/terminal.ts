@@ -1,3 +1,4 @@
+import { Decoder } from './decoder.ts';
 import { Screen } from './screen.ts';
 
 const CONTROL = /[\x00-\x08\x0a-\x1f\x7f\ufeff]/g;
@@ -14,6 +15,7 @@ export class Terminal {
   private state: 'text' | 'escape' | 'charset' | 'sequence' | 'string' = 'text';
   private parameters = '';
   readonly screen = new Screen();
+  readonly decoder = new Decoder();
 
   write(text: string, restyle?: Restyle): void {
     for (let index = 0; index < text.length; ) {
@@ -83,56 +85,26 @@ export class Terminal {
     const screen = this.screen;
     const first = Number.parseInt(parameters, 10) || 0;
     const count = Math.max(first, 1);
-    switch (command) {
-      case 'A':
-      case 'F':
-        screen.up(count);
-        if (command === 'F') screen.toColumn(0);
-        break;
-      case 'B':
-      case 'E':
-        screen.down(count);
-        if (command === 'E') screen.toColumn(0);
-        break;
-      case 'C':
-      case 'D':
-        screen.moveBy(command === 'C' ? count : -count);
-        break;
-      case 'G':
-        screen.toColumn(count - 1);
-        break;
-      case 'H':
-      case 'f':
-        screen.jump(count - 1, (Number(parameters.split(';')[1]) || 1) - 1);
-        break;
-      case 'd':
-        screen.jump(count - 1);
-        break;
-      case 'X':
-        screen.blank(count);
-        break;
-      case 'J':
-        if (first === 0) screen.eraseDown();
-        else screen.clear();
-        break;
-      case 'K':
-        if (first === 0) screen.eraseToEnd();
-        else screen.eraseLine();
-        break;
-      case 's':
-        screen.save();
-        break;
-      case 'u':
-        if (parameters === '') screen.restore();
-        break;
-      case 'h':
-        if (ALTERNATE_SCREEN.test(parameters)) screen.setFullScreen(true);
-        if (parameters === '?25') screen.showCursor();
-        if (parameters === '?2026') screen.expectRedraws();
-        break;
-      case 'l':
-        if (ALTERNATE_SCREEN.test(parameters)) screen.setFullScreen(false);
-        if (parameters === '?25') screen.expectRedraws();
-    }
+    if (command === 'A' || command === 'F') screen.up(count);
+    else if (command === 'B' || command === 'E') screen.down(count);
+    else if (command === 'C' || command === 'D') screen.moveBy(command === 'C' ? count : -count);
+    else if (command === 'G') screen.toColumn(count - 1);
+    else if (command === 'H' || command === 'f')
+      screen.jump(count - 1, (Number(parameters.split(';')[1]) || 1) - 1);
+    else if (command === 'd') screen.jump(count - 1);
+    else if (command === 'X') screen.blank(count);
+    else if (command === 'J' && first === 0) screen.eraseDown();
+    else if (command === 'J') screen.clear();
+    else if (command === 'K') screen.erase(first === 0 ? undefined : 0);
+    else if (command === 's') screen.save();
+    else if (command === 'u' && parameters === '') screen.restore();
+    else if (command === 'h' || command === 'l') this.setMode(parameters, command === 'h');
+    if (command === 'E' || command === 'F') screen.toColumn(0);
+  }
+
+  private setMode(mode: string, isOn: boolean): void {
+    if (ALTERNATE_SCREEN.test(mode)) this.screen.setFullScreen(isOn);
+    else if (mode === '?25' && isOn) this.screen.showCursor();
+    else if (mode === '?25' || (mode === '?2026' && isOn)) this.screen.expectRedraws();
   }
 }

@@ -8,22 +8,19 @@ export interface Room {
 
 /** The room that an answer has left. Each line is charged with its line break. */
 export class Budget {
-  #chars: number;
-  #bytes: number;
-  #lines: number;
+  readonly #left: Room;
 
-  constructor({ chars, bytes, lines }: Room) {
-    this.#chars = chars + 1;
-    this.#bytes = bytes + 1;
-    this.#lines = lines;
+  constructor(room: Room) {
+    this.#left = { ...room };
   }
 
   get room(): Room {
-    return { chars: this.#chars - 1, bytes: this.#bytes - 1, lines: this.#lines };
+    return { ...this.#left };
   }
 
   fits(lines: readonly string[]): boolean {
-    return lines.length <= this.#lines && charsOf(lines) <= this.#chars && bytesOf(lines) <= this.#bytes;
+    const left = this.#left;
+    return lines.length <= left.lines && charsOf(lines) <= left.chars + 1 && bytesOf(lines) <= left.bytes + 1;
   }
 
   /** All of the lines or none. */
@@ -41,20 +38,20 @@ export class Budget {
   takeStart(line: string): string | undefined {
     let start = line;
     for (
-      let length = Math.min(line.length, this.#chars, this.#bytes) - 2;
+      let length = Math.min(line.length, this.#left.chars, this.#left.bytes) - 1;
       !this.take([start]);
       length = Math.floor(length * 0.9)
     ) {
-      if (length < 1 || this.#lines < 1) return undefined;
+      if (length < 1 || this.#left.lines < 1) return undefined;
       start = `${line.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`;
     }
     return start;
   }
 
   #charge(lines: readonly string[], sign: number): void {
-    this.#chars -= sign * charsOf(lines);
-    this.#bytes -= sign * bytesOf(lines);
-    this.#lines -= sign * lines.length;
+    this.#left.chars -= sign * charsOf(lines);
+    this.#left.bytes -= sign * bytesOf(lines);
+    this.#left.lines -= sign * lines.length;
   }
 }
 

@@ -1,6 +1,9 @@
+// Which problems matter most, which may be the cause of a failure, and how sure that is.
 import { shorten } from '../../support/format.ts';
+import { pattern } from '../../support/pattern.ts';
 import { groupBy, sortOf } from '../text.ts';
 import type { Problem } from '../types.ts';
+import type { Row } from './rows.ts';
 
 const MAX_MESSAGE_CHARS = 200;
 
@@ -30,3 +33,58 @@ export function mostTellingFirst(problems: readonly Problem[]): Problem[] {
 
 /** A build's first error often causes the rest; a server's newest is the one being worked on. */
 const order = ({ kind, firstLine, lastLine }: Problem) => (kind === 'runtime' ? -lastLine : firstLine);
+
+/** A tool adds up within this many lines of its end. */
+const LAST_ROWS = 40;
+const FEW_NEW_LINES = 0.05;
+const OWN_COUNT = new RegExp(
+  pattern`(?<![\w.:])(\d+) (?:tests? |targets? |previous )?(?:failed|failing|failures?|errors?)\b(?!:? \d)
+    |\b(?:[Ff]ailures|[Ff]ailed|[Ee]rrors|fail)(?::? +|=)(\d+)\b`,
+  'g',
+);
+const FAILED_TESTS =
+  /\b[1-9]\d* (?:(?:tests?|specs?) )?(?:failed|failing|failures?)\b|\b(?:Failures|Failed)(?::? +|=)[1-9]/i;
+
+const isLogged = ({ kind }: Problem) => kind === 'runtime';
+
+/**
+ * Of the errors of a failed run, those that are not noise. An error is noise if the last passing run printed it too,
+ * or if it was only logged, well before the end of a run in which tests failed.
+ */
+export function suspectsAmong(errors: Problem[], rows: Row[]): Problem[] {
+  const cores = rows.filter(({ role }) => role === 'core');
+  const isNew = new Set(cores.filter(({ inLastPass }) => !inLastPass).map(({ problem }) => problem));
+  const isOld = new Set(cores.map(({ problem }) => problem).filter((problem) => !isNew.has(problem)));
+  const last = rows.slice(-LAST_ROWS);
+  const hasFailedTests =
+    errors.some(({ kind }) => kind === 'test') || last.some(({ text }) => FAILED_TESTS.test(text));
+  const fresh = errors.filter((error) => error.kind === 'test' || !isOld.has(error));
+  // A few logged errors are cheap to show, and may be what made the test fail.
+  const logged = fresh.filter(isLogged).sort((a, b) => b.lastLine - a.lastLine);
+  const noise = new Set(hasFailedTests && logged.length > 3 ? logged.slice(1) : []);
+  return fresh.filter((error) => !noise.has(error));
+}
+
+/**
+ * `certain` where the errors found account for the count with which the tool itself ended, and `likely` where some
+ * have a place or few lines differ from the last pass. Stopping early saves little of a window that nearly fits.
+ */
+export function certaintyOf(
+  suspects: Problem[],
+  rows: Row[],
+  nearlyFits: boolean,
+): 'certain' | 'likely' | 'unknown' {
+  const fresh = rows.filter(({ inLastPass }) => inLastPass === false).length;
+  const hasPlace = suspects.some(({ line }) => line !== undefined);
+  const counts = rows
+    .slice(-LAST_ROWS)
+    .map(({ text }) =>
+      [...text.matchAll(OWN_COUNT)].reduce((sum, match) => sum + Number(match[1] ?? match[2]), 0),
+    );
+  const own = Math.max(0, ...counts);
+  const found = suspects.filter((error) => !isLogged(error));
+  if (own === found.length && own > 0 && found.every(({ line }) => line !== undefined))
+    return nearlyFits ? 'likely' : 'certain';
+  if (fresh > 0 && fresh < rows.length * FEW_NEW_LINES) return 'likely';
+  return !hasPlace || own > suspects.length || nearlyFits ? 'unknown' : 'likely';
+}

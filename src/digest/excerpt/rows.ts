@@ -93,16 +93,15 @@ export function foldRepeats(rows: Row[]): Row[] {
     else stretches.push([row]);
     before = words;
   }
-  return stretches.flatMap(fold);
+  return stretches.flatMap(fold).flatMap(markBlanks);
 }
 
-/** Cuts long lines and stretches of blank ones, for a window that does not fit whole. */
+/** Cuts long lines, for a window that does not fit whole. */
 export function shortenRows(rows: Row[], maxLineChars: number): Row[] {
   return rows.map((row) => ({
     ...row,
     notes: [...repeatsOf(row), ...row.notes],
     text: abridge(row.text, row.role === 'core' ? maxLineChars * 1.5 : maxLineChars),
-    blanks: row.blanks && row.blanks.length <= MAX_BLANK_LINES ? row.blanks : undefined,
   }));
 }
 
@@ -110,6 +109,13 @@ export function shortenRows(rows: Row[], maxLineChars: number): Row[] {
 function repeatsOf({ problem, from, to }: Row): string[] {
   const isStating = problem?.lastLine === from && from === to && problem.kind !== 'test';
   return isStating && problem.count > 1 ? [`×${problem.count}`] : [];
+}
+
+function markBlanks(row: Row): Row[] {
+  if (!row.blanks || row.blanks.length <= MAX_BLANK_LINES) return [row];
+  const range = { from: row.from - row.blanks.length, to: row.from - 1 };
+  const mark = { ...range, text: describeGap(range, 'empty'), isMark: true, alike: 1, notes: [], score: 0 };
+  return [mark, row].map((each) => ({ ...each, blanks: [] }));
 }
 
 function fold(stretch: Row[]): Row[] {

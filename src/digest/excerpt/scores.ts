@@ -66,18 +66,19 @@ function dragOf({ text, alike, inLastPass, role, problem }: Row, hasSuspects: bo
 
 /** Scores each line by its own words. Of lines that differ only in numbers, a problem's or else the last one counts most. */
 function scoreLines(rows: Row[], { roomChars, focus }: Scoring): void {
-  const seen = new Set(rows.filter(({ problem }) => problem).map(({ text }) => withoutNumbers(text)));
+  const seen = new Map(rows.flatMap(({ problem, text }) => (problem ? [[withoutNumbers(text), 1]] : [])));
   const newChars = rows.reduce((sum, row) => sum + (row.inLastPass === false ? row.text.length : 0), 0);
   let distance = 0;
   for (const row of rows.toReversed()) {
     const words = withoutNumbers(row.text);
-    const nearness = 4 / (1 + distance / roomChars);
-    if (!row.isMark) row.score = weigh(weightOfWords(row.text), row) + nearness - (seen.has(words) ? 15 : 2);
-    if (row.score > 10 && !seen.has(words) && row.inLastPass === false && newChars < roomChars)
+    const times = seen.get(words) ?? 0;
+    const bonus = 4 / (1 + distance / roomChars) - 2 - 13 * Math.log2(1 + times);
+    if (!row.isMark) row.score = weigh(weightOfWords(row.text), row) + bonus;
+    if (row.score > 10 && times === 0 && row.inLastPass === false && newChars < roomChars)
       row.score = Math.max(row.score, NEW_LINE_SCORE);
     // A running program's newest lines are what is asked for, unless older ones speak of a failure.
     if (focus !== 'cause' && row.score < 50) row.score = 0;
-    seen.add(words);
+    seen.set(words, times + 1);
     distance += row.text.length;
   }
 }

@@ -1,18 +1,10 @@
 import { TAGGED_CODE_FRAME, TAGGED_CONTINUATION } from './general-rules.ts';
 import type { Head } from './head.ts';
 import type { ParsedLine } from './line.ts';
-import {
-  CAUSE,
-  CODE_FRAME,
-  COMPARISON,
-  FRAME,
-  FRAME_OPENING,
-  PROGRESS,
-  PYTHON_CHAIN,
-  SUPPLEMENT,
-  TRACEBACK,
-} from './shapes.ts';
+import * as shapes from './shapes.ts';
 import { TOTALS } from './totals.ts';
+
+const { CAUSE, CODE_FRAME, COMPARISON, FRAME, FRAME_OPENING, PROGRESS, PYTHON_CHAIN, SUPPLEMENT } = shapes;
 
 /** A longer block loses its middle: a traceback ends in its message. */
 const MAX_BLOCK_LINES = 400;
@@ -57,15 +49,13 @@ export function extendBlock(block: Block, entry: ParsedLine, head: Head | undefi
   block.lines.push(...block.doubtful, entry);
   block.doubtful = [];
   if (block.lines.length > MAX_BLOCK_LINES) block.lines.splice(MAX_BLOCK_LINES / 2, MAX_BLOCK_LINES / 4);
-  if (TRACEBACK.test(entry.text)) block.inTraceback = true;
+  if (shapes.TRACEBACK.test(entry.text)) block.inTraceback = true;
   else if (entry.indent <= block.first.indent) block.inTraceback = false;
   block.hasStack ||= FRAME.test(entry.text);
   return true;
 }
 
-type Verdict = 'belongs' | 'doubtful' | 'ends';
-
-function judge(block: Block, entry: ParsedLine, head: Head | undefined): Verdict {
+function judge(block: Block, entry: ParsedLine, head: Head | undefined): 'belongs' | 'doubtful' | 'ends' {
   const { rule } = block.head;
   const { text } = entry;
   if (entry.line.afterClear || rule.form === 'json') return 'ends';

@@ -19,21 +19,17 @@ export interface Head {
 export const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
 const HINTS = [...new Set(RULES.flatMap(({ hint }) => hint ?? []))];
 const ANY_UNHINTED = anyAtStart(RULES.filter(({ hint }) => !hint).map(({ head }) => head));
-const NO_RULES: Rule[] = [];
 const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
 
 /** The rules worth trying, in order, for each set of quick tests that a line has passed. */
-const shortlists = new Map<number, Rule[]>();
+const shortlists: Rule[][] = [];
 
 function rulesFor(text: string): Rule[] {
   let passed = ANY_UNHINTED.test(text) ? 1 : 0;
   // One by one they run faster than as one expression.
   for (let index = 0; index < HINTS.length; index++) if (HINTS[index]?.test(text)) passed |= 2 << index;
-  if (passed === 0) return NO_RULES;
-  const rules =
-    shortlists.get(passed) ?? RULES.filter(({ hint }) => passed & (hint ? 2 << HINTS.indexOf(hint) : 1));
-  shortlists.set(passed, rules);
-  return rules;
+  shortlists[passed] ??= RULES.filter(({ hint }) => passed & (hint ? 2 << HINTS.indexOf(hint) : 1));
+  return shortlists[passed] ?? [];
 }
 
 export function readHead({ text, indent }: ParsedLine): Head | undefined {
@@ -42,14 +38,14 @@ export function readHead({ text, indent }: ParsedLine): Head | undefined {
     if (!match) continue;
     const { severity, message = text, line, column } = match.groups ?? {};
     const isWarning = severity ? WARNING.test(severity) : rule.severity === 'warning';
-    const head: Head = {
+    const position = rule.above === 'heading' ? { line: Number(line), column: Number(column) } : undefined;
+    return {
       rule,
       severity: isWarning ? 'warning' : 'error',
       message,
       place: toPlace(match.groups),
+      position,
     };
-    if (rule.above === 'heading') head.position = { line: Number(line), column: Number(column) };
-    return head;
   }
   return undefined;
 }

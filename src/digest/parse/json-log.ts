@@ -1,15 +1,6 @@
 const MESSAGE_KEYS = ['msg', 'message', 'event', '@m', '@mt', 'Message'];
 const ERROR_KEYS = ['err', 'error', 'exception', 'Exception'];
-const STACK_KEYS = [
-  'stack',
-  'stacktrace',
-  'stack_trace',
-  'exc_info',
-  'traceback',
-  'exception',
-  '@x',
-  'error',
-];
+const STACK_KEYS = ['stack', 'stacktrace', 'stack_trace', 'exc_info', 'traceback', '@x', ...ERROR_KEYS];
 
 type Fields = Record<string, unknown>;
 

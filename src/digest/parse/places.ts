@@ -55,10 +55,12 @@ export function isLibrary(text: string): boolean {
 
 export function toPlace(groups: Partial<Record<string, string>> | undefined): Place | undefined {
   if (!groups?.file) return undefined;
-  const place: Place = { file: toPath(groups.file) };
-  if (groups.line) place.line = Number(groups.line);
-  if (groups.column) place.column = Number(groups.column);
-  return place;
+  const { file, line, column } = groups;
+  return {
+    file: toPath(file),
+    line: line ? Number(line) : undefined,
+    column: column ? Number(column) : undefined,
+  };
 }
 
 function toPath(file: string): string {

@@ -6,22 +6,13 @@ import { findLibraryFrames } from './frames.ts';
 import { readJsonLog } from './json-log.ts';
 import { type ParsedLine, parseLine } from './line.ts';
 import { findFile, findPlace, isLibrary, type Place } from './places.ts';
-import {
-  BARE_PLACE,
-  CAUSE,
-  CODE_FRAME,
-  COMPARISON,
-  EXCEPTION,
-  FRAME,
-  SUPPLEMENT,
-  TRACEBACK,
-} from './shapes.ts';
+import * as shapes from './shapes.ts';
 
+const { BARE_PLACE, CAUSE, CODE_FRAME, COMPARISON, EXCEPTION, FRAME, SUPPLEMENT, TRACEBACK } = shapes;
 const MAX_QUOTED_LINES = 60;
 const MAX_INTRODUCTION_CHARS = 150;
 const MAX_RANGES = 50;
-const MAX_CORE_COMPARISONS = 4;
-const MAX_CORE_CAUSES = 4;
+const MAX_REASONS = 4;
 const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT, /^(?:at|location): /];
 const DIFF_LINE = /^[-+](?![-+]{2}| ?(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b) *\S/;
 const MILD_SYMBOL = /^[⚠!ℹi] /;
@@ -39,11 +30,9 @@ export function toProblem(block: Block): Problem | undefined {
   const lines = telling.filter((entry) => !library.has(entry));
   const headIndex = Math.max(0, lines.indexOf(first));
   const statement = findStatement(lines, headIndex, block);
-  const located =
-    head.place?.line && !isLibrary(head.place.file)
-      ? undefined
-      : findOwnPlace(lines, statement ?? headIndex, rule.kind === 'test');
-  const place = located?.place ?? head.place ?? findImporter(lines);
+  const isPlaced = head.place?.line && !isLibrary(head.place.file);
+  const placing = isPlaced ? undefined : findPlacingLine(lines, statement ?? headIndex, rule.kind === 'test');
+  const place = (placing && findPlace(placing.text)) ?? head.place ?? findImporter(lines);
   const stated = statement === undefined ? undefined : lines[statement]?.text.replace(/^(?:E|→|│|×) +/, '');
   if (rule.needsEvidence && !(lines.length > 1 && (place || lines.some(isAssertion)))) return undefined;
   const title = json?.message ?? head.message;
@@ -65,8 +54,8 @@ export function toProblem(block: Block): Problem | undefined {
 
   const roles = new Map<ParsedLine | undefined, QuotedLine['role']>();
   for (const entry of library) roles.set(entry, 'library');
-  for (const index of keyLines(lines)) roles.set(lines[index], 'reason');
-  for (const index of [headIndex, statement, located?.index, head.place && 0])
+  for (const entry of findReasons(lines)) roles.set(entry, 'reason');
+  for (const index of [headIndex, statement, placing && lines.indexOf(placing), head.place && 0])
     if (index !== undefined) roles.set(lines[index], 'core');
   const quote = (json ? [first] : telling).map((entry): QuotedLine => {
     const { number, text } = entry.line;
@@ -81,9 +70,7 @@ export function toProblem(block: Block): Problem | undefined {
     kind,
     message,
     test,
-    file: place?.file,
-    line: place?.line,
-    column: place?.column,
+    ...place,
     label: first.label,
     lines: withFramesFolded(telling, library).slice(0, MAX_QUOTED_LINES),
     quote: nearestToCore(quote),
@@ -124,14 +111,8 @@ function withFramesFolded(lines: ParsedLine[], library: Set<ParsedLine>): string
 function nearestToCore(quote: QuotedLine[]): QuotedLine[] {
   if (quote.length <= MAX_QUOTED_LINES) return quote;
   const anchors = quote.filter(({ role }) => role === 'core' || role === 'reason');
-  const distanceOf = ({ number }: QuotedLine) =>
-    Math.min(...anchors.map((anchor) => Math.abs(anchor.number - number)));
-  return quote
-    .map((line) => ({ line, distance: distanceOf(line) }))
-    .sort((a, b) => a.distance - b.distance)
-    .slice(0, MAX_QUOTED_LINES)
-    .map(({ line }) => line)
-    .sort((a, b) => a.number - b.number);
+  const reach = MAX_QUOTED_LINES / 2 / Math.max(1, anchors.length);
+  return quote.filter(({ number }) => anchors.some((anchor) => Math.abs(anchor.number - number) <= reach));
 }
 
 function findImporter(lines: ParsedLine[]): Place | undefined {
@@ -143,11 +124,8 @@ const isAssertion = ({ text }: ParsedLine) => EXCEPTION.test(text) || COMPARISON
 /** The head names a place or a step, and leaves the message to the lines below. */
 function isOnlyIntroduction({ head, first }: Block): boolean {
   if (/^(?:\[[^\]]*\] ?)*$/.test(head.message) || head.message.endsWith('error:')) return true;
-  if (
-    head.rule.form === 'exception' &&
-    (head.message.length > MAX_INTRODUCTION_CHARS || findPlace(head.message))
-  )
-    return false;
+  const saysEnough = head.message.length > MAX_INTRODUCTION_CHARS || findPlace(head.message);
+  if (head.rule.form === 'exception' && saysEnough) return false;
   return head.message === first.text && (head.rule.until !== undefined || head.message.endsWith(':'));
 }
 
@@ -155,12 +133,9 @@ function isOnlyIntroduction({ head, first }: Block): boolean {
 function isToolsComplaint({ head, first, lines }: Block, place: Place | undefined): boolean {
   if (head.rule.form !== 'exception' || !place || isLibrary(place.file)) return false;
   const frames = lines.filter(({ text }) => FRAME.test(text));
-  return (
-    frames.length > 0 &&
-    frames.every(({ text }) => isLibrary(text)) &&
-    // Above its message, Node quotes the line that threw, whatever the reason.
-    lines.slice(lines.indexOf(first)).some(({ text }) => CODE_FRAME.test(text))
-  );
+  // Above its message, Node quotes the line that threw, whatever the reason.
+  const isQuoting = lines.slice(lines.indexOf(first)).some(({ text }) => CODE_FRAME.test(text));
+  return isQuoting && frames.length > 0 && frames.every(({ text }) => isLibrary(text));
 }
 
 /** `Error: x` with neither stack nor time is a tool's verdict; `error: x` with either is a server's. */
@@ -202,52 +177,31 @@ function findStatement(lines: ParsedLine[], headIndex: number, block: Block): nu
   return undefined;
 }
 
-interface Located {
-  index: number;
-  place: Place;
-}
-
-function placeAt(lines: ParsedLine[], index: number): Located | undefined {
-  const text = lines[index]?.text ?? '';
-  const isSource = CODE_FRAME.test(text) && !/^(?:-->|[╭┌,]|└─ in |│ +on )/.test(text);
-  const place = isSource ? undefined : findPlace(text);
-  return place && { index, place };
-}
-
-/** The innermost place in the user's own code: Python prints it last, most others first. */
-function findOwnPlace(lines: ParsedLine[], statement: number, isTest: boolean): Located | undefined {
-  const order = [...lines.keys()];
-  const isPython = lines.some(({ text }) => TRACEBACK.test(text) || /^E {2,}\S/.test(text));
-  if (isPython) order.reverse();
+/** The line with the innermost place in the user's own code: Python prints it last, most others first. */
+function findPlacingLine(lines: ParsedLine[], statement: number, isTest: boolean): ParsedLine | undefined {
+  const order = [...lines];
+  if (lines.some(({ text }) => TRACEBACK.test(text) || /^E {2,}\S/.test(text))) order.reverse();
   else if (EXCEPTION.test(lines[statement]?.text ?? '')) {
     // The throw's own frame is more exact than where the test or the logger stands.
     order.push(...order.splice(0, lines[0]?.indent === 0 && !isTest ? 0 : statement));
   }
-  let fallback: Located | undefined;
-  for (const index of order) {
-    const located = placeAt(lines, index);
-    if (located && !isLibrary(lines[index]?.text ?? '')) return located;
-    fallback ??= located;
-  }
-  return fallback;
+  const isSource = (text: string) => CODE_FRAME.test(text) && !/^(?:-->|[╭┌,]|└─ in |│ +on )/.test(text);
+  const hasPlace = ({ text }: ParsedLine) => !isSource(text) && findPlace(text);
+  return order.find((line) => !isLibrary(line.text) && hasPlace(line)) ?? order.find(hasPlace);
 }
 
 /** Expected and received, and each link in a chain of causes with its place. */
-function keyLines(lines: ParsedLine[]): number[] {
+function findReasons(lines: ParsedLine[]): ParsedLine[] {
   if (lines.length === 1) return [];
-  const comparisons: number[] = [];
-  const causes: (number | undefined)[][] = [];
+  const comparisons = lines.filter(({ text }) => COMPARISON.test(text) || DIFF_LINE.test(text));
   const isOwnFrame = ({ text }: ParsedLine) => FRAME.test(text) && !text.startsWith('...');
-  for (const [index, { text }] of lines.entries()) {
-    if (COMPARISON.test(text) || DIFF_LINE.test(text)) comparisons.push(index);
-    else if (CAUSE.test(text)) {
-      const frame = lines.findIndex((entry, at) => at > index && isOwnFrame(entry));
-      causes.push([index, text.endsWith(':') ? index + 1 : undefined, frame < 0 ? undefined : frame]);
-    } else if (TRACEBACK.test(lines[index + 2]?.text ?? '') && index > 0) {
-      const frame = lines.findLastIndex((entry, at) => at < index && isOwnFrame(entry));
-      causes.push([index, frame < 0 ? undefined : frame]);
-    }
-  }
-  const indexes = [...comparisons.slice(0, MAX_CORE_COMPARISONS), ...causes.slice(-MAX_CORE_CAUSES).flat()];
-  return indexes.filter((index): index is number => index !== undefined && index < lines.length);
+  const causes = lines.flatMap((line, index) => {
+    const below = line.text.endsWith(':') ? lines[index + 1] : undefined;
+    if (CAUSE.test(line.text)) return [[line, below, lines.slice(index + 1).find(isOwnFrame)]];
+    const isChained = index > 0 && TRACEBACK.test(lines[index + 2]?.text ?? '');
+    return isChained ? [[line, lines.slice(0, index).findLast(isOwnFrame)]] : [];
+  });
+  return [...comparisons.slice(0, MAX_REASONS), ...causes.slice(-MAX_REASONS).flat()].filter(
+    (line) => !!line,
+  );
 }

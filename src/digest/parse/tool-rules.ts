@@ -7,16 +7,20 @@ import { EXCEPTION_NAME, RULER } from './shapes.ts';
 const BLANK = /^$/;
 
 export const TOOL_RULES: Record<string, Rule> = {
-  biomeEcho: { kind: 'echo', head: /^[✖×] Some \w+ were emitted/ },
+  echoes: {
+    kind: 'echo',
+    head: pattern`^(?:[✖×] Some \w+ were emitted|warning: (?:\x60.*generated \d+ warn|build failed)
+      |error: (?:could not compile|aborting due to|test failed, to rerun|\d+ targets? failed)
+      |g?make(?:\[\d+\])?: (?:\*\*\* (?:\[|Waiting)|Target .* not remade)
+      |collect2: error|ninja: build stopped|FAILED: \S+\.o\b|[\w+.-]{1,20}: error: linker command failed
+      |\[ERROR\](?:$| +(?:COMPILATION ERROR|Tests run:|Failures:|Errors:|-> \[Help|\[Help|To see the full|Re-run Maven
+      |For more information|Please refer to|See |After correcting|Failed to execute goal .*(?:Compilation failure|test failures))))`,
+  },
   biome: {
     kind: 'build',
     hint: /━$/,
     head: pattern`^(?<file>${FILE})(?:${POSITION})? [a-z][\w/]+ .*━$`,
     until: /━$|^Checked \d/,
-  },
-  cargoEcho: {
-    kind: 'echo',
-    head: /^error: (?:could not compile|aborting due to|test failed, to rerun|\d+ targets? failed)|^warning: (?:`.*generated \d+ warn|build failed)/,
   },
   cargoTest: {
     kind: 'test',
@@ -24,7 +28,6 @@ export const TOOL_RULES: Record<string, Rule> = {
     until: /^failures:$/,
     drops: /^note: run with/,
   },
-  cargoTestLine: { kind: 'test', head: /^test (?<message>\S+).* \.\.\. FAILED$/ },
   rustPanic: { kind: 'runtime', head: /^thread '.*panicked at /, until: /^note: |^$/ },
   cmake: {
     kind: 'build',
@@ -57,16 +60,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     hint: HAS_COLON,
     head: /^(?:Undefined symbols for |\S{0,200}\b(?:ld|lld|\)): (?:cannot find|undefined reference|multiple definition))/,
   },
-  makeEcho: {
-    kind: 'echo',
-    hint: HAS_COLON,
-    head: /^(?:g?make(?:\[\d+\])?: (?:\*\*\* (?:\[|Waiting)|Target .* not remade)|collect2: error|ninja: build stopped|FAILED: \S+\.o\b|\S+: error: linker command failed)/,
-  },
   make: { kind: 'build', hint: HAS_COLON, head: /^\S{1,100}: \*\*\* / },
-  mavenEcho: {
-    kind: 'echo',
-    head: /^\[ERROR\](?:$| +(?:COMPILATION ERROR|Tests run:|Failures:|Errors:|-> \[Help|\[Help|To see the full|Re-run Maven|For more information|Please refer to|See |After correcting|Failed to execute goal .*(?:Compilation failure|test failures)))/,
-  },
   mavenTest: {
     kind: 'test',
     head: /^(?:\[ERROR\] )?(?!Tests run)(?<message>\S+).* <<< (?:FAILURE|ERROR)!/,

@@ -14,11 +14,6 @@ const ROUTINE_FROM = 30;
 const DECAY = { before: 2, after: 1 };
 const ERROR_WEIGHT = 64;
 
-interface WordHashes {
-  shape: number;
-  wording: number;
-}
-
 interface Candidate {
   line: Line;
   /** A hash of its first two and its last plain words. */
@@ -44,7 +39,12 @@ export class LineKeeper {
   private readonly shapes = new Map<number, number>();
   private readonly wordings = new Map<number, number>();
 
-  add(line: Line, { shape, wording }: WordHashes, inError: boolean, inLastPass: boolean | undefined): void {
+  add(
+    line: Line,
+    { shape, wording }: ReturnType<typeof hashWords>,
+    inError: boolean,
+    inLastPass: boolean | undefined,
+  ): void {
     count(this.shapes, shape);
     const isRoutine = count(this.wordings, wording) > ROUTINE_FROM;
     this.tail.push({ line, shape, isRoutine, inError, inLastPass, weight: 0, kept: undefined });
@@ -125,7 +125,7 @@ function count(counts: Map<number, number>, key: number): number {
 }
 
 /** Hashes a line's plain words: all of them, and the first two with the last. Words with digits, dots or slashes are data. */
-export function hashWords(text: string): WordHashes {
+export function hashWords(text: string): { shape: number; wording: number } {
   let opening = 0;
   let wording = 0;
   let words = 0;

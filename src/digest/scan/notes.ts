@@ -10,9 +10,9 @@ const PLAIN_OUTPUT: [RegExp, string][] = [
 ];
 
 /** What a reader must know about how the output was read. */
-export function notesOn({ context, sources }: CleanerState, lines: KeptLine[]): string[] {
+export function notesOn({ context, terminals }: CleanerState, lines: KeptLine[]): string[] {
   const notes: string[] = [];
-  if ([...sources.values()].some(({ terminal }) => terminal.screen.wasFullScreen)) {
+  if ([...terminals.values()].some(({ screen }) => screen.wasFullScreen)) {
     const known = PLAIN_OUTPUT.find(([sign]) => lines.some(({ text }) => sign.test(text)));
     const advice = `For plain output, run ${known?.[1] ?? 'it in its plain or CI mode'}.`;
     notes.push(

@@ -1,6 +1,6 @@
 import type { Mask } from '../../support/mask.ts';
 import type { Chunk, Line, RunEnd, RunKind } from '../../support/run.ts';
-import { CleanerState, LineCleaner, Source } from '../clean/cleaner.ts';
+import { CleanerState, LineCleaner } from '../clean/cleaner.ts';
 import { Decoder } from '../clean/decoder.ts';
 import { Screen } from '../clean/screen.ts';
 import { Terminal } from '../clean/terminal.ts';
@@ -11,30 +11,21 @@ import { Flood } from './flood.ts';
 import { hashWords, LineKeeper } from './keeper.ts';
 import type { LastPass } from './last-pass.ts';
 import { notesOn } from './notes.ts';
-import { Snapshots } from './snapshot.ts';
+import { copy, restore, save } from './snapshot.ts';
 
 const MAX_MESSAGE_CHARS = 500;
 const MAX_QUOTED_CHARS = 2_000;
 /** A kept line holds on to the whole piece of text that it was sliced from, until the state is copied. */
 const COPY_EVERY_BYTES = 8 * 1024 * 1024;
 
-const snapshots = new Snapshots([
-  CleanerState,
-  Source,
-  Decoder,
-  Terminal,
-  Screen,
-  LineKeeper,
-  Flood,
-  ...ANALYSIS_CLASSES,
-]);
-
-interface ScanState {
-  cleaner: CleanerState;
-  analysis: Analysis;
-  keeper: LineKeeper;
-  flood: Flood;
+class ScanState {
+  readonly cleaner = new CleanerState();
+  readonly keeper = new LineKeeper();
+  readonly flood = new Flood();
+  constructor(readonly analysis: Analysis) {}
 }
+
+const CLASSES = [ScanState, CleanerState, Decoder, Terminal, Screen, LineKeeper, Flood, ...ANALYSIS_CLASSES];
 
 export interface ScanOptions {
   mask: Mask;
@@ -57,14 +48,7 @@ export class RunScanner {
   constructor({ mask, kind, lastPass, saved }: ScanOptions) {
     this.#mask = mask;
     this.#lastPass = lastPass;
-    this.#state = saved
-      ? snapshots.restore(saved)
-      : {
-          cleaner: new CleanerState(),
-          analysis: new Analysis(kind),
-          keeper: new LineKeeper(),
-          flood: new Flood(),
-        };
+    this.#state = saved ? restore(saved, CLASSES) : new ScanState(new Analysis(kind));
   }
 
   push(chunk: Chunk): void {
@@ -72,7 +56,7 @@ export class RunScanner {
     this.#cleaner().push(chunk);
     this.#bytesSinceCopy += chunk.data.length;
     if (this.#bytesSinceCopy < COPY_EVERY_BYTES) return;
-    this.#state = snapshots.copy(this.#state);
+    this.#state = copy(this.#state, CLASSES);
     this.#bytesSinceCopy = 0;
   }
 
@@ -81,12 +65,12 @@ export class RunScanner {
     this.#summary = undefined;
     this.#cleaner().end();
     this.#state.analysis.end(end);
-    this.#state = snapshots.copy(this.#state);
+    this.#state = copy(this.#state, CLASSES);
   }
 
   /** The whole state of the scan. It is not masked. */
   save(): Buffer {
-    return snapshots.save(this.#state);
+    return save(this.#state, CLASSES);
   }
 
   summary(): Summary {
@@ -110,7 +94,7 @@ export class RunScanner {
   #summarize(): Summary {
     const { cleaner, analysis, keeper, flood } = this.#state;
     const unsettled = this.#cleaner().unsettled();
-    const draft = snapshots.copy(analysis);
+    const draft = copy(analysis, CLASSES);
     for (const line of unsettled) draft.read(line);
     const { earlier, tail } = keeper.describe(this.#mask);
     const lines = [...tail, ...unsettled.map((line) => ({ ...line, text: this.#mask(line.text), alike: 1 }))];

@@ -1,9 +1,10 @@
-// Times one echo call directly, through devtap and, given its program, through mcp-hub. Prints the medians as JSON.
+// Times one echo call directly, through devtap and, given its program, through mcp-hub. Prints the medians and the memory used as JSON.
 import { equal } from 'node:assert/strict';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { SSEClientTransport } from '@modelcontextprotocol/sdk/client/sse.js';
+import { readProcStat } from '../../src/system/process-identity.ts';
 import { connectClient, textOf } from '../../test/support/mcp.ts';
 import { Sandbox } from '../../test/support/sandbox.ts';
 import { until } from '../../test/support/until.ts';
@@ -20,9 +21,10 @@ try {
   const config = box.config({ mcpServers: { demo: echo } });
   const direct = await connectClient({ ...echo, sdk: 'legacy', cwd: box.home, env: box.env });
   box.defer(direct.close);
+  const hub = await box.hub({ sdk: 'legacy' });
   const routes = [
     { client: direct.client, name: 'echo' },
-    { client: (await box.hub({ sdk: 'legacy' })).client, name: 'demo_echo' },
+    { client: hub.client, name: 'demo_echo' },
     ...(mcpHub ? [{ client: await startMcpHub(config), name: 'demo__echo' }] : []),
   ];
   const times = routes.map((): number[] => []);
@@ -38,7 +40,9 @@ try {
       }
     }
   }
-  console.log(JSON.stringify(times.map(median)));
+  const residentOf = ({ pid }) => Math.round((readProcStat(pid).residentPages * 4096) / 2 ** 20);
+  const megabytes = process.platform === 'linux' && { hub: residentOf(hub), direct: residentOf(direct) };
+  console.log(JSON.stringify({ medians: times.map(median), megabytes }));
 } finally {
   await box.close();
 }

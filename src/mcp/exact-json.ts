@@ -20,6 +20,11 @@ export function stringifyExact(value: unknown): string {
   return hasLiterals ? unmarkNumbers(JSON.stringify(value, mark)) : JSON.stringify(value);
 }
 
+/** How `container[key]` was written, if it is a number that JavaScript would write otherwise. */
+export function literalAt(container: object, key: string): string | undefined {
+  return literals.get(container)?.get(key);
+}
+
 /** Lets a copy of an object keep the exact numbers of the original. */
 export function withNumbersOf<T extends object | undefined>(original: unknown, copy: T): T {
   const kept = original instanceof Object && literals.get(original);
@@ -75,6 +80,6 @@ function revive(this: object, key: string, value: unknown): unknown {
 }
 
 function mark(this: object, key: string, value: unknown): unknown {
-  const literal = typeof value === 'number' ? literals.get(this)?.get(key) : undefined;
+  const literal = typeof value === 'number' ? literalAt(this, key) : undefined;
   return literal !== undefined && Number(literal) === value ? MARK + literal : value;
 }

@@ -1,15 +1,14 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { diskSection, nearLimit } from '../../src/cli/status/limits.ts';
+import { parseExact } from '../../src/mcp/exact-json.ts';
 import { Circuit } from '../../src/providers/circuit.ts';
+import { paramHeaders } from '../../src/providers/connection/param-headers.ts';
 import { assignNames } from '../../src/providers/names.ts';
 import { Provider } from '../../src/providers/provider.ts';
 import { schemaFault } from '../../src/providers/schema-check.ts';
 
-vi.mock('node:fs', async (original) => ({
-  ...(await original()),
-  statfsSync: () => ({ bavail: 10, bsize: 2 ** 20 }),
-}));
+vi.mock('../../src/store/file/faults.ts', () => ({ freeBytes: () => 10 * 2 ** 20 }));
 
 test('any names become distinct legal ones', () => {
   const text = fc.oneof(
@@ -78,4 +77,11 @@ test('status warns near a limit and on a low disk', () => {
   ];
   expect(nearLimit('shop', gauges)).toEqual(['shop is near a limit: tabs 80 of 100']);
   expect(diskSection().warnings).toEqual([expect.stringContaining('only 10 MB is free')]);
+});
+
+test('a 64-bit argument has the same digits in its header as in the body', () => {
+  const schema = { properties: { row: { 'x-mcp-header': 'Row' } } };
+  expect(paramHeaders(schema, parseExact('{"row":9007199254740993}'))).toEqual({
+    'Mcp-Param-Row': '9007199254740993',
+  });
 });

@@ -1,3 +1,4 @@
+import { literalAt } from '../../mcp/exact-json.ts';
 import { isRecord } from '../../support/values.ts';
 
 /** Under the 2026 protocol, an argument marked `x-mcp-header` also travels as an HTTP header. */
@@ -8,8 +9,13 @@ export function paramHeaders(schema: unknown, value: unknown): Record<string, st
   if (!isRecord(schema.properties) || !isRecord(value)) return {};
   return Object.assign(
     {},
-    ...Object.entries(schema.properties).map(([key, part]) => paramHeaders(part, value[key])),
+    ...Object.entries(schema.properties).map(([key, part]) => paramHeaders(part, exactly(value, key))),
   );
+}
+
+/** The header must agree with the body, in which a 64-bit id is not rounded. */
+function exactly(values: Record<string, unknown>, key: string): unknown {
+  return Number.isSafeInteger(values[key]) ? values[key] : (literalAt(values, key) ?? values[key]);
 }
 
 function encode(text: string): string {

@@ -14,6 +14,9 @@ import { integer, nonEmpty } from '../../flags/values.ts';
 import { ownProjectOf } from '../../open-project.ts';
 import { untilSignal } from '../../signals.ts';
 
+/** After this many tool calls a hub counts as busy. */
+const BUSY_CALLS = 50;
+
 type TransportFlags = { transport?: 'stdio' } | ({ transport: 'http' | 'both' } & HttpOptions);
 
 export function define(command: Command): void {
@@ -23,6 +26,7 @@ export function define(command: Command): void {
 export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promise<void> {
   const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
   surviveStrayErrors();
+  keepHeapSmall(hub);
   collectGarbageRegularly();
   const stopReporting = publishHubReport(hub);
   process.on('SIGHUP', () => hub.providers.reload());
@@ -41,6 +45,20 @@ export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promi
     await hub.close();
   }
   process.exit(0);
+}
+
+/**
+ * Under a stream of calls V8 grows its young generation to 32 MB, though almost nothing in it survives. The flag is
+ * not set at the start, because changing one makes V8 reject all cached bytecode.
+ */
+function keepHeapSmall(hub: Hub): void {
+  const { onToolCall } = hub;
+  let calls = 0;
+  hub.onToolCall = (call) => {
+    if (++calls === BUSY_CALLS)
+      import('node:v8').then((v8) => v8.setFlagsFromString('--semi-space-growth-factor=1'));
+    onToolCall?.(call);
+  };
 }
 
 async function serveHttp(hub: Hub, flags: CommonFlags & HttpOptions): Promise<HubServer> {

@@ -88,14 +88,15 @@ try {
     storefront,
     'src/checkout.ts',
     "?.code;\n  console.log('paying', total",
-    ".code;\n  console.log('paying', format(total)",
+    ".code;\n  console.log('paying', formatPrice(total)",
   );
   await cartLoaded();
   await agent.call('hub_scripts_run', { name: 'typecheck' });
   await shop.click('button');
 
   const ui = await startUi(box);
-  const page = await browser.newPage({ viewport: { width: 1360, height: 850 }, deviceScaleFactor: 1.5 });
+  const page = await browser.newPage({ viewport: { width: 1360, height: 840 }, deviceScaleFactor: 1.5 });
+  page.setDefaultTimeout(120_000);
   await page.goto(ui.url);
   await page.getByText('Cannot read properties').waitFor();
   await agent.call('hub_get_build_errors');
@@ -107,6 +108,8 @@ try {
   await page.emulateMedia({ colorScheme: 'dark' });
   await page.goto(ui.urlOf(storefront));
   await page.getByRole('option', { name: 'get_build_errors' }).waitFor();
+  if (await page.getByText('node_modules').count())
+    throw new Error("The picture would show this machine's paths.");
   await page.screenshot({ path: join(IMAGES, 'timeline.png'), animations: 'disabled' });
 } finally {
   await box.close();

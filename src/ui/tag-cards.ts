@@ -74,7 +74,10 @@ function problemCardOf(project: Project, view: RunView, problem: JudgedProblem):
     state: state === 'unchecked' ? state : 'failing',
     reason: changed && project.mask(changed),
     message: brief(last?.text.trim() ?? message),
-    test: problem.test && !message.includes(problem.test) ? brief(problem.test) : undefined,
+    test:
+      problem.test && !message.includes(problem.test)
+        ? brief(problem.test.replace(`${file} > `, ''))
+        : undefined,
     place: file ? placeOf({ ...problem, file }, project, view.run) : undefined,
     count,
     lines: (last

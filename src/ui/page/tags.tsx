@@ -151,10 +151,10 @@ function Problem({ project, tag, problem }: TagProps & { problem: ProblemCard })
       </a>
       <div class="problem-facts">
         <span class="problem-state">{look === 'unchecked' ? 'not rechecked' : look}</span>
+        {reason && <span class="problem-reason">since {reason}</span>}
         {place && <PlaceLink place={place} />}
         {test && <span>{test}</span>}
         {count > 1 && <span>{count} times</span>}
-        {reason && <span>{reason}</span>}
       </div>
       <span class="controls">
         <a class="button bare" href={lines} title="Show its lines" aria-label="Show its lines">

@@ -28,6 +28,8 @@ export async function createProgram(words?: string[]): Promise<Command> {
     .hook('preSubcommand', refuseHubFlag)
     .helpCommand(true)
     .configureHelp({ formatHelp })
+    // Subcommands inherit this, and so each sees all the words after its name.
+    .enablePositionalOptions()
     // The flags after an unknown word are that word's own.
     .passThroughOptions();
   addHubFlags(program);

@@ -1,4 +1,5 @@
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { VERSION } from '../../src/support/version.ts';
 import { sharedSandbox, useStoreOf } from '../support/fixtures.ts';
@@ -134,6 +135,12 @@ test('the quick starts lose nothing: the saved help, a tag named like a command,
   expect(await print('drain', '--tag', 'logs', '--config', '../home/c.json')).toContain(
     'error: 駅 [redacted]',
   );
+});
+
+test("the flags after a server's command are that command's own", async () => {
+  const { cwd, print } = projectNamed('added');
+  await print('hub', 'add', '--config', 'c.json', 'files', 'npx', '-y', 'files-mcp');
+  expect(readFileSync(join(cwd, 'c.json'), 'utf8')).toMatch(/"args": \[\s*"-y",\s*"files-mcp"/);
 });
 
 describe('a usage error exits 2 and names the next step', () => {

@@ -1,6 +1,6 @@
 import { shorten } from '../support/format.ts';
 
-const MAX_CHARS = { each: 2_000, all: 4_000 };
+const MAX_CHARS = { each: 2_000, all: 3_000 };
 /** With less room than this for each, only the first servers are quoted. */
 const MIN_CHARS = 200;
 

@@ -1,6 +1,7 @@
 // Pure functions: bytes → clean lines → problems → text within a budget.
 export { LineCleaner, type StyledLine } from './clean/cleaner.ts';
 export { PAGE_ROUTINE } from './evidence/page.ts';
+export { standIn } from './evidence/problem-log.ts';
 export { isSuccess, triggerOf } from './evidence/requests.ts';
 export { concerns, covers, isLoadError, isSameProgram, isSyntaxError } from './evidence/scope.ts';
 export { Budget, charsOf, type Room } from './excerpt/budget.ts';
@@ -16,4 +17,4 @@ export { fingerprint } from './text.ts';
 export type * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */
-export const DIGEST_VERSION = 4;
+export const DIGEST_VERSION = 5;

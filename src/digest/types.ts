@@ -73,7 +73,6 @@ export interface Evidence {
 
 /** What one program of a run is doing, for a drain that waits for it. */
 export interface Activity {
-  label: string;
   /** The latest times at which it began to build, restart or load, oldest first. */
   reactions: number[];
   /** It has begun something, which is over at its verdict or after `quietMs` of silence. */

@@ -1,6 +1,7 @@
 import type { ParsedLine } from '../parse/line.ts';
-import type { Activity, Problem } from '../types.ts';
+import type { Problem } from '../types.ts';
 import type { ProblemLog } from './problem-log.ts';
+import { newActivity, noteReaction } from './program.ts';
 
 /** The lines with which a tab's run gives its evidence. A page's own text never stands at the margin. */
 const PAGE_MARK = /^\[(passed|loading|loaded|request)\] (.*)/;
@@ -15,15 +16,7 @@ const LOAD_PATIENCE_MS = 8_000;
 
 /** Follows a browser tab: what set off each of its errors, and when that went well again. */
 export class Page {
-  readonly activity: Activity = {
-    label: '',
-    reactions: [],
-    outputAt: 0,
-    burstAt: 0,
-    settledAt: 0,
-    lagMs: 0,
-    isServer: false,
-  };
+  readonly activity = newActivity();
   /** A load begins with the request for its document, which the page reports afterwards. */
   private loadBeganAt: number | undefined;
   private isDocumentAwaited = false;
@@ -55,7 +48,7 @@ export class Page {
       this.loadBeganAt = line.time;
       this.isDocumentAwaited = true;
       this.activity.busy = { since: line.time, quietMs: LOAD_PATIENCE_MS };
-      this.activity.reactions = [...this.activity.reactions.slice(-7), line.time];
+      noteReaction(this.activity, line.time);
     } else if (mark === 'loaded') Object.assign(this.activity, { busy: undefined, settledAt: line.time });
     return true;
   }

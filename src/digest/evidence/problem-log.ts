@@ -1,3 +1,4 @@
+import type { Line } from '../../support/run.ts';
 import { withoutDuplicates } from '../parse/duplicates.ts';
 import type { ParsedLine } from '../parse/line.ts';
 import { withRepeat } from '../parse/problem.ts';
@@ -5,6 +6,7 @@ import { isError } from '../state.ts';
 import { fingerprint, sortOf } from '../text.ts';
 import type { Evidence, Findings, Problem, TrackedProblem } from '../types.ts';
 import { covers, isSameProgram } from './scope.ts';
+import { isSameTest } from './test-run.ts';
 
 const MAX_OPEN = { error: 300, warning: 200 };
 /** Past that bound, there is still this much room for problems unlike any so far. */
@@ -13,6 +15,8 @@ const ROOM_FOR_NEW_SORTS = 100;
 const MAX_COUNTED_IDS = 2_000;
 const MAX_FIXED = 300;
 const MAX_EVIDENCE = 100;
+
+type Facts = Pick<TrackedProblem, 'stage' | 'seenAt'>;
 
 /** A run's open problems, those that evidence has retired, and that evidence. Repeats are counted, not kept. */
 export class ProblemLog {
@@ -25,7 +29,7 @@ export class ProblemLog {
   private unlisted = { error: 0, warning: 0, ids: new Set<string>() };
 
   /** Undefined when there is no room for it. A repeat keeps what was learned of it before. */
-  add(found: Problem, facts: Pick<TrackedProblem, 'stage' | 'seenAt'>): TrackedProblem | undefined {
+  add(found: Problem, facts: Facts): TrackedProblem | undefined {
     const known = this.open.get(found.id) ?? this.fixed.get(found.id);
     if (!this.open.has(found.id) && !this.makeRoom(found)) return undefined;
     const { stage, triggers, isStandIn } = known ?? { ...facts, triggers: [], isStandIn: undefined };
@@ -34,6 +38,12 @@ export class ProblemLog {
     this.fixed.delete(found.id);
     this.open.set(found.id, problem);
     return problem;
+  }
+
+  /** For a failure of which no error was printed: the line that tells of it stands in. */
+  addStandIn({ line, label }: ParsedLine, subject: string, message: string, facts: Facts) {
+    const problem = this.add(standIn({ subject, message, label, time: line.time, line }), facts);
+    return problem && Object.assign(problem, { isStandIn: true });
   }
 
   of(label: string): TrackedProblem[] {
@@ -125,10 +135,8 @@ export class ProblemLog {
 
 /** A short copy of a problem still shows that it was seen again, and what set it off. */
 function addCopy(problems: TrackedProblem[], copy: TrackedProblem): void {
-  const original = problems.find(({ test, line }) =>
-    copy.test === undefined
-      ? line !== undefined && line === copy.line
-      : test?.includes(copy.test) || copy.test.includes(test ?? '\0'),
+  const original = problems.find((other) =>
+    copy.test ? isSameTest(copy, other) : copy.line && copy.line === other.line,
   );
   if (!original) return;
   if (copy.seenAt > original.seenAt)
@@ -141,16 +149,20 @@ export function dropOldest(map: Map<string, unknown>, size: number): void {
   for (const key of map.keys()) if (map.size <= size || !map.delete(key)) break;
 }
 
-/** A problem for a failure of which no error was printed: the line that tells of it stands in. */
-export function standIn(
-  { line: { number, time, text }, label }: ParsedLine,
-  subject: string,
-  message: string,
-): Problem {
-  const id = fingerprint(`${label} ${subject}`);
+/** A problem that no rule found. Without `line`, it is in none of the run's lines. */
+export function standIn(facts: {
+  subject: string;
+  message: string;
+  label: string;
+  time: number;
+  line?: Line;
+}): Problem {
+  const { subject, message, label, time, line } = facts;
+  const [id, number] = [fingerprint(`${label} ${subject}`), line?.number ?? 0];
+  const quote = line ? [{ number, text: line.text, role: 'core' as const }] : [];
   return {
-    ...{ id, gist: id, severity: 'error', kind: 'runtime', message, label, count: 1 },
-    ...{ lines: [text], quote: [{ number, text, role: 'core' }], ranges: [{ from: number, to: number }] },
+    ...{ id, gist: id, severity: 'error', kind: 'runtime', message, label, count: 1, quote },
+    ...{ lines: quote.map(({ text }) => text), ranges: quote.map(() => ({ from: number, to: number })) },
     ...{ firstLine: number, lastLine: number, endLine: number, firstTime: time, lastTime: time },
   };
 }

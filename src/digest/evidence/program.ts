@@ -1,374 +1,335 @@
 import type { Line } from '../../support/run.ts';
 import type { ParsedLine } from '../parse/line.ts';
 import { isError } from '../state.ts';
-import type { Activity, Cycle, Evidence, Problem, Stage, TrackedProblem, WatchState } from '../types.ts';
-import { type ProblemLog, standIn } from './problem-log.ts';
-import { isLoadError } from './scope.ts';
-import type { Signal } from './signals.ts';
+import type { Activity, Cycle, Evidence, Problem, Stage, WatchState } from '../types.ts';
+import type { ProblemLog } from './problem-log.ts';
+import { concerns, isCompileError, isLoadError } from './scope.ts';
+import { filesNamedIn, type Signal } from './signals.ts';
 import { TestRun } from './test-run.ts';
 
 const MAX_CYCLES = 50;
-const MAX_REACTIONS = 8;
 /** Output after a pause this long begins something new. */
 const PAUSE_MS = 1_000;
+/** Watchers announce one cycle in several lines. */
 const ANNOUNCEMENT_LINES = 3;
-const START_MS = 15_000;
-const MAX_LAG_MS = 5_000;
-const TOOK_MS = /\bin (\d+) ?ms\b/;
+/** How long a silence means that no verdict will come: after an error, and from a server that is starting. */
+const QUIET_MS = { error: 700, start: 15_000 };
 const CLEAN =
   /\b(?:0|no) (?:errors|issues|problems)|success|succeeded|^\W*(?:\S+ )?(?:wrote|done|finished) /i;
 
 type At = Pick<Line, 'number' | 'time'>;
 
+export const newActivity = (isServer = false): Activity => ({
+  reactions: [],
+  outputAt: 0,
+  burstAt: 0,
+  settledAt: 0,
+  lagMs: 0,
+  isServer,
+});
+
+export function noteReaction(activity: Activity, time: number): void {
+  if (time > (activity.reactions.at(-1) ?? -1)) activity.reactions = [...activity.reactions.slice(-7), time];
+}
+
 /** Follows one program through its builds, test runs and restarts, and turns their ends into evidence. */
 export class Program {
   /** Oldest first. */
   readonly cycles: Cycle[] = [];
-  isListening: boolean;
-  hasListened: boolean;
-  /** What it announced, until its verdict. No verdict may ever follow a restart. */
-  private underWay: 'rebuild' | 'restart' | undefined;
+  readonly activity: Activity;
+  tests = new TestRun();
+  /** What it has announced, until its verdict. `page` is a lazy server's build for a request. */
+  underWay: 'rebuild' | 'restart' | 'page' | undefined;
   /** When it last began to read the source: a later edit is not in what it has printed since. */
   private readAt = 0;
-  private lastEnd: At = { number: 0, time: 0 };
-  private last: At & { text: string } = { number: 0, time: 0, text: '' };
-  private burst: At = { number: 0, time: 0 };
-  private reactions: number[] = [];
-  private tests = new TestRun();
-  private testFailures: TrackedProblem[] = [];
-  private isForRequest = false;
-  private closesCycles = false;
-  private isProven = false;
-  private lastErrorLine = 0;
-  private lagMs = 0;
+  /** Lines: its latest signal, its latest other output, and the first of the output since a pause. */
+  private lines = { signal: 0, output: 0, burst: 0 };
+  private lastText = '';
+  private givesVerdicts = false;
   private listensOnRestart = true;
+  /** Its last cycle ended with a word of success. */
+  private isProven = false;
 
+  /** A log file's server may have begun to listen long before its first line. */
   constructor(
-    readonly label: string,
-    /** A log file's server may have started long before its first line. */
-    isListening: boolean,
+    private readonly label: string,
+    private readonly log: ProblemLog,
+    private isListening: boolean,
   ) {
-    this.isListening = this.hasListened = isListening;
+    this.activity = newActivity(isListening);
   }
 
-  get isBuilding(): boolean {
-    return this.underWay !== undefined;
-  }
-
-  get isRebuilding(): boolean {
-    return this.underWay === 'rebuild';
-  }
-
-  get testCounts() {
-    return this.tests.counts ?? this.cycles.at(-1)?.tests;
-  }
-
-  /** It has printed something since its last verdict. */
+  /** It has printed something since its latest signal. */
   get hasOutput(): boolean {
-    return this.last.number > this.lastEnd.number;
+    return this.lines.output > this.lines.signal;
   }
 
-  get looksClean(): boolean {
-    return this.tests.counts !== undefined || CLEAN.test(this.last.text);
+  noteOutput({ text, line }: ParsedLine, isOfError: boolean): void {
+    if (line.time - this.activity.outputAt >= PAUSE_MS)
+      [this.lines.burst, this.activity.burstAt] = [line.number, line.time];
+    [this.lines.output, this.activity.outputAt, this.lastText] = [line.number, line.time, text];
+    if (!isOfError) this.tests.noteLine(text);
   }
 
-  noteOutput({ text, line }: ParsedLine, isOfProblem: boolean): void {
-    if (line.time - this.last.time >= PAUSE_MS) this.burst = { number: line.number, time: line.time };
-    this.last = { number: line.number, time: line.time, text };
-    if (this.testFailures.length > 0 && !isOfProblem) this.tests.noteLine(text, this.testFailures);
-  }
-
-  add(found: Problem, log: ProblemLog): TrackedProblem | undefined {
+  add(found: Problem) {
+    const { activity, lines } = this;
     const seenAt = this.underWay && !this.isListening ? this.readAt : found.lastTime;
-    const problem = log.add(found, { stage: this.stageOf(found), seenAt });
-    if (!problem || !isError(problem)) return problem;
+    const problem = this.log.add(found, { stage: this.stageOf(found), seenAt });
+    if (!problem || !isError(problem)) return undefined;
     if (problem.count === 1 && problem.stage === 'serving' && isLoadError(problem)) problem.stage = 'startup';
-    this.lastErrorLine = problem.lastLine;
-    const sinceVerdict = problem.lastTime - this.lastEnd.time;
     // Some checkers report only after the bundler's verdict.
-    if (
-      this.isProven &&
-      problem.kind === 'build' &&
-      sinceVerdict < MAX_LAG_MS &&
-      this.burst.number <= this.lastEnd.number + 1
-    )
-      this.lagMs = Math.max(this.lagMs, this.burst.number <= this.lastEnd.number ? sinceVerdict : 0);
-    if (!this.underWay && !this.hasListened) this.react(this.burst.time);
+    const isLate = this.isProven && problem.kind === 'build' && lines.burst <= lines.signal;
+    if (isLate)
+      activity.lagMs = Math.max(
+        activity.lagMs,
+        Math.min(problem.lastTime - activity.settledAt, 5 * PAUSE_MS),
+      );
+    if (!this.underWay && !activity.isServer) noteReaction(activity, activity.burstAt);
     return problem;
   }
 
+  /** False where the line does not count as a signal after all. */
+  follow(signal: Signal, parsed: ParsedLine): boolean {
+    const { means, isVague } = signal;
+    const names = means === 'update' ? filesNamedIn(parsed.text) : [];
+    if (!this.heeds(signal, names)) return false;
+    if (means === 'rebuild' || means === 'restart') this.begin(isVague ? 'page' : means, parsed.line);
+    else if (means === 'update') this.update(names, parsed.line);
+    else if (means === 'listening') this.listen(parsed.line);
+    else this.finish(signal, parsed);
+    return true;
+  }
+
   /** The start of a rebuild or a restart proves nothing, so it retires nothing. */
-  begin(kind: 'rebuild' | 'restart', { line }: ParsedLine, log: ProblemLog, isForRequest = false): void {
-    this.closeTests(log);
-    if (
-      this.underWay === 'restart' &&
-      this.lastErrorLine < this.startLine &&
-      line.time - this.readAt > 3 * PAUSE_MS
-    )
+  begin(kind: NonNullable<Program['underWay']>, at: At): void {
+    this.closeTests();
+    const isClean = this.underWay !== undefined && this.freshErrors.length === 0;
+    if (isClean && this.underWay === 'restart' && at.time - this.readAt > 3 * PAUSE_MS)
       this.listensOnRestart = false;
-    // Watchers announce one cycle in several lines.
-    if (
-      !this.underWay ||
-      this.lastErrorLine >= this.startLine ||
-      line.number - this.lastEnd.number > ANNOUNCEMENT_LINES
-    )
-      this.push(line, log);
-    this.underWay = kind;
-    this.isForRequest = isForRequest;
-    this.readAt = line.time;
-    this.lastEnd = { number: line.number, time: this.lastEnd.time };
-    if (isForRequest) return;
-    this.react(line.time);
+    if (!isClean || at.number - this.lines.signal > ANNOUNCEMENT_LINES) this.push(at);
+    [this.underWay, this.readAt, this.lines.signal] = [kind, at.time, at.number];
+    if (kind === 'page') return;
+    noteReaction(this.activity, at.time);
     if (kind === 'restart') this.isListening = false;
-    for (const problem of log.of(this.label)) {
-      if (kind === 'restart' || problem.stage !== 'serving') problem.restartedAt = line.time;
-    }
-  }
-
-  finish({ means, scope, isVague, isIdle }: Signal, parsed: ParsedLine, log: ProblemLog): void {
-    const { line, text } = parsed;
-    // A server that was up can still crash, within the same cycle.
-    const goesOn = this.underWay || (scope === 'program' && this.cycles.length > 0 && this.readAt > 0);
-    if (!goesOn) this.beginUnannounced(line, log, isVague ? 0 : Number(TOOK_MS.exec(text)?.[1] ?? 0));
-    const tests = this.tests.counts;
-    const isAboutTests = scope === 'tests' || (tests !== undefined && (isIdle || scope === 'program'));
-    const wasClean = this.looksClean;
-    if (isAboutTests) this.judgeTests(log, true);
-
-    const failed = means === 'failed' || (isAboutTests && Boolean(tests?.failed));
-    const isSure = means === 'ok' && !isVague && !failed;
-    const fresh = isSure ? [] : this.errorsOfCycle(log, means === 'failed');
-    for (const error of fresh)
-      if (!scope && !isAboutTests && (error.kind !== 'test' || !this.testCounts)) error.stage = 'build';
-    const evidence: Evidence = {
-      scope: scope ?? 'build',
-      label: this.label,
-      time: this.readAt,
-      isVague,
-      failed: failed || fresh.length > 0,
-    };
-    if (scope === 'program' || !isAboutTests) {
-      // The tool's own word of success outranks what was read as its errors.
-      const overruled = isSure && !scope ? log.of(this.label).filter(isError) : [];
-      log.apply(evidence, line.number, overruled);
-      log.apply(evidence, this.startLine);
-      log.keep(evidence);
-    }
-    const isExplained = log
-      .of(this.label)
-      .some(({ severity, stage }) => severity === 'error' && (!isAboutTests || stage === 'tests'));
-    if (failed && fresh.length === 0 && !(isAboutTests && isExplained)) {
-      const stage = isAboutTests ? 'tests' : scope === 'program' ? 'startup' : 'build';
-      const problem = log.add(standIn(parsed, stage, text), { stage, seenAt: this.readAt });
-      if (problem) problem.isStandIn = true;
-    }
-    if (scope === 'program') this.isListening = false;
-    this.closesCycles = true;
-    this.end(evidence.failed ? 'failed' : 'ok', fresh.length, line, isAboutTests ? tests : undefined);
-    if (!isVague) Object.assign(this.cycles.at(-1) ?? {}, { isWhole: true });
-    // Coming to rest is no word of success: the cycle may have failed in words that no rule knows.
-    this.isProven &&= !isIdle || wasClean;
-  }
-
-  /** Modules are built one by one, so this says nothing of other files. */
-  update(names: string[], { line }: ParsedLine, log: ProblemLog): void {
-    const evidence: Evidence = { scope: 'files', label: this.label, time: line.time, names };
-    log.apply(evidence, this.underWay ? this.startLine : line.number);
-    log.keep(evidence);
-    if (this.underWay) return;
-    this.push(line, log);
-    this.react(line.time);
-    this.end('ok', 0, line);
+    for (const problem of this.problems)
+      if (kind === 'restart' || problem.stage !== 'serving') problem.restartedAt = at.time;
   }
 
   /** A server that gives its address again has restarted, even if nothing said so. */
-  listen(at: At, isAgain: boolean, log: ProblemLog): void {
+  listen(at: At, isAgain = false): void {
     if (this.isListening && !isAgain) return;
-    const isAnnounced = this.underWay === 'restart';
-    const since = isAnnounced ? this.startLine : Math.max(this.burst.number, this.lastEnd.number);
-    const evidence: Evidence = {
-      scope: 'startup',
-      label: this.label,
-      time: isAnnounced ? this.readAt : this.burst.time,
-    };
-    log.apply(evidence, since);
-    log.keep(evidence);
-    if (isAnnounced) {
+    const { activity, lines } = this;
+    if (this.underWay === 'restart') {
+      this.prove({ scope: 'startup', time: this.readAt }, this.startLine);
       this.listensOnRestart = true;
-      this.end('ok', 0, at);
-    } else if (isAgain) {
-      this.react(this.burst.time);
-      for (const problem of log.of(this.label)) problem.restartedAt = at.time;
+      this.end(at, { state: 'ok' });
+    } else this.prove({ scope: 'startup', time: activity.burstAt }, Math.max(lines.burst, lines.signal));
+    if (isAgain && this.isListening) {
+      noteReaction(activity, activity.burstAt);
+      for (const problem of this.problems) problem.restartedAt = at.time;
     }
-    this.isListening = this.hasListened = true;
+    this.isListening = activity.isServer = true;
   }
 
-  /** A lazy server builds a page for a request, and may say nothing more of that build. */
-  serve(at: At, log: ProblemLog): void {
-    this.listen(at, false, log);
-    if (this.underWay && (this.isForRequest || !this.closesCycles)) this.end('ok', 0, at);
-  }
-
-  addTotals(parsed: ParsedLine, log: ProblemLog): void {
-    if (!this.underWay && !this.tests.takesTotals(parsed)) this.closeTests(log);
-    this.tests.addTotals(parsed);
+  /** It has answered a request. A lazy server may say nothing more of the build that this took. */
+  serve(at: At): void {
+    this.listen(at);
+    if (this.underWay === 'page' || (this.underWay && !this.givesVerdicts)) this.end(at, { state: 'ok' });
   }
 
   /** Ends a test run that no verdict follows: some watchers print only totals. */
-  closeTests(log: ProblemLog, isWatcher = false): void {
-    const { counts, totalsAt } = this.tests;
-    if (!counts || (this.underWay && this.closesCycles)) return;
-    if (!this.underWay) this.beginUnannounced(totalsAt, log);
-    this.judgeTests(log, isWatcher || this.underWay !== undefined);
-    this.end(counts.failed > 0 ? 'failed' : 'ok', counts.failed, totalsAt, counts);
-    Object.assign(this.cycles.at(-1) ?? {}, { isWhole: true });
+  closeTests(isWatcher = false): void {
+    const { counts: tests, totalsAt } = this.tests;
+    if (!tests || (this.underWay && this.givesVerdicts)) return;
+    if (!this.underWay) this.beginUnannounced(totalsAt);
+    this.judgeTests(isWatcher || this.underWay !== undefined);
+    this.end(totalsAt, {
+      state: tests.failed > 0 ? 'failed' : 'ok',
+      errors: tests.failed,
+      tests,
+      isWhole: true,
+    });
   }
 
-  /** Whether a line comes so long after the totals that it must be the next run's. */
-  isAfterTests({ line }: ParsedLine): boolean {
-    return (
-      this.tests.counts !== undefined &&
-      !this.underWay &&
-      line.time - this.tests.totalsAt.time >= PAUSE_MS / 4
-    );
-  }
-
-  describe(log: ProblemLog): { activity: Activity; watch?: WatchState } {
-    const cycle = this.cycles.at(-1);
-    const errors = log.of(this.label).filter((problem) => isError(problem) && problem.stage !== 'serving');
-    const isFatal = ({ stage }: TrackedProblem) => stage !== 'startup' || !this.isListening;
-    const fresh = errors.filter((error) => error.lastLine >= this.startLine && isFatal(error));
-    if (cycle && cycle.state !== 'failed' && fresh.length > 0)
-      Object.assign(cycle, {
-        state: 'failed',
-        errors: fresh.length,
-        endTime: cycle.endTime ?? fresh.at(-1)?.lastTime,
-      });
-    const activity: Activity = {
-      label: this.label,
-      reactions: this.reactions,
-      outputAt: this.last.time,
-      burstAt: this.burst.time,
-      settledAt: this.lastEnd.time,
-      lagMs: this.lagMs,
-      isServer: this.hasListened,
-      ...(this.underWay && {
-        busy: { since: this.readAt, quietMs: this.patience(fresh) },
-      }),
-    };
-    if (!cycle) return { activity };
+  /** Call it last: it completes the cycle and the activity. */
+  describe(): WatchState | undefined {
+    const { underWay, activity, freshErrors } = this;
+    const hasError = freshErrors.some(({ stage }) => stage !== 'tests');
+    const patience =
+      underWay === 'restart' && activity.isServer
+        ? this.listensOnRestart
+          ? QUIET_MS.start
+          : PAUSE_MS
+        : this.givesVerdicts
+          ? Infinity
+          : PAUSE_MS;
+    if (underWay) activity.busy = { since: this.readAt, quietMs: hasError ? QUIET_MS.error : patience };
+    const cycle = this.withLateErrors();
+    if (!cycle) return undefined;
     const since = cycle.endTime ?? cycle.startTime;
-    if (cycle.state === 'failed') return { activity, watch: { state: 'failed', since } };
-    const state =
-      this.underWay === 'rebuild'
-        ? 'building'
-        : this.underWay && !this.hasOutput
-          ? 'starting'
-          : this.isProven && !this.underWay && errors.length === 0
-            ? 'ok'
-            : 'running';
-    return { activity, watch: { state, since } };
+    if (cycle.state === 'failed') return { state: 'failed', since };
+    if (underWay === 'restart') return { state: this.hasOutput ? 'running' : 'starting', since };
+    return {
+      state: underWay ? 'building' : this.isProven && this.errors.length === 0 ? 'ok' : 'running',
+      since,
+    };
+  }
+
+  private get problems() {
+    return this.log.of(this.label);
+  }
+
+  /** What a server throws while it serves does not fail its build. */
+  private get errors() {
+    return this.problems.filter((problem) => isError(problem) && problem.stage !== 'serving');
+  }
+
+  private get freshErrors() {
+    return this.errors.filter(
+      ({ lastLine, stage }) => lastLine >= this.startLine && (stage !== 'startup' || !this.isListening),
+    );
   }
 
   private get startLine(): number {
     return this.cycles.at(-1)?.startLine ?? 0;
   }
 
-  /** How long a silence means that no verdict will come. */
-  private patience(errors: TrackedProblem[]): number {
-    // Many a tool prints its error and no verdict. A test runner goes on to the next test.
-    if (errors.some(({ stage }) => stage !== 'tests')) return PAUSE_MS * 0.7;
-    if (this.underWay === 'restart' && this.hasListened) return this.listensOnRestart ? START_MS : PAUSE_MS;
-    return this.closesCycles ? Infinity : PAUSE_MS;
+  private get looksClean(): boolean {
+    return this.tests.counts !== undefined || CLEAN.test(this.lastText);
+  }
+
+  private heeds({ when, means, scope }: Signal, names: string[]): boolean {
+    const { underWay, errors, activity } = this;
+    if (means === 'rest')
+      return (
+        !!underWay ||
+        (this.hasOutput && !activity.isServer && (this.looksClean || this.freshErrors.length > 0))
+      );
+    const hasError = this.problems.some(isError);
+    const situations = {
+      busy:
+        underWay !== undefined || (scope === 'program' && means === 'failed' && this.isListening && hasError),
+      rebuilding: underWay === 'rebuild',
+      idle: !underWay,
+      error: hasError,
+      buildError:
+        underWay === 'rebuild' || errors.some((error) => isCompileError(error) || !activity.isServer),
+      namedError: errors.some((error) => names.some((name) => concerns(error, name))),
+    };
+    return !when || situations[when];
   }
 
   private stageOf({ kind, file }: Problem): Stage {
     if (kind === 'test') return 'tests';
     if (this.underWay === 'rebuild' && !this.isListening) return 'build';
-    const isCompiled = this.isListening ? file !== undefined : this.closesCycles && !this.underWay;
-    if (kind === 'build' && isCompiled) return 'build';
+    if (kind === 'build' && (this.isListening ? file : this.givesVerdicts && !this.underWay)) return 'build';
     return this.isListening ? 'serving' : 'startup';
   }
 
-  private errorsOfCycle(log: ProblemLog, includesServing: boolean): TrackedProblem[] {
-    const isOfCycle = (problem: TrackedProblem) =>
-      problem.lastLine >= this.startLine &&
-      (problem.stage !== 'serving' || (includesServing && problem.lastLine >= this.burst.number));
-    return log.of(this.label).filter((problem) => isError(problem) && isOfCycle(problem));
+  private finish({ means, scope, isVague }: Signal, parsed: ParsedLine): void {
+    const { line, text } = parsed;
+    // A server that was up can still crash, within the same cycle.
+    const goesOn = this.underWay || (scope === 'program' && this.readAt > 0);
+    if (!goesOn) this.beginUnannounced(line, isVague ? 0 : Number(/\bin (\d+) ?ms\b/.exec(text)?.[1] ?? 0));
+    const {
+      looksClean,
+      tests: { counts },
+    } = this;
+    const isOfTests =
+      scope === 'tests' || (counts !== undefined && (means === 'rest' || scope === 'program'));
+    const tests = isOfTests ? counts : undefined;
+    if (isOfTests) this.judgeTests(true);
+
+    const isSure = means === 'ok' && !isVague && !tests?.failed;
+    const saysFailed = means === 'failed' || Boolean(tests?.failed);
+    const isOfCycle = ({ lastLine, stage }: Problem & { stage: Stage }) =>
+      lastLine >= (stage !== 'serving' ? this.startLine : saysFailed ? this.lines.burst : Infinity);
+    const fresh = isSure ? [] : this.problems.filter((problem) => isError(problem) && isOfCycle(problem));
+    const failed = saysFailed || fresh.length > 0;
+    const stage = isOfTests ? 'tests' : scope ? 'startup' : 'build';
+    const hasTested = counts !== undefined || this.cycles.some((cycle) => cycle.tests);
+    for (const error of fresh)
+      if (stage === 'build' && (error.kind !== 'test' || !hasTested)) error.stage = stage;
+    const evidence = { scope: scope ?? 'build', time: this.readAt, isVague, failed } as const;
+    // A compiler's own word of success outranks what was read as its errors in the same cycle.
+    if (isSure && stage === 'build')
+      this.log.apply({ ...evidence, label: this.label }, line.number, this.errors);
+    if (scope === 'program' || !isOfTests) this.prove(evidence, this.startLine);
+    if (failed && fresh.length === 0 && !(isOfTests && this.errors.length > 0))
+      this.log.addStandIn(parsed, stage, text, { stage, seenAt: this.readAt });
+
+    if (scope === 'program') this.isListening = false;
+    this.givesVerdicts = true;
+    this.end(line, { state: failed ? 'failed' : 'ok', errors: fresh.length, tests, isWhole: !isVague });
+    // Coming to rest is no word of success: the cycle may have failed in words that no rule knows.
+    this.isProven &&= means !== 'rest' || looksClean;
   }
 
-  private judgeTests(log: ProblemLog, isWatcher: boolean): void {
-    const { counts } = this.tests;
-    const problems = log.of(this.label);
-    const printed = problems.filter(({ lastLine }) => lastLine >= this.startLine);
-    for (const problem of printed) {
-      const isCompilers =
-        problem.kind === 'build' && this.cycles.length > 0 && /\bTS\d+/.test(problem.message);
-      if (problem.stage !== 'serving' && !isCompilers) problem.stage = 'tests';
-    }
-    // Where the failures that were printed do not account for the totals, any earlier one may be among them.
-    const isAccountedFor = counts !== undefined && printed.filter(isError).length >= counts.failed;
-    const names = isAccountedFor
-      ? problems.filter((problem) => this.tests.hasRun(problem, isWatcher)).map(({ id }) => id)
-      : [];
+  /** Modules are built one by one, so this says nothing of other files. */
+  private update(names: string[], at: At): void {
+    this.prove({ scope: 'files', time: at.time, names }, this.underWay ? this.startLine : at.number);
+    if (this.underWay) return;
+    this.push(at);
+    noteReaction(this.activity, at.time);
+    this.end(at, { state: 'ok' });
+  }
+
+  private judgeTests(isWatcher: boolean): void {
+    const { problems, startLine, tests } = this;
+    const printed = problems.filter(({ lastLine }) => lastLine >= startLine);
+    // Whatever else a test run printed is its own, but for the errors of a compiler in the same stream.
+    for (const problem of printed)
+      if (problem.stage !== 'serving' && !/\bTS\d+/.test(problem.lines[0] ?? '')) problem.stage = 'tests';
     const evidence: Evidence = {
       scope: 'tests',
       label: this.label,
       time: this.readAt,
-      failed: Boolean(counts?.failed),
+      failed: Boolean(tests.counts?.failed),
     };
-    const isCopy = ({ test }: TrackedProblem) =>
-      test !== undefined &&
-      printed.some(
-        (again) =>
-          again.test && (test.includes(again.test) || again.test.includes(test)) && test !== again.test,
-      );
-    log.apply(
-      { ...evidence, names },
-      this.startLine,
-      problems.filter((problem) => !isCopy(problem)),
-    );
-    if (counts) log.keep(evidence);
-    this.tests = new TestRun(counts);
-    this.testFailures = log
-      .of(this.label)
-      .filter((problem) => problem.stage === 'tests' && isError(problem))
-      .slice(0, 50);
+    this.log.apply(evidence, startLine, tests.cleared(problems, printed, isWatcher));
+    if (tests.counts) this.log.keep(evidence);
+    this.tests = new TestRun(this.problems, tests.counts);
+  }
+
+  private prove(facts: Omit<Evidence, 'label'>, beforeLine: number): void {
+    const evidence = { ...facts, label: this.label };
+    this.log.apply(evidence, beforeLine);
+    this.log.keep(evidence);
   }
 
   /** Some watchers print only the end of each cycle, which so began after the end of the one before. */
-  private beginUnannounced(end: At, log: ProblemLog, tookMs = 0): void {
-    this.readAt = Math.max(end.time - tookMs, this.lastEnd.time);
-    this.push({ number: this.lastEnd.number + 1, time: this.readAt }, log, this.lastEnd.number);
-    this.react(end.time);
+  private beginUnannounced(end: At, tookMs = 0): void {
+    this.readAt = Math.max(end.time - tookMs, this.activity.settledAt);
+    this.cycles.push({
+      state: 'building',
+      startLine: this.lines.signal + 1,
+      startTime: this.readAt,
+      errors: 0,
+    });
+    noteReaction(this.activity, end.time);
   }
 
-  private push({ number, time }: At, log: ProblemLog, errorsThrough = number): void {
-    const previous = this.cycles.at(-1);
-    const late = log
-      .of(this.label)
-      .filter(
-        (problem) =>
-          isError(problem) &&
-          problem.stage !== 'serving' &&
-          problem.lastLine >= this.startLine &&
-          problem.lastLine <= errorsThrough,
-      );
-    if (previous?.state === 'building' && late.length > 0)
-      Object.assign(previous, { state: 'failed', errors: late.length, endTime: late.at(-1)?.lastTime });
-    if (this.cycles.push({ state: 'building', startLine: number, startTime: time, errors: 0 }) > MAX_CYCLES)
-      this.cycles.shift();
+  private push({ number, time }: At): void {
+    this.withLateErrors();
+    this.cycles.splice(0, this.cycles.length - MAX_CYCLES);
+    this.cycles.push({ state: 'building', startLine: number, startTime: time, errors: 0 });
   }
 
-  private end(state: Cycle['state'], errors: number, { number, time }: At, tests?: Cycle['tests']): void {
-    Object.assign(this.cycles.at(-1) ?? {}, { state, errors, endTime: time }, tests && { tests });
-    this.underWay = undefined;
-    this.isProven = state === 'ok';
-    this.lastEnd = { number, time };
+  /** Many watchers print errors and no verdict, or errors after their verdict. */
+  private withLateErrors(): Cycle | undefined {
+    const [cycle, { freshErrors }] = [this.cycles.at(-1), this];
+    if (!cycle || cycle.state === 'failed' || freshErrors.length === 0) return cycle;
+    return Object.assign(cycle, {
+      state: 'failed',
+      errors: freshErrors.length,
+      endTime: cycle.endTime ?? freshErrors.at(-1)?.lastTime,
+    });
   }
 
-  private react(time: number): void {
-    if (time > (this.reactions.at(-1) ?? -1))
-      this.reactions = [...this.reactions.slice(1 - MAX_REACTIONS), time];
+  private end({ number, time }: At, outcome: Partial<Cycle>): void {
+    Object.assign(this.cycles.at(-1) ?? {}, outcome, { endTime: time });
+    this.cycles.splice(0, this.cycles.length - MAX_CYCLES);
+    [this.underWay, this.isProven] = [undefined, outcome.state === 'ok'];
+    [this.lines.signal, this.activity.settledAt] = [number, time];
   }
 }

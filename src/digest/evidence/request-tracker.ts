@@ -1,7 +1,7 @@
 import type { ParsedLine } from '../parse/line.ts';
 import { isError } from '../state.ts';
 import type { Evidence, TrackedProblem } from '../types.ts';
-import { dropOldest, type ProblemLog, standIn } from './problem-log.ts';
+import { dropOldest, type ProblemLog } from './problem-log.ts';
 import { isSuccess, type RequestLine, triggerOf } from './requests.ts';
 import { isSameProgram } from './scope.ts';
 
@@ -29,12 +29,14 @@ export class RequestTracker {
   readonly pages = new Map<string, string>();
   /** The ids of the latest errors that belong to no request yet. */
   private unclaimed: string[] = [];
-  /** The triggers that some problem has had. */
-  private readonly failed = new Map<string, string>();
+  /** For each trigger that has failed, the request as it was made. */
+  readonly failed = new Map<string, string>();
   private withoutError: { request: string; time: number; standIn: string; label: string } | undefined;
   private awaitingStatus: string | undefined;
 
-  noteError(error: TrackedProblem, log: ProblemLog): void {
+  constructor(private readonly log: ProblemLog) {}
+
+  noteError(error: TrackedProblem): void {
     const failure = this.withoutError;
     const isLate =
       failure && isSameProgram(failure.label, error.label) && error.lastTime - failure.time < ERROR_AFTER_MS;
@@ -42,8 +44,8 @@ export class RequestTracker {
       this.unclaimed = [...this.unclaimed.slice(1 - MAX_UNCLAIMED), error.id];
       return;
     }
-    const standIn = log.open.get(failure.standIn);
-    if (standIn) log.remove(standIn);
+    const standIn = this.log.open.get(failure.standIn);
+    if (standIn) this.log.remove(standIn);
     this.withoutError = undefined;
     this.tie(error, failure.request);
   }
@@ -52,7 +54,6 @@ export class RequestTracker {
   read(
     { request = this.awaitingStatus, status, tookMs }: RequestLine,
     parsed: ParsedLine,
-    log: ProblemLog,
     isServer: boolean,
   ) {
     this.awaitingStatus = status ? undefined : request;
@@ -62,21 +63,21 @@ export class RequestTracker {
     const errors =
       this.unclaimed.length === 0
         ? []
-        : this.errorsSince(line.time - Math.max(ERROR_BEFORE_MS, tookMs), label, log);
+        : this.errorsSince(line.time - Math.max(ERROR_BEFORE_MS, tookMs), label);
     this.withoutError = undefined;
     if (status >= 500) {
       for (const error of errors) this.tie(error, request);
-      if (errors.length === 0 && isServer) this.addStandIn(request, status, parsed, log);
+      if (errors.length === 0 && isServer) this.addStandIn(request, status, parsed);
     } else if (isSuccess(status)) {
       // A streamed page has its status before its code has run, and can fail under a 200.
       const during = errors.filter(
         ({ lastTime }) => tookMs >= SLOW_REQUEST_MS && lastTime < line.time && lastTime > line.time - tookMs,
       );
       const evidence: Evidence = { scope: 'trigger', label, time: line.time - tookMs, names: [trigger] };
-      const isOtherInput = this.isOtherInput(request, log);
-      if (this.failed.has(trigger) && !isOtherInput) this.retire(evidence, line.number, errors, log);
+      const isOtherInput = this.isOtherInput(request);
+      if (this.failed.has(trigger) && !isOtherInput) this.retire(evidence, line.number, errors);
       for (const error of during) this.tie(error, request);
-      if (errors.length === 0 && !isOtherInput) log.keep(evidence);
+      if (errors.length === 0 && !isOtherInput) this.log.keep(evidence);
     }
     if (status !== 404 && request.startsWith('GET') && !this.pages.has(trigger) && !NO_PAGE.test(request)) {
       dropOldest(this.pages.set(trigger, request), MAX_PAGES);
@@ -84,17 +85,12 @@ export class RequestTracker {
     return status;
   }
 
-  /** For each trigger that has failed, the request as it was made. */
-  get failedRequests(): Map<string, string> {
-    return this.failed;
-  }
-
   /** The same code may answer one query and fail on another. Once it has restarted, the path is enough. */
-  private isOtherInput(request: string, log: ProblemLog): boolean {
+  private isOtherInput(request: string): boolean {
     const trigger = triggerOf(request);
     const failed = this.failed.get(trigger);
     if (failed === undefined || queryOf(failed) === queryOf(request)) return false;
-    return log
+    return this.log
       .of('')
       .some(
         ({ triggers, stage, restartedAt }) =>
@@ -103,13 +99,13 @@ export class RequestTracker {
   }
 
   /** What a running program threw for several requests holds until each has succeeded. */
-  private retire(evidence: Evidence, line: number, printedAgain: TrackedProblem[], log: ProblemLog): void {
+  private retire(evidence: Evidence, line: number, printedAgain: TrackedProblem[]): void {
     const [trigger = ''] = evidence.names ?? [];
-    const concerned = log
+    const concerned = this.log
       .of(evidence.label)
       .filter((problem) => problem.triggers.includes(trigger) && !printedAgain.includes(problem));
     const holds = ({ stage, triggers }: TrackedProblem) => stage === 'serving' && triggers.length > 1;
-    log.apply(
+    this.log.apply(
       evidence,
       line,
       concerned.filter((problem) => !holds(problem)),
@@ -118,25 +114,22 @@ export class RequestTracker {
       problem.triggers = problem.triggers.filter((other) => other !== trigger);
   }
 
-  private errorsSince(time: number, label: string, log: ProblemLog): TrackedProblem[] {
-    const errors = [...new Set(this.unclaimed)].flatMap((id) => log.open.get(id) ?? []);
+  private errorsSince(time: number, label: string): TrackedProblem[] {
+    const errors = [...new Set(this.unclaimed)].flatMap((id) => this.log.open.get(id) ?? []);
     const recent = errors.filter((error) => isError(error) && error.lastTime >= time);
     this.unclaimed = recent.map(({ id }) => id);
     return recent.filter((error) => isSameProgram(error.label, label));
   }
 
-  private addStandIn(request: string, status: number, parsed: ParsedLine, log: ProblemLog): void {
-    const { line, label } = parsed;
-    const trigger = triggerOf(request);
-    // The request's own line may have been read as its error.
-    const problem = log.add(standIn(parsed, trigger, `${trigger} answered ${status}`), {
+  private addStandIn(request: string, status: number, parsed: ParsedLine): void {
+    const [trigger, { time }] = [triggerOf(request), parsed.line];
+    const problem = this.log.addStandIn(parsed, trigger, `${trigger} answered ${status}`, {
       stage: 'serving',
-      seenAt: line.time,
+      seenAt: time,
     });
     if (!problem) return;
-    problem.isStandIn = true;
     this.tie(problem, request);
-    this.withoutError = { request, time: line.time, standIn: problem.id, label };
+    this.withoutError = { request, time, standIn: problem.id, label: parsed.label };
   }
 
   private tie(error: TrackedProblem, request: string): void {

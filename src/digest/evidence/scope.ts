@@ -9,8 +9,8 @@ const SCOPES: Record<Evidence['scope'], Covers> = {
   program: ({ stage }, { failed }) => !failed || stage !== 'serving',
   /** A watcher's verdict on the whole build. A lazy server says "compiled" whether or not its pages do. */
   build: (problem, { isVague }) => isCompileError(problem) && !(isVague && problem.triggers.length > 0),
-  /** A test run's totals. `names` are the ids of the problems whose tests ran, if not all did. */
-  tests: ({ stage, id }, { names }) => stage === 'tests' && (names?.includes(id) ?? true),
+  /** A test run's totals, for the tests that ran. */
+  tests: ({ stage }) => stage === 'tests',
   /** A hot update or a compile of the files in `names`. */
   files: (problem, { names = [] }) =>
     isCompileError(problem) && names.some((name) => concerns(problem, name)),

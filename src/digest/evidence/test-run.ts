@@ -1,28 +1,42 @@
 import type { ParsedLine } from '../parse/line.ts';
 import { baseName } from '../parse/places.ts';
 import { readTotals } from '../parse/totals.ts';
+import { isError } from '../state.ts';
 import type { TestCounts, TrackedProblem } from '../types.ts';
 
 /** Totals this close together are parts of one report. */
 const TOTALS_REACH = 4;
 const TEST_FILE = /[\w.-]*(?:[._-](?:test|spec)s?|Test|\btest_[\w-]+)\.[a-z]{1,4}\b/g;
 const MAX_NAMED_CHARS = 20_000;
+const MAX_FOLLOWED = 50;
 
 const sizeOf = ({ passed, failed, skipped }: TestCounts) => passed + failed + skipped;
+const testFilesIn = (text: string): string[] => text.match(TEST_FILE) ?? [];
+const filesOf = ({ lines, file = '' }: TrackedProblem) =>
+  testFilesIn(`${baseName(file)}\n${lines.join('\n')}`);
 
-/** One run of a test watcher: its totals so far, and which tests it has named. */
+/** Runners also tell of a failed test in short, without the names of its file and groups. */
+export const isSameTest = ({ test: a }: TrackedProblem, { test: b }: TrackedProblem) =>
+  a !== undefined && b !== undefined && (a.includes(b) || b.includes(a));
+
+/** One run of a test watcher: its totals so far, and which of the earlier failures it has run again. */
 export class TestRun {
   counts: TestCounts | undefined;
-  /** Where and when its totals were last added to. */
   totalsAt = { number: 0, time: 0 };
-  /** Its ordinary lines, which are kept only while an earlier run's failures are open. */
   private named = '';
+  private readonly failures: TrackedProblem[];
 
-  /** The totals of the run before. */
-  constructor(private readonly before?: TestCounts) {}
+  constructor(
+    open: TrackedProblem[] = [],
+    private readonly before?: TestCounts,
+  ) {
+    this.failures = open
+      .filter((problem) => problem.stage === 'tests' && isError(problem))
+      .slice(0, MAX_FOLLOWED);
+  }
 
-  /** False for totals that are another run's. Cargo adds up after each binary, and those are one run. */
-  takesTotals({ text, line }: ParsedLine): boolean {
+  /** False for totals that are another run's. Cargo and Maven add up after each group of one run. */
+  takes({ text, line }: ParsedLine): boolean {
     return (
       !this.counts ||
       line.number - this.totalsAt.number <= TOTALS_REACH ||
@@ -30,42 +44,45 @@ export class TestRun {
     );
   }
 
-  addTotals({ text, line }: ParsedLine): void {
-    this.counts =
-      readTotals(text, this.counts, line.number - this.totalsAt.number <= TOTALS_REACH) ?? this.counts;
-    this.totalsAt = { number: line.number, time: line.time };
+  addTotals({ text, line: { number, time } }: ParsedLine): void {
+    this.counts = readTotals(text, this.counts, number - this.totalsAt.number <= TOTALS_REACH) ?? this.counts;
+    this.totalsAt = { number, time };
   }
 
-  noteLine(text: string, failures: TrackedProblem[]): void {
-    const isTelling =
-      text.search(TEST_FILE) >= 0
-        ? this.named === '' || failures.some((failure) => isNamedIn(text, failure))
-        : false;
-    const namesTest =
-      failures.some(({ test }) => test !== undefined && text.includes(test)) &&
-      !/skip|todo|^[○↓-] /i.test(text);
-    if ((isTelling || namesTest) && this.named.length < MAX_NAMED_CHARS) this.named += `${text}\n`;
+  /** Keeps the first line that names a test file, and those that name an earlier failure. */
+  noteLine(text: string): void {
+    if (
+      this.failures.length === 0 ||
+      this.named.length > MAX_NAMED_CHARS ||
+      /\b(?:skip|todo)|^[○↓] /i.test(text)
+    )
+      return;
+    const isFirstFile = testFilesIn(text).length > 0 && testFilesIn(this.named).length === 0;
+    if (isFirstFile || this.failures.some((failure) => isNamedIn(text, failure))) this.named += `${text}\n`;
   }
 
   /**
-   * Whether a failure's test ran again. A runner that names its files may have run only some. One that names none
-   * runs them all, if it is a watcher; otherwise the totals may be those of the next suite.
+   * Of the problems from before this run, those whose tests ran again and are not among the `printed` ones.
+   * A runner that names no files runs them all, if it is a watcher; otherwise these may be the next suite's totals.
    */
-  hasRun(failure: TrackedProblem, isWatcher: boolean): boolean {
-    if (!this.counts || sizeOf(this.counts) === 0) return false;
-    if (isNamedIn(this.named, failure)) return true;
-    if (this.named.search(TEST_FILE) >= 0 && filesOf(failure).length > 0) return false;
-    return isWatcher || (this.before !== undefined && sizeOf(this.before) === sizeOf(this.counts));
+  cleared(earlier: TrackedProblem[], printed: TrackedProblem[], isWatcher: boolean): TrackedProblem[] {
+    const { counts, before, named } = this;
+    // Where the printed failures do not account for the totals, any earlier one may be among them.
+    if (!counts || sizeOf(counts) === 0 || printed.filter(isError).length < counts.failed) return [];
+    const ranAll = isWatcher || (before !== undefined && sizeOf(before) === sizeOf(counts));
+    const mayBeLeftOut = (problem: TrackedProblem) =>
+      testFilesIn(named).length > 0 && filesOf(problem).length > 0;
+    const isToldInShort = (problem: TrackedProblem) =>
+      printed.some((again) => isSameTest(problem, again) && again.test !== problem.test);
+    return earlier.filter(
+      (problem) =>
+        (isNamedIn(named, problem) || (ranAll && !mayBeLeftOut(problem))) && !isToldInShort(problem),
+    );
   }
 }
 
-function filesOf({ lines, file = '' }: TrackedProblem): string[] {
-  return `${baseName(file)}\n${lines.join('\n')}`.match(TEST_FILE) ?? [];
-}
-
 function isNamedIn(text: string, failure: TrackedProblem): boolean {
-  const named: string[] = text.match(TEST_FILE) ?? [];
-  const files = filesOf(failure);
-  if (named.length > 0 && files.length > 0) return files.some((file) => named.includes(file));
+  const [named, own] = [testFilesIn(text), filesOf(failure)];
+  if (named.length > 0 && own.length > 0) return own.some((file) => named.includes(file));
   return failure.test !== undefined && text.includes(failure.test);
 }

@@ -4,8 +4,7 @@ import { ProblemLog } from '../evidence/problem-log.ts';
 import { Program } from '../evidence/program.ts';
 import { RequestTracker } from '../evidence/request-tracker.ts';
 import { isSuccess, readRequest } from '../evidence/requests.ts';
-import { concerns, isCompileError } from '../evidence/scope.ts';
-import { filesNamedIn, readSignal, type Signal } from '../evidence/signals.ts';
+import { isOfWatcher, readSignal } from '../evidence/signals.ts';
 import { TestRun } from '../evidence/test-run.ts';
 import { announcedUrls, STARTS_SERVING, withUrls } from '../evidence/urls.ts';
 import { LineParser, type ParsedLine } from '../parse/line.ts';
@@ -13,9 +12,11 @@ import { toProblem } from '../parse/problem.ts';
 import { BlockReader } from '../parse/reader.ts';
 import { TOTALS } from '../parse/totals.ts';
 import { isError } from '../state.ts';
-import type { Findings, TrackedProblem, WatchState } from '../types.ts';
+import type { Findings, WatchState } from '../types.ts';
 
 const MAX_PROGRAMS = 64;
+/** A line this long after a test run's totals is the next run's. */
+const TESTS_OVER_MS = 250;
 const GRAVEST_FIRST: WatchState['state'][] = ['failed', 'building', 'starting', 'running', 'ok'];
 
 /** Reads a run's lines into problems and evidence. It is saved and copied as `snapshot.ts` says. */
@@ -23,7 +24,7 @@ export class Analysis {
   private readonly parser = new LineParser();
   private readonly blocks = new BlockReader();
   private readonly log = new ProblemLog();
-  private readonly requests = new RequestTracker();
+  private readonly requests = new RequestTracker(this.log);
   private readonly page: Page | undefined;
   /** By label. Two labels may be one program, when it labels only some of its lines. */
   private readonly programs = new Map<string, Program>();
@@ -33,6 +34,7 @@ export class Analysis {
   private isWatcher = false;
   private servesModules = false;
   private isLazy = false;
+  /** It has ended, and what looked like its cycles were the steps of one build. */
   private hasExited = false;
 
   constructor(private readonly kind: RunKind | undefined) {
@@ -46,26 +48,25 @@ export class Analysis {
     // What an app or a page logs about builds is only its data.
     if (this.kind === 'debug' || this.page) return this.readProblem(parsed);
 
-    const program = this.programOf(parsed.label);
-    if (program.isAfterTests(parsed)) {
-      this.flush(parsed.label);
-      program.closeTests(this.log, this.isWatcher);
+    const { text, label } = parsed;
+    const program = this.programOf(label);
+    const { tests, underWay, activity } = program;
+    const isTotals = TOTALS.test(text);
+    const isNextRun = line.time - tests.totalsAt.time >= TESTS_OVER_MS || (isTotals && !tests.takes(parsed));
+    if (tests.counts && !underWay && isNextRun) {
+      this.flush(label);
+      program.closeTests(this.isWatcher);
     }
-    if (line.afterClear && !program.hasListened && !program.isBuilding) {
+    // A program that is no server clears the screen to start over.
+    if (line.afterClear && !activity.isServer && !underWay) {
       this.flush();
-      if (program.cycles.length + this.log.open.size > 0) program.begin('restart', parsed, this.log);
+      if (program.cycles.length + this.log.open.size > 0) program.begin('restart', line);
     }
-    const signal = readSignal(parsed);
-    if (signal && this.follow(signal, parsed, program)) {
-      this.readUrls(parsed, program);
-      return false;
-    }
-    if (TOTALS.test(parsed.text)) {
-      if (!program.isBuilding) this.flush(parsed.label);
-      program.addTotals(parsed, this.log);
-    }
+    if (this.readSignal(parsed, program)) return false;
+    if (isTotals && !underWay) this.flush(label);
+    if (isTotals) program.tests.addTotals(parsed);
     const isOfError = this.readProblem(parsed);
-    if (parsed.text !== '') program.noteOutput(parsed, isOfError);
+    if (text !== '') program.noteOutput(parsed, isOfError);
     if (!this.readRequest(parsed, program, isOfError) && !isOfError) this.readUrls(parsed, program);
     return isOfError;
   }
@@ -83,18 +84,18 @@ export class Analysis {
   describe(): Findings {
     this.flush();
     const programs = [...new Set(this.programs.values())];
-    const tests = programs.findLast(({ testCounts }) => testCounts)?.testCounts;
-    if (!this.hasExited) for (const program of programs) program.closeTests(this.log, this.isWatcher);
-    const described = programs.map((program) => program.describe(this.log));
+    const tests = programs.flatMap(({ tests, cycles }) => tests.counts ?? cycles.at(-1)?.tests ?? []).at(-1);
+    const watchers = this.hasExited ? [] : programs;
+    for (const program of watchers) program.closeTests(this.isWatcher);
     // One verdict with more output after it may be a step of a longer build.
-    const isOneStep = ({ cycles, hasOutput, hasListened }: Program) =>
-      !this.isWatcher && !hasListened && cycles.length === 1 && (hasOutput || cycles[0]?.tests !== undefined);
-    const watchers = this.hasExited
-      ? []
-      : programs.filter((program) => program.cycles.length > 0 && !isOneStep(program));
-    const states = watchers.flatMap((program) => described[programs.indexOf(program)]?.watch ?? []);
+    const isOneStep = ({ cycles, hasOutput, activity }: Program) =>
+      !this.isWatcher && !activity.isServer && cycles.length === 1 && (hasOutput || cycles[0]?.tests);
+    const states = watchers
+      .map((program) => [program.describe(), program] as const)
+      .flatMap(([state, program]) => (state && !isOneStep(program) ? state : []));
+    const cycled = watchers.filter((program) => !isOneStep(program));
     const [watch] = states.sort((a, b) => GRAVEST_FIRST.indexOf(a.state) - GRAVEST_FIRST.indexOf(b.state));
-    const current = watchers.flatMap(({ cycles }) => cycles.slice(-1));
+    const current = cycled.flatMap(({ cycles }) => cycles.slice(-1));
     const failed = current.filter(({ state }) => state === 'failed').map(({ startLine }) => startLine);
     const firstLine =
       failed.length > 0 ? Math.min(...failed) : Math.max(1, ...current.map(({ startLine }) => startLine));
@@ -102,12 +103,12 @@ export class Analysis {
       ...this.log.describe(),
       historyThrough: firstLine - 1,
       watch,
-      cycles: watchers.flatMap(({ cycles }) => cycles).sort((a, b) => a.startLine - b.startLine),
+      cycles: cycled.flatMap(({ cycles }) => cycles).sort((a, b) => a.startLine - b.startLine),
       tests,
       urls: this.urls,
-      activities: this.page ? [this.page.activity] : described.map(({ activity }) => activity),
+      activities: this.page ? [this.page.activity] : programs.map(({ activity }) => activity),
       requests: {
-        failed: [...this.requests.failedRequests.values()],
+        failed: [...this.requests.failed.values()],
         pages: [...this.requests.pages.values()],
       },
       servesModules: this.servesModules,
@@ -120,46 +121,27 @@ export class Analysis {
     if (!program && (label === '' || this.programs.size >= MAX_PROGRAMS))
       program = this.programs.get(this.lastLabel);
     if (program) return program;
+    // Lines without a label that came first are a runner's banner, unless they had a program's signals.
     const unlabelled = this.programs.size === 1 ? this.programs.get('') : undefined;
-    const isItsOwn = unlabelled && (unlabelled.hasListened || unlabelled.cycles.length > 0);
-    program = isItsOwn ? unlabelled : new Program(label, this.kind === 'log-file');
+    const isItsOwn = unlabelled && (unlabelled.activity.isServer || unlabelled.cycles.length > 0);
+    program = isItsOwn ? unlabelled : new Program(label, this.log, this.kind === 'log-file');
     if (!isItsOwn && unlabelled) this.programs.delete('');
     this.programs.set(label, program);
     this.lastLabel = label;
     return program;
   }
 
-  /** False where the line does not count as a signal after all. */
-  private follow(signal: Signal, parsed: ParsedLine, program: Program): boolean {
-    const { means, needs, closesOnly, isIdle, isAmbiguous } = signal;
-    const { log } = this;
-    if (signal.opensOnly && program.isBuilding) return false;
-    // Whether some count depends on the errors so far, of which the last may still be open.
-    if (!closesOnly || isIdle || program.isBuilding) this.flush(parsed.label);
-    const errors = log.of(parsed.label).filter(isError);
-    const names = means === 'update' || means === 'compiled' ? filesNamedIn(parsed.text) : [];
-    this.isWatcher ||= !isAmbiguous && (!closesOnly || isIdle === true);
-    this.servesModules ||= /vite/i.test(parsed.text.slice(0, 7));
+  private readSignal(parsed: ParsedLine, program: Program): boolean {
+    const signal = readSignal(parsed.text);
+    // Indented, a word of change is an entry in a list.
+    if (!signal || (signal.when === 'error' && parsed.indent > 1)) return false;
+    // Whether it counts may depend on the errors so far, of which the last may still be open.
+    if (signal.when !== 'rebuilding' || program.underWay) this.flush(parsed.label);
+    this.isWatcher ||= isOfWatcher(signal);
     this.isLazy ||= signal.isVague === true;
-    const isOfBuild = (error: TrackedProblem) => isCompileError(error) || !program.hasListened;
-    if (needs && !program.isBuilding && !errors.some((error) => needs === 'error' || isOfBuild(error)))
-      return false;
-    if (means === 'compiled' && !errors.some((error) => names.some((name) => concerns(error, name))))
-      return false;
-    // A program that was restarted may log the durations of its own steps.
-    if (closesOnly && !signal.scope && !isIdle && means === 'done' && !program.isRebuilding) return false;
-    const isCrash =
-      signal.scope === 'program' && means === 'failed' && program.isListening && errors.length > 0;
-    if (closesOnly && !program.isBuilding && !isCrash) {
-      const hasResult =
-        program.looksClean ||
-        errors.some(({ lastLine }) => lastLine > (program.cycles.at(-1)?.startLine ?? 0));
-      if (!(isIdle && program.hasOutput && hasResult && !program.hasListened)) return false;
-    }
-    if (means === 'rebuild' || means === 'restart') program.begin(means, parsed, log, signal.isVague);
-    else if (means === 'update' || means === 'compiled') program.update(names, parsed, log);
-    else if (means === 'listening') program.listen(parsed.line, false, log);
-    else program.finish(signal, parsed, log);
+    this.servesModules ||= /^\[?vite/i.test(parsed.text);
+    if (!program.follow(signal, parsed)) return false;
+    this.readUrls(parsed, program);
     return true;
   }
 
@@ -172,13 +154,13 @@ export class Analysis {
   private readRequest(parsed: ParsedLine, program: Program, isOfError: boolean): boolean {
     const request = readRequest(parsed.text);
     if (!request) return false;
-    // The errors before it may be its own. A stack that quotes a request is left to go on.
-    if (request.status && (!isOfError || parsed.indent === 0) && (request.status >= 500 || !isOfError))
-      this.flush(parsed.label);
-    if (isOfError && !(request.status && request.status >= 500)) return true;
-    const status = this.requests.read(request, parsed, this.log, program.hasListened);
-    if (status && (isSuccess(status) || program.hasListened) && (this.urls.length > 0 || program.hasListened))
-      program.serve(parsed.line, this.log);
+    const { status = 0 } = request;
+    // An error's text may quote a request. Otherwise the errors before the request may be its own.
+    if (isOfError && (status < 500 || parsed.indent > 0)) return true;
+    if (status) this.flush(parsed.label);
+    const { isServer } = program.activity;
+    const isComplete = this.requests.read(request, parsed, isServer);
+    if (isComplete && (isServer || (isSuccess(status) && this.urls.length > 0))) program.serve(parsed.line);
     return true;
   }
 
@@ -188,7 +170,7 @@ export class Analysis {
     const isAgain = this.urls.some(({ url }) => url === urls[0]) && STARTS_SERVING.test(parsed.text);
     this.urls = withUrls(this.urls, urls, parsed.line.time);
     this.flush(parsed.label);
-    program.listen(parsed.line, isAgain, this.log);
+    program.listen(parsed.line, isAgain);
   }
 
   private flush(label?: string): void {
@@ -201,8 +183,8 @@ export class Analysis {
       const found = toProblem(block);
       if (!found) continue;
       if (this.page) this.page.add(found, this.log);
-      const problem = !this.page && this.programOf(found.label).add(found, this.log);
-      if (problem && isError(problem)) this.requests.noteError(problem, this.log);
+      const problem = !this.page && this.programOf(found.label).add(found);
+      if (problem) this.requests.noteError(problem);
     }
   }
 }

@@ -2,9 +2,9 @@
 import {
   covers,
   type Evidence,
-  fingerprint,
   isError,
   isSameProgram,
+  standIn,
   type TrackedProblem,
   triggerOf,
 } from '../../digest/index.ts';
@@ -109,29 +109,6 @@ function unprinted(
   message: string,
   facts: Pick<TrackedProblem, 'stage' | 'triggers' | 'seenAt' | 'lastTime'>,
 ): JudgedProblem {
-  const id = fingerprint(subject);
-  return {
-    ...{
-      id,
-      gist: id,
-      severity: 'error',
-      kind: 'runtime',
-      message,
-      label: '',
-      count: 1,
-      isStandIn: true,
-      isUnprinted: true,
-    },
-    ...{
-      lines: [],
-      quote: [],
-      ranges: [],
-      firstLine: 0,
-      lastLine: 0,
-      endLine: 0,
-      firstTime: facts.lastTime,
-      tellings: [],
-    },
-    ...facts,
-  };
+  const problem = standIn({ subject, message, label: '', time: facts.lastTime });
+  return { ...problem, ...facts, isStandIn: true, isUnprinted: true, tellings: [] };
 }

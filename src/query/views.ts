@@ -45,6 +45,8 @@ export interface ViewScope {
   signal?: AbortSignal;
   /** Leaves the source files alone, for a glance at many projects. No problem is then unchecked by an edit. */
   ignoresEdits?: boolean;
+  /** Lists what a rerun has fixed, even where the reader never knew of it. */
+  listsFixes?: boolean;
 }
 
 export const isServer = ({ end, kind, summary }: RunView) =>
@@ -69,7 +71,12 @@ export async function viewProject(project: Project, scope: ViewScope = {}): Prom
     const since = Math.min(...local.map(({ startedAt }) => startedAt));
     changed ??= local.length > 0 && !scope.ignoresEdits ? project.edits.since(since) : Promise.resolve([]);
     const history = lazily(() => project.files.listRuns());
-    const scanned = await scanRuns(project, listed, rerunElsewhere(latest, project), reader, history);
+    const scanned = await scanRuns(project, listed, {
+      rerun: rerunElsewhere(latest, project),
+      reader,
+      history,
+      listsFixes: scope.listsFixes,
+    });
     const edits = await editsAmong(await changed, scanned, history);
     const now = Date.now();
     const awaited = scanned.filter(({ run }) => wanted.includes(run));
@@ -86,13 +93,14 @@ function lazily<T>(make: () => T): () => T {
   return () => (value ??= make());
 }
 
-async function scanRuns(
-  project: Project,
-  runs: Run[],
-  rerun: Map<Run, Run>,
-  reader: ReaderSnapshot,
-  history: () => Promise<Run[]>,
-) {
+interface ScanContext extends Pick<ViewScope, 'listsFixes'> {
+  /** The run that has replaced each, under another tag. */
+  rerun: Map<Run, Run>;
+  reader: ReaderSnapshot;
+  history(): Promise<Run[]>;
+}
+
+async function scanRuns(project: Project, runs: Run[], { rerun, reader, history, listsFixes }: ScanContext) {
   const { marks, clears } = reader.value;
   const retired = [project.identity, project.folderProject].map(
     (identity) => (identity && retirements(identity.id).read().value?.clears) ?? {},
@@ -110,7 +118,7 @@ async function scanRuns(
     const mark = replaced && ownMark?.runId !== run.id ? (marks[replaced.key] ?? ownMark) : ownMark;
     // After an exit code, earlier runs matter only for telling the reader which of their errors are fixed.
     const needsPrevious =
-      isLocal && run.kind !== 'browser' && (!hasExited(run.end) || mark?.errors !== undefined);
+      isLocal && run.kind !== 'browser' && (!hasExited(run.end) || mark?.errors !== undefined || listsFixes);
     const clearedThrough =
       [...retired, clears]
         .map((some) => some[run.key]?.runId ?? '')

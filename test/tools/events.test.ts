@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { sandbox, sharedSandbox, useStoreOf } from '../support/fixtures.ts';
 import { textOf } from '../support/mcp.ts';
@@ -33,6 +35,22 @@ describe('with no instance', async () => {
     expect(typesIn(second.stdout)).toEqual(typesIn(first));
     expect(first).toMatch(/log\.error \[tsc\] .*'v0'\. \(and 29 more\)/);
     expect(first).toContain('build.error [tsc] 30 errors');
+  });
+
+  test('a problem is unchecked after an edit, and fixed by a rerun that passes', async () => {
+    const folder = box.project('mended');
+    const check = (exitCode) =>
+      box.run(['--tag', 'check', '--', 'sh', '-c', `cat report.c; exit ${exitCode}`], { cwd: folder });
+    const states = () => hub.text('hub_events_list', { instance_id: 'mended', types: ['problem.*'] });
+    writeFileSync(join(folder, 'report.c'), 'a.c:3:9: error: no such name\n');
+    await check(1);
+    expect(typesIn(await states())).toEqual([]);
+
+    writeFileSync(join(folder, 'report.c'), '');
+    expect(await states()).toMatch(/problem\.unchecked \[check\] a\.c:3.*no such name \(report\.c changed\)/);
+    await check(0);
+    await states();
+    expect(typesIn(await states())).toEqual(['problem.unchecked', 'problem.fixed']);
   });
 
   test('test events carry the counts', async () => {

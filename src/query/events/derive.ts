@@ -104,7 +104,7 @@ function workOf(run: Run, summary: Summary): Fact[] {
   if (!['command', 'process'].includes(run.kind) || summary.urls.length > 0) return [];
 
   const { end, startedAt: startTime } = run;
-  const whole = { startLine: 0, startTime, errors: summary.errorCount, tests: summary.tests };
+  const whole = { startLine: 0, startTime, errors: summary.errorCount, tests: summary.tests, isWhole: true };
   if (end?.reason === 'exited') {
     return cycleFacts(kind, { ...whole, state: end.exitCode === 0 ? 'ok' : 'failed', endTime: end.time });
   }
@@ -113,7 +113,7 @@ function workOf(run: Run, summary: Summary): Fact[] {
 }
 
 function cycleFacts(kind: 'build' | 'test', cycle: Cycle, next?: Cycle): Fact[] {
-  const { state, startLine, startTime, endTime = startTime, errors, tests } = cycle;
+  const { state, startLine, startTime, endTime = startTime, errors, tests, isWhole } = cycle;
   const start = {
     key: `start ${startLine}`,
     type: `${kind}.start`,
@@ -123,7 +123,9 @@ function cycleFacts(kind: 'build' | 'test', cycle: Cycle, next?: Cycle): Fact[] 
   };
   if (state === 'building') return [start];
   const failed = state === 'failed';
-  const counts = tests ? describeTests(tests) : failed && errors > 0 ? plural(errors, 'error') : state;
+  // A hot update or a restart says nothing of the rest of the program.
+  const outcome = failed || isWhole ? state : 'reloaded';
+  const counts = tests ? describeTests(tests) : failed && errors > 0 ? plural(errors, 'error') : outcome;
   return [
     start,
     {

@@ -5,7 +5,9 @@ import type { Run } from '../../store/types.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { log } from '../../support/log.ts';
 import type { Project } from '../project.ts';
+import { viewProject } from '../views.ts';
 import { deriveEvents, lastFactOf } from './derive.ts';
+import { stateEvents } from './states.ts';
 
 /** With no instance running, events are derived when they are asked for, from this many of the newest runs. */
 const MAX_RUNS_BEHIND = 200;
@@ -36,19 +38,11 @@ export class EventHistory {
 
   /** Records what is new about these runs. */
   derive(runs: [Run, Summary][]): void {
-    try {
-      this.#log.append((recorded) => {
-        const known = factsOf(recorded);
-        return runs
-          .flatMap(([run, summary]) =>
-            deriveEvents(run, summary, { label: this.#project.labelOf(run), known }),
-          )
-          .filter(({ time }) => time > this.#log.horizon)
-          .sort((a, b) => a.time - b.time);
-      });
-    } catch (error) {
-      log.debug(`Events were not recorded: ${errorMessage(error)}`);
-    }
+    this.#append((known) =>
+      runs.flatMap(([run, summary]) =>
+        deriveEvents(run, summary, { label: this.#project.labelOf(run), known }),
+      ),
+    );
   }
 
   /** Every kept event up to now, in the order of recording. */
@@ -61,7 +55,21 @@ export class EventHistory {
       if (!known.has(lastFactOf(run) ?? '')) behind.push([run, await this.#project.summaryOf(run)]);
     }
     this.derive(behind);
+    const view = await viewProject(this.#project, { listsFixes: true });
+    this.#append((known) => stateEvents({ ...view, runs: view.runs.filter((run) => run.isLocal) }, known));
     return this.#log.read();
+  }
+
+  #append(eventsBeyond: (known: Set<string>) => ProjectEvent[]): void {
+    try {
+      this.#log.append((recorded) =>
+        eventsBeyond(factsOf(recorded))
+          .filter(({ time }) => time > this.#log.horizon)
+          .sort((a, b) => a.time - b.time),
+      );
+    } catch (error) {
+      log.debug(`Events were not recorded: ${errorMessage(error)}`);
+    }
   }
 }
 

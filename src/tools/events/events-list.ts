@@ -16,7 +16,7 @@ const CLOSING_BYTES = 200;
 export const eventsList = defineTool({
   name: 'events_list',
   description:
-    'Event history: process.*, build.*, test.*, log.*, url.*, file.change, config.change, memory.warning, cpu.warning, system.summary, custom.*. With timeout_ms it waits if none matches.',
+    'Event history: process.*, build.*, test.*, log.*, problem.*, url.*, file.change, config.change, memory.warning, cpu.warning, system.summary, custom.*. With timeout_ms it waits if none matches.',
   input: {
     types: z.array(z.string().max(200)).max(50).optional().describe('Globs, such as "build.*".'),
     tag: tagArgument,

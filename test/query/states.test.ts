@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readRequest } from '../../src/digest/evidence/requests.ts';
+import { editsInDoubt } from '../../src/query/edits/unseen.ts';
 import { stateOfProblem } from '../../src/query/state/states.ts';
 import { drainAll, judge, TestRun } from '../digest/support.ts';
 
@@ -67,6 +68,16 @@ describe('an edit', () => {
       [30, SYNTAX_ERROR, 'Found 1 error. Watching for file changes.'],
     ]);
     expect(statesOf([run], [edit('src/cart.ts', 20)])).toEqual(['unchecked']);
+  });
+
+  test('is not loaded by a request to a server that never reloads, unless each request reads that file', () => {
+    const run = runOf([
+      [10, 'Listening on http://localhost:3000'],
+      [30, 'GET / 200'],
+    ]);
+    const doubtOf = (file) => editsInDoubt([run], [edit(file, 20)], [], 40);
+    expect(doubtOf('app.py')).toEqual({ unseen: [edit('app.py', 20)], loaded: [], outdated: ['dev'] });
+    expect(doubtOf('index.php')).toEqual({ unseen: [], loaded: [edit('index.php', 20)], outdated: [] });
   });
 
   test('says nothing of a run from another machine', () => {

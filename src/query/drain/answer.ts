@@ -5,7 +5,7 @@ import type { ReaderSnapshot } from '../reader.ts';
 import { HOW_TO_CAPTURE } from '../select.ts';
 import type { JudgedRun } from '../state/types.ts';
 import { drain } from './compose.ts';
-import { describeDoubt, describeQuiet } from './describe.ts';
+import { describeDoubt, describeOutdated, describeQuiet } from './describe.ts';
 import { fixedSinceRead } from './marks.ts';
 import type { DrainOptions } from './types.ts';
 
@@ -31,7 +31,8 @@ export function answerOf(
   const hasOpenErrors = runs.some(({ failing, unchecked }) => failing || unchecked);
   const hasFixes = runs.some((run) => fixedSinceRead(run).problems.length > 0);
   const loaded = hasFixes ? [] : view.loaded.filter(({ time }) => time > toldOfEditsAt);
-  const doubt = hasOpenErrors ? undefined : describeDoubt({ ...view, loaded }, calls, now);
+  const doubt =
+    describeOutdated(view) ?? (hasOpenErrors ? undefined : describeDoubt({ ...view, loaded }, calls, now));
   const advice = isAdvised ? undefined : options.advice;
 
   const { text, empty, marks } = drain(runs, {

@@ -151,6 +151,11 @@ export function describeUnread(runs: JudgedRun[], maxChars: number): string {
   return describe(most);
 }
 
+export function describeOutdated({ outdated, unseen }: EditsInDoubt): string | undefined {
+  if (outdated.length === 0) return undefined;
+  return `No run has seen the edit of ${describeEdits(unseen)} yet: ${listSome(outdated, 2)} has not reloaded, and may run the old code. To check it, restart that.`;
+}
+
 /** What keeps an answer without errors from being an all-clear. */
 export function describeDoubt(
   { unseen, loaded, runs }: EditsInDoubt & { runs: JudgedRun[] },

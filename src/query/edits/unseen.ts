@@ -7,35 +7,61 @@ import type { Edit } from './tree.ts';
 /** An older edit is no longer what the reader is working on. */
 const RECENT_MS = 2 * HOUR;
 
+/** A request reads these anew, whatever serves them. Other code is read when its server starts or reloads. */
+const READ_PER_REQUEST =
+  /\.(?:php|rb|erb|html?|css|svg|twig|j2|jinja|ejs|pug|hbs|njk|md|txt)$|(?:^|\/)(?:public|static|assets|templates|views)\//;
+
 export interface EditsInDoubt {
   /** No run has built, tested or loaded these. */
   unseen: Edit[];
   /** A server or a page has loaded these, but runs their code only for a request or a click. */
   loaded: Edit[];
+  /** The servers that have answered a request since an unseen edit, and may have done so with the old code. */
+  outdated: string[];
 }
 
 export function editsInDoubt(runs: ScannedRun[], edits: Edit[], probes: Probe[], now: number): EditsInDoubt {
   const local = runs.filter(({ isLocal, kind }) => isLocal && kind !== 'debug');
-  const [checks, loads, updates]: [number[], number[], number[]] = [[], probes.map(({ time }) => time), []];
-  for (const { end, startedAt, summary, kind } of local) {
+  const servers = local.filter(
+    ({ end, kind, summary }) => !end && kind !== 'browser' && summary.urls.length > 0,
+  );
+  const { checkedAt, loadedAt, requestedAt, updates } = timesOf(local, probes);
+  const reloads = ({ summary }: ScannedRun) =>
+    summary.cycles.length > 0 || summary.servesModules || summary.isLazy;
+  const followsEdits = servers.length === 0 || servers.some(reloads);
+  const isLoaded = ({ file, time }: Edit) =>
+    time <= loadedAt ||
+    (time <= requestedAt && (followsEdits || READ_PER_REQUEST.test(file))) ||
+    updates.some((at) => at >= time && at - time < UPDATE_ANSWERS_MS);
+
+  const recent = local.length > 0 ? edits.filter(({ time }) => now - time < RECENT_MS) : [];
+  const unseen = recent.filter((edit) => edit.time > checkedAt && !isLoaded(edit));
+  const hasAnsweredSince = ({ startedAt, summary }: ScannedRun) => {
+    const askedAt = Math.max(requestedAt, ...summary.problems.map(({ lastTime }) => lastTime));
+    return unseen.some(
+      ({ file, time }) => time > startedAt && time < askedAt && !READ_PER_REQUEST.test(file),
+    );
+  };
+  return {
+    unseen,
+    loaded: recent.filter((edit) => servers.some(({ startedAt }) => edit.time > startedAt) && isLoaded(edit)),
+    outdated: followsEdits ? [] : servers.filter(hasAnsweredSince).map(({ label }) => label),
+  };
+}
+
+/** When the source was last built or tested, loaded by a server, and run for a request; and each hot update. */
+function timesOf(runs: ScannedRun[], probes: Probe[]) {
+  const [checks, loads, updates]: [number[], number[], number[]] = [[], [], []];
+  const requests = probes.map(({ time }) => time);
+  for (const { end, startedAt, summary } of runs) {
     if (hasExited(end)) checks.push(startedAt);
-    // A server that never reloads goes on answering with the old code.
-    const reloads = kind === 'browser' || summary.cycles.length > 0;
     for (const { scope, time, isVague } of summary.evidence) {
       if (scope === 'files') updates.push(time);
-      else if (scope === 'startup' || (scope === 'trigger' && reloads)) loads.push(time);
-      else if (scope !== 'trigger' && !isVague) (summary.urls.length > 0 ? loads : checks).push(time);
+      else if (scope === 'trigger') requests.push(time);
+      else if (scope === 'startup') loads.push(time);
+      else if (!isVague) (summary.urls.length > 0 ? loads : checks).push(time);
     }
   }
-  const [checkedAt, loadedAt] = [Math.max(-1, ...checks), Math.max(-1, ...loads)];
-  const isLoaded = ({ time }: Edit) =>
-    time <= loadedAt || updates.some((at) => at >= time && at - time < UPDATE_ANSWERS_MS);
-  const recent = local.length > 0 ? edits.filter(({ time }) => now - time < RECENT_MS) : [];
-  const servingSince = Math.min(
-    ...local.filter(({ end, summary }) => !end && summary.urls.length > 0).map(({ startedAt }) => startedAt),
-  );
-  return {
-    unseen: recent.filter((edit) => edit.time > checkedAt && !isLoaded(edit)),
-    loaded: recent.filter((edit) => edit.time > servingSince && isLoaded(edit)),
-  };
+  const latest = (times: number[]) => Math.max(-1, ...times);
+  return { checkedAt: latest(checks), loadedAt: latest(loads), requestedAt: latest(requests), updates };
 }

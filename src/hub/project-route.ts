@@ -3,7 +3,6 @@ import type { CallToolResult } from '@modelcontextprotocol/server';
 import { callsForInstance } from '../instance/catalogue.ts';
 import { toResult } from '../mcp/answer.ts';
 import { Project, type ReadOptions } from '../query/project.ts';
-import { settleDelivery } from '../query/reader.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import {
   hasLiveFields,
@@ -15,7 +14,7 @@ import { type BackgroundOptions, startInBackground } from '../registry/start-in-
 import { errorMessage } from '../support/errors.ts';
 import { SECOND } from '../support/time.ts';
 import type { PromptDefinition, ResourceDefinition } from '../tools/feature.ts';
-import { localService, readerOf, settleWhenOver } from '../tools/local-service.ts';
+import { localService, withDelivery } from '../tools/local-service.ts';
 import { logsFeature } from '../tools/logs/feature.ts';
 import {
   CALLER_META_KEY,
@@ -115,10 +114,10 @@ export class ProjectRoute implements ProjectService {
     if (this.#isReadHere(tool)) return this.#store.callTool(tool, args, request);
     const send: Send<CallToolResult> = (client, _meta, options) =>
       client.request({ method: 'tools/call', params: { name: tool.name, arguments: args, _meta } }, options);
-    settleWhenOver(this.project, args, request);
-    const forwarded = await this.#forward(send, request, { patient: tool.live });
+    const attempt = withDelivery(this.project, args, request);
+    const forwarded = await this.#forward(send, attempt.request, { patient: tool.live });
     if (forwarded.result) return forwarded.result;
-    if (forwarded.fault) settleDelivery(this.project, readerOf(args, request), false);
+    attempt.giveUp();
 
     // A call that may have run must not run again.
     if (

@@ -2,7 +2,6 @@ import type { ReadResourceResult } from '@modelcontextprotocol/server';
 import { clientNameOf, progressReporter } from '../mcp/call.ts';
 import type { McpCall, Mount, Unsubscribe } from '../mcp/mount.ts';
 import { errorMessage } from '../support/errors.ts';
-import { ownIdentity } from '../system/process-identity.ts';
 import { listedPrompt, listedResource } from '../tools/listing.ts';
 import {
   CALLER_META_KEY,
@@ -51,10 +50,10 @@ export function projectMount(service: ProjectService, readerFor: (clientName: st
 
 export function projectRequest(call: McpCall, caller: Caller): ProjectRequest {
   return {
-    caller: { hub: ownIdentity(), ...caller },
+    caller,
     signal: call.context.mcpReq.signal,
     progress: progressReporter(call),
-    onDelivered: (callback) => call.onDelivered(callback),
+    onSettled: call.onSettled,
   };
 }
 

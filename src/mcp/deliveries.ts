@@ -16,34 +16,41 @@ export function answeredThrough(response: ServerResponse, caller: AuthInfo): Aut
   return caller;
 }
 
-/** The callbacks of one session that wait for a result to be written to the client. */
-export class Deliveries {
-  readonly #waiting = new Map<RequestId | undefined, { callbacks: (() => unknown)[]; caller?: AuthInfo }>();
+type Callback = (isDelivered: boolean) => unknown;
 
-  add({ mcpReq: { id, signal }, http }: ServerContext, callback: () => unknown): void {
-    if (signal.aborted) return;
+/** The callbacks of one session that wait to hear whether a result was written to the client. */
+export class Deliveries {
+  readonly #waiting = new Map<RequestId | undefined, { callbacks: Callback[]; caller?: AuthInfo }>();
+
+  add({ mcpReq: { id, signal }, http }: ServerContext, callback: Callback): void {
     const waiting = this.#waiting.get(id) ?? { callbacks: [], caller: http?.authInfo };
     waiting.callbacks.push(callback);
     this.#waiting.set(id, waiting);
-    signal.addEventListener('abort', () => this.#waiting.delete(id), { once: true });
+    if (signal.aborted) this.#settle(id, false);
+    else signal.addEventListener('abort', () => this.#settle(id, false), { once: true });
   }
 
   watch(transport: Transport): void {
     const send = transport.send.bind(transport);
     transport.send = (message, options) => {
       const sent = send(message, options);
-      const waiting = 'method' in message ? undefined : this.#waiting.get(message.id);
-      if (!waiting || 'method' in message) return sent;
-      this.#waiting.delete(message.id);
-      if ('error' in message) return sent;
-      const written = (waiting.caller && httpWrites.get(waiting.caller)) ?? true;
-      sent
-        .then(
-          async () => (await written) && Promise.all(waiting.callbacks.map(async (callback) => callback())),
-          () => {},
-        )
-        .catch((error) => log.error(`After an answer was delivered: ${errorMessage(error)}`, { err: error }));
+      if (!('method' in message) && this.#waiting.has(message.id)) {
+        const isWritten = sent.then(
+          () => 'result' in message,
+          () => false,
+        );
+        this.#settle(message.id, isWritten);
+      }
       return sent;
     };
+  }
+
+  async #settle(id: RequestId | undefined, isWritten: boolean | Promise<boolean>): Promise<void> {
+    const { callbacks = [], caller } = this.#waiting.get(id) ?? {};
+    this.#waiting.delete(id);
+    const isDelivered = (await isWritten) && (await ((caller && httpWrites.get(caller)) ?? true));
+    await Promise.all(callbacks.map(async (callback) => callback(isDelivered))).catch((error) =>
+      log.error(`After an answer: ${errorMessage(error)}`, { err: error }),
+    );
   }
 }

@@ -29,10 +29,10 @@ export interface McpCall {
   session: Session;
   context: ServerContext;
   /**
-   * Runs `callback` once this request's result has been written to the client. It never runs if the request is
-   * cancelled, ends in a protocol error, or loses its connection first.
+   * Runs `callback` once: with true when this request's result has been written to the client, and with false if the
+   * request is cancelled, ends in a protocol error, or loses its connection first.
    */
-  onDelivered(callback: () => unknown): void;
+  onSettled(callback: (isDelivered: boolean) => unknown): void;
 }
 
 export type ListName = 'tools' | 'resources' | 'prompts';

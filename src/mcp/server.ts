@@ -73,7 +73,7 @@ export function createSession(offer: Offer, kind: Omit<Session, 'server'>): Serv
 }
 
 function callOf(session: ServedSession, context: ServerContext): McpCall {
-  return { session, context, onDelivered: (callback) => session.server.deliveries.add(context, callback) };
+  return { session, context, onSettled: (callback) => session.server.deliveries.add(context, callback) };
 }
 
 function answerRequests(session: ServedSession, { mounts, onToolCall }: Offer): void {

@@ -6,9 +6,17 @@ import { DAY } from '../support/time.ts';
 import { livenessOf, ownIdentity, type ProcessIdentity } from '../system/process-identity.ts';
 import type { Project } from './project.ts';
 
-/** An answer that a hub has yet to write to its client, with the marks as they were before it. */
+/** One answer that a hub has yet to write to its client. */
+export interface Delivery extends ProcessIdentity {
+  /** Counts that hub's answers. */
+  serial: number;
+  /** The hub's earlier answers that were still under way. It has written or given up all others. */
+  open?: number[];
+}
+
+/** An answer on its way, with the marks as they were before it. */
 export interface Undelivered {
-  hub: ProcessIdentity;
+  hub: Delivery;
   marks: Record<string, ReadMark | null>;
 }
 
@@ -32,28 +40,38 @@ export function newReader(): Reader {
 export function readReader(
   { identity }: Pick<Project, 'identity'>,
   name: string | undefined,
+  asking?: Delivery,
 ): ReaderSnapshot {
   const stored = name === undefined ? undefined : readerState(identity.id, name).read();
   const reader: Reader = stored?.value ?? newReader();
-  const lost = reader.undelivered?.filter(({ hub }) => livenessOf(hub) === 'gone') ?? [];
+  // A slow instance may compose an answer long after its hub has given up on it.
+  const isGivenUp = ({ pid, serial }: Delivery) =>
+    pid === asking?.pid && serial < asking.serial && !asking.open?.includes(serial);
+  const lost = reader.undelivered?.filter(({ hub }) => isGivenUp(hub) || livenessOf(hub) === 'gone') ?? [];
   // A clock that was set back must not hide the runs since.
   const since = Math.min(reader.since, Date.now() - DAY);
   return { generation: stored?.generation ?? 0, value: { ...settled(reader, lost, false), since } };
 }
 
-/** Says what became of the answers that this process had to write to a reader. */
-export function settleDelivery(
-  { identity }: Pick<Project, 'identity'>,
-  name: string,
-  hasArrived: boolean,
-): void {
+const openDeliveries = new Set<number>();
+let deliveryCount = 0;
+
+/** Starts an answer that this process is to write. `settle` says what became of it; only the first word counts. */
+export function beginDelivery({ identity }: Pick<Project, 'identity'>, name: string) {
+  const delivery: Delivery = { ...ownIdentity(), serial: ++deliveryCount, open: [...openDeliveries] };
+  openDeliveries.add(delivery.serial);
   const ownOf = (reader: Reader | undefined) =>
-    reader?.undelivered?.filter(({ hub }) => hub.pid === ownIdentity().pid) ?? [];
-  bestEffort("The reader's cursor", () => {
-    const state = readerState(identity.id, name);
-    if (ownOf(state.read().value).length > 0)
-      state.update((reader = newReader()) => settled(reader, ownOf(reader), hasArrived));
-  });
+    reader?.undelivered?.filter(({ hub }) => hub.pid === delivery.pid && hub.serial === delivery.serial) ??
+    [];
+  const settle = (hasArrived: boolean) => {
+    if (!openDeliveries.delete(delivery.serial)) return;
+    bestEffort("The reader's cursor", () => {
+      const state = readerState(identity.id, name);
+      if (ownOf(state.read().value).length > 0)
+        state.update((reader = newReader()) => settled(reader, ownOf(reader), hasArrived));
+    });
+  };
+  return { delivery, settle };
 }
 
 function settled(reader: Reader, answers: Undelivered[], hasArrived: boolean): Reader {

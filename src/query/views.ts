@@ -7,7 +7,7 @@ import type { Edit } from './edits/tree.ts';
 import { type EditsInDoubt, editsInDoubt } from './edits/unseen.ts';
 import { readProbes } from './probes.ts';
 import type { Project } from './project.ts';
-import { type ReaderSnapshot, readReader } from './reader.ts';
+import { type Delivery, type ReaderSnapshot, readReader } from './reader.ts';
 import { rerunElsewhere } from './reruns.ts';
 import { requireTagged } from './select.ts';
 import { judgeRuns } from './state/judge.ts';
@@ -39,6 +39,8 @@ export interface ProjectView extends EditsInDoubt {
 export interface ViewScope {
   /** Without it, the view is that of a reader that has read nothing. */
   reader?: string;
+  /** The hub that has yet to write the answer to its client. If it never does, the answer stays unread. */
+  hub?: Delivery;
   tag?: string;
   /** How long to wait for live runs to answer the latest edit. */
   timeoutMs?: number;
@@ -59,7 +61,7 @@ export async function viewProject(project: Project, scope: ViewScope = {}): Prom
   let changed: Promise<Edit[]> | undefined;
   for (; ; await delay(POLL_MS, undefined, { signal })) {
     // Read first: marks that another process saves later must not get ahead of the listing.
-    const reader = readReader(project, scope.reader);
+    const reader = readReader(project, scope.reader, scope.hub);
     const latest = await project.store.listRuns({
       latest: true,
       since: tag === undefined ? reader.value.since : undefined,

@@ -1,8 +1,8 @@
 import type { Project } from '../query/project.ts';
+import type { Delivery } from '../query/reader.ts';
 import type { RunView } from '../query/views.ts';
 import { UserError } from '../support/errors.ts';
 import type { Listener } from '../system/ports.ts';
-import type { ProcessIdentity } from '../system/process-identity.ts';
 
 /** A queue's depth, or a count of what was dropped. */
 export interface Gauge {
@@ -37,7 +37,7 @@ export interface CallContext<Instance extends RunningInstance = RunningInstance>
   /** The line that names the project at the end of the answer, or nothing. The budget has room for it. */
   signature: string;
   /** The process that writes the answer to the client. */
-  hub?: ProcessIdentity;
+  hub?: Delivery;
   signal: AbortSignal;
   progress(message: string): void;
   /** A further call as this caller would have to make it, for "to see the rest, call …". */

@@ -1,7 +1,7 @@
 import { ProtocolError, ProtocolErrorCode } from '@modelcontextprotocol/server';
 import { type Answer, failure, fitAnswer, RESULT_BYTES, textOf, toResult } from '../mcp/answer.ts';
 import type { Project } from '../query/project.ts';
-import { settleDelivery } from '../query/reader.ts';
+import { beginDelivery } from '../query/reader.ts';
 import { failingTags } from '../query/status.ts';
 import { shorten } from '../support/format.ts';
 import type { Mask } from '../support/mask.ts';
@@ -42,7 +42,8 @@ export function localService(project: Project, instance?: RunningInstance): Proj
   });
 
   return {
-    async callTool(tool, args, request) {
+    async callTool(tool, args, given) {
+      const { request } = withDelivery(project, args, given);
       const startedAt = Date.now();
       const warningsOf = () =>
         logsFeature.tools.includes(tool) ? project.warnings().map((warning) => `warning: ${warning}`) : [];
@@ -51,7 +52,6 @@ export function localService(project: Project, instance?: RunningInstance): Proj
           ? 0
           : Buffer.byteLength(warningsOf().join('\n')) + (project.usesDatabase ? WARNING_BYTES : 0);
       const context = contextOf(request, reserved);
-      settleWhenOver(project, args, request);
       let answer: ToolAnswer;
       try {
         if (tool.live) requireInstance(context);
@@ -109,23 +109,19 @@ export function localService(project: Project, instance?: RunningInstance): Proj
   };
 }
 
-export const readerOf = ({ reader }: Record<string, unknown>, { caller }: ProjectRequest) =>
+const readerOf = ({ reader }: Record<string, unknown>, { caller }: ProjectRequest) =>
   typeof reader === 'string' && reader ? reader : caller.reader;
 
-/** Once this process has written the answer, or the call is cancelled, the reader's cursor stays or moves back. */
-export function settleWhenOver(
-  project: Project,
-  args: Record<string, unknown>,
-  request: ProjectRequest,
-): void {
-  const { caller, signal, onDelivered } = request;
-  if (caller.hub?.pid !== process.pid) return;
-  const takeBack = () => settleDelivery(project, readerOf(args, request), false);
-  signal.addEventListener('abort', takeBack);
-  onDelivered?.(() => {
-    signal.removeEventListener('abort', takeBack);
-    settleDelivery(project, readerOf(args, request), true);
-  });
+/**
+ * Ties the reader's cursor to the answer, if this process is the one to write it: the cursor moves back unless the
+ * answer reaches the client, or once `giveUp` is called.
+ */
+export function withDelivery(project: Project, args: Record<string, unknown>, request: ProjectRequest) {
+  const { caller, onSettled } = request;
+  if (caller.hub || !onSettled) return { request, giveUp() {} };
+  const { delivery, settle } = beginDelivery(project, readerOf(args, request));
+  onSettled(settle);
+  return { request: { ...request, caller: { ...caller, hub: delivery } }, giveUp: () => settle(false) };
 }
 
 function maskAnswer(answer: Answer, mask: Mask): Answer {

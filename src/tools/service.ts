@@ -1,7 +1,7 @@
 import type { CallToolResult, GetPromptResult, ReadResourceResult } from '@modelcontextprotocol/server';
 import * as z from 'zod';
+import type { Delivery } from '../query/reader.ts';
 import { isRecord } from '../support/values.ts';
-import type { ProcessIdentity } from '../system/process-identity.ts';
 import type { PromptDefinition, ResourceDefinition } from './feature.ts';
 import type { Tool } from './tool.ts';
 
@@ -16,7 +16,7 @@ export const callerSchema = z.object({
   /** The caller names the project itself, in an answer that covers several. */
   isUnsigned: z.boolean().optional(),
   /** The process that writes the answer to the client. A cursor moves for good only once it has. */
-  hub: z.custom<ProcessIdentity>((value) => isRecord(value) && typeof value.pid === 'number').optional(),
+  hub: z.custom<Delivery>((value) => isRecord(value) && typeof value.pid === 'number').optional(),
 });
 
 export type Caller = z.output<typeof callerSchema>;
@@ -39,7 +39,7 @@ export type Overview = z.output<typeof overviewSchema>;
 export interface ProjectRequest {
   caller: Caller;
   signal: AbortSignal;
-  onDelivered?(callback: () => unknown): void;
+  onSettled?(callback: (isDelivered: boolean) => unknown): void;
   progress?: (message: string) => void;
 }
 

@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest';
+import { DEFAULT_SETTINGS } from '../../src/config/settings-values.ts';
+import { Project } from '../../src/query/project.ts';
+import { beginDelivery } from '../../src/query/reader.ts';
+import { projectAt } from '../../src/registry/identity.ts';
+import { getBuildErrors } from '../../src/tools/get-build-errors.ts';
+import { localService } from '../../src/tools/local-service.ts';
 import { sandbox, useStoreOf } from '../support/fixtures.ts';
+import { textOf } from '../support/mcp.ts';
 import { startRun, storeRun } from '../support/runs.ts';
 import { until } from '../support/until.ts';
 
@@ -131,3 +138,28 @@ test.skipIf(process.platform === 'win32')(
     expect(instance.child.exitCode).toBeNull();
   },
 );
+
+test('an answer that its hub gave up on stays unread, however late the instance composes it', async () => {
+  const box = sandbox();
+  useStoreOf(box);
+  const cwd = box.project('shop');
+  storeRun(cwd, 'build', 'a.c:1:1: error: no cart\n', 1);
+  const project = new Project(projectAt(cwd), { settings: () => DEFAULT_SETTINGS });
+  const signal = new AbortController().signal;
+  const drain = async (hub) =>
+    textOf(
+      await localService(project).callTool(getBuildErrors, {}, { caller: { reader: 'r', hub }, signal }),
+    );
+
+  const abandoned = beginDelivery(project, 'r');
+  abandoned.settle(false);
+  await drain(abandoned.delivery);
+  const next = beginDelivery(project, 'r');
+  expect(await drain(next.delivery)).toMatch(/^a\.c:1:1: error: no cart/m);
+  // Another call of the same reader neither repeats an answer that is under way, nor decides its fate.
+  const other = beginDelivery(project, 'r');
+  expect(await drain(other.delivery)).toMatch(/^still failing: /m);
+  other.settle(true);
+  next.settle(false);
+  expect(await drain(undefined)).toMatch(/^a\.c:1:1: error: no cart/m);
+});

@@ -10,12 +10,12 @@ import { httpClient, INITIALIZE, listenIn, MCP_HEADERS, send } from '../support/
 
 const callOf = (name: string) => ({ jsonrpc: '2.0', id: name, method: 'tools/call', params: { name } });
 
-/** Notes the tools whose results were delivered. The tool `held` answers only after the event `go`. */
+/** Notes whether each tool's result was delivered. The tool `held` answers only after the event `go`. */
 function offerOf() {
-  const delivered = [];
+  const delivered = {};
   const events = new EventEmitter();
   const callTool = async ({ name }, call) => {
-    call.onDelivered(() => delivered.push(name));
+    call.onSettled((isDelivered) => Object.assign(delivered, { [name]: isDelivered }));
     if (name === 'broken') throw new Error('broken');
     if (name === 'held') await Promise.all([once(events, 'go'), events.emit('held')]);
     return { content: [] };
@@ -39,11 +39,11 @@ test('on a stream, a result counts once it is written, and a failed write or cal
   };
   (await exchange(callOf('broken')))();
   const finishWrite = await exchange(callOf('written'));
-  expect(delivered).toEqual([]);
+  expect(delivered).toEqual({ broken: false });
   finishWrite();
   (await exchange(callOf('lost')))(new Error('EPIPE'));
   await served;
-  expect(delivered).toEqual(['written']);
+  await expect.poll(() => delivered).toEqual({ broken: false, written: true, lost: false });
 });
 
 test('over HTTP, a result does not count if its client has hung up', async () => {
@@ -70,5 +70,5 @@ test('over HTTP, a result does not count if its client has hung up', async () =>
   events.emit('go');
   await nextTurn();
   for (const sdk of ['legacy', 'modern']) await (await httpClient(box, sdk, url, 't')).call(sdk);
-  await expect.poll(() => delivered).toEqual(['legacy', 'modern']);
+  await expect.poll(() => delivered).toEqual({ held: false, legacy: true, modern: true });
 });

@@ -6,7 +6,6 @@ import { errorMessage } from '../../support/errors.ts';
 import { quoteCommand, shorten } from '../../support/format.ts';
 import { log } from '../../support/log.ts';
 import type { ReadMark } from '../../support/run.ts';
-import type { ProcessIdentity } from '../../system/process-identity.ts';
 import type { Project } from '../project.ts';
 import { newReader, type Reader } from '../reader.ts';
 import { withTailFor } from '../summaries.ts';
@@ -20,8 +19,6 @@ const KEPT_CHARS = 30_000;
 
 export interface DrainScope extends ViewScope {
   reader: string;
-  /** The hub that has yet to write the answer to its client. If it dies first, the answer stays unread. */
-  hub?: ProcessIdentity;
 }
 
 export interface Composed<T> {

@@ -29,6 +29,9 @@ const WORST_PIECES = [
     '<token>a',
     'secret a ',
     'a@tcp(',
+    'Zq7Lm2Xw9R,',
+    'a.',
+    'value: a\n',
     ' ',
   ],
 ];
@@ -41,7 +44,7 @@ export default async function* (): AsyncIterable<Figure> {
     const chosen = samples.filter(({ secrets }) => secrets.length > 0 === hasSecret);
     const right = chosen.filter((sample) => isHandledRight(sample, mask)).length;
     yield {
-      work: `Model-labelled lines ${hasSecret ? 'with a secret, masked' : 'without one, intact'} (tuned on)`,
+      work: `Model-labelled lines ${hasSecret ? 'with a secret, masked' : 'without one, intact'} (most were tuned on)`,
       result: `${right} of ${chosen.length}`,
       baseline: 'see docs/secrets.md for first sight',
       target: '≥ 98%',

@@ -1,5 +1,7 @@
 import { maskKnownForms } from './mask/forms.ts';
 import { maskNamedValues } from './mask/named-values.ts';
+import { maskRandomWords } from './mask/random-words.ts';
+import { maskSpanning } from './mask/spanning.ts';
 import { MASKED } from './mask/values.ts';
 
 export { MASKED };
@@ -19,12 +21,16 @@ function compile(source: string): RegExp {
   }
 }
 
-/** Masks whatever the user's own patterns match, secrets of a known form, and secrets that a name gives away. */
+/** Masks whatever the user's own patterns match, and secrets that their form, name or randomness gives away. */
 export function createMask(patterns: readonly string[] = []): Mask {
   const own = patterns.map(compile);
   return (original) => {
     let text = original;
     for (const expression of own) text = text.replace(expression, (match) => match && MASKED);
-    return maskNamedValues(maskKnownForms(text));
+    if (text.includes('\n')) {
+      const above = { keyLinesLeft: 0 };
+      text = text.replace(/[^\r\n]+/g, (line) => maskSpanning(line, above));
+    }
+    return maskRandomWords(maskNamedValues(maskKnownForms(text)));
   };
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-export const MASK_SETS = ['first', 'second', 'third', 'fourth', 'fifth'];
+export const MASK_SETS = ['first', 'second', 'third', 'fourth', 'fifth', 'sixth', 'seventh', 'eighth'];
 
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';
 const DIGITS = '0123456789';
@@ -16,11 +16,12 @@ const ALPHABETS = {
 };
 
 /** A labelled set's lines. Their secrets are made up here, so that no scanner takes the file for a leak. */
-export function loadMaskSamples(set: string, seed = 0): { line: string; secrets: string[] }[] {
+export function loadMaskSamples(set: string, seed = 0) {
   const templates = readFileSync(join(import.meta.dirname, '..', 'fixtures', 'masking', `${set}.txt`), 'utf8')
     .split(/\r?\n/)
     .filter((line) => line && !line.startsWith('# '));
-  return templates.map((template) => {
+  return templates.map((written) => {
+    const template = written.replace(/^!! /, '');
     const marked = template.replace(/\{([abdhlU])(\d+)\}/g, (_, kind, length, offset) => {
       const hash = createHash('shake256', { outputLength: Number(length) }).update(
         `${seed} ${offset} ${template}`,
@@ -28,7 +29,8 @@ export function loadMaskSamples(set: string, seed = 0): { line: string; secrets:
       return [...hash.digest()].map((byte) => ALPHABETS[kind][byte % ALPHABETS[kind].length]).join('');
     });
     return {
-      line: marked.replace(/[«»]/g, ''),
+      line: marked.replace(/[«»]/g, '').replaceAll('⏎', '\n'),
+      isKnownWrong: template !== written,
       secrets: [...marked.matchAll(/«(.*?)»/g)].map(([, text]) => text),
     };
   });

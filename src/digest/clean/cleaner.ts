@@ -1,21 +1,17 @@
-import { MASKED } from '../../support/mask.ts';
+import { type LinesAbove, maskSpanning } from '../../support/mask/spanning.ts';
 import type { Chunk, Line, Stream } from '../../support/run.ts';
 import { type EncodingVotes, readAsWestern, readLegacy, STRAY_BYTE } from './legacy-encodings.ts';
 import type { Row, StyleChange } from './screen.ts';
 import { type Restyle, Terminal } from './terminal.ts';
 
 const BINARY_NOTE = '[binary output left out]';
-const KEY_START = /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?!.*-----END)/;
-const KEY_BODY = /(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{4,}={0,2}(?=(?:\\n)?["',+ ]{0,4}$)/;
-const MAX_KEY_LINES = 120;
 /** Text is decoded in pieces this large, so that a kept line never pins much memory. */
 const PIECE_BYTES = 65_536;
 
 /** What the lines so far mean for the next one. */
-interface Context {
+interface Context extends LinesAbove {
   count: number;
   inBinary: boolean;
-  keyLinesLeft: number;
   /** The encoding of the latest line that was not in UTF-8. */
   encoding?: string;
   votes: EncodingVotes;
@@ -32,7 +28,7 @@ export class CleanerState {
   latest: Stream | undefined;
 }
 
-/** Bytes in, clean lines out. Not masked, except for the bodies of private keys, which span lines. */
+/** Bytes in, clean lines out. Not masked, except for secrets that span lines. */
 export class LineCleaner {
   readonly #state: CleanerState;
   readonly #onLine: (line: StyledLine) => void;
@@ -95,7 +91,7 @@ function toLine(row: Row, stream: Stream, context: Context): StyledLine | undefi
   if (context.inBinary && wasBinary) return undefined;
   let text = context.inBinary
     ? BINARY_NOTE
-    : hideKey(withoutStrayBytes(row.text, context).trimEnd(), context);
+    : maskSpanning(withoutStrayBytes(row.text, context).trimEnd(), context);
   if (row.cut > 0 && !context.inBinary) text += ` … [${row.cut} more characters cut]`;
   const line: StyledLine = { number: ++context.count, text, stream, time: row.time };
   if (row.afterClear) line.afterClear = true;
@@ -123,16 +119,4 @@ function withoutStrayBytes(printed: string, context: Context): string {
   const { text, ...guess } = readLegacy(printed, context.votes);
   Object.assign(context, guess);
   return text;
-}
-
-function hideKey(text: string, context: Context): string {
-  if (context.keyLinesLeft === 0) {
-    if (text.includes('-----BEGIN') && KEY_START.test(text)) context.keyLinesLeft = MAX_KEY_LINES;
-    return text;
-  }
-  context.keyLinesLeft = text.includes('-----END') ? 0 : context.keyLinesLeft - 1;
-  // A message may name the first line of a key and go on in plain words, which stay.
-  return text.replace(KEY_BODY, (body) =>
-    body.length >= 20 || /[\d+/=]|[a-z][A-Z]/.test(body) ? MASKED : body,
-  );
 }

@@ -1,7 +1,7 @@
 // Secrets that are known by their own form, or by their position in a URL, a header, a command or a statement.
 
 import { pattern } from '../pattern.ts';
-import { isMixed, isPlaceholder, isRandom, MASKED } from './values.ts';
+import { drawnPartsOf, hasBothCases, isMixed, isPlaceholder, isRandom, MASKED } from './values.ts';
 
 const TOKEN_FORMATS = new RegExp(
   pattern`(?<![\w-])(?:
@@ -64,6 +64,20 @@ const FORMS: Form[] = [
     /(hooks\.slack\.com\/(?:services|workflows|triggers)\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{20,})/,
   ),
   form(/[?&](?:code|appid)=/, /([?&](?:code|appid)=)([\w.~%/=-]{16,})/, (value) => isRandom(value, 16)),
+  // A link that is its own key ends in it.
+  form(
+    /:\/\/\S{30}/,
+    /(:\/\/[\w.:-]{1,100}\/(?:[\w.-]{1,40}\/){0,5})([\w-]{32,200})(?=$|[\s"'?])/m,
+    (value) => {
+      const drawn = drawnPartsOf(value).join('');
+      return hasBothCases(drawn) && isRandom(drawn, 30, 0.5);
+    },
+  ),
+  form(
+    /authorization/i,
+    /(authorization["']?: ["']?[a-z][\w-]{1,20} )([\w.~+/=:-]{8,400})(?=$|[\s"'\\])/im,
+    (value) => !/=./.test(value) && isRandom(value, 12),
+  ),
   form(/bearer /i, /(\bbearer )([\w.~+/=|-]{8,})/i, (value) => isRandom(value.slice(0, 100), 8)),
   form(/Basic /, /(\bBasic )([A-Za-z\d+/]{8,400}={0,2})/, (value) =>
     /^[!-~]+:[ -~]*$/.test(Buffer.from(value, 'base64').toString('latin1')),
@@ -94,11 +108,11 @@ const FORMS: Form[] = [
     isMixedOrRandom,
   ),
   form(/signature/i, /(signature["']?: ?["']?t=\d{1,13},v\d=)([\da-f]{32,})/i),
-  // Whatever the syntax, a long random word soon after talk of a secret is that secret, unless it is an id.
+  // In a path, an id follows the name of its collection. What follows a version or an action is a key.
   form(
-    /secret|password|token|credential|api.?key/i,
-    /((?:secret|password|token|credential|api.?key)[^\n]{0,60}?[ ="'](?<!(?:id|sum|hash|etag|nonce|commit)["']?[ :=]{1,3}["']?))([a-z\d]{24,200})(?=$|[\s"',;])/im,
-    (value) => /[a-z]/.test(value) && /[A-Z]/.test(value) && /\d/.test(value) && isRandom(value, 24, 0.5),
+    /\/(?:v\d|\w*hooks?|reset|verify|confirm|activate|invite)\//,
+    /(:\/\/[\w.:/-]{1,100}\/(?:v\d|(?:web)?hooks?|(?:reset|verify|confirm|activate|invite)(?:\/\w{1,8})?)\/)([\w-]{24,200})(?![\w.-])/,
+    (value) => /[a-z\d]{12}/i.test(value) && isRandom(value, 24, 0.5),
   ),
   form(/Digest /, /(\bresponse=\\?")([\da-f]{32,128})/),
   form(/curl /, pattern`(\bcurl${ARGUMENTS}(?:-u|--user|--proxy-user)[ =]?["']?[^\s:]{1,100}:)([^\s"']+)`),

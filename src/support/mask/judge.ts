@@ -1,5 +1,15 @@
 import type { NameKind } from './names.ts';
-import { isCode, isDescription, isMixed, isPlaceholder, isRandom, isSentence, piecesOf } from './values.ts';
+import {
+  drawnPartsOf,
+  hasBothCases,
+  isCode,
+  isDescription,
+  isMixed,
+  isPlaceholder,
+  isRandom,
+  isSentence,
+  piecesOf,
+} from './values.ts';
 
 /** How a name and its value are written. */
 export type Syntax =
@@ -117,13 +127,15 @@ function isSecretKey({ name, syntax, value }: Pair): boolean {
   if (syntax === 'variable' && name.endsWith('_KEY')) return isRandom(value, 8) || isMixed(value);
   if (!/^keys?$/i.test(name) && syntax !== 'sentence') return isRandom(value, 16);
   // A plain "key" is more often a cache's or a row's, and those are hashes, UUIDs or paths.
-  return /[A-Z]/.test(value) && /[a-z]/.test(value) && !/[:.]/.test(value) && isRandom(value, 20);
+  return hasBothCases(drawnPartsOf(value).join('')) && !/[:.]/.test(value) && isRandom(value, 20);
 }
 
 /** With nothing but a space after the name, the next word is nearly always just the next word. */
 function isSecretInSentence({ name, kind, value, isQuoted, before, after }: Pair): boolean {
   // The name is itself a value or the end of a path, or another field follows it.
   if (/[=/]$/.test(before) || /^(?:\(|[a-z_]+=)/.test(value)) return false;
+  // A template's filter.
+  if (after.startsWith(' }}')) return false;
   const isToken = (leastLength: number) =>
     isRandom(value, leastLength) && TOKEN_CHARACTERS.test(value) && !/^[a-z]{3,}[-/]/.test(value);
   // The word after a plain "secret" is usually the name of one.

@@ -36,9 +36,9 @@ const OTHER_THING =
 /** Beginnings that usually make it the name of a test, a message or a switch. */
 const ABOUT_A_SECRET = /^(?:test|invalid|wrong|missing|forgot|show|hide|has|is|err|error|label|msg) /;
 const NOT_SECRET = pattern`(?:^| )(?:
-  public|public key|pub|publishable|site|cache|primary|foreign|sort|partition|idempotency|routing|object|host|gpg|row|query|websocket
-  |page|continuation|cancellation|unexpected|expected|unknown|illegal|unrecognized
-) (?:key|token)$`;
+  public|public key|pub|publishable|site|cache|primary|foreign|sort|partition|idempotency|routing|object|host|gpg|row|query|web ?socket
+  |page|next|continuation|cancellation|unexpected|expected|unknown|illegal|unrecognized
+) (?:key|token)$|existing secret$`;
 
 /** `wordBefore` counts as a part of a name of one word, as in "API key". */
 export function kindOfName(name: string, wordBefore = ''): NameKind | undefined {

@@ -31,7 +31,7 @@ const SENTENCE_WORDS =
 /** Names with digits in them that are no sign of a secret. */
 const TECHNICAL = new RegExp(
   pattern`(?:
-    (?:u?int|float|utf-?|base|\b[ui])(?:8|16|32|64|128)|(?:sha-?|aes-?|[hre]s)(?:128|256|384|512)|sha1|md5
+    (?:u?int|float|utf-?|base|amd|arm|aarch|win|\b[uib])(?:8|16|32|64|128)|(?:sha-?|aes-?|[hre]s)(?:128|256|384|512)|sha1|md5
     |oauth[12]|pbkdf2|argon2|pkcs(?:[178]|12)|x509|ed25519|ipv[46]|http[23]|(?:\b|_)v\d\d?
   )(?!\d)`.source,
   'gi',
@@ -53,20 +53,29 @@ export function piecesOf(text: string): string[] {
   return text.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? [];
 }
 
+/** Without the words and numbers that say what it is for, as `acme_live_` does. */
+export function drawnPartsOf(value: string): string[] {
+  return value.split(/[-_.=]/).filter((part) => !/^(?:[A-Z]?[a-z]{0,11}|[A-Z]{1,11}|\d+)$/.test(part));
+}
+
+export function hasBothCases(value: string): boolean {
+  return /[a-z]/.test(value) && /[A-Z]/.test(value);
+}
+
 /** Letters that English does not put together. */
 const UNPRONOUNCEABLE =
   /[^aeiouy]{5}|^[^aeiouy]{4}|[aeiou]{4}|q[^u]|[jv][^aeiouys]|[^aeiouyntr][xz]|[^aeiouybdn]j|([hiuwy])\1/i;
 
 /** Of its letters and digits, the share that is in pieces that could be words. Chance makes few of those. */
 function shareInWords(value: string): number {
-  const hasBothCases = /[a-z]/.test(value) && /[A-Z]/.test(value);
+  const isInBothCases = hasBothCases(value);
   let [all, inWords] = [0, 0];
   for (const piece of piecesOf(value.replace(TECHNICAL, 'Word'))) {
     all += piece.length;
     const vowels = piece.replace(/[^aeiouy]/gi, '').length;
     if (piece.length < 3 || vowels * 6 < piece.length || UNPRONOUNCEABLE.test(piece)) continue;
     // Among small letters, a run of capitals is an acronym at best.
-    inWords += hasBothCases && !/[a-z]/.test(piece) ? piece.length / 2 : piece.length;
+    inWords += isInBothCases && !/[a-z]/.test(piece) ? piece.length / 2 : piece.length;
   }
   return all === 0 ? 1 : inWords / all;
 }

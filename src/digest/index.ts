@@ -17,4 +17,4 @@ export { fingerprint } from './text.ts';
 export type * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */
-export const DIGEST_VERSION = 5;
+export const DIGEST_VERSION = 6;

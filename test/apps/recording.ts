@@ -1,5 +1,4 @@
 // A scenario's output, edits and calls with their times, to be replayed without the tools.
-import { readProbes } from '../../src/query/probes.ts';
 import type { Stage } from './stage.ts';
 
 export interface Call {
@@ -10,7 +9,7 @@ export interface Call {
   answeredAt: number;
 }
 
-export async function record({ store, box, edits, scenario, projectId }: Stage, calls: Call[]) {
+export async function record({ store, box, edits, scenario, probes, packages }: Stage, calls: Call[]) {
   const stored = await store.listRuns();
   const start = stored[0].startedAt;
   const shifted = (item) => item && { ...item, time: item.time - start };
@@ -19,11 +18,7 @@ export async function record({ store, box, edits, scenario, projectId }: Stage, 
     const chunks = [];
     const decoder = new TextDecoder();
     for await (const { time, stream, data } of store.readChunks(run, 0)) {
-      chunks.push([
-        time - start,
-        stream,
-        decoder.decode(data, { stream: true }).replaceAll(box.root, '/home/ada'),
-      ]);
+      chunks.push([time - start, stream, decoder.decode(data, { stream: true })]);
     }
     runs.push({
       id: run.id,
@@ -34,16 +29,16 @@ export async function record({ store, box, edits, scenario, projectId }: Stage, 
       chunks,
     });
   }
-  return {
+  const recording = {
     scenario: scenario.name,
     folder: `/home/ada/${scenario.app}`,
     runs,
     edits: edits.map(shifted),
-    probes: readProbes(projectId).map(({ runId, endTime, ...probe }) => ({
+    probes: [...probes.values()].map((probe) => ({
       ...shifted(probe),
-      runId,
-      endTime: endTime - start,
+      endTime: probe.endTime - start,
     })),
     calls: calls.map((call) => ({ ...shifted(call), answeredAt: call.answeredAt - start })),
   };
+  return JSON.stringify(recording).replaceAll(box.root, '/home/ada').replaceAll(packages, '/opt');
 }

@@ -66,7 +66,7 @@ for (const scenario of SCENARIOS.filter(({ name }) => names.length === 0 || name
     for (const [index, cycle] of scenario.cycles.entries()) {
       const call = async (step: string, tool = 'hub_get_build_errors') => {
         const time = Date.now();
-        const text = await stage.hub.text(tool);
+        const text = await stage.call(tool);
         calls.push({ cycle: index, step, time, answeredAt: Date.now() });
         return text;
       };
@@ -85,10 +85,7 @@ for (const scenario of SCENARIOS.filter(({ name }) => names.length === 0 || name
     }
     if (flags.record) {
       mkdirSync(flags.record, { recursive: true });
-      writeFileSync(
-        join(flags.record, `${scenario.name}.json.gz`),
-        gzipSync(JSON.stringify(await record(stage, calls))),
-      );
+      writeFileSync(join(flags.record, `${scenario.name}.json.gz`), gzipSync(await record(stage, calls)));
     }
   } catch (error) {
     console.log(`${scenario.name} could not be played: ${error.message}`);

@@ -4,6 +4,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { stripVTControlCharacters } from 'node:util';
+import { readProbes } from '../../src/query/probes.ts';
 import { resolveProject } from '../../src/registry/identity.ts';
 import { FileStore } from '../../src/store/file/file-store.ts';
 import { DEVTAP, ROOT, Sandbox } from '../support/sandbox.ts';
@@ -19,6 +20,8 @@ const QUIET_MS = 1_500;
 export class Stage {
   readonly box = new Sandbox();
   readonly edits: { file: string; time: number }[] = [];
+  /** The store keeps only the latest of each URL. */
+  readonly probes = new Map();
   folder: string;
   projectId: string;
   hub;
@@ -58,6 +61,12 @@ export class Stage {
     if (scenario.port) await until('the server', () => this.#get('/'), START_MS, 200);
     if (scenario.hasTab) await this.hub.text('hub_browser_open', { url: this.#urlOf('/'), headless: true });
     await this.settle();
+  }
+
+  async call(tool: string): Promise<string> {
+    const text = await this.hub.text(tool);
+    for (const probe of readProbes(this.projectId)) this.probes.set(`${probe.time} ${probe.url}`, probe);
+    return text;
   }
 
   edit(file: string, change: (text: string) => string): void {

@@ -1,6 +1,6 @@
 import type { ParsedLine } from '../parse/line.ts';
 import type { Problem } from '../types.ts';
-import type { ProblemLog } from './problem-log.ts';
+import { dropOldest, type ProblemLog } from './problem-log.ts';
 import { newActivity, noteReaction } from './program.ts';
 
 /** The lines with which a tab's run gives its evidence. A page's own text never stands at the margin. */
@@ -8,7 +8,8 @@ const PAGE_MARK = /^\[(passed|loading|loaded|request)\] (.*)/;
 /** Lines that only say that a page was used as usual. A drain shows them beside other news, but not on their own. */
 export const PAGE_ROUTINE =
   /^\[(?:passed|loading|loaded|request)\] |^\[\w+\] (?:opened |\+[\d.]+s (?:\[(?:Fast Refresh|HMR|vite|webpack-dev-server)\]|Download the \w+ DevTools|(?:click|submit|change|press|at) ))/;
-const REQUEST = /^\[request\] .* in (\d+)ms$/;
+const REQUEST = /^\[request\] (\S+ [^\s?]+).* in (\d+)(m?)s$/;
+const MAX_REQUESTS = 100;
 const NEW_DOCUMENT = '[info] opened ';
 const DURING = 'during: ';
 /** A page that has not settled after this long without a word is not waited for. */
@@ -20,6 +21,8 @@ export class Page {
   /** A load begins with the request for its document, which the page reports afterwards. */
   private loadBeganAt: number | undefined;
   private isDocumentAwaited = false;
+  /** A pass is told once the page has settled, but speaks of the code as it was when the request was sent. */
+  private readonly sentAt = new Map<string, number>();
   private during = { line: 0, trigger: '' };
 
   /** True if the line is one of the tab's own marks. `flush` closes the error before it. */
@@ -29,9 +32,8 @@ export class Page {
       this.during = { line: line.number, trigger: text.slice(DURING.length) };
       return false;
     }
-    const [, documentMs] = (this.isDocumentAwaited && REQUEST.exec(line.text)) || [];
-    if (documentMs && this.loadBeganAt) this.loadBeganAt -= Number(documentMs);
-    this.isDocumentAwaited &&= !documentMs;
+    const [, request, took, milli] = REQUEST.exec(line.text) ?? [];
+    if (request) this.noteRequest(request, line.time, Number(took) * (milli ? 1 : 1_000));
     if (line.text.startsWith(NEW_DOCUMENT)) {
       flush();
       for (const problem of log.open.values()) problem.restartedAt = line.time;
@@ -40,7 +42,7 @@ export class Page {
     if (!mark) return false;
     flush();
     if (mark === 'passed') {
-      const time = subject.startsWith('load ') ? (this.loadBeganAt ?? line.time) : line.time;
+      const time = (subject.startsWith('load ') ? this.loadBeganAt : this.sentAt.get(subject)) ?? line.time;
       const evidence = { scope: 'trigger' as const, label: '', time, names: [subject] };
       log.apply(evidence, line.number);
       log.keep(evidence);
@@ -58,5 +60,12 @@ export class Page {
     const { line, trigger } = this.during;
     const isOwn = line > found.lastLine && !problem?.triggers.includes(trigger);
     if (problem && isOwn) problem.triggers = [...problem.triggers.slice(-3), trigger];
+  }
+
+  private noteRequest(trigger: string, answeredAt: number, tookMs: number): void {
+    this.sentAt.delete(trigger);
+    dropOldest(this.sentAt.set(trigger, answeredAt - tookMs), MAX_REQUESTS);
+    if (this.isDocumentAwaited && this.loadBeganAt) this.loadBeganAt -= tookMs;
+    this.isDocumentAwaited = false;
   }
 }

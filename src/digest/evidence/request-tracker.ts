@@ -66,8 +66,12 @@ export class RequestTracker {
         : this.errorsSince(line.time - Math.max(ERROR_BEFORE_MS, tookMs), label);
     this.withoutError = undefined;
     if (status >= 500) {
-      for (const error of errors) this.tie(error, request);
-      if (errors.length === 0 && isServer) this.addStandIn(request, status, parsed);
+      // A lazy server prints a compile error once, and then fails each request in silence.
+      const isUnanswered = (error: TrackedProblem) =>
+        isError(error) && error.stage === 'build' && error.triggers.length === 0;
+      const causes = errors.length > 0 ? errors : this.log.of(label).filter(isUnanswered);
+      for (const error of causes) this.tie(error, request);
+      if (causes.length === 0 && isServer) this.addStandIn(request, status, parsed);
     } else if (isSuccess(status)) {
       // A streamed page has its status before its code has run, and can fail under a 200.
       const during = errors.filter(

@@ -156,7 +156,7 @@ export class Analysis {
     if (!request) return false;
     const { status = 0 } = request;
     // An error's text may quote a request. Otherwise the errors before the request may be its own.
-    if (isOfError && (status < 500 || parsed.indent > 0)) return true;
+    if (isOfError && (status < 500 || parsed.indent > 1)) return true;
     if (status) this.flush(parsed.label);
     const { isServer } = program.activity;
     const isComplete = this.requests.read(request, parsed, isServer);

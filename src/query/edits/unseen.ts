@@ -34,7 +34,8 @@ export function editsInDoubt(runs: ScannedRun[], edits: Edit[], probes: Probe[],
     (time <= requestedAt && (followsEdits || READ_PER_REQUEST.test(file))) ||
     updates.some((at) => at >= time && at - time < UPDATE_ANSWERS_MS);
 
-  const recent = local.length > 0 ? edits.filter(({ time }) => now - time < RECENT_MS) : [];
+  const latest = edits.filter((edit) => edit === edits.findLast(({ file }) => file === edit.file));
+  const recent = local.length > 0 ? latest.filter(({ time }) => now - time < RECENT_MS) : [];
   const unseen = recent.filter((edit) => edit.time > checkedAt && !isLoaded(edit));
   const hasAnsweredSince = ({ startedAt, summary }: ScannedRun) => {
     const askedAt = Math.max(requestedAt, ...summary.problems.map(({ lastTime }) => lastTime));

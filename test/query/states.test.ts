@@ -253,3 +253,27 @@ test.each([
 ])('reads the request in %s', (line, request, status) => {
   expect(readRequest(line)).toMatchObject({ request, status });
 });
+
+test('a page that is still loading is no all-clear', () => {
+  const tab = runOf([[10, '[loading] http://localhost:3000/']], 'browser', 'browser:1');
+  expect(tab.drain()).toContain('the result is not in yet');
+  expect(tab.drain({ now: 5_010 })).toBe('still building: browser:1: The page is loading (5s).');
+  expect(tab.write('[loaded] http://localhost:3000/\n').drain()).not.toContain('is loading');
+});
+
+test("a page's request speaks of the code as it was when it was sent, though its pass is told later", () => {
+  const request = 'GET http://localhost:3000/api';
+  const server = runOf([
+    [0, 'Listening on http://localhost:3000'],
+    [50, ...TYPE_ERROR, 'GET /api 500'],
+  ]);
+  const tab = runOf(
+    [
+      [20, `[request] ${request} answered 200 in 5ms`],
+      [90, `[passed] ${request}`],
+    ],
+    'browser',
+    'browser:1',
+  );
+  expect(statesOf([server, tab])).toEqual(['failing']);
+});

@@ -9,6 +9,7 @@ import {
   describeStillFailing,
   describeUnchecked,
   describeUnread,
+  isUnderWay,
 } from './describe.ts';
 import { hasNews, markAsRead, openErrors } from './marks.ts';
 import { type Report, renderReport, toReport } from './report.ts';
@@ -70,7 +71,7 @@ function remindersOf(run: JudgedRun, reports: Report[], { now, calls }: DrainOpt
   return [
     failing.length > 0 && describeStillFailing(run, failing, now),
     unchecked.length > 0 && describeUnchecked(run, unchecked, calls),
-    !report && run.state === 'building' && describeStillBuilding(run, now),
+    !report && isUnderWay(run) && describeStillBuilding(run, now),
   ].filter((line) => line !== false);
 }
 

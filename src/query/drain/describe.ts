@@ -39,7 +39,7 @@ export function describeCircumstances(run: JudgedRun, shown: JudgedProblem[], no
   );
   const alsoIn = new Set(others.filter((other) => other.run.id !== run.id).map((other) => listed(other.run)));
   return [
-    run.state === 'building' && `${describeRebuild(run, now)}; the result is not in yet.`,
+    isUnderWay(run) && `${describeRebuild(run, now)}; the result is not in yet.`,
     run.state === 'failed' && run.summary.lineCount === 0 && '(no output)',
     run.droppedBytes > 0 &&
       `${formatBytes(run.droppedBytes)} of this run's output were dropped, and not read.`,
@@ -48,7 +48,15 @@ export function describeCircumstances(run: JudgedRun, shown: JudgedProblem[], no
   ].filter((note) => note !== false);
 }
 
-function describeRebuild({ summary }: JudgedRun, now: number): string {
+const loadOf = ({ kind, end, summary }: JudgedRun) =>
+  kind === 'browser' && !end ? summary.activities[0]?.busy : undefined;
+
+/** It is building, or is a page that is loading. */
+export const isUnderWay = (run: JudgedRun) => run.state === 'building' || loadOf(run) !== undefined;
+
+function describeRebuild(run: JudgedRun, now: number): string {
+  const [{ summary }, load] = [run, loadOf(run)];
+  if (load) return `The page is loading (${formatDuration(now - load.since)})`;
   const what = summary.cycles.length > 1 ? 'rebuild' : 'build';
   return `A ${what} is in progress (${formatDuration(now - (summary.watch?.since ?? now))})`;
 }

@@ -270,6 +270,15 @@ describeInBrowser('a page in a headless tab', () => {
     expect(await hub.text('hub_browser_navigate', { url: '/' })).toContain(`loaded ${app.url}/`);
   });
 
+  test('an error page that takes its styles from its own path has not loaded cleanly', async () => {
+    const failing = serve(500, 'text/html', page('<link rel="stylesheet" href="?style"><h1>No key</h1>'));
+    app.routes['/debugger'] = (request, response) =>
+      (request.url.endsWith('?style') ? serve(200, 'text/css', '') : failing)(request, response);
+    await hub.call('hub_browser_navigate', { url: '/debugger' });
+    expect(await hub.text('hub_browser_refresh')).toContain('with 1 error');
+    expect(await lines()).not.toMatch(/\[passed\].*\/debugger/);
+  });
+
   test('a page load is among the navigations', async () => {
     await hub.call('hub_browser_navigate', { url: '/?from=mail' });
     expect(await hub.text('hub_telemetry_events', { type: 'navigation', limit: 1 })).toContain(

@@ -16,6 +16,7 @@ const LOAD_EVENT_MS = 7 * SECOND;
 const ERROR_PAGE_MS = 2 * SECOND;
 const CLOSE_MS = 3 * SECOND;
 const VIEWPORT = { width: 1280, height: 800 };
+const OVERTAKEN = /ERR_ABORTED|interrupted by another navigation|Not attached to an active page/;
 
 export interface HeadlessTab {
   page: Page;
@@ -129,9 +130,9 @@ export async function visit({ page }: HeadlessTab, url?: string): Promise<void> 
   const committed = page.waitForEvent('framenavigated', { timeout: LOAD_MS }).catch(() => {});
   try {
     const go = () => (url === undefined ? page.reload(options) : page.goto(url, options));
-    // After an edit, the dev server may reload the page at the same moment.
+    // The page may reload itself at the same moment: after an edit, or when its server is back.
     await go().catch(async (error) => {
-      if (!/ERR_ABORTED|interrupted by another navigation/.test(errorMessage(error))) throw error;
+      if (!OVERTAKEN.test(errorMessage(error))) throw error;
       await within(ERROR_PAGE_MS, committed);
       await go();
     });

@@ -75,6 +75,8 @@ export class PageLoad {
   readonly #session: string;
   readonly #evidence: Evidence;
   #leavingAt = 0;
+  /** The trigger of the document's own request, if that has failed. */
+  #failedAs: string | undefined;
 
   constructor(host: PageHost, session: string, run: TabRun, hello: Hello, { site, via }: Access) {
     this.#host = host;
@@ -166,6 +168,8 @@ export class PageLoad {
 
   /** A request of this trigger has been answered well. */
   noteSuccess(trigger: string): void {
+    // An error page may take its styles from its own path, as Flask's debugger does.
+    if (trigger === this.#failedAs) return;
     if (this.#evidence.noteSuccess(trigger)) this.settling ??= new Settling(Date.now());
   }
 
@@ -223,6 +227,7 @@ export class PageLoad {
       answer.failure ??= event.failure;
 
     const report = await describeRequest(answer, project.mask, isPage);
+    if (isPage && report.request && report.level !== 'debug') this.#failedAs = requestTrigger(report.request);
     if (report.level !== 'debug') return this.problems.addRequest(report, event);
     const described = this.#remember({
       type: 'network',

@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { readHubReports } from '../hub/hub-report.ts';
 import type { ProjectRoute } from '../hub/project-route.ts';
 import type { Projects } from '../hub/projects.ts';
+import { askUnprinted, type Unprinted } from '../instance/processes/unprinted.ts';
 import { errorMessage } from '../support/errors.ts';
 import { bestEffort } from '../support/log.ts';
 import { pathInside } from '../support/paths.ts';
@@ -14,6 +15,7 @@ import { readTags } from './tag-cards.ts';
 const LOOK_MS = { live: 50, idle: 150, database: SECOND };
 /** Edits, clears and calls change a card without a trace in the runs. */
 const REREAD_MS = SECOND;
+const ASK_INSTANCE_MS = 3 * SECOND;
 
 /** The first screen: every project's card, and the mounted servers. It works only when it is asked. */
 export class BoardWatch {
@@ -63,6 +65,8 @@ class CardWatch {
   #runsSeen = '';
   #nextLookAt = 0;
   #nextReadAt = 0;
+  #unprinted: Unprinted = new Map();
+  #nextAskAt = 0;
 
   constructor(route: ProjectRoute) {
     const { id, name, directory } = route.identity;
@@ -82,6 +86,15 @@ class CardWatch {
     this.#nextReadAt = 0;
   }
 
+  /** The card does not wait for the instance. A fresh answer is there for its next reading. */
+  #lastUnprinted(): Unprinted {
+    if (performance.now() >= this.#nextAskAt) {
+      this.#nextAskAt = performance.now() + ASK_INSTANCE_MS;
+      askUnprinted(this.#route).then((unprinted) => (this.#unprinted = unprinted));
+    }
+    return this.#unprinted;
+  }
+
   async #update(): Promise<void> {
     const { project, link } = this.#route;
     this.#nextLookAt = Number.POSITIVE_INFINITY;
@@ -93,7 +106,7 @@ class CardWatch {
       if (runsSeen === this.#runsSeen && performance.now() < this.#nextReadAt) return;
       this.#runsSeen = runsSeen;
       this.#nextReadAt = performance.now() + REREAD_MS;
-      const tags = await readTags(project);
+      const tags = await readTags(project, () => this.#lastUnprinted());
       const call = this.#calls.read().at(-1);
       const isSilent = link.state !== 'active' && link.state !== 'idle' && link.reason;
       this.#card = keepIfSame(this.#card, {

@@ -43,6 +43,8 @@ export interface TagCard {
   /** When it ended, or when it started while it runs. */
   since: number;
   urls: string[];
+  /** It waits for input that nobody can give, in a sentence. */
+  stuck?: string;
   /** The first few. The counts cover all. */
   problems: ProblemCard[];
   errors: number;

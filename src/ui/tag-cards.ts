@@ -1,10 +1,13 @@
 import { isError } from '../digest/index.ts';
+import { mayHaveUnprinted } from '../instance/processes/observation.ts';
+import type { Unprinted } from '../instance/processes/unprinted.ts';
 import type { Project } from '../query/project.ts';
 import { describeEdits } from '../query/state/judge.ts';
 import type { JudgedProblem } from '../query/state/types.ts';
 import { describeState, statusOf, type TagStatus } from '../query/status.ts';
 import { type RunView, viewProject } from '../query/views.ts';
 import { shorten } from '../support/format.ts';
+import type { RunKind } from '../support/run.ts';
 import { PAGE_READER } from '../tools/call-log.ts';
 import { placeOf } from './places.ts';
 import type { ProblemCard, ProjectCard, TagCard } from './protocol.ts';
@@ -13,15 +16,26 @@ const MAX_PROBLEMS = 20;
 const MAX_PROBLEM_LINES = 30;
 const MAX_TEXT_CHARS = 500;
 
+/** Only a program can be said to run. */
+const WHILE_RUNNING: Partial<Record<RunKind, string>> = {
+  browser: 'browser tab',
+  'log-file': 'log file',
+  debug: 'debug session',
+};
+
 /** A project's tags as the page shows them: what is broken first, and without tabs that have closed. */
 export async function readTags(
   project: Project,
+  askUnprinted: () => Unprinted,
 ): Promise<Pick<ProjectCard, 'tags' | 'clearedFailures' | 'unseenEdits'>> {
   const { runs, reader, unseen } = await viewProject(project, { reader: PAGE_READER });
   const shown = runs.filter((view) => !view.hidden && !(view.kind === 'browser' && view.end));
-  const tags = statusOf(shown).flatMap((status) =>
-    shown.filter(({ id }) => id === status.run).map((view) => cardOf(project, view, status, shown)),
-  );
+  const tags = statusOf(shown).flatMap((status) => {
+    const view = shown.find(({ id }) => id === status.run);
+    if (!view) return [];
+    const { urls = status.urls, note } = (mayHaveUnprinted(view) && askUnprinted().get(view.id)) || {};
+    return { ...cardOf(project, view, status, shown), urls, stuck: note };
+  });
   const forAgents = Object.keys(reader.value.clears).length > 0 ? (await viewProject(project)).runs : [];
   const isShownFailing = ({ id }: RunView) => shown.some((view) => view.id === id && view.failing);
   return {
@@ -48,7 +62,7 @@ function cardOf(project: Project, view: RunView, status: TagStatus, shown: RunVi
     run,
     kind: view.kind,
     state,
-    stateText: describeState(state, view.end),
+    stateText: (state === 'running' && WHILE_RUNNING[view.kind]) || describeState(state, view.end),
     health: failing ? 'failing' : unchecked ? 'unchecked' : 'fine',
     live,
     since: view.end?.time ?? view.startedAt,

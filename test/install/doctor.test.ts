@@ -55,6 +55,12 @@ test.runIf(onPosix)('gives a fix beside each failure', async () => {
   expect([code, existsSync(join(cwd, 'ran'))]).toEqual([1, false]);
 });
 
+test("says that the Go devtap's config is not read", async () => {
+  const box = sandbox();
+  box.write(box.home, { '.devtap/config.toml': '[store]\nbackend = "greptimedb"\n' });
+  expect((await box.run(['doctor', '-q'])).stdout).toMatch(/\.devtap.config\.toml belongs to the Go devtap/);
+});
+
 test('compares Node versions as numbers', () => {
   const versions = ['18.20.0', '20.9.0', '20.19.0', '100.0.0'];
   expect(versions.map((version) => checkNode(version).status)).toEqual(['failed', 'failed', 'ok', 'ok']);

@@ -1,10 +1,13 @@
 import type { Command } from 'commander';
+import { DEFAULT_SETTINGS } from '../../config/settings-values.ts';
 import { STATE_STYLES } from '../../instance/announce.ts';
+import { mayHaveUnprinted } from '../../instance/processes/observation.ts';
 import { shellCalls } from '../../query/drain/deliver.ts';
 import { describeDoubt } from '../../query/drain/describe.ts';
+import type { Project } from '../../query/project.ts';
 import { HOW_TO_CAPTURE } from '../../query/select.ts';
 import { describeAge, describeState, statusOf, type TagStatus } from '../../query/status.ts';
-import { viewProject } from '../../query/views.ts';
+import { type RunView, viewProject } from '../../query/views.ts';
 import { instanceLiveness, readRegistration } from '../../registry/registrations.ts';
 import { shorten } from '../../support/format.ts';
 import { formatTable, paint } from '../../support/terminal.ts';
@@ -23,7 +26,7 @@ async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
   const project = await readProject(flags);
   const view = await viewProject(project, { reader: readerOf(flags) });
   const { runs } = view;
-  const tags = statusOf(runs);
+  const tags = await withUnprinted(runs, project);
   if (flags.json) return printJson({ project: project.identity, tags, warnings: project.warnings() });
   // Those of the config and the database have been printed as they arose.
   for (const warning of project.lossWarnings()) print(`warning: ${warning}`);
@@ -31,7 +34,7 @@ async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
   if (shown.length > 0) print(describeTags(shown));
   else if (!flags.quiet) print(`No current runs in ${project.identity.name}. ${HOW_TO_CAPTURE}`);
 
-  const doubt = describeDoubt(view, shellCalls(flags), Date.now());
+  const doubt = describeDoubt({ ...view, loaded: [] }, shellCalls(flags), Date.now());
   if (doubt && !flags.quiet) print(`\n${doubt}`);
 
   const registration = readRegistration(project.identity.id);
@@ -40,8 +43,24 @@ async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
   if (remark) print(`\n${remark}`);
 }
 
+type Status = TagStatus & { note?: string };
+
+/** Asking takes time, so it is done only for a process whose output leaves open what it is doing. */
+async function withUnprinted(runs: RunView[], { identity }: Project): Promise<Status[]> {
+  const tags = statusOf(runs);
+  if (!runs.some(mayHaveUnprinted)) return tags;
+  const { ProjectRoute } = await import('../../hub/project-route.ts');
+  const { askUnprinted } = await import('../../instance/processes/unprinted.ts');
+  const route = new ProjectRoute(identity, { settings: () => DEFAULT_SETTINGS, store: 'file' });
+  const unprinted = await askUnprinted(route).finally(() => route.link.close());
+  return tags.map((status) => {
+    const { urls = status.urls, note } = unprinted.get(status.run) ?? {};
+    return { ...status, urls, note };
+  });
+}
+
 /** A table in which each failure's first error has a line of its own, below its row. */
-function describeTags(tags: TagStatus[]): string {
+function describeTags(tags: Status[]): string {
   const hasUrls = tags.some(({ urls }) => urls.length > 0);
   const rows = tags.map((status) => [
     shorten(status.tag.replace(/\s+/g, ' '), 50),
@@ -54,9 +73,9 @@ function describeTags(tags: TagStatus[]): string {
   const [heading = '', ...lines] = formatTable(header, rows).split('\n');
   const width = Math.max(60, process.stdout.columns || 200);
   const withErrors = lines.map((line, index) => {
-    const { first_error: error, changed } = tags[index] ?? {};
-    const notes = [error, changed && `since then ${changed}`].flatMap((note) =>
-      note ? shorten(`  ${note}`, width) : [],
+    const { first_error: error, changed, note } = tags[index] ?? {};
+    const notes = [error, changed && `since then ${changed}`, note].flatMap((text) =>
+      text ? shorten(`  ${text}`, width) : [],
     );
     return [line, ...notes].join('\n');
   });

@@ -54,9 +54,14 @@ export class EventRecorder implements Part {
   async #summarise(): Promise<void> {
     const view = await viewProject(this.#host.project).catch(() => undefined);
     const statuses = statusOf(view?.runs ?? []);
-    const failing = statuses.filter((status) => status.failing).map(({ tag }) => tag);
+    const [failing, unchecked] = (['failing', 'unchecked'] as const).map((health) =>
+      listSome(
+        statuses.filter((status) => status[health]).map(({ tag }) => tag),
+        5,
+      ),
+    );
     const running = statuses.filter((status) => status.live).length;
-    const message = `${running} running, ${failing.length > 0 ? `failing: ${listSome(failing, 5)}` : 'none failing'}`;
+    const message = `${running} running, ${failing ? `failing: ${failing}` : 'none failing'}${unchecked && `, not rechecked: ${unchecked}`}`;
     if (!view || message === this.#lastSummary) return;
     this.#lastSummary = message;
     this.record({ type: 'system.summary', message });

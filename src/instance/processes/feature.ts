@@ -1,16 +1,18 @@
-import type { Feature } from '../../tools/feature.ts';
+import type { Feature, ResourceDefinition } from '../../tools/feature.ts';
 import type { InstanceContext } from '../context.ts';
 import { scriptsList, scriptsRestart, scriptsRun, scriptsStatus, scriptsStop } from './tools.ts';
+
+export const activeResource: ResourceDefinition<InstanceContext> = {
+  uri: 'processes://active',
+  description: 'The processes and captured commands that run now, with their URLs.',
+  mimeType: 'application/json',
+  read: async (context) => ({ json: await (await import('./status.ts')).activeProcesses(context) }),
+};
 
 export const processesFeature: Feature<InstanceContext> = {
   tools: [scriptsList, scriptsRun, scriptsRestart, scriptsStop, scriptsStatus],
   resources: [
-    {
-      uri: 'processes://active',
-      description: 'The processes and captured commands that run now, with their URLs.',
-      mimeType: 'application/json',
-      read: async (context) => ({ json: await (await import('./status.ts')).activeProcesses(context) }),
-    },
+    activeResource,
     {
       uri: 'scripts://available',
       description: 'The scripts and processes that may be run.',

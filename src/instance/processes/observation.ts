@@ -1,5 +1,6 @@
 import { isFailing, type Summary, stateOf } from '../../digest/index.ts';
 import type { Project } from '../../query/project.ts';
+import type { RunView } from '../../query/views.ts';
 import type { Run } from '../../store/types.ts';
 import type { RunState } from '../../support/run.ts';
 import type { TargetFacts } from './target.ts';
@@ -26,6 +27,11 @@ async function findRun({ files }: Project, id: string): Promise<Run | undefined>
 
 export function urlsOf({ summary }: Observation): string[] {
   return summary?.urls.map(({ url }) => url).filter((url) => URL.canParse(url)) ?? [];
+}
+
+/** Whether a run may be a server that has printed no URL, or be waiting for input. */
+export function mayHaveUnprinted({ kind, state, summary }: RunView): boolean {
+  return (kind === 'process' || kind === 'command') && state === 'running' && summary.urls.length === 0;
 }
 
 /** For how long it has printed nothing. */

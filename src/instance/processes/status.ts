@@ -48,6 +48,8 @@ async function statusOf({ project, instance }: InstanceContext, target: Target, 
   };
 }
 
+export type ActiveProcess = Awaited<ReturnType<typeof activeProcesses>>[number];
+
 /** What runs now. Uptime and usage are left out, or subscribers would be notified all the time. */
 export async function activeProcesses({ project, instance }: InstanceContext) {
   const wrapped = WrappedCommand.among(project, await project.files.listRuns({ latest: true }));
@@ -56,12 +58,16 @@ export async function activeProcesses({ project, instance }: InstanceContext) {
   return Promise.all(
     targets.map(async (target) => {
       const seen = await observe(project, target.facts());
+      const printed = urlsOf(seen);
+      // A printed URL is not tried, since each connection may leave a line in the server's log.
+      const found = printed.length === 0 ? await checkReadiness(project, target) : undefined;
       return {
         name: target.name,
         state: seen.state,
         pid: seen.pid ?? null,
         run: seen.runId,
-        urls: urlsOf(seen),
+        urls: found?.url ? [found.url] : printed,
+        note: found?.prompt,
       };
     }),
   );

@@ -26,9 +26,9 @@ export function serveControl(instance: Instance, socket: Socket): void {
     switch (message.type) {
       case 'attach':
         revoke = trust.grant(message.env);
-        await session.greet({ takesKeys: message.takesKeys, isAttached: true });
-        if (!socket.destroyed) socket.on('close', console.add(screen));
-        return;
+        // The greeting comes after the earlier output, which would push it off the screen.
+        socket.on('close', console.add(screen));
+        return session.greet({ takesKeys: message.takesKeys, isAttached: true });
       case 'keys':
         return session.press(message.keys);
       case 'detach':

@@ -47,6 +47,7 @@ export class TerminalSession {
     const { project, http, browser } = this.#instance;
     const { name, id, directory } = project.identity;
     this.#say(
+      ...(isAttached ? [''] : []),
       `${styled('bold', 'devtap')} is serving ${styled('bold', name)} (${id}, pid ${process.pid}, port ${http.port})`,
       `  ${directory}`,
       ...(isAttached ? ['  This terminal is attached to its background instance.'] : []),

@@ -6,6 +6,8 @@ import type { Call } from '../protocol.ts';
 import { copy } from './actions.ts';
 import { Button, Command, Dot, Empty } from './parts.tsx';
 
+const GIST_LINES = 60;
+
 /** What the agent was told: each reader's calls, newest first, beside the chosen one's answer. */
 export function AgentCalls({ calls }: { calls: Call[] }) {
   const [chosenId, setChosenId] = useState<string>();
@@ -54,7 +56,7 @@ export function AgentCalls({ calls }: { calls: Call[] }) {
                   <strong>{call.tool}</strong>
                   {call.isError && <Dot tone="failing" />}
                   <time>{formatClock(call.time)}</time>
-                  <span>{call.answer.split('\n', 1)[0]?.slice(0, 200) || 'Nothing to report'}</span>
+                  <span>{gistOf(call.answer) || 'Nothing to report'}</span>
                 </button>
               ))}
           </section>
@@ -84,9 +86,37 @@ export function Answer({ call }: { call: Call }) {
         <p>{facts.filter(Boolean).join(' · ')}</p>
         <Button icon={Copy} label="Copy the answer" onClick={() => copy(answer, 'Copied the answer')} />
       </header>
-      <pre>{answer.replace(/^[[{].*/, indentJson) || 'Nothing to report.'}</pre>
+      <pre>
+        {(answer.replace(/^[[{].*/, indentJson) || 'Nothing to report.')
+          .split(/(?<=\n)/)
+          .map((line, index) => (
+            <span key={index} class={lookOf(line)}>
+              {line}
+            </span>
+          ))}
+      </pre>
     </article>
   );
+}
+
+/** The lines by which devtap itself speaks, so that they stand out from what it quotes. */
+const LOOKS = {
+  heading: /^\[devtap: /,
+  failing: /^still failing:/,
+  unchecked: /^(?:not rechecked|could not check):/,
+  fine: /^fixed:/,
+  quiet: /^(?:… |Left out: |cursor: |\(project: )/,
+};
+
+const lookOf = (line: string) =>
+  `line ${Object.entries(LOOKS).find(([, pattern]) => pattern.test(line))?.[0] ?? ''}`;
+
+/** An answer in one line. A run's heading alone would say nothing, so its first error or else its first line follows. */
+export function gistOf(answer: string): string {
+  const [first = '', ...rest] = answer.split('\n', GIST_LINES).filter((line) => line.trim());
+  const tag = first.match(/^\[devtap: (.*)\] /)?.[1];
+  const telling = rest.find((line) => /^\S.*(?:error|exception)\b|^error\b/i.test(line)) ?? rest[0];
+  return (tag && telling ? `${tag}: ${telling.trim()}` : first).slice(0, 200);
 }
 
 function indentJson(line: string): string {

@@ -5,8 +5,9 @@ import type { Tone } from './parts.tsx';
 
 const BY_URGENCY: Tone[] = ['failing', 'unchecked', 'busy', 'fine', 'idle'];
 
-export function toneOfTag({ health, state, live }: TagCard): Tone {
+export function toneOfTag({ health, state, live, stuck }: TagCard): Tone {
   if (health !== 'fine') return health;
+  if (stuck) return 'unchecked';
   return state === 'building' ? 'busy' : live || state === 'ok' ? 'fine' : 'idle';
 }
 
@@ -47,6 +48,8 @@ export function headlineOf(projects: ProjectCard[], servers: ServerCard[]): { to
   if (down > 0)
     return { tone: 'failing', text: `${plural(down, 'mounted server is', 'mounted servers are')} down` };
   if (unchecked > 0) return { tone: 'unchecked', text: `${plural(unchecked, 'problem')} not rechecked` };
+  const stuck = projects.flatMap(({ tags = [] }) => tags).find(({ stuck }) => stuck);
+  if (stuck) return { tone: 'unchecked', text: `${stuck.tag} is waiting for input` };
   if (projects.some(({ tags }) => !tags)) return { tone: 'busy', text: 'Reading the runs…' };
   if (projects.some(({ warnings }) => warnings.length > 0))
     return { tone: 'unchecked', text: 'Not everything could be read' };

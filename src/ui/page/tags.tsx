@@ -20,6 +20,8 @@ import { Age, Button, Dot, ToolButton } from './parts.tsx';
 
 /** More than these are folded, so that one bad build leaves room for the other projects. */
 const OPEN_PROBLEMS = 3;
+/** So are the older runs that have ended without a problem. */
+const OPEN_ENDED = 2;
 
 interface TagProps {
   project: ProjectCard;
@@ -29,6 +31,9 @@ interface TagProps {
 /** A project's tags, each with its state, URLs, controls and problems. */
 export function Tags({ project }: { project: ProjectCard }) {
   const { tags = [], warnings, clearedFailures, unseenEdits } = project;
+  const ended = tags.filter(({ live, health }) => !live && health === 'fine');
+  const folded = ended.length > OPEN_ENDED + 1 ? ended.slice(OPEN_ENDED) : [];
+  const list = (some: TagCard[]) => some.map((tag) => <Tag key={tag.run} project={project} tag={tag} />);
   return (
     <ul class="tags">
       {warnings.map((warning) => (
@@ -37,9 +42,18 @@ export function Tags({ project }: { project: ProjectCard }) {
           {warning}
         </li>
       ))}
-      {tags.map((tag) => (
-        <Tag key={tag.run} project={project} tag={tag} />
-      ))}
+      {list(tags.filter((tag) => !folded.includes(tag)))}
+      {folded.length > 0 && (
+        <li class="ended">
+          <details>
+            <summary>
+              <ChevronRight />
+              {folded.length} more that passed or were stopped
+            </summary>
+            <ul>{list(folded)}</ul>
+          </details>
+        </li>
+      )}
       {unseenEdits && tags.every(({ health }) => health !== 'unchecked') && (
         <li class="remark">
           <Pencil />
@@ -92,6 +106,7 @@ function Tag({ project, tag }: TagProps) {
         </span>
         <TagControls project={project} tag={tag} />
       </div>
+      {tag.stuck && <p class="unlisted stuck">{tag.stuck}</p>}
       {list(open)}
       {tag.sharesErrorsWith.length > 0 && (
         <p class="unlisted">Shares an error with {tag.sharesErrorsWith.join(', ')}</p>

@@ -41,6 +41,15 @@ describe.runIf(onPosix).concurrent('a managed process', async () => {
     expect(status.urls[0].url).toBe(`http://127.0.0.1:${port}`);
   });
 
+  test('that printed no URL has it in the status, and one that is stuck says so there', async ({
+    expect,
+  }) => {
+    const [answer] = await Promise.all([run('silent'), run('asks')]);
+    const { stdout } = await box.run(['status'], { cwd });
+    expect(stdout).toMatch(new RegExp(`^silent .* ${answer.match(/ready on (\S+)/)[1]}$`, 'm'));
+    expect(stdout).toMatch(/^asks .*\n {2}It is waiting for input/m);
+  });
+
   test('that runs tests is waited for, though it listens', async () => {
     expect(await run('test:api')).toContain('failed (exit code 4)');
   });

@@ -2,6 +2,7 @@ import { ArrowLeftRight, Bot, type LucideIcon, PanelTop, Pencil, SquareTerminal 
 import type { CSSProperties } from 'preact';
 import { formatClock } from '../../../support/format.ts';
 import type { Row, RowKind } from '../../protocol.ts';
+import { gistOf } from '../agent-calls.tsx';
 import { PlaceLink } from '../editors.tsx';
 
 const MAX_MARKS = 20;
@@ -57,7 +58,7 @@ export function RowContent({
       </span>
       <span class={LIBRARY_FRAME.test(row.text) ? 'text library' : 'text'}>
         <RowText row={row} query={query} />
-        {answer && <span class="reply">{answer.slice(0, 200).split('\n', 1)}</span>}
+        {answer && <span class="reply">{gistOf(answer)}</span>}
       </span>
     </>
   );

@@ -16,7 +16,7 @@ export async function currentFailures(project: Project): Promise<RunView[]> {
   for (; ; await delay(POLL_MS)) {
     const timeoutMs = deadline - performance.now();
     const { runs } = await viewProject(project, { timeoutMs });
-    if (performance.now() < deadline && runs.some(isUnderWay)) continue;
+    if (performance.now() < deadline && runs.some(mayBeBuilding)) continue;
     return runs.filter((run) => (run.failing || run.unchecked) && !isEarlier(run, Date.now()));
   }
 }
@@ -26,7 +26,7 @@ export function describeFailures(failures: RunView[], calls: Calls): string {
 }
 
 /** A one-off build looks like a quiet server until it ends, so only a young one is waited for. */
-function isUnderWay({ state, end, kind, startedAt, summary }: RunView): boolean {
+function mayBeBuilding({ state, end, kind, startedAt, summary }: RunView): boolean {
   if (state === 'building') return true;
   const mayBeBuild =
     (kind === 'command' || kind === 'process') && summary.cycles.length + summary.urls.length === 0;

@@ -9,7 +9,12 @@ export interface LineRange {
   to: number;
 }
 
-export interface QuotedLine extends Pick<Line, 'number' | 'text'> {
+export interface ScannedLine extends Line {
+  /** Whether the tag's last passing run printed it too. Absent if there was none to compare with. */
+  inLastPass?: boolean;
+}
+
+export interface QuotedLine extends Pick<ScannedLine, 'number' | 'text' | 'inLastPass'> {
   /** `core` says what and where, `reason` says why (values and causes), and `library` is a frame outside the user's code. */
   role: 'core' | 'reason' | 'detail' | 'library';
 }
@@ -106,11 +111,9 @@ export interface Cycle {
 }
 
 /** A line that a scan kept, with what the rest of the run says about it. */
-export interface KeptLine extends Line {
+export interface KeptLine extends ScannedLine {
   /** How many of the run's lines begin and end in the same words. */
   alike: number;
-  /** Whether the tag's last passing run printed it too. Absent if there was none to compare with. */
-  inLastPass?: boolean;
 }
 
 /** Where a watcher stands, over all the programs whose output the run holds. */
@@ -160,4 +163,6 @@ export interface Summary extends Findings {
   earlier: KeptLine[];
   /** What to know about how the output was read, such as its encoding. An excerpt opens with these. */
   notes: string[];
+  /** The program draws a full screen, so it may have errors that it never printed. */
+  isFullScreen: boolean;
 }

@@ -37,7 +37,7 @@ export class Screen {
   /** The program has drawn on the alternate screen, as editors and dashboards do. */
   wasFullScreen = false;
   /** It does so now. The rows are then the screen's, from its top, and none settles. */
-  private isFullScreen = false;
+  isFullScreen = false;
   private above: Row[] = [];
   private row = blankRow(0);
   /** Nearest last. */

@@ -1,7 +1,8 @@
 import { plural, shorten } from '../../support/format.ts';
 import { readHead } from '../parse/head.ts';
 import { parseLine } from '../parse/line.ts';
-import type { LineRange, Problem } from '../types.ts';
+import { groupBy } from '../text.ts';
+import type { Problem } from '../types.ts';
 import { Budget, charsOf } from './budget.ts';
 import { certaintyOf, describeProblem, doubtOf, mostTellingFirst, suspectsAmong } from './ranking.ts';
 import type { ExcerptRequest } from './request.ts';
@@ -44,47 +45,35 @@ export function excerpt(request: ExcerptRequest): string[] {
   const certainty = { latest: 'unknown', problems: 'certain', ending: 'certain' } as const;
   const least = LEAST_SCORE[focus === 'cause' ? certaintyOf(suspects, short, nearlyFits) : certainty[focus]];
   const wanted = short.filter(({ score }) => score >= least).sort((a, b) => b.score - a.score);
-  return [...notes, ...fill(request, { rows: short, wanted, window, suspects }, budget)];
-}
-
-/** Spends the budget on the wanted rows, less what the headlines and the closing line take. */
-function fill(
-  request: ExcerptRequest,
-  { rows, wanted, window, suspects }: { rows: Row[]; wanted: Row[]; window: LineRange; suspects: Problem[] },
-  budget: Budget,
-): string[] {
-  const { maxQuotedLines = Infinity } = request;
-  const size = window.to - window.from + 1;
-  // No closing line is longer than that of an excerpt which shows nothing, except by the name of a level.
-  const longestClosing = `${describeRest(request, [], size)}  `;
-  const choose = (headlines: string[]) => {
-    const left = new Budget(budget.room);
-    return left.take([...headlines, longestClosing])
-      ? chooseRows(rows, wanted, window, left, maxQuotedLines)
-      : [];
+  const answerOf = (shown: Row[]) => {
+    const { lines, leftOut } = render(shown, window);
+    return [...headlinesOf(suspects, shown, request), ...lines, ...describeRest(request, shown, leftOut)];
   };
-  let shown = choose([]);
-  const headlines = headlinesOf(suspects, shown, request);
-  if (headlines.length > 0) shown = choose(headlines);
-
+  const shown = chooseRows(
+    short,
+    wanted,
+    (rows) => rows.length <= maxQuotedLines && budget.fits(answerOf(rows)),
+  );
   const [best] = wanted;
-  if (best && !shown.includes(best)) {
-    // There is no room for marks: the best line, cut if need be, and then a count of the rest.
-    const text = best.role === 'core' && best.problem ? describeProblem(best.problem) : best.text;
-    const start = maxQuotedLines > 0 ? budget.takeStart(text) : undefined;
-    const closing = start ? describeRest(request, [best], size - 1) : describeRest(request, [], size);
-    const rest = [closing, closing.replace(/\. See .*/, '.')].find((line) => line && budget.take([line]));
-    return [start, rest].filter((line) => line !== undefined);
-  }
-  const { lines, leftOut } = render(shown, window);
-  const answer = [...headlines, ...lines, ...(leftOut > 0 ? [describeRest(request, shown, leftOut)] : [])];
-  return budget.fits(answer) ? answer : [];
+  if (shown.length > 0 || !best) return [...notes, ...(budget.fits(answerOf(shown)) ? answerOf(shown) : [])];
+
+  // There is no room for marks: the best line, cut if need be, and then a count of the rest.
+  const text = best.role === 'core' && best.problem ? describeProblem(best.problem) : best.text;
+  const start = (maxQuotedLines > 0 && budget.takeStart(text)) || undefined;
+  const size = window.to - window.from + 1;
+  const [closing = ''] = start ? describeRest(request, [best], size - 1) : describeRest(request, [], size);
+  const rest = [closing, closing.replace(/\. See .*/, '.')].find((line) => line && budget.take([line]));
+  return [...notes, start, rest].filter((line) => line !== undefined);
 }
 
+/** The first errors that differ, if they would otherwise stand far down. */
 function headlinesOf(suspects: Problem[], shown: Row[], { room }: ExcerptRequest): string[] {
   const [first] = suspects;
   if (!first || room.chars < HEADLINES.roomChars || room.lines < HEADLINES.roomLines) return [];
-  const leading = suspects.filter((error) => doubtOf(error) === doubtOf(first)).slice(0, HEADLINES.count);
+  const likeliest = suspects.filter((error) => doubtOf(error) === doubtOf(first));
+  const leading = groupBy(likeliest, describeProblem)
+    .flatMap((same) => same.slice(0, 1))
+    .slice(0, HEADLINES.count);
   const farDown = shown[HEADLINES.fromRow]?.from ?? Infinity;
   if (leading.every(({ lastLine }) => lastLine < farDown)) return [];
   return leading.map(
@@ -100,8 +89,8 @@ function pointOutNewLines(rows: Row[]): void {
 }
 
 /** Counts what is not shown, and names the call that shows it. Empty if all is shown. */
-function describeRest(request: ExcerptRequest, shown: Row[], lines: number): string {
-  if (lines <= 0) return '';
+function describeRest(request: ExcerptRequest, shown: Row[], lines: number): string[] {
+  if (lines <= 0) return [];
   const { problems, unlisted = { errors: 0, warnings: 0 }, focus, describeSearch } = request;
   const told = new Set(shown.filter(({ role }) => role === 'core').map(({ problem }) => problem));
   const untold = problems.filter((problem) => !told.has(problem));
@@ -118,7 +107,7 @@ function describeRest(request: ExcerptRequest, shown: Row[], lines: number): str
   ];
   const level = errors > 0 ? 'error' : warnings > 0 && focus !== 'cause' ? 'warning' : undefined;
   const search = describeSearch({ fromLine: request.from > 1 ? request.from : undefined, level });
-  return `Left out: ${counts.filter(Boolean).join(', ')}. See ${search}`;
+  return [`Left out: ${counts.filter(Boolean).join(', ')}. See ${search}`];
 }
 
 function isUnlistedError({ problem, text, from }: Row): boolean {

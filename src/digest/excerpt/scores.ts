@@ -65,13 +65,14 @@ function dragOf({ text, alike, inLastPass, role, problem }: Row, hasSuspects: bo
 }
 
 /** Scores each line by its own words. Of lines that differ only in numbers, a problem's or else the last one counts most. */
-function scoreLines(rows: Row[], { roomChars, focus }: Scoring): void {
+function scoreLines(rows: Row[], { roomChars, focus, suspects }: Scoring): void {
   const seen = new Map(rows.flatMap(({ problem, text }) => (problem ? [[withoutNumbers(text), 1]] : [])));
   const newChars = rows.reduce((sum, row) => sum + (row.inLastPass === false ? row.text.length : 0), 0);
   let distance = 0;
   for (const row of rows.toReversed()) {
     const words = withoutNumbers(row.text);
-    const times = seen.get(words) ?? 0;
+    const isOfSeries = suspects.length > 0 && row.alike >= SERIES_FROM && row.inLastPass !== false;
+    const times = (seen.get(words) ?? 0) + (isOfSeries ? 2 : 0);
     const bonus = 4 / (1 + distance / roomChars) - 2 - 13 * Math.log2(1 + times);
     if (!row.isMark) row.score = weigh(weightOfWords(row.text), row) + bonus;
     if (row.score > 10 && times === 0 && row.inLastPass === false && newChars < roomChars)

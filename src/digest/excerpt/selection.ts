@@ -1,43 +1,28 @@
 // Which rows of a window are shown, and how they read with the gaps between them.
 import type { LineRange } from '../types.ts';
-import type { Budget } from './budget.ts';
 import { describeGap, type Row, textOf } from './rows.ts';
 
 /** A line that would be a gap by itself is shown instead, up to this length. */
 const MAX_LONE_CHARS = 100;
 
-/** Takes the wanted rows in turn. Each is charged for the marks of the gaps that it opens, and repaid for one that it closes. */
-export function chooseRows(
-  rows: Row[],
-  wanted: Row[],
-  window: LineRange,
-  budget: Budget,
-  maxRows: number,
-): Row[] {
-  const mark = describeGap({ from: window.to - 1, to: window.to });
-  if (!budget.take([mark])) return [];
-  const indexes = new Map(rows.map((row, index) => [row, index]));
-  const shown = new Set<Row>();
-  const isClosed = (neighbour: Row | undefined) => neighbour === undefined || shown.has(neighbour);
-  let isFull = false;
-  const take = (row: Row) => {
-    const index = indexes.get(row) ?? 0;
-    const next = rows[index + 1];
-    const above = isClosed(rows[index - 1]) ? row.blanks : undefined;
-    const below = next ? (shown.has(next) ? next.blanks : undefined) : row.to === window.to ? [] : undefined;
-    // Once a row has not fitted, what room is left goes to the ranges that there are.
-    if (shown.size >= maxRows || (isFull && !above && !below)) return;
-    budget.giveBack([mark]);
-    if (budget.take([...(above ?? [mark]), textOf(row), ...(below ?? [mark])])) shown.add(row);
-    else isFull = budget.take([mark]);
+/** As many of the first wanted rows as fit, in the log's order. */
+export function chooseRows(rows: Row[], wanted: Row[], fits: (shown: Row[]) => boolean): Row[] {
+  const firstOf = (count: number) => {
+    const chosen = new Set<Row | undefined>([undefined, ...wanted.slice(0, count)]);
+    const isLone = ({ text }: Row, index: number) =>
+      count > 0 &&
+      text.length <= MAX_LONE_CHARS &&
+      chosen.has(rows[index - 1]) &&
+      chosen.has(rows[index + 1]);
+    return rows.filter((row, index) => chosen.has(row) || isLone(row, index));
   };
-  for (const row of wanted) take(row);
-  for (const [index, row] of rows.entries()) {
-    const isLone =
-      shown.size > 0 && !shown.has(row) && isClosed(rows[index - 1]) && isClosed(rows[index + 1]);
-    if (isLone && row.text.length <= MAX_LONE_CHARS) take(row);
+  let [least, most] = [0, wanted.length];
+  while (least < most) {
+    const count = Math.ceil((least + most) / 2);
+    if (fits(firstOf(count))) least = count;
+    else most = count - 1;
   }
-  return rows.filter((row) => shown.has(row));
+  return firstOf(least);
 }
 
 /** The rows as text with their gaps marked, and how many of the window's lines are in those gaps. */

@@ -23,45 +23,12 @@ const QUIET_LEVEL = /INFO|INF|DEBUG|DBG|TRACE|NOTICE|LOG|VERBOSE/;
 const LOUD_WORD = /[Ee]rror|fatal|critical|crit|emerg|alert|[Ww]arning|warn/;
 const QUIET_FIELD = pattern`(?:\[ ?|\w{1,20}\.)?${QUIET_LEVEL}\b|\[(?:info|debug|trace|log|notice)\]|level=(?:info|debug)`;
 
-const LOG_RULE: Rule = {
-  form: 'log',
-  kind: 'runtime',
-  hint: HAS_ALARM,
-  head: pattern`^(?:(?!${QUIET_FIELD})${LOG_FIELD}){0,6}?
-    (?:\[ {0,3}|[a-z]{1,20}\.|\[\w{1,20}:|(?:level|lvl|severity)="?)?
-    (?<severity>${LOUD_LEVEL}|(?<=[[:="])${LOUD_WORD}(?=[\]" ])(?! [^\w]*[a-z]+ ))
-    (?: *\]:?|"|:|(?=\s|\[|$))[\s|:-]*(?<message>.*)`,
-};
-
-const JSON_RULE: Rule = {
-  form: 'json',
-  kind: 'runtime',
-  hint: /"(?:level|severity|lvl|log\.level|@l|LogLevel)\w*": ?"?[456A-Zacefpw]/,
-  head: pattern`^\{.*?"(?:level|severity|levelname|lvl|log\.level|level_name|@l|LogLevel)": ?"?
-    (?<severity>[456]0\b|${LOUD_LEVEL}|${LOUD_WORD}|panic|Fatal|Critical)`,
-};
-
-const TRACEBACK_RULE: Rule = {
-  form: 'traceback',
-  kind: 'runtime',
-  head: TRACEBACK,
-};
-
 export const EXCEPTION_RULE: Rule = {
   form: 'exception',
   kind: 'runtime',
   head: pattern`^(?:${CROSS} |\[!\] (?:\(plugin \S+\) )?|Exception in thread "[^"]*" |[Uu]nhandled ?(?:[Pp]romise )?[Rr]ejection:? +|\[)?
     (?<message>(?:${STATED_EXCEPTION}|Uncaught ).*)`,
   takes: /^\d{1,5}(?:$| .*[;{}]$)/,
-};
-
-/** Could not save: TypeError: message */
-const MENTION_RULE: Rule = {
-  form: 'mention',
-  kind: 'runtime',
-  hint: HAS_COLON,
-  head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? {1,2}(?:#<)?${EXCEPTION_NAME}: \S`,
-  unindented: true,
 };
 
 /** The name of a test that was only listed as failed, again: this time above its details. */
@@ -83,8 +50,14 @@ export const GENERAL_RULES: Rule[] = [
       |Completed 5\d\d |Failed to compile\.?$|(?:\[ERROR\] [\d:]{8} )?⨯ Unable to compile TypeScript:$|error during build:$|FAILURE: Build|BUILD FAILED|ERROR SUMMARY: |(?:ERROR: )?Found \d+ errors?
     )`,
   },
-  JSON_RULE,
-  TRACEBACK_RULE,
+  {
+    form: 'json',
+    kind: 'runtime',
+    hint: /"(?:level|severity|lvl|log\.level|@l|LogLevel)\w*": ?"?[456A-Zacefpw]/,
+    head: pattern`^\{.*?"(?:level|severity|levelname|lvl|log\.level|level_name|@l|LogLevel)": ?"?
+    (?<severity>[456]0\b|${LOUD_LEVEL}|${LOUD_WORD}|panic|Fatal|Critical)`,
+  },
+  { form: 'traceback', kind: 'runtime', head: TRACEBACK },
   // src/a.c:3:9: error: message, and src/a.ts(3,9): error TS1: message
   {
     kind: 'build',
@@ -198,12 +171,27 @@ export const GENERAL_RULES: Rule[] = [
   },
   { kind: 'test', head: /^\[-\] (?<message>.+ \d[\d.]*m?s)(?: \(.*\))?$/ },
   { kind: 'build', head: /^(?:Could not resolve "|Module not found: )/ },
-  LOG_RULE,
+  {
+    form: 'log',
+    kind: 'runtime',
+    hint: HAS_ALARM,
+    head: pattern`^(?:(?!${QUIET_FIELD})${LOG_FIELD}){0,6}?
+    (?:\[ {0,3}|[a-z]{1,20}\.|\[\w{1,20}:|(?:level|lvl|severity)="?)?
+    (?<severity>${LOUD_LEVEL}|(?<=[[:="])${LOUD_WORD}(?=[\]" ])(?! [^\w]*[a-z]+ ))
+    (?: *\]:?|"|:|(?=\s|\[|$))[\s|:-]*(?<message>.*)`,
+  },
   {
     kind: 'runtime',
     head: /^\[?(?<severity>[EFW]|fail|crit)(?:\d{4} \d\d:[\d:.]+ +\d+| [\d-]{6,10} [\d:.]+ \S+\]|:(?= \S+\[\d+\]$)) (?<message>.*)/,
   },
-  MENTION_RULE,
+  // Could not save: TypeError: message
+  {
+    form: 'mention',
+    kind: 'runtime',
+    hint: HAS_COLON,
+    head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? {1,2}(?:#<)?${EXCEPTION_NAME}: \S`,
+    unindented: true,
+  },
   {
     kind: 'runtime',
     hint: /Segmentation|Bus error|Aborted|Killed|terminate c|Assertion f|command not/,

@@ -11,7 +11,7 @@ export interface Head {
   rule: Rule;
   severity: Problem['severity'];
   message: string;
-  place: Place | undefined;
+  place?: Place;
   /** A position whose file stands in a heading. */
   position?: { line: number; column: number };
 }

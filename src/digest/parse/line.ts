@@ -1,13 +1,13 @@
 import { pattern } from '../../support/pattern.ts';
-import type { Line } from '../../support/run.ts';
 import { indentOf } from '../text.ts';
+import type { ScannedLine } from '../types.ts';
 
 /** Rules look no further into a line than this, which keeps their time linear. */
 const MAX_PARSED_CHARS = 1_000;
 
 /** A line taken apart. */
 export interface ParsedLine {
-  line: Line;
+  line: ScannedLine;
   /** The label that concurrently, turbo, pnpm or docker put before each line of one program. Else empty. */
   label: string;
   indent: number;
@@ -55,7 +55,7 @@ function mayHaveLabel(text: string): boolean {
 }
 
 /** Takes a line apart. `learned` is a label that it starts with, if one is known that no pattern covers. */
-export function parseLine(line: Line, learned?: string): ParsedLine {
+export function parseLine(line: ScannedLine, learned?: string): ParsedLine {
   let text = line.text.length > MAX_PARSED_CHARS ? line.text.slice(0, MAX_PARSED_CHARS) : line.text;
   let label = learned ? `${learned} ` : (mayHaveLabel(text) && LABEL.exec(text)?.[0]) || '';
   if (label) {
@@ -78,7 +78,7 @@ export class LineParser {
   private readonly labels = new Set<string>();
   private previous = { prefix: '', isPlain: false };
 
-  parse(line: Line): ParsedLine {
+  parse(line: ScannedLine): ParsedLine {
     const prefix = mayHaveLabel(line.text) ? POSSIBLE_LABEL.exec(line.text)?.[0] : undefined;
     if (prefix && !this.labels.has(prefix)) this.learn(prefix, line.text.slice(prefix.length));
     else this.previous.prefix = '';

@@ -58,8 +58,8 @@ export function toProblem(block: Block): Problem | undefined {
   for (const index of [headIndex, statement, placing && lines.indexOf(placing), head.place && 0])
     if (index !== undefined) roles.set(lines[index], 'core');
   const quote = (json ? [first] : telling).map((entry): QuotedLine => {
-    const { number, text } = entry.line;
-    return { number, text, role: json ? 'core' : (roles.get(entry) ?? 'detail') };
+    const { number, text, inLastPass } = entry.line;
+    return { number, text, inLastPass, role: json ? 'core' : (roles.get(entry) ?? 'detail') };
   });
   const { number, time } = first.line;
   const endLine = block.lines.at(-1)?.line.number ?? number;

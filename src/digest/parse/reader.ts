@@ -34,23 +34,19 @@ export class BlockReader {
   read(entry: ParsedLine): Head | undefined {
     const head = readHead(entry) ?? this.retoldTest(entry);
     const source = this.sourceFor(entry);
-    const open = this.open.size > 0 ? this.open.get(source) : undefined;
+    const open = this.open.get(source);
     if (open) {
       if (extendBlock(open, entry, head)) return open.doubtful.length === 0 ? open.head : undefined;
-      this.report(open);
+      this.close(source, open);
     }
     const block = head ? this.start(head, entry) : this.startFromFrame(entry);
-    // Overwriting is much faster than deleting and adding, which shows in a flood of problems.
     if (!block) {
-      if (open) this.open.delete(source);
       this.remember(entry);
       return head;
     }
     this.open.set(source, block);
-    if (this.open.size > MAX_OPEN_BLOCKS) {
-      const [oldest] = this.open;
-      if (oldest) this.close(...oldest);
-    }
+    const [oldest] = this.open;
+    if (oldest && this.open.size > MAX_OPEN_BLOCKS) this.close(...oldest);
     return block.head;
   }
 
@@ -73,10 +69,6 @@ export class BlockReader {
 
   private close(source: string, block: Block): void {
     this.open.delete(source);
-    this.report(block);
-  }
-
-  private report(block: Block): void {
     for (const entry of block.doubtful) this.remember(entry);
     if (block.head.rule.kind === 'test' && block.lines.length === 1) {
       this.listedTests = [...this.listedTests.slice(1 - MAX_LISTED_TESTS), `${block.head.message} `];
@@ -86,12 +78,9 @@ export class BlockReader {
 
   private retoldTest({ text }: ParsedLine): Head | undefined {
     if (this.listedTests.length === 0 || text.length < MIN_TEST_NAME_CHARS) return undefined;
-    const isListed = this.listedTests.some(
-      (listed) => listed[text.length] === ' ' && listed.startsWith(text),
-    );
-    return isListed
-      ? { rule: RETOLD_TEST_RULE, severity: 'error', message: text, place: undefined }
-      : undefined;
+    const isListed = (listed: string) => listed[text.length] === ' ' && listed.startsWith(text);
+    if (!this.listedTests.some(isListed)) return undefined;
+    return { rule: RETOLD_TEST_RULE, severity: 'error', message: text };
   }
 
   private remember(entry: ParsedLine): void {
@@ -112,8 +101,7 @@ export class BlockReader {
     const isPlaced = head.place !== undefined && !isLibrary(head.place.file);
     if (isPlaced || (kind === 'test' && !above)) return openBlock(head, entry, []);
     const lines = this.linesAbove(entry, above ? MAX_RECENT_LINES : MAX_PREAMBLE_LINES);
-    if (above) return openBlock(head, entry, detailsAfter(above, lines));
-    return openBlock(head, entry, preamble(lines));
+    return openBlock(head, entry, above ? detailsAfter(above, lines) : preamble(lines));
   }
 
   /** A stack, or a code frame that opens with a place, makes the line above it an error, whatever that says. */
@@ -127,7 +115,7 @@ export class BlockReader {
     if (NO_ERROR.test(first.text) || CODE_FRAME.test(first.text)) return undefined;
     const rule = isStack ? EXCEPTION_RULE : FRAMED_RULE;
     const severity = MERE_NOTICE.test(first.text) ? 'warning' : 'error';
-    const head: Head = { rule, severity, message: first.text, place: undefined };
+    const head: Head = { rule, severity, message: first.text };
     const block = openBlock(head, first, preamble(this.linesAbove(first, MAX_PREAMBLE_LINES)));
     extendBlock(block, entry, undefined);
     return block;

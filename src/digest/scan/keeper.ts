@@ -1,12 +1,10 @@
-import type { Mask } from '../../support/mask.ts';
-import type { Line } from '../../support/run.ts';
 import { weigh, weightOfWords } from '../excerpt/weight.ts';
-import type { KeptLine } from '../types.ts';
+import type { KeptLine, ScannedLine } from '../types.ts';
 
-/** The tail, and the lines kept from before it, each hold between this many characters and twice as many. */
+/** The tail holds between this many characters and twice as many. */
 const TAIL_CHARS = 32_000;
-const EARLIER_CHARS = 64_000;
 const MIN_TAIL_LINES = 100;
+const EARLIER_CHARS = 96_000;
 const MAX_COUNTED_SHAPES = 20_000;
 /** After this many lines in the same words, one more is not worth reading. */
 const ROUTINE_FROM = 30;
@@ -14,104 +12,53 @@ const ROUTINE_FROM = 30;
 const DECAY = { before: 2, after: 1 };
 const ERROR_WEIGHT = 64;
 
-interface Candidate {
-  line: Line;
-  /** A hash of its first two and its last plain words. */
-  shape: number;
-  isRoutine: boolean;
-  inError: boolean;
-  inLastPass: boolean | undefined;
-  weight: number;
-  /** The line as summaries hold it. It is made and masked once. */
-  kept: KeptLine | undefined;
-}
-
-const charsOf = ({ line }: Candidate) => line.text.length + 1;
+type Hashes = { shape: number; wording: number };
+type Candidate = { line: ScannedLine; shape: number; weight: number };
 
 /** Keeps a bounded part of a run's lines for excerpts: the newest, and earlier ones that stand out, with their neighbours. */
 export class LineKeeper {
   private tail: Candidate[] = [];
-  private tailChars = 0;
+  private newChars = 0;
+  /** Heaviest first. */
   private earlier: Candidate[] = [];
-  private earlierChars = 0;
-  /** What an earlier line must weigh to be kept. Until room runs out, all are. */
-  private least = -Infinity;
   private readonly shapes = new Map<number, number>();
   private readonly wordings = new Map<number, number>();
 
-  add(
-    line: Line,
-    { shape, wording }: ReturnType<typeof hashWords>,
-    inError: boolean,
-    inLastPass: boolean | undefined,
-  ): void {
-    count(this.shapes, shape);
+  add(line: ScannedLine, { shape, wording }: Hashes, inError: boolean): void {
+    const { tail } = this;
+    const facts = { alike: count(this.shapes, shape), inLastPass: line.inLastPass };
     const isRoutine = count(this.wordings, wording) > ROUTINE_FROM;
-    this.tail.push({ line, shape, isRoutine, inError, inLastPass, weight: 0, kept: undefined });
-    this.tailChars += line.text.length + 1;
-    if (this.tailChars > 2 * TAIL_CHARS && this.tail.length > MIN_TAIL_LINES * 1.5) this.shortenTail();
+    const own = isRoutine ? 0 : weigh(inError ? ERROR_WEIGHT : weightOfWords(line.text), facts);
+    for (let steps = 1; steps * DECAY.before < own; steps++) {
+      const above = tail[tail.length - steps];
+      if (above) above.weight = Math.max(above.weight, own - steps * DECAY.before);
+    }
+    tail.push({ line, shape, weight: Math.max(own, (tail.at(-1)?.weight ?? 0) - DECAY.after) });
+    this.newChars += line.text.length + 1;
+    if (this.newChars > TAIL_CHARS && tail.length > MIN_TAIL_LINES * 1.5) this.shortenTail();
   }
 
-  describe(mask: Mask): { earlier: KeptLine[]; tail: KeptLine[] } {
-    const toKept = (candidate: Candidate) => {
-      const { number, text, stream, time } = candidate.line;
-      candidate.kept ??= {
-        number,
-        text: mask(text),
-        stream,
-        time,
-        alike: 1,
-        inLastPass: candidate.inLastPass,
-      };
-      candidate.kept.alike = this.shapes.get(candidate.shape) ?? 1;
-      return candidate.kept;
-    };
-    return { earlier: this.earlier.map(toKept), tail: this.tail.map(toKept) };
+  describe(): { earlier: KeptLine[]; tail: KeptLine[] } {
+    const toKept = ({ line, shape }: Candidate) => ({ ...line, alike: this.shapes.get(shape) ?? 1 });
+    const earlier = this.earlier.map(toKept).sort((a, b) => a.number - b.number);
+    return { earlier, tail: this.tail.map(toKept) };
   }
 
   private shortenTail(): void {
-    const { tail } = this;
-    let leaving = 0;
-    for (const candidate of tail) {
-      if (this.tailChars - charsOf(candidate) < TAIL_CHARS || tail.length - leaving <= MIN_TAIL_LINES) break;
-      this.tailChars -= charsOf(candidate);
-      leaving++;
-    }
-    // The first lines that stay are weighed too, as they may be what makes the last to leave worth keeping.
-    this.weighAll(tail.slice(0, leaving + ERROR_WEIGHT / DECAY.before));
-    for (const candidate of tail.splice(0, leaving)) {
-      if (candidate.weight <= this.least) continue;
-      this.earlier.push(candidate);
-      this.earlierChars += charsOf(candidate);
-    }
-    if (this.earlierChars > 2 * EARLIER_CHARS) this.dropLightest();
+    const staying = Math.max(MIN_TAIL_LINES, countWithin(this.tail.toReversed(), TAIL_CHARS));
+    const all = this.earlier.concat(this.tail.splice(0, this.tail.length - staying));
+    all.sort((a, b) => b.weight - a.weight || a.line.number - b.line.number);
+    this.earlier = all.slice(0, countWithin(all, EARLIER_CHARS));
+    this.newChars = 0;
   }
+}
 
-  private weighAll(candidates: Candidate[]): void {
-    let passedOn = 0;
-    for (const candidate of candidates) {
-      const { line, shape, isRoutine, inError, inLastPass } = candidate;
-      const words = isRoutine ? 0 : inError ? ERROR_WEIGHT : weightOfWords(line.text);
-      const own = isRoutine ? 0 : weigh(words, { alike: this.shapes.get(shape) ?? 1, inLastPass });
-      candidate.weight = passedOn = Math.max(candidate.weight, own, passedOn - DECAY.after);
-    }
-    passedOn = 0;
-    for (const candidate of candidates.reverse())
-      candidate.weight = passedOn = Math.max(candidate.weight, passedOn - DECAY.before);
-  }
-
-  private dropLightest(): void {
-    const heaviestFirst = this.earlier.sort((a, b) => b.weight - a.weight || b.line.number - a.line.number);
-    this.earlier = [];
-    this.earlierChars = 0;
-    for (const candidate of heaviestFirst) {
-      if (this.earlierChars > EARLIER_CHARS) break;
-      this.earlier.push(candidate);
-      this.earlierChars += charsOf(candidate);
-      this.least = candidate.weight;
-    }
-    this.earlier.sort((a, b) => a.line.number - b.line.number);
-  }
+/** How many of the first candidates it takes to fill so many characters. */
+function countWithin(candidates: Candidate[], chars: number): number {
+  let left = chars;
+  let taken = 0;
+  while (left > 0 && taken < candidates.length) left -= (candidates[taken++]?.line.text.length ?? 0) + 1;
+  return taken;
 }
 
 function count(counts: Map<number, number>, key: number): number {
@@ -125,7 +72,7 @@ function count(counts: Map<number, number>, key: number): number {
 }
 
 /** Hashes a line's plain words: all of them, and the first two with the last. Words with digits, dots or slashes are data. */
-export function hashWords(text: string): { shape: number; wording: number } {
+export function hashWords(text: string): Hashes {
   let opening = 0;
   let wording = 0;
   let words = 0;

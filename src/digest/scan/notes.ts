@@ -10,9 +10,10 @@ const PLAIN_OUTPUT: [RegExp, string][] = [
 ];
 
 /** What a reader must know about how the output was read. */
-export function notesOn({ context, terminals }: CleanerState, lines: KeptLine[]): string[] {
+export function notesOn({ context, terminals }: CleanerState, lines: KeptLine[]) {
   const notes: string[] = [];
-  if ([...terminals.values()].some(({ screen }) => screen.wasFullScreen)) {
+  const screens = [...terminals.values()].map(({ screen }) => screen);
+  if (screens.some(({ wasFullScreen }) => wasFullScreen)) {
     const known = PLAIN_OUTPUT.find(([sign]) => lines.some(({ text }) => sign.test(text)));
     const advice = `For plain output, run ${known?.[1] ?? 'it in its plain or CI mode'}.`;
     notes.push(
@@ -21,5 +22,5 @@ export function notesOn({ context, terminals }: CleanerState, lines: KeptLine[])
   }
   if (context.encoding)
     notes.push(`Some output was not in UTF-8. Its encoding was taken to be ${context.encoding}.`);
-  return notes;
+  return { notes, isFullScreen: screens.some(({ isFullScreen }) => isFullScreen) };
 }

@@ -1,11 +1,11 @@
 import type { Mask } from '../../support/mask.ts';
-import type { Chunk, Line, RunEnd, RunKind } from '../../support/run.ts';
+import type { Chunk, RunEnd, RunKind } from '../../support/run.ts';
 import { CleanerState, LineCleaner } from '../clean/cleaner.ts';
 import { Decoder } from '../clean/decoder.ts';
 import { Screen } from '../clean/screen.ts';
 import { Terminal } from '../clean/terminal.ts';
 import { abridge } from '../text.ts';
-import type { Summary, TrackedProblem } from '../types.ts';
+import type { ScannedLine, Summary } from '../types.ts';
 import { ANALYSIS_CLASSES, Analysis } from './analysis.ts';
 import { Flood } from './flood.ts';
 import { hashWords, LineKeeper } from './keeper.ts';
@@ -13,8 +13,9 @@ import type { LastPass } from './last-pass.ts';
 import { notesOn } from './notes.ts';
 import { copy, restore, save } from './snapshot.ts';
 
-const MAX_MESSAGE_CHARS = 500;
-const MAX_QUOTED_CHARS = 2_000;
+/** Every text in a summary is masked, except in these fields, which hold the scan's own words. */
+const OWN_WORDS = new Set(['id', 'gist', 'severity', 'kind', 'role', 'stage', 'scope', 'state', 'stream']);
+const MAX_CHARS: Record<string, number> = { message: 500, test: 500, lines: 2_000, quote: 2_000 };
 /** A kept line holds on to the whole piece of text that it was sliced from, until the state is copied. */
 const COPY_EVERY_BYTES = 8 * 1024 * 1024;
 
@@ -42,7 +43,7 @@ export class RunScanner {
   #state: ScanState;
   #bytesSinceCopy = 0;
   #summary: Summary | undefined;
-  /** A problem stands in many summaries in a row, and is masked once. */
+  /** A line stands in many summaries in a row, and is masked once. */
   #masked = new Map<string, string>();
 
   constructor({ mask, kind, lastPass, saved }: ScanOptions) {
@@ -80,12 +81,13 @@ export class RunScanner {
 
   #cleaner(): LineCleaner {
     const { cleaner, analysis, keeper, flood } = this.#state;
-    const read = (line: Line) => {
+    const read = (line: ScannedLine) => {
+      if (this.#lastPass) line.inLastPass = this.#lastPass.printed(line.text);
       const hashes = hashWords(line.text);
       const isCounted = flood.takes(line, hashes.wording);
       const isOfError = isCounted || analysis.read(line);
       if (!isCounted) flood.note(line, hashes.wording, isOfError);
-      keeper.add(line, hashes, isOfError, this.#lastPass?.printed(line.text));
+      keeper.add(line, hashes, isOfError);
     };
     return new LineCleaner(read, undefined, cleaner);
   }
@@ -96,15 +98,15 @@ export class RunScanner {
     const unsettled = this.#cleaner().unsettled();
     const draft = copy(analysis, CLASSES);
     for (const line of unsettled) draft.read(line);
-    const { earlier, tail } = keeper.describe(this.#mask);
-    const lines = [...tail, ...unsettled.map((line) => ({ ...line, text: this.#mask(line.text), alike: 1 }))];
+    const { earlier, tail } = keeper.describe();
+    tail.push(...unsettled.map((line) => ({ ...line, alike: 1 })));
     return {
       ...flood.addTo(draft.describe()),
       lineCount: cleaner.context.count + unsettled.length,
       settledCount: cleaner.context.count,
       earlier,
-      tail: lines,
-      notes: notesOn(cleaner, [...earlier, ...lines]),
+      tail,
+      ...notesOn(cleaner, [...earlier, ...tail]),
     };
   }
 
@@ -112,37 +114,20 @@ export class RunScanner {
   #withoutSecrets(summary: Summary): Summary {
     const before = this.#masked;
     this.#masked = new Map();
-    const hide = (text: string, maxChars = Infinity) => {
+    const mask = (text: string) => {
       const masked = this.#masked.get(text) ?? before.get(text) ?? this.#mask(text);
       this.#masked.set(text, masked);
-      return abridge(masked, maxChars);
+      return masked;
     };
-    const hideAll = (text: string) => hide(text);
-    const hideIn = (problem: TrackedProblem) => ({
-      ...problem,
-      message: hide(problem.message, MAX_MESSAGE_CHARS),
-      test: problem.test && hide(problem.test, MAX_MESSAGE_CHARS),
-      file: problem.file && hide(problem.file),
-      label: hide(problem.label),
-      triggers: problem.triggers.map(hideAll),
-      lines: problem.lines.map((text) => hide(text, MAX_QUOTED_CHARS)),
-      quote: problem.quote.map((line) => ({
-        ...line,
-        text: hide(line.text, MAX_QUOTED_CHARS),
-        inLastPass: this.#lastPass?.printed(line.text),
-      })),
-    });
-    return {
-      ...summary,
-      problems: summary.problems.map(hideIn),
-      fixed: summary.fixed.map(hideIn),
-      evidence: summary.evidence.map((each) => ({
-        ...each,
-        label: hide(each.label),
-        names: each.names?.map(hideAll),
-      })),
-      requests: { failed: summary.requests.failed.map(hideAll), pages: summary.requests.pages.map(hideAll) },
-      urls: summary.urls.map((entry) => ({ ...entry, url: hide(entry.url) })),
+    const hide = (value: unknown, maxChars?: number): unknown => {
+      if (typeof value === 'string') return abridge(mask(value), maxChars ?? Infinity);
+      if (typeof value !== 'object' || value === null) return value;
+      if (Array.isArray(value)) return value.map((each) => hide(each, maxChars));
+      const fields: Record<string, unknown> = { ...value };
+      for (const key in fields)
+        if (!OWN_WORDS.has(key)) fields[key] = hide(fields[key], MAX_CHARS[key] ?? maxChars);
+      return fields;
     };
+    return hide(summary) as Summary;
   }
 }

@@ -41,10 +41,9 @@ export interface Problem {
   /** Its newest appearances, oldest first. */
   ranges: LineRange[];
   count: number;
-  /** The line that stated it first, the one that stated it last, and where that last appearance ends. */
+  /** The line that stated it first, and the one that stated it last. */
   firstLine: number;
   lastLine: number;
-  endLine: number;
   firstTime: number;
   lastTime: number;
 }

@@ -49,6 +49,23 @@ test('a flood of one line shows as a count', () => {
   );
 });
 
+test("a server's repeated error is quoted once, from its newest appearance", () => {
+  const request = (n: number) => ['TypeError: no cart', '    at f (src/a.js:3:1)', `served ${'x'.repeat(n)}`];
+  expect(
+    new TestRun()
+      .print(...[1, 2].flatMap(request))
+      .drain()
+      .split('\n'),
+  ).toEqual([
+    '[devtap: dev] Output:',
+    '… lines 1-2: the same error',
+    'served x',
+    'TypeError: no cart  (×2, 0ms ago)',
+    '    at f (src/a.js:3:1)',
+    'served xx',
+  ]);
+});
+
 test("a debug session's lines keep their values, beside its errors too", () => {
   const lines = repeated(100, (n) => `[info] cart total {"step":${n}}`);
   const run = new TestRun('app', 'debug');

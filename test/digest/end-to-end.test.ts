@@ -74,6 +74,17 @@ test('a failure is compared with the last pass of its tag', async () => {
   expect(await drain('nightly')).toContain('the till holds 4  (not in the last passing run)');
 });
 
+test('a full-screen program gets no all-clear while it runs', async () => {
+  const draw = `process.stdout.write('\\x1b[?1049h\\x1b[Hall well'); process.stdin.resume()`;
+  const { child } = box.start(wrap('board', draw), { cwd });
+  await until('its screen', async () =>
+    (await hub.text('hub_logs_search', { query: 'all well' })).includes('1: all'),
+  );
+  await drain('board');
+  expect(await drain('board')).toMatch(/^No errors so far.*\nErrors may be missing from board/);
+  child.stdin.end();
+});
+
 test('--max-lines gives that many lines of a long run', async () => {
   await failWith('count', `Array.from({ length: 40000 }, (_, n) => 'row ' + n + '\\n').join('')`);
   const { stdout } = await box.run(['drain', '--tag', 'count', '--max-lines', '10000'], { cwd });

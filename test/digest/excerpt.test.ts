@@ -119,6 +119,15 @@ test('a line that the last pass did not print is the cause, whatever words the o
   expect(answer.join('\n').length).toBeLessThan(2_000);
 });
 
+test('an error that the last pass printed too is noise, also far above the tail', () => {
+  const steps = repeated(3_000, (n) => `copied asset ${n} of 3000`);
+  const passed = ['a.c:1:1: error: expected by this check', ...steps];
+  const summary = scan([...passed, 'b.c:2:1: error: no cart'], passed);
+  const answer = quote({ ...summary, earlier: [] }).join('\n');
+  expect(answer).toContain('no cart');
+  expect(answer).not.toContain('expected by this check');
+});
+
 test('lines fold if only times, durations and ids differ, and not if a port does', () => {
   const beats = repeated(50, (n) => `10:15:${n + 9} job ${n} done in ${n}ms`);
   const ports = [3000, 5432, 6379].map((port) => `waiting for 127.0.0.1:${port}`);

@@ -139,7 +139,7 @@ describe('a problem', () => {
 
   test('in TAP keeps the spaces in its path, and ends before the next test', () => {
     const run = new TestRun().print('not ok 1 - adds', "  location: '/a b/t.js:1:21'", '# Subtest: next');
-    expect(run.errors).toMatchObject([{ file: '/a b/t.js', endLine: 2 }]);
+    expect(run.errors).toMatchObject([{ file: '/a b/t.js', ranges: [{ to: 2 }] }]);
   });
 
   test('shows once when the dev server forwards it from the browser', () => {
@@ -162,8 +162,31 @@ test.each([
   '10:15:00 INFO retrying after TimeoutError: slow',
   '{"level":"info","msg":"error budget is fine"}',
   'errors: 0, warnings: 0',
+  'stderr | a.test.ts > logs\nError: expected by this test',
 ])('%s is no error', (line) => {
   expect(new TestRun().print(line).errors).toEqual([]);
+});
+
+test.each([
+  ['CMake Error at CMakeLists.txt:4 (add_executable):\n  No source', { file: 'CMakeLists.txt', line: 4 }],
+  [
+    'Unhandled exception. System.Exception: no\n   at A.B() in /a.cs:line 4',
+    { message: 'System.Exception: no', line: 4 },
+  ],
+  ['panic: no\n\ngoroutine 1 [running]:\nmain.main()\n\t/a.go:4 +0x1d', { message: 'panic: no', line: 4 }],
+  ['CartTest > adds() FAILED\n    AssertionError at CartTest.java:4', { kind: 'test', line: 4 }],
+  ["a.c:(.text+0x5): undefined reference to 'f'", { kind: 'build' }],
+  ['Undefined symbols for architecture arm64:\n  "_f", referenced from:', { kind: 'build' }],
+  ["make: *** No rule to make target 'x'.  Stop.", { kind: 'build' }],
+  ['sh: 1: nope: not found', { kind: 'build' }],
+  ["Can't locate X.pm in @INC at a.pl line 4.", { file: 'a.pl', line: 4 }],
+  ["a.rb:4:in 'total': no cart (RuntimeError)", { message: 'no cart (RuntimeError)', line: 4 }],
+  ["thread 'main' panicked at src/a.rs:4:5:\nno cart", { message: 'no cart', line: 4 }],
+  ["w: file:///a/A.kt:4:9 Unused 'x'", { severity: 'warning', line: 4 }],
+  ['a.py:4:9: W0613: Unused argument', { severity: 'warning', line: 4 }],
+  ['=== RUN   TestA/b\n    a_test.go:4: no\n--- FAIL: TestA (0s)\n    --- FAIL: TestA/b (0s)', { line: 4 }],
+])('%j is one problem', (output, problem) => {
+  expect(new TestRun().print(output).summary.problems).toMatchObject([problem]);
 });
 
 test("a stack's frames share their error's level", () => {
@@ -221,5 +244,5 @@ test.each([
     ['Uncaught Error: no', '', '- a', '- b', '- c', '- d', '', '    at f (a.js:1:1)'],
   ],
 ])('%s is one problem', (_, lines) => {
-  expect(new TestRun().print(...lines).errors).toMatchObject([{ firstLine: 1, endLine: lines.length }]);
+  expect(new TestRun().print(...lines).errors).toMatchObject([{ ranges: [{ from: 1, to: lines.length }] }]);
 });

@@ -163,6 +163,6 @@ export function standIn(facts: {
   return {
     ...{ id, gist: id, severity: 'error', kind: 'runtime', message, label, count: 1, quote },
     ...{ lines: quote.map(({ text }) => text), ranges: quote.map(() => ({ from: number, to: number })) },
-    ...{ firstLine: number, lastLine: number, endLine: number, firstTime: time, lastTime: time },
+    ...{ firstLine: number, lastLine: number, firstTime: time, lastTime: time },
   };
 }

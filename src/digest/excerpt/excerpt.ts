@@ -1,14 +1,15 @@
 import { plural, shorten } from '../../support/format.ts';
 import { readHead } from '../parse/head.ts';
 import { parseLine } from '../parse/line.ts';
-import { groupBy } from '../text.ts';
+import { isError } from '../state.ts';
+import { abridge, groupBy } from '../text.ts';
 import type { Problem } from '../types.ts';
 import { Budget, charsOf } from './budget.ts';
 import { certaintyOf, describeProblem, doubtOf, mostTellingFirst, suspectsAmong } from './ranking.ts';
+import { type Rendering, render } from './render.ts';
 import type { ExcerptRequest } from './request.ts';
-import { foldRepeats, type Row, shortenRows, toRows } from './rows.ts';
+import { foldRepeats, isQuotable, type Row, toRows } from './rows.ts';
 import { LEAST_SCORE, scoreRows } from './scores.ts';
-import { chooseRows, render } from './selection.ts';
 
 const MAX_LINE_CHARS = 400;
 /** An answer opens with its first errors if they would otherwise stand this far down, and its room is this large. */
@@ -25,45 +26,68 @@ export function excerpt(request: ExcerptRequest): string[] {
   const notes = summary.notes.filter(
     (note) => note.length < room.chars / 3 && room.lines > 5 && budget.take([note]),
   );
-  const { rows, window } = toRows(request);
+  const rows = toRows(request);
+  const window = { from: Math.min(request.from, rows[0]?.from ?? Infinity), to: summary.lineCount };
   const ranked = mostTellingFirst(request.problems);
-  const errors = focus === 'ending' ? [] : ranked.filter(({ severity }) => severity === 'error');
-  const suspects = focus === 'cause' ? suspectsAmong(errors, rows) : errors;
+  const errors = focus === 'ending' ? [] : ranked.filter(isError);
+  const suspects = focus === 'cause' ? suspectsAmong(errors, rows.filter(isQuotable)) : errors;
+  const fits = ({ quoted }: Rendering, answer: string[]) =>
+    quoted.length <= maxQuotedLines && budget.fits(answer);
 
   const folded = foldRepeats(rows);
-  const whole = render(focus === 'cause' ? rows : folded, window);
-  if (whole.leftOut === 0 && whole.lines.length <= maxQuotedLines && budget.take(whole.lines)) {
-    const headlines = headlinesOf(suspects, rows, request);
-    return [...notes, ...(budget.take(headlines) ? headlines : []), ...whole.lines];
+  const whole =
+    focus === 'cause' ? render(rows, window, isQuotable, Infinity) : render(folded, window, isQuotable);
+  if (whole.leftOut === 0 && fits(whole, whole.lines)) {
+    const headed = [...headlinesOf(suspects, whole.quoted, request), ...whole.lines];
+    return [...notes, ...(budget.fits(headed) ? headed : whole.lines)];
   }
 
-  const short = shortenRows(folded, Math.max(MAX_LINE_CHARS, Math.floor(room.chars / 2 / folded.length)));
-  const warnings = ranked.filter(({ severity }) => severity === 'warning');
-  scoreRows(short, { suspects, warnings, focus, roomChars: room.chars });
-  if (focus === 'cause' && suspects.length === 0) pointOutNewLines(short);
+  const candidates = folded.filter(isQuotable);
+  const maxChars = Math.max(MAX_LINE_CHARS, Math.floor(room.chars / 2 / candidates.length));
+  for (const row of candidates) row.text = abridge(row.text, row.role === 'core' ? maxChars * 1.5 : maxChars);
+  const warnings = ranked.filter((problem) => !isError(problem));
+  scoreRows(candidates, { suspects, warnings, focus, roomChars: room.chars });
+  if (focus === 'cause' && suspects.length === 0) pointOutNewLines(candidates);
   const nearlyFits = whole.leftOut === 0 && charsOf(whole.lines) < 3 * room.chars;
   const certainty = { latest: 'unknown', problems: 'certain', ending: 'certain' } as const;
-  const least = LEAST_SCORE[focus === 'cause' ? certaintyOf(suspects, short, nearlyFits) : certainty[focus]];
-  const wanted = short.filter(({ score }) => score >= least).sort((a, b) => b.score - a.score);
-  const answerOf = (shown: Row[]) => {
-    const { lines, leftOut } = render(shown, window);
-    return [...headlinesOf(suspects, shown, request), ...lines, ...describeRest(request, shown, leftOut)];
-  };
-  const shown = chooseRows(
-    short,
-    wanted,
-    (rows) => rows.length <= maxQuotedLines && budget.fits(answerOf(rows)),
-  );
+  const least =
+    LEAST_SCORE[focus === 'cause' ? certaintyOf(suspects, candidates, nearlyFits) : certainty[focus]];
+  const wanted = candidates.filter(({ score }) => score >= least).sort((a, b) => b.score - a.score);
+
+  const answer = mostThatFit(wanted, (chosen) => {
+    const part = render(folded, window, (row) => chosen.has(row));
+    const lines = [
+      ...headlinesOf(suspects, part.quoted, request),
+      ...part.lines,
+      ...describeRest(request, part.quoted, part.leftOut),
+    ];
+    return fits(part, lines) ? lines : undefined;
+  });
   const [best] = wanted;
-  if (shown.length > 0 || !best) return [...notes, ...(budget.fits(answerOf(shown)) ? answerOf(shown) : [])];
+  if (answer) return [...notes, ...answer];
 
   // There is no room for marks: the best line, cut if need be, and then a count of the rest.
-  const text = best.role === 'core' && best.problem ? describeProblem(best.problem) : best.text;
-  const start = (maxQuotedLines > 0 && budget.takeStart(text)) || undefined;
+  const text = best?.role === 'core' && best.problem ? describeProblem(best.problem) : best?.text;
+  const start = text && maxQuotedLines > 0 ? budget.takeStart(text) : undefined;
   const size = window.to - window.from + 1;
-  const [closing = ''] = start ? describeRest(request, [best], size - 1) : describeRest(request, [], size);
+  const [closing = ''] = describeRest(request, start && best ? [best] : [], start ? size - 1 : size);
   const rest = [closing, closing.replace(/\. See .*/, '.')].find((line) => line && budget.take([line]));
   return [...notes, start, rest].filter((line) => line !== undefined);
+}
+
+/** The answer made of the most rows from the start of a list. `answerOf` gives none if they do not fit. */
+function mostThatFit(
+  rows: Row[],
+  answerOf: (chosen: Set<Row>) => string[] | undefined,
+): string[] | undefined {
+  let best: string[] | undefined;
+  for (let least = 1, most = rows.length; least <= most; ) {
+    const count = Math.ceil((least + most) / 2);
+    const answer = answerOf(new Set(rows.slice(0, count)));
+    if (answer) [best, least] = [answer, count + 1];
+    else most = count - 1;
+  }
+  return best;
 }
 
 /** The first errors that differ, if they would otherwise stand far down. */
@@ -74,7 +98,7 @@ function headlinesOf(suspects: Problem[], shown: Row[], { room }: ExcerptRequest
   const leading = groupBy(likeliest, describeProblem)
     .flatMap((same) => same.slice(0, 1))
     .slice(0, HEADLINES.count);
-  const farDown = shown[HEADLINES.fromRow]?.from ?? Infinity;
+  const farDown = shown.filter(isQuotable)[HEADLINES.fromRow]?.from ?? Infinity;
   if (leading.every(({ lastLine }) => lastLine < farDown)) return [];
   return leading.map(
     (error) => `» ${shorten(describeProblem(error), HEADLINES.chars)}  (line ${error.lastLine})`,
@@ -94,7 +118,7 @@ function describeRest(request: ExcerptRequest, shown: Row[], lines: number): str
   const { problems, unlisted = { errors: 0, warnings: 0 }, focus, describeSearch } = request;
   const told = new Set(shown.filter(({ role }) => role === 'core').map(({ problem }) => problem));
   const untold = problems.filter((problem) => !told.has(problem));
-  const listedErrors = untold.filter(({ severity }) => severity === 'error').length;
+  const listedErrors = untold.filter(isError).length;
   // An error that the summary had no room for can still be among the last lines.
   const unlistedErrors =
     unlisted.errors && Math.max(0, unlisted.errors - shown.filter(isUnlistedError).length);

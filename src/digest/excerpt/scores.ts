@@ -16,8 +16,8 @@ const LIBRARY_SCORE = 48;
 const NOISE_SCORE = 45;
 /** Where no error was recognised, a warning may be what failed the run. */
 const WARNING_SCORE = 50;
-/** A range grows from a row by one point less for so many characters, starting from this score at most. */
-const GROWTH = { start: 65, charsAfter: 70, charsBefore: 45 };
+/** A range grows from a row by one point less for so many characters, from this score at most, and over so many lines at once. */
+const GROWTH = { start: 65, charsAfter: 70, charsBefore: 45, lines: 4 };
 const TAIL = { lastChars: 200, lastScore: 85, start: 61, chars: 310 };
 /** How many times its length a row counts for when a range grows across it. */
 const DRAG = { routine: 12, series: 8, library: 3, rare: 0.7 };
@@ -74,7 +74,7 @@ function scoreLines(rows: Row[], { roomChars, focus, suspects }: Scoring): void 
     const isOfSeries = suspects.length > 0 && row.alike >= SERIES_FROM && row.inLastPass !== false;
     const times = (seen.get(words) ?? 0) + (isOfSeries ? 2 : 0);
     const bonus = 4 / (1 + distance / roomChars) - 2 - 13 * Math.log2(1 + times);
-    if (!row.isMark) row.score = weigh(weightOfWords(row.text), row) + bonus;
+    row.score = weigh(weightOfWords(row.text), row) + bonus;
     if (row.score > 10 && times === 0 && row.inLastPass === false && newChars < roomChars)
       row.score = Math.max(row.score, NEW_LINE_SCORE);
     // A running program's newest lines are what is asked for, unless older ones speak of a failure.
@@ -133,7 +133,7 @@ function grow(rows: Row[], lengths: number[], charsPerPoint: number): void {
   let passedOn = -Infinity;
   let before: Row | undefined;
   for (const [index, row] of rows.entries()) {
-    const isAdjacent = before && (before.from < row.from ? row : before).blanks;
+    const isAdjacent = before && Math.max(row.from - before.to, before.from - row.to) <= GROWTH.lines;
     passedOn = isAdjacent ? passedOn - (lengths[index] ?? 0) / charsPerPoint : -Infinity;
     const own = row.score;
     row.score = Math.max(own, passedOn);

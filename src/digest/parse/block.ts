@@ -70,9 +70,8 @@ function judge(block: Block, entry: ParsedLine, head: Head | undefined): 'belong
     return 'ends';
   if (rule.until) return endsSection(block, rule.until, entry, head) ? 'ends' : 'belongs';
   if (block.inTraceback && !entry.stamped) return 'belongs';
-  if (TOTALS.test(text)) return 'ends';
   if (rule.takes?.test(text) && block.doubtful.length <= 1 && head?.rule.kind !== 'echo') return 'belongs';
-  if (entry.stamped || PROGRESS.test(text)) return 'ends';
+  if (entry.stamped || PROGRESS.test(text) || TOTALS.test(text)) return 'ends';
   if (CAUSE.test(text) || SUPPLEMENT.test(text) || PYTHON_CHAIN.test(text)) return 'belongs';
   if (head) return takesHead(block, entry, head) ? 'belongs' : 'ends';
   if (FRAME_OPENING.test(text) && block.lines.length > 1 && block.doubtful.at(-1)?.text) return 'ends';
@@ -105,10 +104,6 @@ function endsSection(block: Block, until: RegExp, entry: ParsedLine, head: Head 
   // A tool's message is printed at once, and a link to its manual is the end of it.
   const isOver = entry.stamped || line.time - last.line.time > PAUSE_MS || /^https:\S+$/.test(last.text);
   if (block.head.rule.kind !== 'test' && isOver) return true;
-  if (block.head.rule.needsEvidence && block.lines.length === 1 && indent < block.first.indent) return true;
-  // An indented report keeps its details deeper than its title.
-  const isBackAtTitle = indent > 0 && indent === block.first.indent && (block.lines[1]?.indent ?? 0) > indent;
-  if (isBackAtTitle && block.doubtful.length > 0) return true;
   return indent <= block.first.indent + 1 && (head?.rule.kind === 'test' || PROGRESS.test(text));
 }
 
@@ -143,5 +138,5 @@ function takesHead(block: Block, entry: ParsedLine, head: Head): boolean {
   }
   if (head.rule.form === 'log' && TAGGED_CONTINUATION.test(entry.text)) return rule.kind === 'build';
   if (FRAME.test(entry.text)) return true;
-  return isDeeper && !head.position && !(head.place && head.rule.kind === 'build');
+  return isDeeper && head.rule.above !== 'heading' && !(head.place && head.rule.kind === 'build');
 }

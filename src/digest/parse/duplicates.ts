@@ -8,59 +8,42 @@ import { baseName } from './places.ts';
 const VERDICT =
   /^(?:Error: )?(?:build|tests?|type checking|compilation|transform) failed(?: with \d+ errors?)?[.:]?$/i;
 
-const wordCache = new WeakMap<Problem, string>();
-
-/** A test's name without the separators, which differ between the tellings. */
-function nameOf(problem: Problem): string {
-  const name = wordCache.get(problem) ?? ` ${problem.test?.match(/[\p{L}\p{N}_]+/gu)?.join(' ') ?? ''}`;
-  wordCache.set(problem, name);
-  return name;
-}
-
 const weightOf = ({ line, lines }: Problem) => (line ? 1_000 : 0) + lines.length;
 const spotOf = ({ file = '', line }: Problem) => `${baseName(file)}:${line}`;
 
 /** Of the tellings of one failure, only the fullest. */
 export function withoutDuplicates(problems: Problem[]): Problem[] {
-  const tests = problems.filter(({ test }) => test !== undefined);
   const retold = new Set<Problem>();
-  for (const group of groupBy(tests, (test) => nameOf(test).slice(nameOf(test).lastIndexOf(' ')))) {
-    const fullestFirst = group.sort((a, b) => weightOf(b) - weightOf(a));
-    for (const [index, test] of fullestFirst.entries()) {
-      if (fullestFirst.some((fuller, at) => at < index && isSameTest(test, fuller))) retold.add(test);
-    }
-  }
-  const detailed = tests.filter(({ lines }) => lines.length > 1);
-  for (const test of tests) {
-    if (test.lines.length === 1 && !test.line && !retold.has(test) && isPartOf(test, detailed))
-      retold.add(test);
+  const tests = problems.filter(({ test }) => test !== undefined).sort((a, b) => weightOf(b) - weightOf(a));
+  // A test's name without the separators, which differ between the tellings.
+  const names = tests.map(({ test }) => ` ${test?.match(/[\p{L}\p{N}_]+/gu)?.join(' ')} `);
+  for (const [index, test] of tests.entries()) {
+    const isToldBy = (fuller: Problem, at: number) =>
+      at < index && isRetelling(test, names[index], fuller, names[at]);
+    if (tests.some(isToldBy)) retold.add(test);
   }
   const located = problems.filter(({ line, test }) => line !== undefined && test === undefined);
   for (const [first, ...others] of groupBy(located, spotOf)) {
     for (const other of others) if (first && isSameMessage(first, other)) retold.add(other);
   }
-  if (problems.some((problem) => problem.severity === 'error' && problem.line !== undefined)) {
-    for (const problem of problems) if (!problem.line && VERDICT.test(problem.message)) retold.add(problem);
-  }
-  return problems.filter((problem) => !retold.has(problem));
+  const hasPlace = problems.some(({ severity, line }) => severity === 'error' && line !== undefined);
+  return problems.filter(
+    (problem) => !retold.has(problem) && !(hasPlace && !problem.line && VERDICT.test(problem.message)),
+  );
 }
 
-function isSameTest(test: Problem, fuller: Problem): boolean {
+function isRetelling(test: Problem, name = '', fuller: Problem, fullerName = ''): boolean {
+  // A suite fails with its tests, and Go prints a subtest's details above its parent.
+  const isBare = test.lines.length === 1 && !test.line && fuller.lines.length > 1;
+  if (isBare && (fullerName.includes(name) || fuller.test === test.test?.split('/')[0])) return true;
+  if (!fullerName.endsWith(name) && !name.endsWith(fullerName)) return false;
   if (test.line && spotOf(test) !== spotOf(fuller) && test.lines.length > 2) return false;
-  if (test.line && nameOf(test) === nameOf(fuller) && test.message !== fuller.message) return false;
-  return nameOf(fuller).endsWith(nameOf(test)) || nameOf(test).endsWith(nameOf(fuller));
-}
-
-/** A suite that failed because one of its tests did. */
-function isPartOf(suite: Problem, tests: Problem[]): boolean {
-  return tests.some((test) => `${nameOf(test)} `.includes(`${nameOf(suite)} `));
+  return !test.line || name !== fullerName || test.message === fuller.message;
 }
 
 /** One message, wrapped by a second tool in words of its own. */
 function isSameMessage(a: Problem, b: Problem): boolean {
-  if (a.severity !== b.severity || a.column !== b.column) return false;
   const [one = '', other = ''] = [a.file, b.file];
-  return (
-    (one.endsWith(other) || other.endsWith(one)) && a.message.includes(b.message.replace(/^Uncaught /, ''))
-  );
+  const isSamePlace = a.column === b.column && (one.endsWith(other) || other.endsWith(one));
+  return isSamePlace && a.severity === b.severity && a.message.includes(b.message.replace(/^Uncaught /, ''));
 }

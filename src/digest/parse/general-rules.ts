@@ -26,7 +26,7 @@ const QUIET_FIELD = pattern`(?:\[ ?|\w{1,20}\.)?${QUIET_LEVEL}\b|\[(?:info|debug
 export const EXCEPTION_RULE: Rule = {
   form: 'exception',
   kind: 'runtime',
-  head: pattern`^(?:${CROSS} |\[!\] (?:\(plugin \S+\) )?|Exception in thread "[^"]*" |[Uu]nhandled ?(?:[Pp]romise )?[Rr]ejection:? +|\[)?
+  head: pattern`^(?:${CROSS} |\[!\] (?:\(plugin \S+\) )?|Exception in thread "[^"]*" |[Uu]nhandled ?(?:[Pp]romise )?(?:[Rr]ejection|[Ee]xception)[.:]? +|\[)?
     (?<message>(?:${STATED_EXCEPTION}|Uncaught ).*)`,
   takes: /^\d{1,5}(?:$| .*[;{}]$)/,
 };
@@ -71,23 +71,16 @@ export const GENERAL_RULES: Rule[] = [
     hint: HAS_POSITION,
     head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required (?!from here))`,
   },
-  // [ERROR] src/A.java:[3,9] message
+  // [ERROR] src/A.java:[3,9] message, and e: src/A.kt:3:9 message
   {
     kind: 'build',
-    head: pattern`^\[?(?<severity>${SEVERITY})\]?:? +(?<file>${FILE}|${SPACED_FILE})${POSITION}${AFTER_POSITION}:? (?<message>.*)`,
+    head: pattern`^\[?(?<severity>${SEVERITY}|[ew](?=:))\]?:? +(?<file>${FILE}|${SPACED_FILE})${POSITION}${AFTER_POSITION}:? (?<message>.*)`,
   },
   // A row under a file's heading: 3:9  error  message
   {
     kind: 'build',
     head: pattern`^(?:Line )?(?<line>\d+):(?<column>\d+):? +(?:(?<severity>error|warning|[✖⚠×‼]) +|(?<=  ))(?<message>\S.*)`,
     above: 'heading',
-  },
-  // src/a.py:3:9: W0613 message, where the code's letter stands for convention, refactoring or warning
-  {
-    kind: 'build',
-    severity: 'warning',
-    hint: HAS_POSITION,
-    head: pattern`^(?<file>${FILE})${POSITION}:? (?<message>\(?[CRW]\d{3,4}\b.*)`,
   },
   // src/a.go:3:9: message
   {
@@ -146,14 +139,15 @@ export const GENERAL_RULES: Rule[] = [
     head: /^(?:(?:Parse|Syntax|Runtime|Fatal) error|Error) (?:near|at|in|on|while|[a-z]+ing) .{0,200}:(?: |$)/,
     unindented: true,
   },
-  // tar: a.txt: No such file or directory
+  // What a Unix tool, make, a shell or a linker says after its name: tar: a.txt: No such file or directory
   {
     kind: 'build',
     hint: HAS_COLON,
-    head: /^(?!info|debug|note|warn)[a-z][\w.+-]{1,20}: .{1,300}: (?:No such file or directory|Permission denied|No space left on device|Address already in use)$/,
+    head: pattern`^(?!info|debug|note|warn)(?:[a-z][\w.+-]{1,20}: .{1,300}: (?:No such file or directory|Permission denied|No space left on device|Address already in use)$
+      |\S{1,100}: (?:\*\*\* |(?:line )?\d+: .*(?:not found|[Ss]yntax error|unbound|denied|No such|unexpected))
+      |\S{0,200}\b(?:ld|lld|\)): (?:cannot find|undefined reference|multiple definition)|Undefined symbols for )`,
   },
   { kind: 'build', severity: 'warning', head: /^(?:⚠\ufe0f?|\(!\)) +(?<message>.*)/ },
-  { kind: 'build', head: /^(?<severity>[x×!]) (?<message>[\w@/-]+\([\w/-]+\): .*)/ },
   { kind: 'test', head: pattern`^${CROSS} +(?:\d+ +)?(?:\[fail\]: )?(?<message>\S.*)` },
   { kind: 'test', head: /^(?:\(fail\)|\[FAIL(?:ED)?\]|FAIL:?|Failure ->) +(?<message>\S.*)/ },
   {

@@ -12,14 +12,14 @@ export interface Head {
   severity: Problem['severity'];
   message: string;
   place?: Place;
-  /** A position whose file stands in a heading. */
-  position?: { line: number; column: number };
 }
 
 export const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
 const HINTS = [...new Set(RULES.flatMap(({ hint }) => hint ?? []))];
 const ANY_UNHINTED = anyAtStart(RULES.filter(({ hint }) => !hint).map(({ head }) => head));
 const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
+/** A linter's code, such as W0613, whose letter stands for convention, refactoring or warning. */
+const MILD_CODE = /^\(?[CRW]\d{3,4}\b/;
 
 /** The rules worth trying, in order, for each set of quick tests that a line has passed. */
 const shortlists: Rule[][] = [];
@@ -36,16 +36,11 @@ export function readHead({ text, indent }: ParsedLine): Head | undefined {
   for (const rule of rulesFor(text)) {
     const match = rule.unindented && indent > 0 ? null : rule.head.exec(text);
     if (!match) continue;
-    const { severity, message = text, line, column } = match.groups ?? {};
-    const isWarning = severity ? WARNING.test(severity) : rule.severity === 'warning';
-    const position = rule.above === 'heading' ? { line: Number(line), column: Number(column) } : undefined;
-    return {
-      rule,
-      severity: isWarning ? 'warning' : 'error',
-      message,
-      place: toPlace(match.groups),
-      position,
-    };
+    const { severity, message = text } = match.groups ?? {};
+    const isWarning = severity
+      ? WARNING.test(severity)
+      : rule.severity === 'warning' || MILD_CODE.test(message);
+    return { rule, severity: isWarning ? 'warning' : 'error', message, place: toPlace(match.groups) };
   }
   return undefined;
 }

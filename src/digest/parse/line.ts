@@ -24,7 +24,7 @@ const NOT_A_LABEL = pattern`
 const LABEL = pattern`^(?:
   \[(?!${NOT_A_LABEL})[\w@][\w@:/.-]{0,40} {0,12}\](?: |$)
   | {1,9}\[(?!${NOT_A_LABEL})[a-z]{3,12}\] (?=.)
-  |(?:\d\d:\d\d:\d\d )?[a-z][\w.-]{1,40} {1,24}\|(?: |$)
+  |(?:\d\d:\d\d:\d\d )?(?!std(?:out|err) )[a-z][\w.-]{1,40} {1,24}\|(?: |$)
   |(?:@[\w/.-]{1,60}:[a-z]|[a-z][\w/-]{0,60}:(?:build|dev|test|lint|start|watch|check|type))[\w:-]{0,40}:(?: |$)
   |(?:[a-z.][\w/-]{0,60} )?(?:build|dev|lint|watch|typecheck):(?: |$)
   |(?:packages|apps|libs|services)/[\w/-]{1,60} [a-z][\w:-]{1,30}:(?: |$)

@@ -62,7 +62,6 @@ export function toProblem(block: Block): Problem | undefined {
     return { number, text, inLastPass, role: json ? 'core' : (roles.get(entry) ?? 'detail') };
   });
   const { number, time } = first.line;
-  const endLine = block.lines.at(-1)?.line.number ?? number;
   return {
     id,
     gist,
@@ -74,11 +73,10 @@ export function toProblem(block: Block): Problem | undefined {
     label: first.label,
     lines: withFramesFolded(telling, library).slice(0, MAX_QUOTED_LINES),
     quote: nearestToCore(quote),
-    ranges: [{ from: block.lines[0]?.line.number ?? number, to: endLine }],
+    ranges: [{ from: block.lines[0]?.line.number ?? number, to: block.lines.at(-1)?.line.number ?? number }],
     count: 1,
     firstLine: number,
     lastLine: number,
-    endLine,
     firstTime: time,
     lastTime: time,
   };

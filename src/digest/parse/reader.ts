@@ -3,7 +3,7 @@ import { type Block, extendBlock, openBlock } from './block.ts';
 import { EXCEPTION_RULE, FRAMED_RULE, RETOLD_TEST_RULE } from './general-rules.ts';
 import { type Head, readHead } from './head.ts';
 import type { ParsedLine } from './line.ts';
-import { FILE, findPlace, isLibrary } from './places.ts';
+import { FILE, findPlace, isLibrary, toPlace } from './places.ts';
 import { BARE_PLACE, CODE_FRAME, FRAME, FRAME_OPENING } from './shapes.ts';
 
 const MAX_RECENT_LINES = 32;
@@ -94,7 +94,10 @@ export class BlockReader {
       const source = sourceOf(entry);
       const heading = this.recent.findLast((line) => line.text !== '' && sourceOf(line) === source);
       if (!heading || !HEADING.test(heading.text)) return undefined;
-      const place = { file: heading.text.replace(/:$/, ''), ...head.position };
+      const place = toPlace({
+        ...head.rule.head.exec(entry.text)?.groups,
+        file: heading.text.replace(/:$/, ''),
+      });
       return openBlock({ ...head, place }, entry, [heading]);
     }
     // An error inside a library's template has the user's own line above it.

@@ -1,8 +1,8 @@
 // What single tools print that no general shape covers. A new entry needs a log in test/fixtures/logs.
 import { pattern } from '../../support/pattern.ts';
-import { FILE, POSITION, SPACED_FILE } from './places.ts';
+import { FILE, POSITION } from './places.ts';
 import { HAS_ALARM, HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
-import { EXCEPTION_NAME, RULER } from './shapes.ts';
+import { RULER } from './shapes.ts';
 
 const BLANK = /^$/;
 
@@ -51,16 +51,6 @@ export const TOOL_RULES: Record<string, Rule> = {
   gradleTest: { kind: 'test', hint: HAS_ALARM, head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
   jestConsole: { kind: 'chatter', head: /^(?:● Console$|console\.(?:log|info|debug|warn|error)$)/ },
   jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
-  kotlin: {
-    kind: 'build',
-    head: pattern`^(?<severity>[ew]): (?<file>${FILE}|${SPACED_FILE})${POSITION}\)?:? (?<message>.*)`,
-  },
-  linker: {
-    kind: 'build',
-    hint: HAS_COLON,
-    head: /^(?:Undefined symbols for |\S{0,200}\b(?:ld|lld|\)): (?:cannot find|undefined reference|multiple definition))/,
-  },
-  make: { kind: 'build', hint: HAS_COLON, head: /^\S{1,100}: \*\*\* / },
   mavenTest: {
     kind: 'test',
     head: /^(?:\[ERROR\] )?(?!Tests run)(?<message>\S+).* <<< (?:FAILURE|ERROR)!/,
@@ -122,11 +112,6 @@ export const TOOL_RULES: Record<string, Rule> = {
     head: /^(?<file>(?:[A-Z]:)?(?:[^\s:]{1,300}|\/[^:]{1,300})):(?<line>\d+):in [`'][^']*': (?<message>.*)/,
   },
   sanitizer: { kind: 'runtime', head: /^==\d+==ERROR: (?<message>.*)/, until: /^Shadow bytes|^==\d+==/ },
-  shell: {
-    kind: 'build',
-    hint: HAS_COLON,
-    head: /^\S{1,200}: (?:line )?\d+: .*(?:not found|[Ss]yntax error|unbound variable|denied|No such file|unexpected)/,
-  },
   shellcheck: { kind: 'build', head: /^In (?<file>.{1,260}) line (?<line>\d+):$/, until: BLANK },
   vite: {
     kind: 'build',
@@ -145,9 +130,5 @@ export const TOOL_RULES: Record<string, Rule> = {
     until: /^(?:ERROR|WARNING) in |^\d+ (?:errors?|warnings?) ha|^(?:webpack|[Rr]spack) .*compiled|^assets? /,
     drops:
       /^(?:resolve |Parsed request|using description|Field '|looking for modules|single file|no extension|as directory|\.\w+$)|doesn't exist/,
-  },
-  dotnetUnhandled: {
-    kind: 'runtime',
-    head: pattern`^Unhandled [Ee]xception[.:](?: (?<message>${EXCEPTION_NAME}.*)|$)`,
   },
 };

@@ -30,13 +30,12 @@ export function readTotals(
   const passed =
     count(text, /(\d+) (?:tests? )?pass|(?:^. pass|Passed:) +(\d+)/) ??
     (total === undefined ? undefined : Math.max(0, total - (failed ?? 0) - (skipped ?? 0)));
-  const base = before && (adjacent || text.startsWith('test result')) ? before : NO_TESTS;
-  if (text.startsWith('test result')) {
-    return {
-      passed: base.passed + (passed ?? 0),
-      failed: base.failed + (failed ?? 0),
-      skipped: base.skipped + (skipped ?? 0),
-    };
-  }
-  return { passed: passed ?? base.passed, failed: failed ?? base.failed, skipped: skipped ?? base.skipped };
+  const isAdded = text.startsWith('test result');
+  const base = before && (adjacent || isAdded) ? before : NO_TESTS;
+  const after = (old: number, now?: number) => (isAdded ? old + (now ?? 0) : (now ?? old));
+  return {
+    passed: after(base.passed, passed),
+    failed: after(base.failed, failed),
+    skipped: after(base.skipped, skipped),
+  };
 }

@@ -170,6 +170,9 @@ export function describeDoubt(
   calls: Calls,
   now: number,
 ): string | undefined {
+  const unreadable = runs.filter(({ end, summary }) => !end && summary.isFullScreen).map(listed);
+  if (unreadable.length > 0)
+    return `Errors may be missing from ${listSome(unreadable, 3)}: a full-screen program prints only what it draws. Run it with plain output.`;
   const hasServer = runs.some(({ end, summary }) => !end && summary.urls.length > 0);
   const advice = hasServer && calls.recheck ? `call ${calls.recheck}` : 'run what uses it under devtap.';
   const newest = unseen.at(-1);

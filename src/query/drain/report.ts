@@ -98,7 +98,7 @@ export function toReport(run: JudgedRun, options: DrainOptions): Report | undefi
       summary,
       from: run.kind === 'browser' && isWhole ? Math.max(start, (news[0]?.number ?? start) - 1) : start,
       problems,
-      leaveOut,
+      leaveOut: end || isBuildVerdict ? leaveOut : [...leaveOut, ...problems.flatMap(earlierCopiesOf)],
       unlisted: problems.length > 0 ? unlisted : undefined,
       focus: isFailure && isBuildVerdict ? 'cause' : wantsLines ? 'latest' : quietFocus,
       maxQuotedLines: run.maxLines,
@@ -115,6 +115,14 @@ const isNewError = (problem: JudgedProblem) => problem.state === 'failing' && !i
 
 function rangesOf({ ranges }: Problem, reason: string | undefined) {
   return reason ? ranges.map((range) => ({ ...range, reason })) : [];
+}
+
+/** A problem is quoted from its newest appearance. One of a single line is no longer than its mark would be. */
+function earlierCopiesOf({ ranges, quote: [first, second], severity }: Problem) {
+  if (!first || !second) return [];
+  return ranges
+    .filter(({ from }) => from < first.number)
+    .map(({ from, to }) => ({ from, to: Math.min(to, first.number - 1), reason: `the same ${severity}` }));
 }
 
 /** A run that was stopped before this reader came, and holds no error. One that could not start says why. */

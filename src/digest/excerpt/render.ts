@@ -34,7 +34,9 @@ export function render(
     const isEmpty = isKnown && quotable.length + reasons.size === 0;
     if (size <= 0 || (isEmpty && (from === window.from || to === window.to))) return;
     const isSmall =
-      size <= maxBlanks && quotable.length <= 1 && (quotable[0]?.text.length ?? 0) <= MAX_LONE_CHARS;
+      size - quotable.length <= maxBlanks &&
+      quotable.length <= 1 &&
+      (quotable[0]?.text.length ?? 0) <= MAX_LONE_CHARS;
     if (isKnown && isSmall && reasons.size === 0 && result.quoted.length > 0) return skipped.forEach(quote);
     const reason = isKnown && quotable.length === 0 ? `: ${[...reasons].join('; ') || 'empty'}` : '';
     result.lines.push(`… ${size === 1 ? `line ${from}` : `lines ${from}-${to}`}${reason}`);

@@ -18,7 +18,7 @@ const MAX_TEXT_CHARS = 500;
 
 /** Only a program can be said to run. */
 const WHILE_RUNNING: Partial<Record<RunKind, string>> = {
-  browser: 'browser tab',
+  browser: 'open tab',
   'log-file': 'log file',
   debug: 'debug session',
 };

@@ -49,6 +49,12 @@ describe('of a log that was there before the instance', () => {
     ['[04-Mar-2026 09:59:00 UTC] PHP Fatal error: a\n', '[05-Mar-2026 09:59:00 UTC] PHP Fatal error: b\n'],
     ['2026/03/01 09:59:00 [error] a\n', '2026/03/05 09:59:00 [error] b\n'],
     ['{"level":50,"time":1000000000000}\n', `{"level":50,"time":${now}}\n`],
+    [
+      '[05/Mar/2026 03:20:00] Error: a\n',
+      '[05/Mar/2026 03:50:00] Error: in Chicago\n[05/Mar/2026 03:59:59] ok\n',
+    ],
+    ['[2026-03-05 10:00:00] ERROR: a\n', '[2026-03-05 15:30:00] ERROR: in Delhi\n'],
+    ['[2026-03-05 07:12:00] ERROR: old\n', ''],
     ['', 'Traceback (most recent call last):\nKeyError: 1\n'],
     ['[2020-03-05 09:55:00] ERROR: old\n', ''],
   ])('after %j, the recent lines are read', ([old, recent]) => {

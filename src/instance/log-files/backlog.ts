@@ -1,12 +1,15 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { detectEncoding } from '../../support/text-file.ts';
-import { MINUTE } from '../../support/time.ts';
+import { HOUR, MINUTE, SECOND } from '../../support/time.ts';
 import type { FoundLog } from './find-logs.ts';
 
-export const RECENT_MS = 30 * MINUTE;
+const RECENT_MS = 30 * MINUTE;
 const MAX_BACKLOG_BYTES = 256 * 1024;
 /** Without times in the log, only its last lines are taken to be as recent as the file. */
 const UNDATED_LINES = 200;
+const ZONE_STEP_MS = 15 * MINUTE;
+const MAX_ZONE_MS = 14 * HOUR;
+const WRITE_DELAY_MS = 3 * SECOND;
 
 /** Generous, since the digest judges the lines afterwards. */
 const MAY_BE_ERROR =
@@ -30,10 +33,13 @@ export function startOfBacklog(log: FoundLog, delivered = 0, now = Date.now()): 
   const { lines, bytesPerChar, isCut } = readTail(log, floor);
   if (isCut) lines.shift();
 
-  const times = lines.map(timesOf);
-  const first = times.some((readings) => readings.length > 0)
-    ? times.findIndex((readings) => readings.some((time) => Math.abs(now - time) <= RECENT_MS))
-    : Math.max(0, lines.length - UNDATED_LINES);
+  const stamps = lines.map(stampOf);
+  const last = stamps.findLast(Boolean);
+  const offsets = last ? zoneOffsetsFor(last, log.modifiedAt) : [];
+  const isRecent = (stamp: Stamp | undefined) =>
+    stamp &&
+    (stamp.hasZone ? [0] : offsets).some((offset) => Math.abs(now - stamp.time - offset) <= RECENT_MS);
+  const first = last ? stamps.findIndex(isRecent) : Math.max(0, lines.length - UNDATED_LINES);
   const recent = first < 0 ? '' : lines.slice(first).join('\n');
   return MAY_BE_ERROR.test(recent) ? log.size - recent.length * bytesPerChar : log.size;
 }
@@ -56,12 +62,28 @@ function readTail({ path, size }: FoundLog, floor: number) {
   return { lines, bytesPerChar: isWide ? 2 : 1, isCut: start > floor };
 }
 
-/** The moments that a line's time can mean. One without a zone may be local, or UTC as in a container. */
-function timesOf(line: string): number[] {
+/** A line's time. One without a zone is read as UTC. */
+interface Stamp {
+  time: number;
+  hasZone: boolean;
+}
+
+/**
+ * What may have to be added to a time without a zone. An app can have a zone of its own, as Django has Chicago's,
+ * and that shows in how its last line differs from the file's time. Otherwise it is local, or UTC as in a container.
+ */
+function zoneOffsetsFor(last: Stamp, modifiedAt: number): number[] {
+  const gap = modifiedAt - last.time;
+  const offset = Math.round(gap / ZONE_STEP_MS) * ZONE_STEP_MS;
+  const isZone = Math.abs(offset) <= MAX_ZONE_MS && Math.abs(gap - offset) <= WRITE_DELAY_MS;
+  return isZone && !last.hasZone ? [offset] : [0, new Date(modifiedAt).getTimezoneOffset() * MINUTE];
+}
+
+function stampOf(line: string): Stamp | undefined {
   const start = line.slice(0, 500);
   const seconds = start.match(EPOCH_TIME)?.[1];
-  if (seconds) return [Number(seconds) * 1_000];
+  if (seconds) return { time: Number(seconds) * SECOND, hasZone: true };
   const [, date, time, zone] = start.match(ISO_TIME) ?? start.match(NAMED_MONTH_TIME) ?? [];
-  if (!date) return [];
-  return (zone ? [zone] : ['', 'Z']).map((each) => Date.parse(`${date.replaceAll('/', '-')} ${time}${each}`));
+  if (!date) return undefined;
+  return { time: Date.parse(`${date.replaceAll('/', '-')} ${time}${zone ?? 'Z'}`), hasZone: Boolean(zone) };
 }

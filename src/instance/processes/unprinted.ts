@@ -14,5 +14,9 @@ export async function askUnprinted(service: ProjectService): Promise<Unprinted> 
   const request = { caller: { reader: 'status' }, signal: AbortSignal.timeout(ANSWER_MS) };
   const [content] = (await service.readResource(activeResource, request).catch(() => {}))?.contents ?? [];
   const listed = content && 'text' in content ? parseJson(content.text) : undefined;
-  return new Map((Array.isArray(listed) ? listed : []).map((each: ActiveProcess) => [each.run, each]));
+  const processes: ActiveProcess[] = Array.isArray(listed) ? listed : [];
+  // The rest of a note is advice for an agent.
+  return new Map(
+    processes.map((each) => [each.run, { ...each, note: each.note?.replace(/, and cannot go on .*/, '.') }]),
+  );
 }

@@ -172,6 +172,15 @@ describeInBrowser('a page in a headless tab', () => {
       'Uncaught Error: own',
     );
     expect(await run('(await (await fetch("/api/list")).json()).next.replace(origin, "")')).toBe('/api/500');
+    app.routes['/routes.js'] = serve(200, 'text/javascript', `window.list = '${app.url}/api/list'`);
+    await show(page('<script src="/routes.js"></script>'));
+    expect(await run('(await fetch(list)).status')).toBe('200');
+  });
+
+  test("webpack's 404 for an outdated hot update is no failure", async () => {
+    expect(await show(page('<script>fetch("/1a2b.webpack.hot-update.json")</script>'))).toContain(
+      'no errors',
+    );
   });
 
   test('a minified bundle is mapped through the source map beside it', async () => {

@@ -16,6 +16,7 @@ import { sendWaitingPage } from './waiting-page.ts';
 /** Statuses whose body is absent, partial or never shown. */
 const NO_PAGE = new Set([204, 205, 206, 301, 302, 303, 304, 307, 308]);
 const UNTRUE_OF_CHANGED_BODY = /^(?:content-(?:length|encoding|md5|digest)|digest|accept-ranges)$/;
+const HTML_OR_JSON = /^(?:text\/(?:vnd\.[\w.-]+)?html|application\/(?:[\w.-]+\+)?json)\s*(?:;|$)/i;
 
 interface Exchange {
   proxy: ProxyContext;
@@ -92,17 +93,14 @@ function hasBodyToShow(request: IncomingMessage, { statusCode = 0, headers }: In
   return isShown && request.method !== 'HEAD';
 }
 
-/** HTML and JSON that a page's script asks for: a Turbo frame, an Inertia page, a list with a `next` link. */
 function mayHoldLinks(request: IncomingMessage, answer: IncomingMessage): boolean {
-  const isText = /^(?:text\/(?:vnd\.[\w.-]+)?html|application\/(?:[\w.-]+\+)?json)\s*(?:;|$)/i.test(
-    answer.headers['content-type'] ?? '',
-  );
-  return (
-    isText &&
-    request.headers['sec-fetch-dest'] === 'empty' &&
-    hasBodyToShow(request, answer) &&
-    !isNext(answer)
-  );
+  const { 'content-type': type = '', etag, 'last-modified': modified } = answer.headers;
+  const destination = request.headers['sec-fetch-dest'];
+  // A Turbo frame, an Inertia page, a list with a `next` link.
+  const isData = destination === 'empty' && HTML_OR_JSON.test(type);
+  // Files and bundlers' output come with a validator. A script or style without one is made by a view.
+  const isGenerated = (destination === 'script' || destination === 'style') && !etag && !modified;
+  return (isData || isGenerated) && hasBodyToShow(request, answer) && !isNext(answer);
 }
 
 /** Next builds no URLs from Host, and its pages count the bytes of their own data. */

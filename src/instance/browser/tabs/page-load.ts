@@ -228,7 +228,8 @@ export class PageLoad {
 
     const report = await describeRequest(answer, project.mask, isPage);
     if (isPage && report.request && report.level !== 'debug') this.#failedAs = requestTrigger(report.request);
-    if (report.level !== 'debug') return this.problems.addRequest(report, event);
+    // A 404 for a hot update is only webpack's cue to reload.
+    if (report.level !== 'debug' && !isBookkeeping(event.url)) return this.problems.addRequest(report, event);
     const described = this.#remember({
       type: 'network',
       level: 'debug',

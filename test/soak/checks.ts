@@ -8,7 +8,7 @@ import { readProcStat } from '../../src/system/process-identity.ts';
 import { listProcesses } from '../../src/system/process-table.ts';
 import { until } from '../support/until.ts';
 import { linesOf, type Work } from './work.ts';
-import { PROVIDERS, type World } from './world.ts';
+import { PROVIDER_TOOLS, type World } from './world.ts';
 
 const MAX_MEMORY_GROWTH = 1.2;
 const MAX_MORE_DESCRIPTORS = 10;
@@ -30,16 +30,22 @@ export function checkRecovery(world: World) {
   const faultsOf = async ({ client, reader }) => {
     const projects = await client.json('instances_list');
     const answers = await Promise.all(
-      PROVIDERS.map((name) => client.call(`${name}_do`).catch(() => ({ isError: true }))),
+      PROVIDER_TOOLS.map((tool) => client.call(tool).catch(() => ({ isError: true }))),
     );
     const isActive = ({ folder }) =>
       projects.some(({ directory, state }) => directory === folder && state === 'active');
     return [
       ...world.projects.filter((project) => !isActive(project)).map(({ folder }) => folder),
-      ...PROVIDERS.filter((_, index) => answers[index].isError),
+      ...PROVIDER_TOOLS.filter((_, index) => answers[index].isError),
     ].map((name) => `the hub of ${reader} never got ${name} back`);
   };
   return eventuallyNone(world, async () => (await Promise.all(world.hubs.map(faultsOf))).flat());
+}
+
+export function checkSignIns(world: World): void {
+  const { reuses, grants } = world.notes;
+  world.counts['tokens refreshed'] = grants.filter((grant) => grant === 'refresh_token').length;
+  if (reuses > world.tokensTakenAlong) world.violate(`a refresh token was used again, ${reuses} times`);
 }
 
 /** An undisturbed run is whole. One that was cut short has only its own lines, in order, and has ended. */

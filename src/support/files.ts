@@ -90,7 +90,7 @@ function withDraft(
 const RENAME_ATTEMPTS = 20;
 
 /** Windows refuses to replace a file while a reader or a virus scanner has it open. */
-function renameOver(from: string, to: string): void {
+export function renameOver(from: string, to: string): void {
   for (let attempt = 1; ; attempt++) {
     try {
       fs.renameSync(from, to);

@@ -48,7 +48,7 @@ test('hubs whose token expires at once refresh it once between them', async () =
 test('an outage of the authorization server does not cost the sign-in', async () => {
   server.access.clear();
   server.isTokenEndpointDown = true;
-  expect(await hubs[0].text('notes_read')).toContain('back soon');
+  expect(await hubs[0].text('notes_read')).toMatch(/refused the call: .*back soon/);
   server.isTokenEndpointDown = false;
   expect(await hubs[0].text('notes_read')).toBe('done with read');
 });

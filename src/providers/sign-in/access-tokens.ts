@@ -1,7 +1,7 @@
 import { computeScopeUnion, OAuthError, OAuthErrorCode } from '@modelcontextprotocol/client';
 import type { HttpConfig } from '../../config/providers/spec.ts';
 import { MASKED } from '../../support/mask.ts';
-import { Fault } from '../connection/channel.ts';
+import { Refusal } from '../connection/channel.ts';
 import { rootCause } from '../connection/fetch.ts';
 import { authorize, type Challenge, oauthOf, refresh } from './oauth-client.ts';
 import { changeSignIn, readSignIn, type SavedSignIn } from './saved.ts';
@@ -40,9 +40,9 @@ export async function tokenAfter(
     } catch (error) {
       if (!isMachine && error instanceof OAuthError && REVOKED.includes(error.code))
         return { ...saved, tokens: undefined };
-      throw new Fault(`no token could be got for it: ${withoutTokens(rootCause(error), saved)}`);
+      throw new Error(withoutTokens(rootCause(error), saved));
     }
-  });
+  }).catch((error) => Promise.reject(new Refusal(`no token could be got for it: ${rootCause(error)}`)));
   return tokens?.access_token === refused ? undefined : tokens?.access_token;
 }
 

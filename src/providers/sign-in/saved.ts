@@ -1,3 +1,4 @@
+import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type {
   AuthorizationServerMetadata,
@@ -5,7 +6,7 @@ import type {
   OAuthTokens,
 } from '@modelcontextprotocol/client';
 import type { HttpConfig, ProviderSpec } from '../../config/providers/spec.ts';
-import { readJson, remove, writeFileAtomic } from '../../support/files.ts';
+import { PRIVATE_FILE, readJson, remove, renameOver } from '../../support/files.ts';
 import { shortHash } from '../../support/hash.ts';
 import { dataFolder } from '../../support/paths.ts';
 import { MINUTE } from '../../support/time.ts';
@@ -13,6 +14,8 @@ import { isRecord } from '../../support/values.ts';
 import { withFileLock } from '../file-lock.ts';
 
 const VERSION = 1;
+/** More than a sign-in takes, with its server's metadata and three long tokens. */
+const RESERVED_BYTES = 32 * 1024;
 
 /** What all hubs share of one server's sign-in. */
 export interface SavedSignIn {
@@ -64,9 +67,21 @@ export function changeSignIn(
   const file = fileOf(config);
   return withFileLock(`${file}.lock`, { maxAgeMs: 2 * MINUTE }, async () => {
     const before = readSignIn(config);
-    const after = await change(before);
-    if (!after) remove(file);
-    else if (after !== before) writeFileAtomic(file, JSON.stringify({ ...after, version: VERSION }));
-    return after ?? {};
+    const draft = `${file}.tmp`;
+    try {
+      // The room is taken first: a refresh that a full disk cannot keep would cost the sign-in.
+      writeFileSync(draft, ' '.repeat(RESERVED_BYTES), { mode: PRIVATE_FILE });
+      const after = await change(before);
+      if (!after) remove(file);
+      else if (after !== before) {
+        const text = Buffer.from(JSON.stringify({ ...after, version: VERSION }));
+        writeFileSync(draft, text, { flag: 'r+' });
+        truncateSync(draft, text.length);
+        renameOver(draft, file);
+      }
+      return after ?? {};
+    } finally {
+      remove(draft);
+    }
   });
 }

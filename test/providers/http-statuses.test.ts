@@ -27,8 +27,9 @@ async function serve(request, response) {
       .end(JSON.stringify({ jsonrpc: '2.0', id, result }));
   if (name === 'modern') return serveModern({ id, method }, response, answer);
   seen.push({ method, at: Date.now() });
-  const [status, headers] = upcoming.shift() ?? [params?.arguments?.status];
-  if (status) return response.writeHead(status, headers).end('the date must be YYYY-MM-DD');
+  const { body = 'the date must be YYYY-MM-DD', ...wanted } = params?.arguments ?? {};
+  const [status, headers] = upcoming.shift() ?? [wanted.status, wanted.headers];
+  if (status) return response.writeHead(status, headers).end(body);
   if (method === 'initialize') {
     sessions.add(String(seen.length));
     response.setHeader('mcp-session-id', seen.length);
@@ -76,6 +77,20 @@ test("a refusal of one call gives the server's reason, and costs neither the ses
   expect(await hub.text('picky_do')).toBe('fine');
   expect(servers.picky.seen.filter(({ method }) => method === 'tools/call')).toHaveLength(7);
   expect(servers.picky.sessions.size).toBe(1);
+});
+
+test.each([
+  ['text/html', '<h1>Join the VPN first</h1>', 'HTTP 200 Join the VPN first'],
+  [
+    'application/json',
+    '{"jsonrpc":"2.0","id":null,"error":{"code":-32600,"message":"no quota"}}',
+    'no quota',
+  ],
+  ['application/json', '{"error":"no quota"}', 'no quota'],
+  ['application/json', '{"id":1}', 'its answer is not valid JSON-RPC. '],
+])('a 200 that is no answer gives its reason: %s %s', async (type, body, reason) => {
+  const args = { status: 200, headers: { 'content-type': type }, body };
+  expect(await hub.text('picky_do', args).catch(String)).toContain(reason);
 });
 
 test.each([400, 401, 404])('a session whose end is told by %i is replaced', async (status) => {

@@ -33,6 +33,13 @@ export function faultOf({ status, headers }: Response, body: string, advice: str
   });
 }
 
+/** A 200 may hold a gateway's web page, or an error that names no request. The SDK would drop what either says. */
+export function isErrorInDisguise({ headers }: Response, body: string): boolean {
+  if (headers.get('content-type')?.includes('html')) return body.includes('<');
+  const message = body.length <= MAX_PAGE_CHARS && body.includes('"error"') && parseJson(body);
+  return isRecord(message) && Boolean(message.error) && (message.id ?? null) === null;
+}
+
 /** `Retry-After` is a number of seconds or a date. */
 function retryTime(header: string | null): number | undefined {
   const time = /^\d+(\.\d+)?$/.test(header ?? '')

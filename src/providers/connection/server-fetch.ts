@@ -10,7 +10,7 @@ import { oauthOf } from '../sign-in/oauth-client.ts';
 import { usesOAuth } from '../sign-in/saved.ts';
 import { Refusal } from './channel.ts';
 import { boundedFetch } from './fetch.ts';
-import { faultOf } from './http-faults.ts';
+import { faultOf, isErrorInDisguise } from './http-faults.ts';
 
 /** A request sits out a pause of up to this long. During a longer one it fails at once. */
 const MAX_PAUSE_MS = 10 * SECOND;
@@ -46,6 +46,12 @@ export class ServerFetch {
       token = renewed;
       response = await this.#send(url, init, token);
     }
+    const isWhole = init.method === 'POST' && response.status === 200 && !isEventStream(response);
+    if (isWhole && this.#config.transport !== 'sse') {
+      const body = await response.text();
+      if (isErrorInDisguise(response, body)) throw faultOf(response, body, '');
+      return new Response(body, response);
+    }
     // The SDK follows redirects, and takes a 405 to mean that there is no optional stream.
     if (response.status < 400 || (response.status === 405 && init.method !== 'POST')) return response;
 
@@ -76,7 +82,7 @@ export class ServerFetch {
     const body = typeof init.body === 'string' ? unmarkNumbers(init.body) : init.body;
     const response = await boundedFetch(url, { ...init, headers, body }, this.#options.maxMessageBytes);
     const hidden = token && token.length >= MIN_TOKEN_CHARS ? token : undefined;
-    const isStream = response.headers.get('content-type')?.includes('text/event-stream') ?? false;
+    const isStream = isEventStream(response);
     const rewrite = (text: string) => {
       const marked = isStream
         ? text.replace(/^data: ?\{[^\r\n]*/gm, markNumbers)
@@ -113,6 +119,8 @@ export class ServerFetch {
     return `${need}${orKey}. To sign in, run \`${this.#options.loginCommand}\` in a terminal`;
   }
 }
+
+const isEventStream = ({ headers }: Response) => /text\/event-stream/.test(headers.get('content-type') ?? '');
 
 /** Changes a body as text: whole, or for an event stream as its lines are completed. */
 function rewriting(change: (text: string) => string, isStream: boolean) {

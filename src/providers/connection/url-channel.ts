@@ -63,6 +63,8 @@ export function openUrl(config: HttpConfig, httpOptions: HttpOptions): ProviderC
       // Only a redirect that the SDK would not follow is left for it to report.
       if (error instanceof SdkHttpError)
         return new Refusal(`it answered HTTP ${error.status}. ${error.message}`);
+      if (error instanceof Error && error.name === 'ZodError')
+        return new Fault('its answer is not valid JSON-RPC');
       const cause = rootCause(error);
       const lost = new Fault(error instanceof TypeError ? `the connection to it failed: ${cause}` : cause);
       return cause.includes('ECONNREFUSED') ? end(lost) : lost;

@@ -25,10 +25,13 @@ export function literalAt(container: object, key: string): string | undefined {
   return literals.get(container)?.get(key);
 }
 
-/** Lets a copy of an object keep the exact numbers of the original. */
-export function withNumbersOf<T extends object | undefined>(original: unknown, copy: T): T {
-  const kept = original instanceof Object && literals.get(original);
-  if (kept && copy) literals.set(copy, kept);
+/** Lets a copy keep the exact numbers of the original, at every depth to which it was copied. */
+export function withNumbersOf<T>(original: unknown, copy: T): T {
+  if (!hasLiterals || original === copy || !(original instanceof Object && copy instanceof Object))
+    return copy;
+  const kept = literals.get(original);
+  if (kept) literals.set(copy, kept);
+  for (const [key, part] of Object.entries(copy)) withNumbersOf(Reflect.get(original, key), part);
   return copy;
 }
 

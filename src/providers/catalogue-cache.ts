@@ -1,8 +1,8 @@
-import { utimesSync } from 'node:fs';
+import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
-import { stringifyExact } from '../mcp/exact-json.ts';
-import { readJson, removeOlderThan, writeFileAtomic } from '../support/files.ts';
+import { parseExact, stringifyExact } from '../mcp/exact-json.ts';
+import { removeOlderThan, unlessMissing, writeFileAtomic } from '../support/files.ts';
 import { shortHash } from '../support/hash.ts';
 import { bestEffort } from '../support/log.ts';
 import { dataFolder } from '../support/paths.ts';
@@ -28,7 +28,7 @@ const fileOf = (key: string) => join(folder(), `${shortHash(key, 24)}.json`);
 
 export function readCached(key: string): CachedCatalogue | undefined {
   return bestEffort(NOT_KEPT, () => {
-    const stored = readJson(fileOf(key));
+    const stored = parseExact(unlessMissing(() => readFileSync(fileOf(key), 'utf8')) ?? 'null');
     if (!isCached(stored)) return undefined;
     utimesSync(fileOf(key), new Date(), new Date());
     return stored;

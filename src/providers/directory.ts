@@ -1,5 +1,6 @@
 import type { Prompt, Tool } from '@modelcontextprotocol/server';
 import { aliasesOf } from '../config/providers/spec.ts';
+import { withNumbersOf } from '../mcp/exact-json.ts';
 import { isRecord } from '../support/values.ts';
 import { forAppOnly, isVisibleTo, pageOf, withPage } from './apps.ts';
 import { assignNames, type NameRequest } from './names.ts';
@@ -51,7 +52,7 @@ export class Directory {
   #exposed(provider: Provider, tool: Tool, name: string): Tool {
     const page = pageOf(tool);
     const uri = page && this.resources.exposedUri(provider, page);
-    return exposed(uri && uri !== page ? withPage(tool, uri) : tool, name);
+    return withNumbersOf(tool, exposed(uri && uri !== page ? withPage(tool, uri) : tool, name));
   }
 }
 

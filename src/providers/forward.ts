@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { ProtocolError, type Tool } from '@modelcontextprotocol/server';
+import { withNumbersOf } from '../mcp/exact-json.ts';
 import type { McpCall } from '../mcp/mount.ts';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { formatDuration } from '../support/format.ts';
@@ -55,9 +56,11 @@ export async function forward(
       circuit.close();
       if (result.isError) counts.errors++;
       const index = link ? links.indexOf(link) : 0;
-      if (request.method.startsWith('tasks/') || isTask(result))
-        return withExposedTaskIds(withoutServerInfo(result), provider.spec.name, index);
-      return resultFor(relay.call, result, links.length > 1 ? index : undefined, tool !== undefined);
+      const passed =
+        request.method.startsWith('tasks/') || isTask(result)
+          ? withExposedTaskIds(withoutServerInfo(result), provider.spec.name, index)
+          : resultFor(relay.call, result, links.length > 1 ? index : undefined, tool !== undefined);
+      return withNumbersOf(result, passed);
     } catch (error) {
       if (signal.aborted) throw error;
       counts.errors++;
@@ -127,6 +130,7 @@ async function send(
   const logLevel = provider.host.clients.logLevelOf(relay.call);
   if (logLevel) await connection.wantLogs(logLevel);
   const params = requestFor(connection.server, relay.call, request.params, logLevel);
+  withNumbersOf(relay.call.context.mcpReq._meta, params._meta);
   const options: RequestOptions = {
     signal,
     timeoutMs: provider.spec.timeoutMs,
@@ -136,7 +140,7 @@ async function send(
     onProgress(progress) {
       const { _meta, notify } = relay.call.context.mcpReq;
       if (_meta?.progressToken === undefined || !provider.mayNotify()) return;
-      const forwarded = { ...progress, progressToken: _meta.progressToken };
+      const forwarded = withNumbersOf(progress, { ...progress, progressToken: _meta.progressToken });
       notify({ method: 'notifications/progress', params: forwarded }).catch(() => {});
     },
   };

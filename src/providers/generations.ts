@@ -7,7 +7,6 @@ import {
   RELATED_TASK_META_KEY,
   SERVER_INFO_META_KEY,
 } from '@modelcontextprotocol/server';
-import { withNumbersOf } from '../mcp/exact-json.ts';
 import type { McpCall } from '../mcp/mount.ts';
 import { UserError } from '../support/errors.ts';
 import { isRecord } from '../support/values.ts';
@@ -77,7 +76,7 @@ export function resultFor(
   return {
     ...rest,
     ...(session.era === 'modern' && ttlMs !== undefined && { ttlMs, cacheScope }),
-    ...(Object.keys(meta).length > 0 && { _meta: withNumbersOf(_meta, meta) }),
+    ...(Object.keys(meta).length > 0 && { _meta: meta }),
   };
 }
 

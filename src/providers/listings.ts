@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { isDeepStrictEqual } from 'node:util';
 import type { ProtocolEra } from '@modelcontextprotocol/server';
+import { stringifyExact } from '../mcp/exact-json.ts';
 import { SECOND } from '../support/time.ts';
 import { ALL_KINDS, type Catalogue, EMPTY_CATALOGUE, type Kind, readListing } from './catalogue.ts';
 import { readCached, writeCached } from './catalogue-cache.ts';
@@ -87,7 +87,7 @@ export class Listings {
     clearTimeout(this.#retries.get(kind));
     const retry = () => connection.peer.hasEnded || this.#readSoon(connection, kind);
     if (listing.failed) this.#retries.set(kind, setTimeout(retry, RETRY_MS).unref());
-    if (isDeepStrictEqual(listing, this.catalogue[kind])) return;
+    if (stringifyExact(listing) === stringifyExact(this.catalogue[kind])) return;
     this.catalogue = { ...this.catalogue, [kind]: listing };
     this.#changed(connection.server.era);
   }

@@ -116,7 +116,8 @@ export function gistOf(answer: string): string {
   const [first = '', ...rest] = answer.split('\n', GIST_LINES).filter((line) => line.trim());
   const tag = first.match(/^\[devtap: (.*)\] /)?.[1];
   const telling = rest.find((line) => /^\S.*(?:error|exception)\b|^error\b/i.test(line)) ?? rest[0];
-  return (tag && telling ? `${tag}: ${telling.trim()}` : first).slice(0, 200);
+  if (!tag || !telling) return first.slice(0, 200);
+  return `${telling.includes(`: ${tag}: `) ? '' : `${tag}: `}${telling.trim()}`.slice(0, 200);
 }
 
 function indentJson(line: string): string {

@@ -22,7 +22,7 @@ export interface TrackLimits {
   chars: number;
 }
 
-export const TRACK_LIMITS: TrackLimits = { rows: 2_000_000, chars: 200_000_000 };
+const TRACK_LIMITS: TrackLimits = { rows: 2_000_000, chars: 200_000_000 };
 
 /** A run's lines, held in memory with their colours. Index 0 tells of its start, and the last of its end. */
 export class RunTrack implements Track {

@@ -36,6 +36,18 @@ const SEEN_IN_ANY_TAB = {
   'a missing worker': [script(`new Worker('/absent.js')`), '/absent.js'],
   'a worker that throws': [script(`new Worker('/throws.js')`), 'in a worker'],
   "a worker's request": [script(`new Worker('/fetches.js')`), '/500'],
+  'a frame in a frame': ['<iframe src="/frames"></iframe>', 'in a frame'],
+  'a missing service worker': [script(`navigator.serviceWorker.register('/absent.js')`), 'absent.js'],
+  'an event stream that is cut off': [script(`new EventSource('/cut-events')`), '/cut-events'],
+  'a synchronous request': [
+    script(`x = new XMLHttpRequest(); x.open('GET', '/500', false); x.send()`),
+    '/500',
+  ],
+  'a preload': ['<link rel="preload" as="script" href="/absent.js">', '/absent.js'],
+  'an object': ['<object data="/absent.svg"></object>', '/absent.svg'],
+  'a sprite': ['<svg><use href="/absent.svg#a"/></svg>', '/absent.svg'],
+  'a broken import map': ['<script type="importmap">{</script>', 'import map'],
+  'broken WebAssembly': [script(`WebAssembly.compileStreaming(fetch('/text'))`), 'WebAssembly'],
   'a blocked script': [
     `<meta http-equiv="Content-Security-Policy" content="script-src 'self'">${script('1')}`,
     'Content.Security.Policy',
@@ -48,6 +60,8 @@ const SEEN_IN_HEADLESS_TABS = {
     'in srcdoc',
   ],
   'a frame of another origin': ['<iframe src="OTHER/throws"></iframe>', 'in a frame'],
+  'a sandboxed frame': ['<iframe sandbox src="/throws"></iframe>', 'Blocked script'],
+  'a bad attribute in an SVG': ['<svg><path d="M NaN"/></svg>', 'attribute d'],
   'a frame that forbids framing': ['<iframe src="/unframed"></iframe>', 'X-Frame-Options'],
   "a worker's console": [script(`new Worker('/logs.js')`), 'from a worker'],
   "a worker's rejection": [script(`new Worker('/rejects.js')`), 'in a worker'],
@@ -102,6 +116,11 @@ describeInBrowser("a page that Chromium's console shows in red", () => {
       '/': page(''),
       '/fine': page('Fine'),
       '/throws': page(script('throw new Error("in a frame")')),
+      '/frames': page('<iframe src="/throws"></iframe>'),
+      '/cut-events': (_, response) =>
+        response
+          .writeHead(200, { 'content-type': 'text/event-stream' })
+          .write('retry: 60000\n\n', () => setImmediate(() => response.destroy())),
       '/unframed': serve(200, 'text/html', page(''), { 'x-frame-options': 'DENY' }),
       '/500': serve(500, 'text/plain', 'no stock'),
       '/text': serve(200, 'text/plain', 'text', { 'x-content-type-options': 'nosniff' }),

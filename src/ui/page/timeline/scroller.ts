@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 
-export const ROW_HEIGHT = 20;
+const ROW_HEIGHT = 20;
 
 // Browsers cap an element's height: Firefox near 17.9 million pixels, and Chromium at 33.5 million divided by
 // the screen's pixel ratio. So a longer list is scrolled through an element of this height. Dragging the

@@ -1,6 +1,6 @@
 import { lstatSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorMessage } from '../../support/errors.ts';
+import { errorCode, errorMessage } from '../../support/errors.ts';
 import { listFolder, remove, writeFileAtomic } from '../../support/files.ts';
 import { formatBytes, quoteCommand } from '../../support/format.ts';
 import { dataFolder } from '../../support/paths.ts';
@@ -30,7 +30,9 @@ export function checkDataFolder(): Finding {
   try {
     for (const part of ['', 'instances', 'projects']) tryWriting(join(folder, part));
   } catch (error) {
-    const fix = `Make ${folder} and all in it writable, or set DEVTAP_HOME and run: devtap install`;
+    const isFull = errorCode(error) === 'ENOSPC' || errorCode(error) === 'EDQUOT';
+    const mend = isFull ? 'Free some space' : `Make ${folder} and all in it writable`;
+    const fix = `${mend}, or set DEVTAP_HOME and run: devtap install`;
     return failed(check, `${name} cannot be written (${errorMessage(error)})`, fix);
   }
   if (process.platform !== 'win32' && statSync(folder).mode & 0o077) {

@@ -66,7 +66,11 @@ export async function viewProject(project: Project, scope: ViewScope = {}): Prom
       latest: true,
       since: tag === undefined ? reader.value.since : undefined,
     });
-    const wanted = requireTagged(project, latest, tag);
+    // A pass says nothing of the present when the run after it is lost.
+    const overtaken = project.files.faults().flatMap(({ key, listed }) => (listed === 'older' ? key : []));
+    const wanted = requireTagged(project, latest, tag).filter(
+      ({ key, end }) => !overtaken.includes(key) || hasFailed(end),
+    );
     // What another tag has seen or printed is evidence too.
     const listed = latest.filter((run) => wanted.includes(run) || !run.end);
     const local = listed.filter((run) => project.isOfThisMachine(run));

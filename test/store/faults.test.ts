@@ -7,6 +7,7 @@ import { checkStore } from '../../src/cli/doctor/store.ts';
 import { settingsSchema, watchSettings } from '../../src/config/settings.ts';
 import { retire } from '../../src/query/clear.ts';
 import { Project } from '../../src/query/project.ts';
+import { viewProject } from '../../src/query/views.ts';
 import { resolveProject } from '../../src/registry/identity.ts';
 import { RunWriter } from '../../src/store/file/run-writer.ts';
 import { inOrder } from '../../src/store/types.ts';
@@ -78,6 +79,7 @@ test('a run that a full disk refused is named after there is room again, until i
   expect((await read()).warnings).toBe('');
   failOnFullDisk('build');
   expect((await read()).warnings).toMatch(/"build" \(exit code 2, .*the disk was full\. .* an older run/);
+  expect((await viewProject(open())).runs, 'the pass before it is no news').toEqual([]);
   expect(await checkStore()).toMatchObject([
     { status: 'warning', detail: expect.stringContaining('"build"') },
   ]);

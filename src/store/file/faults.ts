@@ -38,7 +38,7 @@ export function describeFault(fault: RunFault, label: string | undefined): { wha
   const exit = exitCode === undefined ? '' : `exit code ${exitCode}, `;
   const subject = `${listed === 'this' ? 'output of ' : ''}${run} (${exit}${formatDuration(Date.now() - time)} ago)`;
   const reason = CAUSES[cause] ?? `it could not be stored (${cause})`;
-  const effect = listed === 'older' ? 'What is shown for it is an older run.' : 'Errors may be missing.';
+  const effect = listed === 'older' ? 'Whatever is shown for it is an older run.' : 'Errors may be missing.';
   return {
     what: `${subject} is lost: ${reason}. ${effect}`,
     fix: `${isRunning ? 'Restart it' : 'Run it again'}, or dismiss this with: devtap clear`,

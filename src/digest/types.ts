@@ -73,6 +73,7 @@ export interface Evidence {
   names?: string[];
   failed?: boolean;
   isVague?: boolean;
+  isPartial?: boolean;
 }
 
 /** What one program of a run is doing, for a drain that waits for it. */

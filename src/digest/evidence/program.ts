@@ -1,7 +1,7 @@
 import type { Line } from '../../support/run.ts';
 import type { ParsedLine } from '../parse/line.ts';
 import { isError } from '../state.ts';
-import type { Activity, Cycle, Evidence, Problem, Stage, WatchState } from '../types.ts';
+import type { Activity, Cycle, Evidence, Problem, Stage, TrackedProblem, WatchState } from '../types.ts';
 import type { ProblemLog } from './problem-log.ts';
 import { concerns, isCompileError, isLoadError } from './scope.ts';
 import { filesNamedIn, type Signal } from './signals.ts';
@@ -40,12 +40,12 @@ export class Program {
   tests = new TestRun();
   /** What it has announced, until its verdict. `page` is a lazy server's build for a request. */
   underWay: 'rebuild' | 'restart' | 'page' | undefined;
+  givesVerdicts = false;
   /** When it last began to read the source: a later edit is not in what it has printed since. */
   private readAt = 0;
   /** Lines: its latest signal, its latest other output, and the first of the output since a pause. */
   private lines = { signal: 0, output: 0, burst: 0 };
   private lastText = '';
-  private givesVerdicts = false;
   private listensOnRestart = true;
   /** Its last cycle ended with a word of success. */
   private isProven = false;
@@ -226,7 +226,7 @@ export class Program {
     return this.isListening ? 'serving' : 'startup';
   }
 
-  private finish({ means, scope, isVague }: Signal, parsed: ParsedLine): void {
+  private finish({ means, scope, isVague, isPartial }: Signal, parsed: ParsedLine): void {
     const { line, text } = parsed;
     // A server that was up can still crash, within the same cycle.
     const goesOn = this.underWay || (scope === 'program' && this.readAt > 0);
@@ -242,15 +242,20 @@ export class Program {
 
     const isSure = means === 'ok' && !isVague && !tests?.failed;
     const saysFailed = means === 'failed' || Boolean(tests?.failed);
-    const isOfCycle = ({ lastLine, stage }: Problem & { stage: Stage }) =>
-      lastLine >= (stage !== 'serving' ? this.startLine : saysFailed ? this.lines.burst : Infinity);
+    // What a server prints belongs to its build if that is under way and no request accounts for it.
+    const isOfCycle = ({ lastLine, stage, triggers }: TrackedProblem) =>
+      stage !== 'serving' || (this.underWay === 'rebuild' && triggers.length === 0)
+        ? lastLine >= this.startLine
+        : saysFailed && lastLine >= this.lines.burst;
     const fresh = isSure ? [] : this.problems.filter((problem) => isError(problem) && isOfCycle(problem));
     const failed = saysFailed || fresh.length > 0;
     const stage = isOfTests ? 'tests' : scope ? 'startup' : 'build';
     const hasTested = counts !== undefined || this.cycles.some((cycle) => cycle.tests);
-    for (const error of fresh)
-      if (stage === 'build' && (error.kind !== 'test' || !hasTested)) error.stage = stage;
-    const evidence = { scope: scope ?? 'build', time: this.readAt, isVague, failed } as const;
+    for (const error of fresh) {
+      const isOfStage = stage === 'build' ? error.kind !== 'test' || !hasTested : error.stage === 'build';
+      if (isOfStage && !isOfTests) error.stage = stage;
+    }
+    const evidence = { scope: scope ?? 'build', time: this.readAt, isVague, isPartial, failed } as const;
     // A compiler's own word of success outranks what was read as its errors in the same cycle.
     if (isSure && stage === 'build')
       this.log.apply({ ...evidence, label: this.label }, line.number, this.errors);

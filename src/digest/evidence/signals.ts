@@ -14,6 +14,8 @@ export interface Signal {
   scope?: 'program' | 'tests';
   /** It is about whichever page a lazy server was asked for, and says nothing of errors. */
   isVague?: true;
+  /** It is about the files that changed, and does not name them. */
+  isPartial?: true;
   /** Other programs print the same words, so they count only in this situation. */
   when?: 'busy' | 'rebuilding' | 'idle' | 'error' | 'buildError' | 'namedError';
 }
@@ -99,8 +101,11 @@ const OF_ANY: Signal[] = [
       /^(?:\[[\d :-]+\] )?Compiled \S+ to \S+\.css\.$/,
     ],
   },
-  // Babel counts the files that did compile.
-  { means: 'done', lines: [/^Successfully compiled \d+ files? with Babel/] },
+  {
+    means: 'done',
+    isPartial: true,
+    lines: [pattern`^${LEAD}(?:Successfully c|C|Rec)ompiled:? \d+ files?\b`],
+  },
   {
     means: 'ok',
     when: 'busy',

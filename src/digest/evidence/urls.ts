@@ -11,7 +11,7 @@ const LOCAL_URL = new RegExp(
 );
 const MAY_ANNOUNCE = /:\/\/[\w.-]*(?:localhost|1\d\d?\.|0\.0|\[)|[Ll]isten| port|[Ss]erver |[Ss]erving/;
 const ANNOUNCES =
-  /\b(?:listen|running|serving|served|server|started|starting|ready|available|local|loopback|network|open|visit|live|url|app|address|preview)/i;
+  /\b(?:listen|running|serving|served|server|started|starting|ready|available|local|loopback|network|open|visit|live|url|app|address|preview|(?:at|on)\W*$)/i;
 /** Said once for each start, unlike an address in a health check. */
 export const STARTS_SERVING = /\b(?:listening|running|serving|started|ready) (?:on|at)\b/i;
 /** The addresses of others: requests, proxy targets, databases and debuggers. */

@@ -46,28 +46,31 @@ export class Analysis {
     const parsed = this.parser.parse(line);
     if (this.page?.read(parsed, this.log, () => this.flush())) return false;
     // What an app or a page logs about builds is only its data.
-    if (this.kind === 'debug' || this.page) return this.readProblem(parsed);
+    if (this.kind === 'debug' || this.page) return this.readProblem(parsed) !== undefined;
 
     const { text, label } = parsed;
     const program = this.programOf(label);
     const { tests, underWay, activity } = program;
     const isTotals = TOTALS.test(text);
     const isNextRun = line.time - tests.totalsAt.time >= TESTS_OVER_MS || (isTotals && !tests.takes(parsed));
-    if (tests.counts && !underWay && isNextRun) {
+    if (tests.counts && (line.afterClear || (!underWay && isNextRun))) {
       this.flush(label);
       program.closeTests(this.isWatcher);
     }
-    // A program that is no server clears the screen to start over.
-    if (line.afterClear && !activity.isServer && !underWay) {
+    // A program clears the screen to start over, unless it is a dev server with builds of its own.
+    const buildsItself = activity.isServer && (this.servesModules || this.isLazy || program.givesVerdicts);
+    if (line.afterClear && !buildsItself && (!underWay || (underWay === 'restart' && program.hasOutput))) {
       this.flush();
-      if (program.cycles.length + this.log.open.size > 0) program.begin('restart', line);
+      if (activity.isServer || program.cycles.length + this.log.open.size > 0) program.begin('restart', line);
     }
     if (this.readSignal(parsed, program)) return false;
     if (isTotals && !underWay) this.flush(label);
     if (isTotals) program.tests.addTotals(parsed);
-    const isOfError = this.readProblem(parsed);
+    const errorKind = this.readProblem(parsed);
+    const isOfError = errorKind !== undefined;
     if (text !== '') program.noteOutput(parsed, isOfError);
-    if (!this.readRequest(parsed, program, isOfError) && !isOfError) this.readUrls(parsed, program);
+    if (!this.readRequest(parsed, program, isOfError && errorKind !== 'echo') && !isOfError)
+      this.readUrls(parsed, program);
     return isOfError;
   }
 
@@ -145,10 +148,11 @@ export class Analysis {
     return true;
   }
 
-  private readProblem(parsed: ParsedLine): boolean {
+  /** The kind of the error that the line is a part of. */
+  private readProblem(parsed: ParsedLine) {
     const head = this.blocks.read(parsed);
     this.record();
-    return head?.severity === 'error';
+    return head?.severity === 'error' ? head.rule.kind : undefined;
   }
 
   private readRequest(parsed: ParsedLine, program: Program, isOfError: boolean): boolean {
@@ -156,7 +160,7 @@ export class Analysis {
     if (!request) return false;
     const { status = 0 } = request;
     // An error's text may quote a request. Otherwise the errors before the request may be its own.
-    if (isOfError && (status < 500 || parsed.indent > 1)) return true;
+    if (isOfError && (status < 500 || parsed.indent > 0)) return true;
     if (status) this.flush(parsed.label);
     const { isServer } = program.activity;
     const isComplete = this.requests.read(request, parsed, isServer);

@@ -31,7 +31,7 @@ export function judgeRuns<Run extends ScannedRun>(
   runs: Run[],
   { edits, probes, now }: Circumstances,
 ): (Run & JudgedRun)[] {
-  const errors = new Map(runs.map((run) => [run, errorsOf(run, probes)]));
+  const errors = new Map(runs.map((run) => [run, errorsOf(run, probes, edits)]));
   const passes = passesOf(runs, probes);
   const tellings = [...errors].map(([run, problems]) => problems.map((problem) => ({ run, problem })));
   for (const fault of groupFaults(tellings)) judgeFault(fault, edits, passes);

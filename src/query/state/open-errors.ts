@@ -1,5 +1,6 @@
 // Gathers the errors that count for a tag: its latest run's, those that earlier runs left open, and failed probes.
 import {
+  concerns,
   covers,
   type Evidence,
   isError,
@@ -10,6 +11,7 @@ import {
 } from '../../digest/index.ts';
 import { shorten } from '../../support/format.ts';
 import type { RunEnd } from '../../support/run.ts';
+import type { Edit } from '../edits/tree.ts';
 import type { JudgedProblem, PastRun, Probe, ScannedRun } from './types.ts';
 
 const MAX_LAST_LINE_CHARS = 200;
@@ -23,16 +25,27 @@ export const describeExit = ({ exitCode, signal }: RunEnd) =>
 const judged = (problem: TrackedProblem): JudgedProblem => ({ ...problem, tellings: [] });
 
 /** Open errors first. Those with `fixedBy` have been retired within the tag. */
-export function errorsOf(run: ScannedRun, probes: Probe[]): JudgedProblem[] {
+export function errorsOf(run: ScannedRun, probes: Probe[], edits: Edit[]): JudgedProblem[] {
   // A run that was stopped says nothing either way: its own errors end with it, and an earlier failure stays open.
   const isStopped = run.end !== undefined && !hasExited(run.end);
   const own = run.end && !hasFailed(run.end) ? [] : ownErrorsOf(run);
   const previous =
     isStopped && !hasFailed(run.previous[0]?.end) ? [] : run.previous.slice(0, isStopped ? 1 : undefined);
   const earlier = run.hiddenThrough > 0 ? [] : carriedErrors({ ...run, previous }, own);
-  const all = [...own, ...failedProbes(run, probes), ...earlier, ...run.summary.fixed.map(judged)];
+  const retired = run.summary.fixed.map((error) =>
+    judged(isPassedOver(error, run, edits) ? { ...error, fixedBy: undefined } : error),
+  );
+  const all = [...own, ...failedProbes(run, probes), ...earlier, ...retired];
   const visible = all.filter(({ isUnprinted, lastLine }) => isUnprinted || lastLine > run.hiddenThrough);
   return [...visible.filter(({ fixedBy }) => !fixedBy), ...visible.filter(({ fixedBy }) => fixedBy)];
+}
+
+/** A compiler that builds only what changed says nothing of a file until that has been edited. */
+function isPassedOver(error: TrackedProblem, { end, summary }: ScannedRun, edits: Edit[]): boolean {
+  if (end || !error.fixedBy?.isPartial || !error.file) return false;
+  const builtAt = Math.max(...summary.evidence.map(({ scope, time }) => (scope === 'build' ? time : -1)));
+  const built = edits.filter(({ time }) => time > error.lastTime && time <= builtAt);
+  return built.length > 0 && !built.some(({ file }) => file.endsWith('/') || concerns(error, file));
 }
 
 function ownErrorsOf({ summary, end, startedAt }: PastRun): JudgedProblem[] {

@@ -48,15 +48,15 @@ export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promi
 }
 
 /**
- * Under a stream of calls V8 grows its young generation to 32 MB, though almost nothing in it survives. The flag is
- * not set at the start, because changing one makes V8 reject all cached bytecode.
+ * Under a stream of calls V8 lets 40 MB of garbage lie. The flag is not set at the start, because changing one makes
+ * V8 reject all cached bytecode.
  */
 function keepHeapSmall(hub: Hub): void {
   const { onToolCall } = hub;
   let calls = 0;
   hub.onToolCall = (call) => {
     if (++calls === BUSY_CALLS)
-      import('node:v8').then((v8) => v8.setFlagsFromString('--semi-space-growth-factor=1'));
+      import('node:v8').then((v8) => v8.setFlagsFromString('--optimize-for-size'));
     onToolCall?.(call);
   };
 }

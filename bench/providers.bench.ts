@@ -42,7 +42,7 @@ function* proxiedCalls(box: Sandbox): Iterable<Figure> {
   if (!megabytes) return;
   yield {
     work: 'The hub after 3,000 calls',
-    result: `${megabytes.hub} MB`,
+    result: `${times(megabytes.hub, megabytes.direct)} (${megabytes.hub} MB)`,
     baseline: `the echo server ${megabytes.direct} MB`,
     target: '≤ 90 MB',
     met: megabytes.hub <= 90,

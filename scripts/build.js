@@ -81,22 +81,6 @@ const options = {
   logLevel: 'warning',
 };
 
-/** The JSON Schemas of all tools, by name. Deriving them took an eighth of a hub's start. */
-async function toolSchemas() {
-  const contents = `
-    import { inputSchemaOf } from './src/mcp/arguments.ts';
-    import { TOOL_GROUPS } from './scripts/generate/tool-groups.ts';
-    const tools = TOOL_GROUPS.flatMap((group) => group.tools);
-    process.stdout.write(JSON.stringify(Object.fromEntries(tools.map((tool) => [tool.name, inputSchemaOf(tool.input)]))));`;
-  const { outputFiles } = await build({ ...options, stdin: { contents, resolveDir: '.' }, write: false });
-  return execFileSync(process.execPath, ['--input-type=commonjs'], {
-    input: outputFiles[0].text,
-    encoding: 'utf8',
-  });
-}
-
-options.define.BUILT_SCHEMAS = JSON.stringify(await toolSchemas());
-
 rmSync('dist', { recursive: true, force: true });
 const [{ metafile }] = await Promise.all([
   build({ ...options, entryPoints }),

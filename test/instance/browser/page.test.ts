@@ -6,6 +6,7 @@ import { listProcesses } from '../../../src/system/process-table.ts';
 import { sharedSandbox } from '../../support/fixtures.ts';
 import { textOf } from '../../support/mcp.ts';
 import { ROOT } from '../../support/sandbox.ts';
+import { until } from '../../support/until.ts';
 import { describeInBrowser, inspectPng, mockApp, page, serve } from './support.ts';
 
 test('the page script is under 22 KB', () => {
@@ -279,12 +280,14 @@ describeInBrowser('a page in a headless tab', () => {
     expect(await hub.text('hub_browser_navigate', { url: '/' })).toContain(`loaded ${app.url}/`);
   });
 
-  test('an error page that takes its styles from its own path has not loaded cleanly', async () => {
-    const failing = serve(500, 'text/html', page('<link rel="stylesheet" href="?style"><h1>No key</h1>'));
-    app.routes['/debugger'] = (request, response) =>
-      (request.url.endsWith('?style') ? serve(200, 'text/css', '') : failing)(request, response);
-    await hub.call('hub_browser_navigate', { url: '/debugger' });
-    expect(await hub.text('hub_browser_refresh')).toContain('with 1 error');
+  test('an error page that takes a picture from its own path has not loaded cleanly', async () => {
+    app.routes['/debugger'] = async (request, response) => {
+      if (!request.url.endsWith('?logo'))
+        return serve(500, 'text/html', page('<img src="?logo">'))(request, response);
+      await until('the error', async () => (await lines()).includes('/debugger answered 500'));
+      serve(200, 'image/svg+xml', '<svg xmlns="http://www.w3.org/2000/svg"/>')(request, response);
+    };
+    expect(await hub.text('hub_browser_navigate', { url: '/debugger' })).toContain('with 1 error');
     expect(await lines()).not.toMatch(/\[passed\].*\/debugger/);
   });
 

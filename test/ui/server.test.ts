@@ -5,6 +5,7 @@ import { beforeAll, beforeEach, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { sharedSandbox, useStoreOf } from '../support/fixtures.ts';
 import { bearer, send } from '../support/http.ts';
+import { freePort } from '../support/processes.ts';
 import { startRun, storeRun } from '../support/runs.ts';
 import { ROOT } from '../support/sandbox.ts';
 import { until } from '../support/until.ts';
@@ -145,6 +146,14 @@ test('a failure that no rule knows is shown by its last line', async () => {
       problems: [{ message: 'the oven is cold' }],
     },
   ]);
+});
+
+test('a captured server that printed no URL has it on its card, with no instance', async () => {
+  const folder = box.project('silent');
+  const port = await freePort();
+  const code = `require('net').createServer().listen(${port}, '127.0.0.1')`;
+  box.start(['--tag', 'api', '--', process.execPath, '-e', code], { cwd: folder });
+  await expect.poll(() => viewer.card(folder)?.tags?.[0]?.urls).toEqual([`http://127.0.0.1:${port}`]);
 });
 
 test('the page starts nothing that an agent could not', async () => {

@@ -25,7 +25,7 @@ export const isFailedRequest = ({ triggers, message }: JudgedProblem) =>
 
 const hasOwnPlace = ({ file, line }: JudgedProblem) =>
   file !== undefined && line !== undefined && !isLibrary(file);
-const wordsOf = ({ message }: JudgedProblem) => message.replace(PREAMBLE, '');
+const wordsOf = ({ message }: JudgedProblem) => message.replace(PREAMBLE, '').replace(/[\s"']/g, '');
 
 /** Joins the tellings of each fault. `byRun` lists each run's errors, open ones first. */
 export function groupFaults(byRun: Telling[][]): Telling[][] {

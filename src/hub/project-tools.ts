@@ -1,10 +1,12 @@
 import type { CallToolResult, Tool as ListedTool } from '@modelcontextprotocol/server';
+import { DEFAULT_SETTINGS } from '../config/settings-values.ts';
 import { TOOLS } from '../instance/catalogue.ts';
-import { failure, toResult } from '../mcp/answer.ts';
+import { countFitting, failure, toResult } from '../mcp/answer.ts';
 import { respellNames } from '../mcp/arguments-spelling.ts';
 import type { McpCall, Mount } from '../mcp/mount.ts';
 import { ensureRegistered } from '../registry/registrations.ts';
 import { UserError } from '../support/errors.ts';
+import { isRecord } from '../support/values.ts';
 import { listedTool, type Tool } from '../tools/tool.ts';
 import { callAcrossProjects } from './across-projects.ts';
 import { ProjectRoute } from './project-route.ts';
@@ -14,6 +16,8 @@ import { HUB_PREFIX, hashedPrefix, toolPrefixes } from './tool-prefixes.ts';
 
 const INSTANCE_ID = { type: 'string', description: 'Project id, name or folder.' };
 const INSTANCE_ID_OR_ALL = { type: 'string', description: 'Project id, name or folder, or "all".' };
+/** With the hub's few other tools, the list then stays under 24 KB. */
+const MAX_LIST_BYTES = 21_500;
 
 /** Every instance tool as `hub_<tool>` and as `hub_<project>_<tool>`. */
 export function projectToolsMount(projects: Projects): Mount {
@@ -89,18 +93,36 @@ function proxyOf(tool: Tool): ListedTool {
 function listedProjects({ discovery, settings }: Projects) {
   const all = discovery.routes.map(({ identity }) => identity);
   const prefixes = toolPrefixes(all);
-  return all
-    .slice(0, settings().hub.listedProjects)
-    .map(({ id, name }) => ({ name, prefix: prefixes.get(id) ?? '' }))
-    .sort((a, b) => (a.prefix < b.prefix ? -1 : 1));
+  const wanted = settings().hub.listedProjects;
+  const recent = all.slice(0, wanted).map(({ id, name }) => ({ name, prefix: prefixes.get(id) ?? '' }));
+  // Whoever asks for more projects than usual accepts a longer list.
+  const room =
+    wanted > DEFAULT_SETTINGS.hub.listedProjects
+      ? Infinity
+      : MAX_LIST_BYTES - Buffer.byteLength(JSON.stringify(TOOLS.map(proxyOf)));
+  const texts = recent.map((project) => JSON.stringify(namespacedTools(project)));
+  return recent.slice(0, countFitting(texts, room)).sort((a, b) => (a.prefix < b.prefix ? -1 : 1));
 }
 
+/** These give only their arguments' types, since the `hub_` tool explains them. */
 function namespacedTools({ name, prefix }: { name: string; prefix: string }): ListedTool[] {
-  return TOOLS.filter((tool) => tool.listedPerProject).map((tool) => ({
-    ...listedTool(tool),
-    name: prefix + tool.name,
-    description: `${HUB_PREFIX}${tool.name} for the project ${name}.`,
-  }));
+  return TOOLS.filter((tool) => tool.listedPerProject).map((tool) => {
+    const { inputSchema, annotations } = listedTool(tool);
+    const properties = Object.fromEntries(
+      Object.entries(inputSchema.properties ?? {}).map(([key, part]) => [key, typeOf(part)]),
+    );
+    return {
+      name: prefix + tool.name,
+      description: `${HUB_PREFIX}${tool.name} for ${name}.`,
+      inputSchema: { ...inputSchema, properties },
+      annotations,
+    };
+  });
+}
+
+function typeOf(schema: unknown): { type: string } {
+  const { type, items } = isRecord(schema) ? schema : {};
+  return { type: String(type), ...(isRecord(items) && { items: typeOf(items) }) };
 }
 
 function findNamespaced(name: string, { discovery }: Projects) {

@@ -109,3 +109,15 @@ describe('with several projects', async () => {
     expect(answers.join().match(/Build failed/g)).toHaveLength(5);
   });
 });
+
+test.each([
+  ['shop', 6],
+  ['a-project-with-quite-a-long-name', 4],
+])('with many projects named like %s, the list stays under 24 KB', async (name, least) => {
+  const box = sandbox();
+  useStoreOf(box);
+  for (let index = 0; index < 10; index++) fail(box.project(`${name}${index}`), 'broken');
+  const { tools } = await (await box.hub()).client.listTools();
+  expect(Buffer.byteLength(JSON.stringify(tools))).toBeLessThan(24_000);
+  expect(tools.filter((tool) => /^hub_.+_scripts_run$/.test(tool.name)).length).toBeGreaterThanOrEqual(least);
+});

@@ -1,3 +1,4 @@
+import { isatty } from 'node:tty';
 import { errorCode, errorMessage } from '../support/errors.ts';
 import type { RunEnd, Stream } from '../support/run.ts';
 import { SECOND } from '../support/time.ts';
@@ -85,8 +86,11 @@ export class WrappedRun {
 
   /** Waits until the output has been passed on, and gives the wrapper's exit code. */
   async release(): Promise<number> {
-    const { exitCode } = await this.ended;
+    const { exitCode, signal } = await this.ended;
     await (await this.#execution)?.release();
+    // A shell would say "Segmentation fault" or "Killed", but it sees only the wrapper's exit code.
+    const isNews = signal && !this.#stopping && !['SIGINT', 'SIGPIPE'].includes(signal);
+    if (isNews && isatty(2)) notify(`${this.#invocation.command[0]} died of ${signal}.`);
     // Without the wrapper, the command would have seen the failed write itself.
     return exitCode === 0 && this.#output === 'failed' ? 1 : exitCode;
   }

@@ -38,6 +38,13 @@ describe.runIf(onPosix).concurrent('in a terminal', () => {
     expect(readFileSync(join(cwd, 'err.txt'), 'utf8')).toBe('err\n');
   });
 
+  test('a crash is named, as the shell would name it', async () => {
+    const terminal = await open();
+    expect((await terminal.run(`devtap -- sh -c 'kill -SEGV $$'`)).text).toBe(
+      'devtap: sh died of SIGSEGV.\n',
+    );
+  });
+
   test('a hub started by hand says what it waits for', async () => {
     const terminal = await open();
     await terminal.enter('devtap --hub');
@@ -181,7 +188,8 @@ describe.runIf(onPosix).concurrent('in a terminal', () => {
     await terminal.waitFor('waits for');
     terminal.type(KEYS.ctrlZ);
     expect(await terminal.waitFor('inner> ')).toMatch(/Stopped +sh until/);
-    await terminal.enter('kill -9 %1; wait; exit 7');
+    // `wait` returns at once for a stopped job, and bash refuses to exit until it has heard of the job's end.
+    await terminal.enter('kill -9 %1; disown -a; exit 7');
     expect((await terminal.prompt()).status).toBe(7);
   });
 

@@ -95,6 +95,14 @@ export const SCENARIOS: Record<string, (box: Sandbox) => Promise<void>> = {
     assert.ok(!pidExists(serverPid()));
   },
 
+  async "a Procfile's $PORT is filled in"(box) {
+    const serve = SERVER.replace('listen(0', 'listen(process.argv[2]');
+    const { cwd } = setUp(box, { serve }, { Procfile: 'web: serve $PORT\r\n' });
+    await box.instance(cwd);
+    const hub = await box.hub({ cwd });
+    assert.match(await hub.text('hub_scripts_run', { name: 'web' }), /ready on http:\S+:5\d{3}\b/);
+  },
+
   async 'a dev server ends when its instance is killed'(box) {
     const { cwd, serverPid } = setUp(box, { serve: SERVER }, { Procfile: 'web: serve\r\n' });
     const instance = await box.instance(cwd);
@@ -111,6 +119,18 @@ export const SCENARIOS: Record<string, (box: Sandbox) => Promise<void>> = {
     assert.match(await (await box.hub({ cwd })).text('hub_scripts_stop', { name: 'web' }), /stopped/);
     assert.ok(!pidExists(pid));
     await wrapper.exited;
+  },
+
+  async 'a tree that cannot be ended is not reported as stopped'(box) {
+    const { cwd, serverPid } = setUp(box, { serve: SERVER });
+    // Neither taskkill nor wmic is on this PATH.
+    const env = { PATH: box.env.PATH.split(';')[0], ComSpec: process.env.ComSpec };
+    box.start(['exec', '--tag', 'web', 'serve'], { cwd, env });
+    const pid = await until('the server', serverPid);
+    box.defer(() => process.kill(pid));
+    const { stdout, stderr } = await box.run(['stop', 'web'], { cwd });
+    assert.ok(pidExists(pid));
+    assert.match(stdout + stderr, /could not be stopped/);
   },
 
   async 'hub add needs no dashes, and the hub mounts a .cmd provider'(box) {

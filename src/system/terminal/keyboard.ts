@@ -58,7 +58,8 @@ export class Keyboard {
   prepareFor(output: Uint8Array): Promise<void> | undefined {
     if (this.#isWaitingForKeys) this.#waitedUntil = uptimeMs();
     this.#isWaitingForKeys = false;
-    if (this.#root === undefined) return undefined;
+    // After `giveAll`, a prompt must not show before the terminal is raw, or what is typed is echoed twice.
+    if (this.#root === undefined) return this.#queue;
     if (this.#closed) return this.#mirror.isActive ? this.#look() : undefined;
     this.#later?.refresh();
     const bytes = Buffer.from(output.buffer, output.byteOffset, output.length);

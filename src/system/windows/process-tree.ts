@@ -33,6 +33,8 @@ export async function endWindowsTree(root: number): Promise<number[]> {
   if ((await runTool('taskkill', ['/pid', String(root), '/T', '/F'])) !== undefined)
     return survivorsOf([root]);
   const table = await listWindowsProcesses();
+  // The root is often just cmd.exe. Ending it alone would leave the server running, and out of reach.
+  if (table.length === 0) return pidExists(root) ? [root] : [];
   return kill([root, ...descendantsOf(table.find(({ pid }) => pid === root) ?? { pid: root }, table)]);
 }
 

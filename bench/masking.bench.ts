@@ -39,14 +39,15 @@ const WORST_PIECES = [
 const mask = createMask();
 
 export default async function* (): AsyncIterable<Figure> {
-  const samples = MASK_SETS.flatMap((set) => loadMaskSamples(set, 1));
+  // The rules were tuned on all the earlier sets.
+  const samples = loadMaskSamples(MASK_SETS.at(-1));
   for (const hasSecret of [true, false]) {
     const chosen = samples.filter(({ secrets }) => secrets.length > 0 === hasSecret);
     const right = chosen.filter((sample) => isHandledRight(sample, mask)).length;
     yield {
-      work: `Model-labelled lines ${hasSecret ? 'with a secret, masked' : 'without one, intact'} (most were tuned on)`,
+      work: `Model-labelled lines ${hasSecret ? 'with a secret, masked' : 'without one, intact'} (not tuned on)`,
       result: `${right} of ${chosen.length}`,
-      baseline: 'see docs/secrets.md for first sight',
+      baseline: 'none',
       target: '≥ 98%',
       met: right >= 0.98 * chosen.length,
     };

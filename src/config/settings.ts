@@ -1,6 +1,9 @@
+import { visit } from 'jsonc-parser';
 import * as z from 'zod';
+import { UserError } from '../support/errors.ts';
 import { configFile } from '../support/paths.ts';
-import { readTextFile } from '../support/text-file.ts';
+import { positionIn, readTextFile } from '../support/text-file.ts';
+import type { JsoncDocument } from './jsonc.ts';
 import { regexSource } from './regex-source.ts';
 import { DEFAULT_SETTINGS, faults, type Settings } from './settings-values.ts';
 import { SQL_BACKENDS } from './store-settings.ts';
@@ -67,11 +70,25 @@ export const settingsSchema = z.looseObject({
     .prefault({}),
 });
 
+/** A misspelt or repeated `secrets`, or a misplaced brace, leaves valid JSON whose patterns would not apply. */
+function readSettings(document: JsoncDocument): Settings {
+  const settings = document.parse(settingsSchema);
+  visit(document.text, {
+    onLiteralValue(value, offset, _length, _line, _column, pathOf) {
+      const path = pathOf();
+      if (path.at(-2) !== 'patterns' || path.length > 4 || settings.secrets.patterns.includes(value)) return;
+      const place = positionIn(document.path, document.text, offset);
+      throw new UserError(
+        `${place}: patterns belong in the one "secrets" at the top level. Move this there.`,
+      );
+    },
+  });
+  return settings;
+}
+
 /** While the file is broken, the last good settings stay, and gain every secret pattern that can be made out. */
 export function watchSettings(configFlag?: string): WatchedConfig<Settings> {
-  const config = new WatchedConfig<Settings>(configFile(configFlag), (document) =>
-    document.parse(settingsSchema),
-  );
+  const config = new WatchedConfig<Settings>(configFile(configFlag), readSettings);
   const standIn = (fault: string) => {
     const patterns = [...new Set([...config.value.secrets.patterns, ...salvagePatterns(config.path)])];
     config.value = { ...config.value, secrets: { patterns } };

@@ -186,6 +186,9 @@ test.each([
   '{"secrets":{"patterns":["acme-\\d+"]}}',
   '{"hub":{"listedProjects":1, // "patterns": ["id"]\n "secrets":{patterns:[\'acme-[0-9]+\'',
   '{"secrets":{"pattern":"acme-\\\\d+"}}',
+  '{"secret":{"patterns":["acme-\\\\d+"]}}',
+  '{"secrets":{"patterns":["acme-\\\\d+"]},"secrets":{}}',
+  '{"mcpServers":{"secrets":{"patterns":["acme-\\\\d+"]}}}',
 ])('the broken config %s still masks, and is named', (text) => {
   const path = join(folder, 'config.jsonc');
   fs.writeFileSync(path, text);

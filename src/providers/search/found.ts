@@ -28,7 +28,7 @@ export function shortName(id: string): string {
   return (names.findLast(Boolean) ?? 'server').slice(0, 30);
 }
 
-const FILLERS = /^(mcp|servers?|a|an|and|the|for|to|of|with|in|on|my|that|from)$/;
+const FILLERS = /^(mcp|servers?|a|an|and|the|for|to|of|with|in|on|my|me|i|that|which|from|can|need|want)$/;
 
 /** The words of a query that tell servers apart. */
 export function keywordsOf(query: string): string[] {

@@ -13,63 +13,48 @@ const TABLES: Record<string, string> = {
 };
 
 /** Each encoding's everyday characters, as bytes. Where two fit equally well, the first wins. */
-const ENCODINGS: { name: string; locale: RegExp; common: RegExp }[] = [
-  {
-    name: 'windows-1252',
-    locale: /1252|8859-?15?$/i,
-    common:
-      /(?<![\x80-\xff])(?:[\xc0-\xff]{1,2}|[\x91-\x93\xa0\xab\xb0\xbb]|[\x85\x94\x96\x97](?![a-z]))(?![\x80-\xff])/g,
-  },
-  {
-    name: 'cp850',
-    locale: /850|437/,
-    common: /(?<![\x80-\xff])[\x81-\x8e\x94\x97\x99\x9a\xa0-\xa4\xe1]{1,2}(?![\x80-\xff])/g,
-  },
-  { name: 'Shift_JIS', locale: /sjis|shift|932/i, common: /[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]/g },
-  { name: 'EUC-KR', locale: /euc-?kr|949/i, common: /[\xb0-\xc8][\xa1-\xfe]/g },
-  { name: 'windows-1251', locale: /1251/, common: /(?<![\x80-\xff])[\xc0-\xff][\xe0-\xff]*(?![\x80-\xff])/g },
-  { name: 'GBK', locale: /gbk|gb2312|gb18030|936/i, common: /[\xa1\xa3\xb0-\xd7][\xa1-\xfe]/g },
-  { name: 'EUC-JP', locale: /euc-?jp/i, common: /[\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]/g },
-  { name: 'Big5', locale: /big5|950/i, common: /[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]/g },
-  {
-    name: 'IBM866',
-    locale: /866/,
-    common: /(?<![\x80-\xff])[\x80-\xaf\xe0-\xf1][\xa0-\xaf\xe0-\xf1]*(?![\x80-\xff])/g,
-  },
-];
+const ENCODINGS = Object.entries({
+  'windows-1252':
+    /(?<![\x80-\xff])(?:[\xc0-\xff]{1,2}|[\x91-\x93\xa0\xab\xb0\xbb]|[\x85\x94\x96\x97](?![a-z]))(?![\x80-\xff])/g,
+  cp850: /(?<![\x80-\xff])[\x81-\x8e\x94\x97\x99\x9a\xa0-\xa4\xe1]{1,2}(?![\x80-\xff])/g,
+  Shift_JIS: /[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]/g,
+  'EUC-KR': /[\xb0-\xc8][\xa1-\xfe]/g,
+  'windows-1251': /(?<![\x80-\xff])[\xc0-\xff][\xe0-\xff]*(?![\x80-\xff])/g,
+  GBK: /[\xa1\xa3\xb0-\xd7][\xa1-\xfe]/g,
+  'EUC-JP': /[\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]/g,
+  Big5: /[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]/g,
+  IBM866: /(?<![\x80-\xff])[\x80-\xaf\xe0-\xf1][\xa0-\xaf\xe0-\xf1]*(?![\x80-\xff])/g,
+});
 
 /** For each encoding, how many of a run's bytes so far were everyday characters in it. */
 export type EncodingVotes = readonly number[];
 
 /** Reads a line that holds stray bytes in the locale's encoding, or else in the one that fits the run best so far. */
-export function readLegacy(
-  text: string,
-  before: EncodingVotes,
-): { text: string; encoding: string; votes: EncodingVotes } {
+export function readLegacy(text: string, before: EncodingVotes) {
   const bytes = text.replace(/[^\0-\x7f]/gu, (char) =>
     STRAY_BYTE.test(char)
       ? String.fromCharCode(char.charCodeAt(0) - STRAY_BASE)
       : Buffer.from(char).toString('latin1'),
   );
   const votes = ENCODINGS.map(
-    ({ common }, index) => (before[index] ?? 0) + highBytesIn(bytes) - highBytesIn(bytes.replace(common, '')),
+    ([, common], index) => (before[index] ?? 0) + highBytesIn(bytes) - highBytesIn(bytes.replace(common, '')),
   );
   const { LC_ALL, LC_CTYPE, LANG } = process.env;
   const charset = (LC_ALL || LC_CTYPE || LANG)?.split('.')[1] ?? '';
-  const named = ENCODINGS.find(({ locale }) => locale.test(charset));
-  const encoding = (named ?? ENCODINGS[votes.indexOf(Math.max(...votes))])?.name ?? 'windows-1252';
-  return { text: decode(text, bytes, encoding), encoding, votes };
+  const named = /^(?:utf|$)/i.test(charset) ? undefined : decoderFor(charset)?.encoding;
+  const encoding = named ?? ENCODINGS[votes.indexOf(Math.max(...votes))]?.[0] ?? 'windows-1252';
+  const decoded = TABLES[encoding] ? undefined : decoderFor(encoding)?.decode(Buffer.from(bytes, 'latin1'));
+  return { text: decoded ?? readAsWestern(text, encoding), encoding, votes };
 }
 
 const highBytesIn = (bytes: string) => bytes.replace(/[\0-\x7f]+/g, '').length;
 
-function decode(text: string, bytes: string, encoding: string): string {
+function decoderFor(encoding: string): TextDecoder | undefined {
   try {
-    if (!TABLES[encoding]) return new TextDecoder(encoding).decode(Buffer.from(bytes, 'latin1'));
+    return new TextDecoder(encoding);
   } catch {
-    // This Node was built without the encoding.
+    return undefined;
   }
-  return readAsWestern(text, encoding);
 }
 
 /** Replaces only the stray bytes, so what is UTF-8 in the same line stays right. */

@@ -38,20 +38,24 @@ export class Screen {
   wasFullScreen = false;
   /** It does so now. The rows are then the screen's, from its top, and none settles. */
   isFullScreen = false;
-  private above: Row[] = [];
-  private row = blankRow(0);
-  /** Nearest last. */
-  private below: Row[] = [];
+  private rows: Row[] = [];
+  /** Where the cursor is, and on which row it was saved. */
+  private index = 0;
+  private savedIndex = 0;
   private column = 0;
   private patience = 0;
   private hasMovedUp = false;
-  private rowsSinceSave = 0;
   /** Rows that can no longer change, until the cleaner takes them. */
   settled: Row[] = [];
 
+  /** The cursor's row, which is made when it is first needed. */
+  private get row(): Row {
+    while (this.rows.length <= this.index) this.rows.push(blankRow(this.time));
+    return this.rows[this.index] as Row;
+  }
+
   write(text: string): void {
-    const row = this.row;
-    const column = this.column;
+    const { row, column } = this;
     // A frame drawn from the margin replaces the one before, even a longer one.
     if (column === 0 && !this.isFullScreen) this.erase(0);
     this.wasFullScreen ||= this.isFullScreen;
@@ -75,18 +79,11 @@ export class Screen {
   }
 
   newline(): void {
-    const row = this.row;
-    if (row.text === '') row.time = this.time;
-    this.row = this.below.pop() ?? blankRow(this.time);
+    if (this.row.text === '') this.row.time = this.time;
+    this.index++;
     this.column = 0;
-    this.rowsSinceSave++;
-    if (this.patience === 0 && !this.isFullScreen) {
-      this.settled.push(row);
-      return;
-    }
-    this.above.push(row);
     if (this.isFullScreen) this.settleAbove(MAX_SCREEN_ROWS);
-    else this.settleAbove(--this.patience === 0 ? 0 : REDRAW_ROWS);
+    else this.settleAbove(--this.patience > 0 ? REDRAW_ROWS : 0);
   }
 
   toColumn(column: number): void {
@@ -101,15 +98,15 @@ export class Screen {
   up(count: number): void {
     this.expectRedraws();
     this.hasMovedUp = true;
-    if (this.isBehindLabel()) this.dropOwnRows(count);
-    else this.moveUp(count);
-  }
-
-  /** Behind a runner's label, a program means to redraw its own rows, and not those of others in between. */
-  private dropOwnRows(count: number): void {
-    for (let left = Math.min(count, this.above.length); left > 0; left--) {
-      const index = this.above.findLastIndex(({ text }) => `${text} `.startsWith(this.row.text));
-      if (index >= 0) this.above.splice(index, 1);
+    const label = this.isBehindLabel() ? this.row.text : undefined;
+    for (let left = Math.min(count, this.index); left > 0; left--) {
+      // Behind a runner's label, a program means to redraw its own rows, and not those of others in between.
+      const own = label
+        ? this.rows.slice(0, this.index).findLastIndex(({ text }) => `${text} `.startsWith(label))
+        : 0;
+      if (own < 0) return;
+      if (label) this.rows.splice(own, 1);
+      this.index--;
     }
   }
 
@@ -117,38 +114,26 @@ export class Screen {
     return !this.isFullScreen && this.column === this.row.text.length && ONLY_LABEL.test(this.row.text);
   }
 
-  private moveUp(count: number): void {
-    for (let moved = 0; moved < count; moved++) {
-      const row = this.above.pop();
-      if (!row) return;
-      this.below.push(this.row);
-      this.row = row;
-      this.rowsSinceSave--;
-    }
-  }
-
   down(count: number): void {
-    const column = this.column;
-    for (let left = Math.min(count, this.below.length + 1); left > 0; left--) this.newline();
+    const { column } = this;
+    for (let left = Math.min(count, Math.max(1, this.rows.length - this.index)); left > 0; left--)
+      this.newline();
     this.column = column;
   }
 
   save(): void {
-    this.rowsSinceSave = 0;
+    this.savedIndex = this.index;
   }
 
   restore(): void {
-    if (this.rowsSinceSave > 0) this.up(this.rowsSinceSave);
+    if (this.index > this.savedIndex) this.up(this.index - this.savedIndex);
     this.column = 0;
   }
 
   /** Outside a full screen, rows have no numbers: a jump to the top starts over, and any other starts a new line. */
   jump(row: number, column = this.column): void {
-    if (this.isFullScreen) {
-      const target = Math.min(row, MAX_SCREEN_ROWS);
-      this.moveUp(this.above.length - target);
-      while (this.above.length < target) this.newline();
-    } else if (row === 0) this.clear();
+    if (this.isFullScreen) this.index = Math.min(row, MAX_SCREEN_ROWS);
+    else if (row === 0) this.clear();
     else if (this.row.text !== '') this.newline();
     if (!this.isBehindLabel() || row > 0) this.toColumn(column);
   }
@@ -170,7 +155,7 @@ export class Screen {
 
   eraseDown(): void {
     this.erase();
-    this.below = [];
+    this.rows.length = this.index + 1;
   }
 
   /** What was on the screen stays in the log: a person saw it before it went. */
@@ -191,24 +176,25 @@ export class Screen {
   }
 
   settleAbove(keep: number): void {
-    this.settled.push(...this.above.splice(0, this.above.length - keep));
+    for (; this.index > keep; this.index--, this.savedIndex--)
+      this.settled.push(this.rows.shift() ?? blankRow(this.time));
   }
 
   unsettled(): Row[] {
-    const rest = [this.row, ...this.below.toReversed()];
-    return [...this.above, ...rest.slice(0, rest.findLastIndex((row) => row.text.trim() !== '') + 1)];
+    return this.rows.slice(
+      0,
+      Math.max(this.index, this.rows.findLastIndex(({ text }) => text.trim() !== '') + 1),
+    );
   }
 
   end(): void {
     this.settled.push(...this.unsettled());
-    this.above = [];
-    this.below = [];
-    this.row = blankRow(this.time);
-    this.column = 0;
+    this.rows = [];
+    this.index = this.savedIndex = this.column = 0;
   }
 
   erase(from = this.column): void {
-    const row = this.row;
+    const { row } = this;
     if (from >= row.text.length) return;
     row.text = row.text.slice(0, from);
     row.cut = 0;

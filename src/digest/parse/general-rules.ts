@@ -31,14 +31,6 @@ export const EXCEPTION_RULE: Rule = {
   takes: /^\d{1,5}(?:$| .*[;{}]$)/,
 };
 
-/** The name of a test that was only listed as failed, again: this time above its details. */
-export const RETOLD_TEST_RULE: Rule = {
-  kind: 'test',
-  head: /^(?<message>.*)/,
-  until: RULER,
-  needsEvidence: true,
-};
-
 /** Any line above a code frame that names its place. */
 export const FRAMED_RULE: Rule = { kind: 'build', head: /^(?<message>.*)/ };
 
@@ -105,7 +97,6 @@ export const GENERAL_RULES: Rule[] = [
     kind: 'test',
     head: /^not ok\b *\d* *(?:- )?(?<message>(?!.*# (?:TODO|SKIP)).*)/,
     takes: /^# (?!tests|pass|fail|Subtest)/,
-    drops: /^(?:---|\.\.\.|duration_ms: .*|type: .*)$/,
   },
   {
     kind: 'test',

@@ -13,7 +13,7 @@ const MAX_QUOTED_LINES = 60;
 const MAX_INTRODUCTION_CHARS = 150;
 const MAX_RANGES = 50;
 const MAX_REASONS = 4;
-const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT, /^(?:at|location): /];
+const NO_STATEMENT = [FRAME, CODE_FRAME, BARE_PLACE, SUPPLEMENT, /^(?:at|location|duration_ms|type): /];
 const DIFF_LINE = /^[-+](?![-+]{2}| ?(?:[Ee]xpected|[Rr]eceived|[Aa]ctual)\b) *\S/;
 const MILD_SYMBOL = /^[⚠!ℹi] /;
 const DURATION = / +[([]?\d[\d.]* ?m?s[)\]]?$/;
@@ -25,7 +25,7 @@ export function toProblem(block: Block): Problem | undefined {
   if (rule.kind === 'echo' || rule.kind === 'chatter') return undefined;
   const json = rule.form === 'json' ? readJsonLog(first.line.text) : undefined;
   const printed = json?.lines.map((text) => parseLine({ ...first.line, text })) ?? block.lines;
-  const telling = printed.filter((entry) => entry.text !== '' && !rule.drops?.test(entry.text));
+  const telling = printed.filter(({ text }) => text !== '');
   const library = findLibraryFrames(telling);
   const lines = telling.filter((entry) => !library.has(entry));
   const headIndex = Math.max(0, lines.indexOf(first));

@@ -1,6 +1,6 @@
 import { pattern } from '../../support/pattern.ts';
 import { type Block, extendBlock, openBlock } from './block.ts';
-import { EXCEPTION_RULE, FRAMED_RULE, RETOLD_TEST_RULE } from './general-rules.ts';
+import { EXCEPTION_RULE, FRAMED_RULE } from './general-rules.ts';
 import { type Head, readHead } from './head.ts';
 import type { ParsedLine } from './line.ts';
 import { FILE, findPlace, isLibrary, toPlace } from './places.ts';
@@ -8,8 +8,6 @@ import { BARE_PLACE, CODE_FRAME, FRAME, FRAME_OPENING } from './shapes.ts';
 
 const MAX_RECENT_LINES = 32;
 const MAX_OPEN_BLOCKS = 16;
-const MAX_LISTED_TESTS = 50;
-const MIN_TEST_NAME_CHARS = 4;
 /** How far above its message a place may stand, with quoted source in between. */
 const MAX_PREAMBLE_LINES = 8;
 const STACK_START = /^at |^(?:from )?[^\s:]{1,300}:\d+:in /;
@@ -25,14 +23,12 @@ export class BlockReader {
   /** The newest lines that belong to no block. */
   private recent: ParsedLine[] = [];
   private lastSource = '';
-  /** Tests that were listed as failed without a reason. */
-  private listedTests: string[] = [];
   /** The blocks that have ended, until the caller takes them. */
   readonly closed: Block[] = [];
 
   /** Returns the head of the block that the entry is now a part of. */
   read(entry: ParsedLine): Head | undefined {
-    const head = readHead(entry) ?? this.retoldTest(entry);
+    const head = readHead(entry);
     const source = this.sourceFor(entry);
     const open = this.open.get(source);
     if (open) {
@@ -70,17 +66,7 @@ export class BlockReader {
   private close(source: string, block: Block): void {
     this.open.delete(source);
     for (const entry of block.doubtful) this.remember(entry);
-    if (block.head.rule.kind === 'test' && block.lines.length === 1) {
-      this.listedTests = [...this.listedTests.slice(1 - MAX_LISTED_TESTS), `${block.head.message} `];
-    }
     this.closed.push(block);
-  }
-
-  private retoldTest({ text }: ParsedLine): Head | undefined {
-    if (this.listedTests.length === 0 || text.length < MIN_TEST_NAME_CHARS) return undefined;
-    const isListed = (listed: string) => listed[text.length] === ' ' && listed.startsWith(text);
-    if (!this.listedTests.some(isListed)) return undefined;
-    return { rule: RETOLD_TEST_RULE, severity: 'error', message: text };
   }
 
   private remember(entry: ParsedLine): void {

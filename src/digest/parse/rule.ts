@@ -22,8 +22,6 @@ export interface Rule {
   until?: RegExp;
   /** Further lines that belong to it although they are not indented. */
   takes?: RegExp;
-  /** Lines that belong to it and tell nothing. */
-  drops?: RegExp;
   /** Its file stands in a heading above; or its details follow the last line above that matches this. */
   above?: 'heading' | RegExp;
   /** The head is common in other text, so it counts only if a place or a failed assertion follows. */

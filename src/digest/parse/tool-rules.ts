@@ -26,7 +26,6 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'test',
     head: /^---- (?<message>.+) stdout ----$/,
     until: /^failures:$/,
-    drops: /^note: run with/,
   },
   rustPanic: { kind: 'runtime', head: /^thread '.*panicked at /, until: /^note: |^$/ },
   cmake: {
@@ -71,7 +70,6 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'build',
     head: /^npm (?:error|ERR!) (?:code E(?!LIFECYCLE)|(?<message>Missing script.*|(?<=error )(?!Lifecycle|Error:|A complete|Log files|You can)[A-Z].*))/,
     until: /^(?!npm (?:error|ERR!))|A complete log/,
-    drops: /^npm \S+$/,
   },
   npmEcho: {
     kind: 'echo',
@@ -93,7 +91,6 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'test',
     head: /^_{3,} (?<message>.*[^_ ].*) _{3,}$/,
     until: /^={3,}|^-+ Captured /,
-    drops: /^(?:_ )+_$/,
   },
   pytestLine: {
     kind: 'test',
@@ -104,7 +101,6 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'test',
     head: /^(?:FAIL|ERROR): (?<message>\w+ \([\w.]+\).*)/,
     until: /^={20}|^Ran \d+ test/,
-    drops: RULER,
   },
   ruby: {
     kind: 'runtime',
@@ -128,7 +124,5 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'build',
     head: /^(?<severity>ERROR|WARNING) in \S/,
     until: /^(?:ERROR|WARNING) in |^\d+ (?:errors?|warnings?) ha|^(?:webpack|[Rr]spack) .*compiled|^assets? /,
-    drops:
-      /^(?:resolve |Parsed request|using description|Field '|looking for modules|single file|no extension|as directory|\.\w+$)|doesn't exist/,
   },
 };

@@ -45,12 +45,7 @@ export function withoutVolatile(text: string): string {
   return text.replace(VOLATILE, '#');
 }
 
-export function indentOf(text: string): number {
-  let index = 0;
-  for (let code = text.charCodeAt(0); code === 32 || code === 9 || code === 0xa0; )
-    code = text.charCodeAt(++index);
-  return index;
-}
+export const indentOf = (text: string) => text.length - text.trimStart().length;
 
 /** A word with a digit in it, unless it is a code such as `TS2322`. */
 const NUMBERED = /\b(?![A-Z]{1,6}\d{3,5}\b)[A-Za-z_]*\d[\w.-]*/g;

@@ -98,8 +98,10 @@ describe('the budget', () => {
       .exit(1)
       .drain();
     const shown = text.match(/: error: /g).length;
+    const leftOut = Number(/Left out: up to (\d+) errors/.exec(text)[1]);
     expect(text).toContain('out of ideas');
-    expect(text).toContain(`Left out: ${901 - shown} errors`);
+    expect(leftOut).toBeGreaterThanOrEqual(901 - shown);
+    expect(leftOut).toBeLessThan(901);
   });
 
   test('puts failures first, and leaves unread the runs that do not fit', () => {

@@ -1,6 +1,6 @@
 import { type LinesAbove, maskSpanning } from '../../support/mask/spanning.ts';
 import type { Chunk, Line, Stream } from '../../support/run.ts';
-import { type EncodingVotes, readAsWestern, readLegacy, STRAY_BYTE } from './legacy-encodings.ts';
+import { type EncodingVotes, readLegacy, STRAY_BYTE } from './legacy-encodings.ts';
 import type { Row, StyleChange } from './screen.ts';
 import { type Restyle, Terminal } from './terminal.ts';
 
@@ -100,18 +100,12 @@ function toLine(row: Row, stream: Stream, context: Context): StyledLine | undefi
 }
 
 function isBinary({ text, cut, junk, nuls }: Row, afterBinary: boolean): boolean {
-  if (junk === 0) return afterBinary && (text.length < 4 || isGarbled(text));
+  // Binary output goes on through lines that are very short, or of which a fifth is stray bytes.
+  if (junk === 0) return afterBinary && text.split(STRAY_BYTE).length * 5 > text.length + 1;
   const length = text.length + cut;
   // UTF-16 without a byte order mark has one NUL for each character.
   if (junk === nuls && length > 0 && Math.abs(nuls - length) <= 3) return false;
   return afterBinary || (junk >= 4 && junk * 16 > length);
-}
-
-function isGarbled(text: string): boolean {
-  const western = readAsWestern(text);
-  return (
-    [...text].filter((char) => STRAY_BYTE.test(char)).length * 5 >= text.length || /[\x80-\xbf]/.test(western)
-  );
 }
 
 function withoutStrayBytes(printed: string, context: Context): string {

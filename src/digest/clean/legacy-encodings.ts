@@ -58,7 +58,7 @@ function decoderFor(encoding: string): TextDecoder | undefined {
 }
 
 /** Replaces only the stray bytes, so what is UTF-8 in the same line stays right. */
-export function readAsWestern(text: string, encoding = 'windows-1252'): string {
+function readAsWestern(text: string, encoding: string): string {
   return text.replace(/[\udc80-\udcff]/gu, (char) => {
     const byte = char.charCodeAt(0) - STRAY_BASE;
     return TABLES[encoding]?.[byte - 0x80] ?? String.fromCharCode(byte);

@@ -1,9 +1,7 @@
 import { plural, shorten } from '../../support/format.ts';
-import { readHead } from '../parse/head.ts';
-import { parseLine } from '../parse/line.ts';
 import { isError } from '../state.ts';
 import { abridge, groupBy } from '../text.ts';
-import type { Problem } from '../types.ts';
+import type { LineRange, Problem } from '../types.ts';
 import { Budget, charsOf } from './budget.ts';
 import { certaintyOf, describeProblem, doubtOf, mostTellingFirst, suspectsAmong } from './ranking.ts';
 import { type Rendering, render } from './render.ts';
@@ -56,31 +54,26 @@ export function excerpt(request: ExcerptRequest): string[] {
 
   const answer = mostThatFit(wanted, (chosen) => {
     const part = render(folded, window, (row) => chosen.has(row));
-    const lines = [
-      ...headlinesOf(suspects, part.quoted, request),
-      ...part.lines,
-      ...describeRest(request, part.quoted, part.leftOut),
-    ];
+    const rest = describeRest(request, part.quoted, part.leftOut);
+    const lines = [...headlinesOf(suspects, part.quoted, request), ...part.lines, ...rest];
     return fits(part, lines) ? lines : undefined;
   });
-  const [best] = wanted;
-  if (answer) return [...notes, ...answer];
+  return [...notes, ...(answer ?? withoutMarks(request, wanted[0], window, budget))];
+}
 
-  // There is no room for marks: the best line, cut if need be, and then a count of the rest.
+/** Where there is no room for marks: the best line, cut if need be, and then a count of the rest. */
+function withoutMarks(request: ExcerptRequest, best: Row | undefined, window: LineRange, budget: Budget) {
   const text = best?.role === 'core' && best.problem ? describeProblem(best.problem) : best?.text;
-  const start = text && maxQuotedLines > 0 ? budget.takeStart(text) : undefined;
+  const start = text && request.maxQuotedLines !== 0 ? budget.takeStart(text) : undefined;
   const size = window.to - window.from + 1;
   const [closing = ''] = describeRest(request, start && best ? [best] : [], start ? size - 1 : size);
   const rest = [closing, closing.replace(/\. See .*/, '.')].find((line) => line && budget.take([line]));
-  return [...notes, start, rest].filter((line) => line !== undefined);
+  return [start, rest].filter((line) => line !== undefined);
 }
 
 /** The answer made of the most rows from the start of a list. `answerOf` gives none if they do not fit. */
-function mostThatFit(
-  rows: Row[],
-  answerOf: (chosen: Set<Row>) => string[] | undefined,
-): string[] | undefined {
-  let best: string[] | undefined;
+function mostThatFit<T>(rows: Row[], answerOf: (chosen: Set<Row>) => T | undefined): T | undefined {
+  let best: T | undefined;
   for (let least = 1, most = rows.length; least <= most; ) {
     const count = Math.ceil((least + most) / 2);
     const answer = answerOf(new Set(rows.slice(0, count)));
@@ -119,22 +112,16 @@ function describeRest(request: ExcerptRequest, shown: Row[], lines: number): str
   const told = new Set(shown.filter(({ role }) => role === 'core').map(({ problem }) => problem));
   const untold = problems.filter((problem) => !told.has(problem));
   const listedErrors = untold.filter(isError).length;
-  // An error that the summary had no room for can still be among the last lines.
-  const unlistedErrors =
-    unlisted.errors && Math.max(0, unlisted.errors - shown.filter(isUnlistedError).length);
-  const errors = listedErrors + unlistedErrors;
+  const errors = listedErrors + unlisted.errors;
   const warnings = untold.length - listedErrors + unlisted.warnings;
   const counts = [
-    errors > 0 && plural(errors, focus === 'ending' ? 'logged error' : 'error'),
+    // An error that the summary had no room for can still be among the lines shown.
+    errors > 0 &&
+      (unlisted.errors > 0 ? 'up to ' : '') + plural(errors, focus === 'ending' ? 'logged error' : 'error'),
     warnings > 0 && plural(warnings, 'warning'),
     plural(lines, 'line'),
   ];
   const level = errors > 0 ? 'error' : warnings > 0 && focus !== 'cause' ? 'warning' : undefined;
   const search = describeSearch({ fromLine: request.from > 1 ? request.from : undefined, level });
   return [`Left out: ${counts.filter(Boolean).join(', ')}. See ${search}`];
-}
-
-function isUnlistedError({ problem, text, from }: Row): boolean {
-  const head = problem ? undefined : readHead(parseLine({ number: from, text, stream: 'stdout', time: 0 }));
-  return head?.severity === 'error' && head.rule.kind !== 'echo';
 }

@@ -18,7 +18,7 @@ const NOISE_SCORE = 45;
 const WARNING_SCORE = 50;
 /** A range grows from a row by one point less for so many characters, from this score at most, and over so many lines at once. */
 const GROWTH = { start: 65, charsAfter: 70, charsBefore: 45, lines: 4 };
-const TAIL = { lastChars: 200, lastScore: 85, start: 61, chars: 310 };
+const TAIL = { lastChars: 200, lastScore: 94, start: 61, chars: 310 };
 /** How many times its length a row counts for when a range grows across it. */
 const DRAG = { routine: 12, series: 8, library: 3, rare: 0.7 };
 const SERIES_FROM = 12;
@@ -68,51 +68,40 @@ function dragOf({ text, alike, inLastPass, role, problem }: Row, hasSuspects: bo
 function scoreLines(rows: Row[], { roomChars, focus, suspects }: Scoring): void {
   const seen = new Map(rows.flatMap(({ problem, text }) => (problem ? [[withoutNumbers(text), 1]] : [])));
   const newChars = rows.reduce((sum, row) => sum + (row.inLastPass === false ? row.text.length : 0), 0);
-  let distance = 0;
   for (const row of rows.toReversed()) {
-    const words = withoutNumbers(row.text);
     const isOfSeries = suspects.length > 0 && row.alike >= SERIES_FROM && row.inLastPass !== false;
-    const times = (seen.get(words) ?? 0) + (isOfSeries ? 2 : 0);
-    const bonus = 4 / (1 + distance / roomChars) - 2 - 13 * Math.log2(1 + times);
-    row.score = weigh(weightOfWords(row.text), row) + bonus;
+    const times = tally(seen, withoutNumbers(row.text)) + (isOfSeries ? 2 : 0);
+    row.score = weigh(weightOfWords(row.text), row) - 13 * Math.log2(1 + times);
     if (row.score > 10 && times === 0 && row.inLastPass === false && newChars < roomChars)
       row.score = Math.max(row.score, NEW_LINE_SCORE);
     // A running program's newest lines are what is asked for, unless older ones speak of a failure.
     if (focus !== 'cause' && row.score < 50) row.score = 0;
-    seen.set(words, times + 1);
-    distance += row.text.length;
   }
+}
+
+/** How often the key came before. */
+function tally(counts: Map<string, number>, key: string): number {
+  const before = counts.get(key) ?? 0;
+  counts.set(key, before + 1);
+  return before;
 }
 
 /** Every error's message and place come before any detail, except where many errors only repeat one another. */
 function scoreProblems(rows: Row[], { suspects }: Scoring): void {
-  const penalties = new Map(suspects.map((problem, rank) => [problem, rank / 1_000]));
-  const penalise = (groups: Problem[][], factor: number) => {
-    for (const group of groups) {
-      for (const [turn, problem] of group.entries())
-        penalties.set(problem, (penalties.get(problem) ?? 0) + factor * Math.log2(1 + turn));
-    }
-  };
-  penalise(
-    groupBy(suspects, ({ message }) => sortOf(message)),
-    3,
-  );
-  penalise(
-    groupBy(suspects, ({ message, file, line }) => `${file}:${line} ${message}`),
-    3,
-  );
-  penalise([suspects.filter(({ kind }) => kind === 'runtime')], 7);
-
-  for (const own of groupBy(
-    rows.filter(({ problem }) => problem?.severity === 'error'),
-    (row) => row.problem?.id ?? '',
-  )) {
+  for (const row of rows)
+    if (row.role === 'core' && row.problem?.severity === 'error') row.score = weigh(NOISE_SCORE, row);
+  const seen = new Map<string, number>();
+  const repeats = (key: string) => Math.log2(1 + tally(seen, key));
+  for (const [rank, problem] of suspects.entries()) {
+    const { message, file, line, kind } = problem;
+    const logged = kind === 'runtime' ? 7 * repeats(kind) : 0;
+    const penalty =
+      rank / 1_000 + 3 * repeats(sortOf(message)) + 3 * repeats(`${file}:${line} ${message}`) + logged;
+    const own = rows.filter((row) => row.problem === problem);
     const anchors = own.flatMap(({ role }, index) => (role === 'core' || role === 'reason' ? [index] : []));
     for (const [index, row] of own.entries()) {
-      const penalty = row.problem && penalties.get(row.problem);
       const distance = Math.min(...anchors.map((anchor) => Math.abs(anchor - index)));
-      if (penalty !== undefined) row.score = ROLE_SCORES[row.role ?? 'detail'] - penalty - distance;
-      else if (row.role === 'core') row.score = weigh(NOISE_SCORE, row);
+      row.score = ROLE_SCORES[row.role ?? 'detail'] - penalty - distance;
     }
   }
 }

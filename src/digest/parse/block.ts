@@ -97,8 +97,6 @@ function continuesDump(
 function endsSection(block: Block, until: RegExp, entry: ParsedLine, head: Head | undefined): boolean {
   const { text, indent, line } = entry;
   if (line.number - block.first.line.number > MAX_SECTION_LINES) return true;
-  // Some runners underline a test's name.
-  if (block.lines.length === 1 && block.doubtful.length === 0 && /^-{10,}$/.test(text)) return false;
   if (until.test(text) || TOTALS.test(text)) return true;
   const last = block.lines.at(-1) ?? block.first;
   // A tool's message is printed at once, and a link to its manual is the end of it.

@@ -40,6 +40,13 @@ export const GENERAL_RULES: Rule[] = [
     head: pattern`^(?:${CROSS} )?(?:
       \d+ (?:problems?|errors?|warnings?|tests? failed)\b|[Ff]ailing tests:|Build failed in |FAIL +Tests failed\. |FAIL(?:\s+\S+(?:\s+\S{1,12}(?: s\))?)?)?$
       |Completed 5\d\d |Failed to compile\.?$|(?:\[ERROR\] [\d:]{8} )?⨯ Unable to compile TypeScript:$|error during build:$|FAILURE: Build|BUILD FAILED|ERROR SUMMARY: |(?:ERROR: )?Found \d+ errors?
+      |Some \w+ were emitted|warning: (?:\x60.*generated \d+ warn|build failed)
+      |error: (?:could not compile|aborting due to|test failed, to rerun|\d+ targets? failed)
+      |g?make(?:\[\d+\])?: (?:\*\*\* (?:\[|Waiting)|Target .* not remade)
+      |collect2: error|ninja: build stopped|FAILED: \S+\.o\b|[\w+.-]{1,20}: error: linker command failed
+      |\[ERROR\](?:$| +(?:COMPILATION ERROR|Tests run:|Failures:|Errors:|-> \[Help|\[Help|To see the full|Re-run Maven
+      |For more information|Please refer to|See |After correcting|Failed to execute goal .*(?:Compilation failure|test failures)))
+      |npm (?:error|ERR!)|ELIFECYCLE|ERR_PNPM_RECURSIVE|error Command failed with|error: script ".*" exited
     )`,
   },
   {
@@ -74,11 +81,12 @@ export const GENERAL_RULES: Rule[] = [
     head: pattern`^(?:Line )?(?<line>\d+):(?<column>\d+):? +(?:(?<severity>error|warning|[✖⚠×‼]) +|(?<=  ))(?<message>\S.*)`,
     above: 'heading',
   },
-  // src/a.go:3:9: message
+  // src/a.go:3:9: message. Without a column, the message must have a code or speak of trouble.
   {
     kind: 'build',
     hint: HAS_POSITION,
-    head: pattern`^(?:[\w.-]{1,20}: )?(?<file>${FILE})${POSITION}(?<=\d(?:[:,]|, col )\d+)${AFTER_POSITION}(?:[:,]| -)? (?<message>\S.*)`,
+    head: pattern`^(?:\S{1,60}: ?(?:file )?)??(?<file>${FILE})${POSITION}(?:(?<=\d(?:[:,]|, col )\d+)${AFTER_POSITION}(?:[:,]| -)?\x20
+      |\)?(?::? |:(?=[A-Z]))(?=[A-Z]{1,4}\d{3,4}\b|.{0,200}?${TROUBLE}))(?<message>\S.*)`,
     unindented: true,
   },
   // The same under a linter's title. Without the colon, it would be a frame or an entry in a list.
@@ -88,19 +96,13 @@ export const GENERAL_RULES: Rule[] = [
     head: pattern`^(?<file>${FILE}|${SPACED_FILE}):(?<line>\d+):(?<column>\d+): (?<message>\S.*)`,
   },
   {
-    kind: 'build',
-    hint: HAS_POSITION,
-    head: pattern`^(?:\S{1,60}: ?(?:file )?)?(?<file>${FILE})${POSITION}\)?(?::? |:(?=[A-Z]))(?<message>(?:[A-Z]{1,4}\d{3,4}\b|.{0,200}?${TROUBLE}).*)`,
-    unindented: true,
-  },
-  {
     kind: 'test',
     head: /^not ok\b *\d* *(?:- )?(?<message>(?!.*# (?:TODO|SKIP)).*)/,
     takes: /^# (?!tests|pass|fail|Subtest)/,
   },
   {
     kind: 'test',
-    head: /^\d{1,4}\) (?<message>\S.*)/,
+    head: /^\d{1,4}\) (?:(?:\[.+\] › )?\S+:\d+:\d+ › )?(?<message>\S[^─]*)/,
     until: /^(?:Failed examples:|FAILURES!|ERRORS!|Finished in|--$)/,
     needsEvidence: true,
   },

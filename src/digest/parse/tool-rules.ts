@@ -4,29 +4,14 @@ import { FILE, POSITION } from './places.ts';
 import { HAS_ALARM, HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';
 import { RULER } from './shapes.ts';
 
-const BLANK = /^$/;
-
 export const TOOL_RULES: Record<string, Rule> = {
-  echoes: {
-    kind: 'echo',
-    head: pattern`^(?:[✖×] Some \w+ were emitted|warning: (?:\x60.*generated \d+ warn|build failed)
-      |error: (?:could not compile|aborting due to|test failed, to rerun|\d+ targets? failed)
-      |g?make(?:\[\d+\])?: (?:\*\*\* (?:\[|Waiting)|Target .* not remade)
-      |collect2: error|ninja: build stopped|FAILED: \S+\.o\b|[\w+.-]{1,20}: error: linker command failed
-      |\[ERROR\](?:$| +(?:COMPILATION ERROR|Tests run:|Failures:|Errors:|-> \[Help|\[Help|To see the full|Re-run Maven
-      |For more information|Please refer to|See |After correcting|Failed to execute goal .*(?:Compilation failure|test failures))))`,
-  },
   biome: {
     kind: 'build',
     hint: /━$/,
     head: pattern`^(?<file>${FILE})(?:${POSITION})? [a-z][\w/]+ .*━$`,
     until: /━$|^Checked \d/,
   },
-  cargoTest: {
-    kind: 'test',
-    head: /^---- (?<message>.+) stdout ----$/,
-    until: /^failures:$/,
-  },
+  cargoTest: { kind: 'test', head: /^---- (?<message>.+) stdout ----$/, until: /^failures:$/ },
   rustPanic: { kind: 'runtime', head: /^thread '.*panicked at /, until: /^note: |^$/ },
   cmake: {
     kind: 'build',
@@ -52,7 +37,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
   mavenTest: {
     kind: 'test',
-    head: /^(?:\[ERROR\] )?(?!Tests run)(?<message>\S+).* <<< (?:FAILURE|ERROR)!/,
+    head: /^(?!.{0,8}Tests run)(?:\[ERROR\] )?(?<message>\S+).* <<< (?:FAILURE|ERROR)!/,
     hint: HAS_ALARM,
     until: /^(?:\[(?:INFO|ERROR|WARNING)\]|Results ?:|Running )/,
   },
@@ -71,10 +56,6 @@ export const TOOL_RULES: Record<string, Rule> = {
     head: /^npm (?:error|ERR!) (?:code E(?!LIFECYCLE)|(?<message>Missing script.*|(?<=error )(?!Lifecycle|Error:|A complete|Log files|You can)[A-Z].*))/,
     until: /^(?!npm (?:error|ERR!))|A complete log/,
   },
-  npmEcho: {
-    kind: 'echo',
-    head: /^(?:npm (?:error|ERR!)|ELIFECYCLE|ERR_PNPM_RECURSIVE|error Command failed with|error: script ".*" exited)/,
-  },
   perl: {
     kind: 'runtime',
     hint: /line \d/,
@@ -86,12 +67,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'runtime',
     head: /^(?:PHP (?:Fatal |Parse )?|Fatal (?=error: +Uncaught)|Parse )(?<severity>error|Warning|Notice|Deprecated): +(?<message>.*)/,
   },
-  playwrightTest: { kind: 'test', head: /^\d+\) (?:\[.+\] › )?\S+:\d+:\d+ › (?<message>[^─]+)/ },
-  pytest: {
-    kind: 'test',
-    head: /^_{3,} (?<message>.*[^_ ].*) _{3,}$/,
-    until: /^={3,}|^-+ Captured /,
-  },
+  pytest: { kind: 'test', head: /^_{3,} (?<message>.*[^_ ].*) _{3,}$/, until: /^={3,}|^-+ Captured / },
   pytestLine: {
     kind: 'test',
     head: /^(?:FAILED|ERROR) (?:\S+::(?=\S))?(?<message>(?<=::)\S+|\S+\.py(?= - |$))/,
@@ -108,7 +84,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     head: /^(?<file>(?:[A-Z]:)?(?:[^\s:]{1,300}|\/[^:]{1,300})):(?<line>\d+):in [`'][^']*': (?<message>.*)/,
   },
   sanitizer: { kind: 'runtime', head: /^==\d+==ERROR: (?<message>.*)/, until: /^Shadow bytes|^==\d+==/ },
-  shellcheck: { kind: 'build', head: /^In (?<file>.{1,260}) line (?<line>\d+):$/, until: BLANK },
+  shellcheck: { kind: 'build', head: /^In (?<file>.{1,260}) line (?<line>\d+):$/, until: /^$/ },
   vite: {
     kind: 'build',
     head: /^\[vite\w*\] (?:\(\w+\) )?(?:Internal server|Pre-transform) error: (?<message>.*)/,
@@ -118,7 +94,7 @@ export const TOOL_RULES: Record<string, Rule> = {
     kind: 'runtime',
     head: /^\[vite\] \(client\) \[(?:console\.|Unhandled )(?<severity>error|warn|rejection)\] (?<message>.*)/,
   },
-  vitestConsole: { kind: 'chatter', head: /^std(?:out|err) \| \S/, until: BLANK },
+  vitestConsole: { kind: 'chatter', head: /^std(?:out|err) \| \S/, until: /^$/ },
   vitestTest: { kind: 'test', head: /^FAIL {2}(?<message>\S.*(?: > .*|\]))/, until: RULER },
   webpack: {
     kind: 'build',

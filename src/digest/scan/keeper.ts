@@ -63,10 +63,7 @@ function countWithin(candidates: Candidate[], chars: number): number {
 
 function count(counts: Map<number, number>, key: number): number {
   const total = (counts.get(key) ?? 0) + 1;
-  if (total === 1 && counts.size >= MAX_COUNTED_SHAPES) {
-    for (const [other, times] of counts) if (times < ROUTINE_FROM) counts.delete(other);
-    if (counts.size > MAX_COUNTED_SHAPES / 2) counts.clear();
-  }
+  if (total === 1 && counts.size >= MAX_COUNTED_SHAPES) counts.clear();
   counts.set(key, total);
   return total;
 }

@@ -5,8 +5,8 @@ import { deserialize, serialize } from 'node:v8';
 
 type Classes = readonly { prototype: object }[];
 
-/** A structured clone keeps which objects are the same, so the instances are listed beside the state. */
-function pack<T>(state: T, classes: Classes) {
+/** Serializing keeps which objects are the same, so the instances are listed beside the state. */
+export function save(state: object, classes: Classes): Buffer {
   const instances = new Map<object, number>();
   const visit = (value: unknown) => {
     if (value instanceof Map) value.forEach(visit);
@@ -17,17 +17,16 @@ function pack<T>(state: T, classes: Classes) {
     Object.values(value).forEach(visit);
   };
   visit(state);
-  return { state, instances };
+  return serialize({ state, instances });
 }
 
-function unpack<T>({ state, instances }: ReturnType<typeof pack<T>>, classes: Classes): T {
+export function restore<T>(saved: Uint8Array, classes: Classes): T {
+  const { state, instances } = deserialize(saved);
   for (const [instance, index] of instances)
     Object.setPrototypeOf(instance, classes[index]?.prototype ?? null);
   return state;
 }
 
 /** The copy shares nothing with the original, not even the large strings that its lines were sliced from. */
-export const copy = <T>(state: T, classes: Classes): T =>
-  unpack(structuredClone(pack(state, classes)), classes);
-export const save = (state: object, classes: Classes): Buffer => serialize(pack(state, classes));
-export const restore = <T>(saved: Uint8Array, classes: Classes): T => unpack(deserialize(saved), classes);
+export const copy = <T extends object>(state: T, classes: Classes): T =>
+  restore(save(state, classes), classes);

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { BUDGET, digestOf, judge, loadSamples } from '../../bench/corpus.ts';
 import { excerpt, LastPass, RunScanner } from '../../src/digest/index.ts';
 import { createMask } from '../../src/support/mask.ts';
-import { repeated } from './support.ts';
+import { repeated, TestRun } from './support.ts';
 
 const chunkOf = (lines) => ({
   stream: 'stdout' as const,
@@ -163,4 +163,12 @@ test('a flood of errors is counted, and an unlike one in it is read', () => {
   expect(summary.errorCount).toBe(15_001);
   expect(quote(summary)).toContain('z.c:9:1: error: out of ideas');
   expect(scan(repeated(9_000, () => 'a.c:1:1: error: no')).problems).toMatchObject([{ count: 9_000 }]);
+});
+
+test('a flood of ordinary lines hides neither an error in their words nor a verdict', () => {
+  const flood = repeated(6_000, (n) => `{"level":30,"msg":"a job is over","job":${n}}`);
+  const summary = scan([...flood, flood[0].replace('30', '50'), ...flood.slice(0, 9)]);
+  expect(summary.problems).toMatchObject([{ lastLine: 6_001 }]);
+  const verdicts = repeated(5_100, () => 'Found 0 errors. Watching for file changes.');
+  expect(new TestRun().print(...verdicts, verdicts[0].replace('0', '2')).state).toBe('failed');
 });

@@ -52,13 +52,11 @@ const isLogged = ({ kind }: Problem) => kind === 'runtime';
  * or if it was only logged, well before the end of a run in which tests failed.
  */
 export function suspectsAmong(errors: Problem[], rows: Row[]): Problem[] {
-  const cores = rows.filter(({ role }) => role === 'core');
-  const isNew = new Set(cores.filter(({ inLastPass }) => !inLastPass).map(({ problem }) => problem));
-  const isOld = new Set(cores.map(({ problem }) => problem).filter((problem) => !isNew.has(problem)));
+  const isOld = ({ quote }: Problem) => quote.every((line) => line.role !== 'core' || line.inLastPass);
   const last = rows.slice(-LAST_ROWS);
   const hasFailedTests =
     errors.some(({ kind }) => kind === 'test') || last.some(({ text }) => FAILED_TESTS.test(text));
-  const fresh = errors.filter((error) => error.kind === 'test' || !isOld.has(error));
+  const fresh = errors.filter((error) => error.kind === 'test' || !isOld(error));
   // A few logged errors are cheap to show, and may be what made the test fail.
   const logged = fresh.filter(isLogged).sort((a, b) => b.lastLine - a.lastLine);
   const noise = new Set(hasFailedTests && logged.length > 3 ? logged.slice(1) : []);
@@ -69,19 +67,12 @@ export function suspectsAmong(errors: Problem[], rows: Row[]): Problem[] {
  * `certain` where the errors found account for the count with which the tool itself ended, and `likely` where some
  * have a place or few lines differ from the last pass. Stopping early saves little of a window that nearly fits.
  */
-export function certaintyOf(
-  suspects: Problem[],
-  rows: Row[],
-  nearlyFits: boolean,
-): 'certain' | 'likely' | 'unknown' {
+export function certaintyOf(suspects: Problem[], rows: Row[], nearlyFits: boolean) {
   const fresh = rows.filter(({ inLastPass }) => inLastPass === false).length;
   const hasPlace = suspects.some(({ line }) => line !== undefined);
-  const counts = rows
-    .slice(-LAST_ROWS)
-    .map(({ text }) =>
-      [...text.matchAll(OWN_COUNT)].reduce((sum, match) => sum + Number(match[1] ?? match[2]), 0),
-    );
-  const own = Math.max(0, ...counts);
+  const countIn = ({ text }: Row) =>
+    [...text.matchAll(OWN_COUNT)].reduce((sum, match) => sum + Number(match[1] ?? match[2]), 0);
+  const own = Math.max(0, ...rows.slice(-LAST_ROWS).map(countIn));
   const found = suspects.filter((error) => !isLogged(error));
   if (own === found.length && own > 0 && found.every(({ line }) => line !== undefined))
     return nearlyFits ? 'likely' : 'certain';

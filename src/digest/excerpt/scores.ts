@@ -1,5 +1,6 @@
 // Gives each row a score. Rows are shown from the highest score down, until the room is spent or the score is too low.
 import { PASSED, PROGRESS } from '../parse/shapes.ts';
+import { TOTALS } from '../parse/totals.ts';
 import { groupBy, sortOf, withoutNumbers } from '../text.ts';
 import type { Problem } from '../types.ts';
 import type { ExcerptRequest } from './request.ts';
@@ -18,7 +19,7 @@ const NOISE_SCORE = 45;
 const WARNING_SCORE = 50;
 /** A range grows from a row by one point less for so many characters, from this score at most, and over so many lines at once. */
 const GROWTH = { start: 65, charsAfter: 70, charsBefore: 45, lines: 4 };
-const TAIL = { lastChars: 200, lastScore: 94, start: 61, chars: 310 };
+const TAIL = { lastChars: 200, lastScore: 85, totals: 95, start: 61, chars: 310 };
 /** How many times its length a row counts for when a range grows across it. */
 const DRAG = { routine: 12, series: 8, library: 3, rare: 0.7 };
 const SERIES_FROM = 12;
@@ -45,7 +46,8 @@ export function scoreRows(rows: Row[], scoring: Scoring): void {
   let chars = 0;
   let distance = 0;
   for (const [index, row] of [...rows.entries()].reverse()) {
-    const tail = chars < TAIL.lastChars ? TAIL.lastScore - chars / 100 : TAIL.start - distance / TAIL.chars;
+    const last = TOTALS.test(row.text.trimStart()) ? TAIL.totals : TAIL.lastScore;
+    const tail = chars < TAIL.lastChars ? last - chars / 100 : TAIL.start - distance / TAIL.chars;
     row.score = Math.max(row.score, tail);
     if (row.role === 'library' && focus !== 'ending') row.score = Math.min(row.score, LIBRARY_SCORE);
     if (chars >= TAIL.lastChars) distance += focus === 'latest' ? row.text.length + 1 : (lengths[index] ?? 0);

@@ -31,8 +31,9 @@ export const EXCEPTION_RULE: Rule = {
   takes: /^\d{1,5}(?:$| .*[;{}]$)/,
 };
 
-/** Any line above a code frame that names its place. */
-export const FRAMED_RULE: Rule = { kind: 'build', head: /^(?<message>.*)/ };
+/** For lines that the reader knows by their neighbours: one above a code frame, and a failed test's name. */
+export const FRAMED_RULE: Rule = { kind: 'build', head: /^/ };
+export const RETOLD_RULE: Rule = { kind: 'test', head: /^./, until: RULER, needsEvidence: true };
 
 export const GENERAL_RULES: Rule[] = [
   {

@@ -1,6 +1,6 @@
 import { pattern } from '../../support/pattern.ts';
 import { type Block, extendBlock, openBlock } from './block.ts';
-import { EXCEPTION_RULE, FRAMED_RULE } from './general-rules.ts';
+import { EXCEPTION_RULE, FRAMED_RULE, RETOLD_RULE } from './general-rules.ts';
 import { type Head, readHead } from './head.ts';
 import type { ParsedLine } from './line.ts';
 import { FILE, findPlace, isLibrary, toPlace } from './places.ts';
@@ -8,6 +8,7 @@ import { BARE_PLACE, CODE_FRAME, FRAME, FRAME_OPENING } from './shapes.ts';
 
 const MAX_RECENT_LINES = 32;
 const MAX_OPEN_BLOCKS = 16;
+const MAX_LISTED_TESTS = 50;
 /** How far above its message a place may stand, with quoted source in between. */
 const MAX_PREAMBLE_LINES = 8;
 const STACK_START = /^at |^(?:from )?[^\s:]{1,300}:\d+:in /;
@@ -23,12 +24,14 @@ export class BlockReader {
   /** The newest lines that belong to no block. */
   private recent: ParsedLine[] = [];
   private lastSource = '';
+  /** Tests that were listed as failed without a reason. */
+  private listedTests: string[] = [];
   /** The blocks that have ended, until the caller takes them. */
   readonly closed: Block[] = [];
 
   /** Returns the head of the block that the entry is now a part of. */
   read(entry: ParsedLine): Head | undefined {
-    const head = readHead(entry);
+    const head = readHead(entry) ?? this.retoldTest(entry);
     const source = this.sourceFor(entry);
     const open = this.open.get(source);
     if (open) {
@@ -66,7 +69,15 @@ export class BlockReader {
   private close(source: string, block: Block): void {
     this.open.delete(source);
     for (const entry of block.doubtful) this.remember(entry);
+    if (block.head.rule.kind === 'test' && block.lines.length === 1)
+      this.listedTests = [...this.listedTests.slice(1 - MAX_LISTED_TESTS), `${block.head.message} `];
     this.closed.push(block);
+  }
+
+  /** The name of such a test again, this time above its details. */
+  private retoldTest({ text }: ParsedLine): Head | undefined {
+    const isListed = text.length > 3 && this.listedTests.some((listed) => listed.startsWith(`${text} `));
+    return isListed ? { rule: RETOLD_RULE, severity: 'error', message: text } : undefined;
   }
 
   private remember(entry: ParsedLine): void {

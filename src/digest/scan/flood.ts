@@ -1,61 +1,70 @@
+import { pattern } from '../../support/pattern.ts';
 import type { Line } from '../../support/run.ts';
+import { readSignal } from '../evidence/signals.ts';
+import { parseLine } from '../parse/line.ts';
+import { HAS_ALARM } from '../parse/rule.ts';
 import { fingerprint, indentOf, withoutVolatile } from '../text.ts';
 import type { Findings } from '../types.ts';
 
-/** This many lines of errors without another line between them are a flood. */
-const FLOOD_FROM_LINES = 5_000;
+/** This many lines in a row without a pause are a flood, if all of them are errors or none is. */
+const FLOOD = { lines: 5_000, pauseMs: 2_000 };
 /** Past this many different errors, a repeat is no longer told from a new one. */
-const MAX_KNOWN_ERRORS = 5_000;
-/** One error in so many, and one after each pause, is still read, so that problems stay up to date. */
-const READ_EVERY = { errors: 200, ms: 500 };
+const MAX_KNOWN = 5_000;
+/** One line in so many, and one every so often, is still read, so that what is known stays up to date. */
+const READ_EVERY = { lines: 200, ms: 500 };
+/** What can make an error of a line in familiar words: a level, a place or a status. */
+const MAY_DIFFER = pattern`${HAS_ALARM}|xception|\.[a-z]{1,9}[:(]\d|[ :=[]5\d\d\b|":[456]0\b`;
 
 const keyOf = (text: string) => fingerprint(withoutVolatile(text));
 
-/** Reading an error costs many times more than counting it. In a flood, errors worded like earlier ones are only counted. */
+/** Reading a line costs many times more than counting it. In a flood, lines worded like earlier ones are only counted. */
 export class Flood {
-  private length = 0;
-  private readonly wordings = new Set<number>();
-  private readonly known = new Set<string>();
+  private streak = { length: 0, isOfErrors: false, wordings: new Set<number>(), known: new Set<string>() };
   private previous = { text: '', key: '' };
   private isSkipping = false;
-  private lastRead = { errorsAgo: 0, time: 0 };
-  /** What was only counted, as of the line in `through`. */
+  private lastRead = { linesAgo: 0, time: 0 };
+  /** The errors that were only counted, as of the line in `through`. */
   private counted = { repeats: new Map<string, number>(), others: 0, through: 0 };
 
-  /** True if the line was counted and need not be read. `wording` is a hash of its plain words. */
-  takes({ number, text, time }: Line, wording: number): boolean {
-    if (this.length < FLOOD_FROM_LINES) return false;
-    const isFamiliar = text === '' || this.wordings.has(wording);
-    if (text === '' || indentOf(text) > 0) return this.isSkipping && isFamiliar;
-
-    const { counted, lastRead } = this;
-    const isFull = this.known.size >= MAX_KNOWN_ERRORS;
-    if (!isFull && text !== this.previous.text) this.previous = { text, key: keyOf(text) };
-    const { key } = this.previous;
-    const isDue = ++lastRead.errorsAgo >= READ_EVERY.errors || time - lastRead.time >= READ_EVERY.ms;
-    this.isSkipping = isFamiliar && !isDue && (isFull || this.known.has(key));
-    if (!this.isSkipping) {
-      if (!isFull) this.known.add(key);
-      this.lastRead = { errorsAgo: 0, time };
-      return false;
-    }
-    if (isFull) counted.others++;
-    else counted.repeats.set(key, (counted.repeats.get(key) ?? 0) + 1);
-    counted.through = number;
-    return true;
+  /** Whether the line is a part of an error. `wording` is a hash of its plain words, and `read` is the slow way to tell. */
+  judge(line: Line, wording: number, read: (line: Line) => boolean): boolean {
+    const { streak, lastRead } = this;
+    if (streak.length >= FLOOD.lines && this.skips(line, wording)) return streak.isOfErrors;
+    const isOfErrors = read(line);
+    if (line.text === '') return isOfErrors;
+    if (isOfErrors !== streak.isOfErrors || line.time - lastRead.time > FLOOD.pauseMs)
+      this.streak = { length: 0, isOfErrors, wordings: new Set(), known: new Set() };
+    else if (
+      ++streak.length >= FLOOD.lines &&
+      !streak.wordings.has(wording) &&
+      streak.wordings.size < MAX_KNOWN
+    )
+      if (isOfErrors || (wording !== 0 && !readSignal(parseLine(line).text))) streak.wordings.add(wording);
+    this.lastRead = { linesAgo: 0, time: line.time };
+    this.isSkipping = false;
+    return isOfErrors;
   }
 
-  /** Notes a line that was read. */
-  note({ text }: Line, wording: number, isOfError: boolean): void {
-    if (isOfError) {
-      if (++this.length >= FLOOD_FROM_LINES && this.wordings.size < MAX_KNOWN_ERRORS)
-        this.wordings.add(wording);
-    } else if (text !== '' && this.length > 0) {
-      this.length = 0;
-      this.isSkipping = false;
-      this.wordings.clear();
-      this.known.clear();
+  private skips({ number, text, time, afterClear }: Line, wording: number): boolean {
+    const { streak, counted, lastRead } = this;
+    const isFamiliar =
+      streak.wordings.has(wording) && !afterClear && (streak.isOfErrors || !MAY_DIFFER.test(text));
+    if (text === '' || indentOf(text) > 0) return this.isSkipping && (isFamiliar || text === '');
+    this.isSkipping =
+      isFamiliar && ++lastRead.linesAgo < READ_EVERY.lines && time - lastRead.time < READ_EVERY.ms;
+    if (!this.isSkipping || !streak.isOfErrors) return this.isSkipping;
+
+    if (streak.known.size >= MAX_KNOWN) counted.others++;
+    else {
+      if (text !== this.previous.text) this.previous = { text, key: keyOf(text) };
+      const { key } = this.previous;
+      const isNew = !streak.known.has(key);
+      streak.known.add(key);
+      if (isNew) return false;
+      counted.repeats.set(key, (counted.repeats.get(key) ?? 0) + 1);
     }
+    counted.through = number;
+    return true;
   }
 
   /** The findings with what was only counted, unless a watcher has started over since. */

@@ -81,13 +81,11 @@ export class RunScanner {
 
   #cleaner(): LineCleaner {
     const { cleaner, analysis, keeper, flood } = this.#state;
+    const analyse = analysis.read.bind(analysis);
     const read = (line: ScannedLine) => {
       if (this.#lastPass) line.inLastPass = this.#lastPass.printed(line.text);
       const hashes = hashWords(line.text);
-      const isCounted = flood.takes(line, hashes.wording);
-      const isOfError = isCounted || analysis.read(line);
-      if (!isCounted) flood.note(line, hashes.wording, isOfError);
-      keeper.add(line, hashes, isOfError);
+      keeper.add(line, hashes, flood.judge(line, hashes.wording, analyse));
     };
     return new LineCleaner(read, undefined, cleaner);
   }

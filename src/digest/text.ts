@@ -60,6 +60,14 @@ export function sortOf(message: string): string {
   return withoutNumbers(message.replace(QUOTED, ' '));
 }
 
+/** How often the key has come, this time included. Counting starts over when there are too many keys. */
+export function tally<Key>(counts: Map<Key, number>, key: Key): number {
+  const total = (counts.get(key) ?? 0) + 1;
+  if (total === 1 && counts.size >= 20_000) counts.clear();
+  counts.set(key, total);
+  return total;
+}
+
 /** In order of first appearance. */
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
   const groups = new Map<string, T[]>();

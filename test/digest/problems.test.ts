@@ -178,6 +178,7 @@ test.each([
   ["a.c:(.text+0x5): undefined reference to 'f'", { kind: 'build' }],
   ['Undefined symbols for architecture arm64:\n  "_f", referenced from:', { kind: 'build' }],
   ["make: *** No rule to make target 'x'.  Stop.", { kind: 'build' }],
+  ['(fail) adds tax [30.48ms]', { message: 'adds tax' }],
   ['sh: 1: nope: not found', { kind: 'build' }],
   ["Can't locate X.pm in @INC at a.pl line 4.", { file: 'a.pl', line: 4 }],
   ["a.rb:4:in 'total': no cart (RuntimeError)", { message: 'no cart (RuntimeError)', line: 4 }],
@@ -187,6 +188,12 @@ test.each([
   ['=== RUN   TestA/b\n    a_test.go:4: no\n--- FAIL: TestA (0s)\n    --- FAIL: TestA/b (0s)', { line: 4 }],
 ])('%j is one problem', (output, problem) => {
   expect(new TestRun().print(output).summary.problems).toMatchObject([problem]);
+});
+
+test('a warning does not take the lines that come after a pause', () => {
+  const run = new TestRun().write('a.py:9: ResourceWarning: unclosed socket\n', 0);
+  run.write('  File "a.py", line 4\n    def f(\n         ^\nSyntaxError: never closed\n', 470);
+  expect(run.errors).toMatchObject([{ file: 'a.py', line: 4 }]);
 });
 
 test("a stack's frames share their error's level", () => {

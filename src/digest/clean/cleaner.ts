@@ -30,20 +30,16 @@ export class CleanerState {
 
 /** Bytes in, clean lines out. Not masked, except for secrets that span lines. */
 export class LineCleaner {
-  readonly #state: CleanerState;
-  readonly #onLine: (line: StyledLine) => void;
-  readonly #restyle: Restyle | undefined;
-
   /** `onLine` gets each line once, when it has settled. Lines have `styles` only if `restyle` is given. */
-  constructor(onLine: (line: StyledLine) => void, restyle?: Restyle, state = new CleanerState()) {
-    this.#onLine = onLine;
-    this.#restyle = restyle;
-    this.#state = state;
-  }
+  constructor(
+    private readonly onLine: (line: StyledLine) => void,
+    private readonly restyle?: Restyle,
+    private readonly state = new CleanerState(),
+  ) {}
 
   push({ data, stream, time }: Chunk): void {
     if (data.length === 0) return;
-    const { terminals, latest } = this.#state;
+    const { terminals, latest } = this.state;
     // Rows held for a redraw would otherwise fall behind the other stream's later lines.
     if (latest && latest !== stream) {
       terminals.get(latest)?.screen.settleAbove(0);
@@ -51,35 +47,35 @@ export class LineCleaner {
     }
     const terminal = terminals.get(stream) ?? new Terminal();
     terminals.set(stream, terminal);
-    this.#state.latest = stream;
+    this.state.latest = stream;
     terminal.screen.time = time;
     for (let offset = 0; offset < data.length; offset += PIECE_BYTES) {
-      terminal.write(terminal.decoder.decode(data.subarray(offset, offset + PIECE_BYTES)), this.#restyle);
+      terminal.write(terminal.decoder.decode(data.subarray(offset, offset + PIECE_BYTES)), this.restyle);
       this.#deliver(stream);
     }
   }
 
   /** The lines after the settled ones, as they look now. */
   unsettled(): StyledLine[] {
-    const context = { ...this.#state.context };
-    return [...this.#state.terminals].flatMap(([stream, terminal]) =>
+    const context = { ...this.state.context };
+    return [...this.state.terminals].flatMap(([stream, terminal]) =>
       terminal.screen.unsettled().flatMap((row) => toLine(row, stream, context) ?? []),
     );
   }
 
   end(): void {
-    for (const [stream, terminal] of this.#state.terminals) {
-      terminal.write(terminal.decoder.end());
+    for (const [stream, terminal] of this.state.terminals) {
+      terminal.write(terminal.decoder.decode(new Uint8Array(), true));
       terminal.screen.end();
       this.#deliver(stream);
     }
   }
 
   #deliver(stream: Stream): void {
-    const { terminals, context } = this.#state;
+    const { terminals, context } = this.state;
     for (const row of terminals.get(stream)?.screen.settled.splice(0) ?? []) {
       const line = toLine(row, stream, context);
-      if (line) this.#onLine(line);
+      if (line) this.onLine(line);
     }
   }
 }

@@ -1,8 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { TextDecoder } from 'node:util';
 import { STRAY_BASE } from './legacy-encodings.ts';
 
-const NOTHING = Buffer.alloc(0);
+const BYTE_ORDER_MARKS: Record<string, string> = { fffe: 'utf-16le', feff: 'utf-16be' };
 const BEYOND_ASCII =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
@@ -11,34 +10,20 @@ const BEYOND_ASCII =
  * with any byte that is not UTF-8 passed on as a stray byte, for `readLegacy`.
  */
 export class Decoder {
-  private held: Uint8Array = NOTHING;
-  private started = false;
-  private utf16: 'utf-16le' | 'utf-16be' | undefined;
+  private held: Uint8Array = new Uint8Array();
+  private encoding: string | undefined;
 
-  decode(data: Uint8Array): string {
+  /** What is incomplete at the end of the data is held for the next call, unless there is none. */
+  decode(data: Uint8Array, isLast = false): string {
     const bytes = Buffer.concat([this.held, data]);
-    if (!this.started) {
-      if (bytes.length < 2 && (bytes[0] ?? 0xff) >= 0xfe) return this.hold(bytes, 0);
-      this.started = true;
-      if (bytes[0] === 0xff && bytes[1] === 0xfe) this.utf16 = 'utf-16le';
-      if (bytes[0] === 0xfe && bytes[1] === 0xff) this.utf16 = 'utf-16be';
-    }
-    if (!this.utf16) return this.hold(bytes, completeLength(bytes));
-    const even = bytes.length & ~1;
-    const isHalfPair = ((bytes[even - (this.utf16 === 'utf-16le' ? 1 : 2)] ?? 0) & 0xfc) === 0xd8;
-    return this.hold(bytes, isHalfPair ? even - 2 : even);
-  }
-
-  end(): string {
-    return this.hold(Buffer.from(this.held), this.held.length);
-  }
-
-  /** Decodes up to `length` and keeps the rest for the next call. */
-  private hold(bytes: Buffer, length: number): string {
-    this.held = length < bytes.length ? Buffer.from(bytes.subarray(length)) : NOTHING;
+    if (bytes.length > 1 || (bytes[0] ?? 0xff) < 0xfe)
+      this.encoding ??= BYTE_ORDER_MARKS[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+    const isPlain = this.encoding === 'utf-8';
+    const length = !isPlain ? bytes.length & ~1 : isLast ? bytes.length : completeLength(bytes);
     const whole = bytes.subarray(0, length);
-    if (this.utf16) return new TextDecoder(this.utf16).decode(whole);
-    return isUtf8(whole) ? whole.toString() : decodeMixed(whole);
+    this.held = Buffer.from(bytes.subarray(length));
+    if (isPlain) return isUtf8(whole) ? whole.toString() : decodeMixed(whole);
+    return (this.encoding === 'utf-16be' ? whole.swap16() : whole).toString('utf16le');
   }
 }
 

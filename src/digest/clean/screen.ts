@@ -42,7 +42,7 @@ export class Screen {
   /** Where the cursor is, and on which row it was saved. */
   private index = 0;
   private savedIndex = 0;
-  private column = 0;
+  column = 0;
   private patience = 0;
   private hasMovedUp = false;
   /** Rows that can no longer change, until the cleaner takes them. */
@@ -91,22 +91,16 @@ export class Screen {
     this.column = Math.max(0, Math.min(column, furthest));
   }
 
-  moveBy(columns: number): void {
-    this.toColumn(this.column + columns);
-  }
-
   up(count: number): void {
     this.expectRedraws();
     this.hasMovedUp = true;
-    const label = this.isBehindLabel() ? this.row.text : undefined;
-    for (let left = Math.min(count, this.index); left > 0; left--) {
+    const { rows, row } = this;
+    const isBehindLabel = this.isBehindLabel();
+    const isOwn = ({ text }: Row, at: number) => at < this.index && `${text} `.startsWith(row.text);
+    for (let left = Math.min(count, this.index); left > 0; left--, this.index--) {
       // Behind a runner's label, a program means to redraw its own rows, and not those of others in between.
-      const own = label
-        ? this.rows.slice(0, this.index).findLastIndex(({ text }) => `${text} `.startsWith(label))
-        : 0;
-      if (own < 0) return;
-      if (label) this.rows.splice(own, 1);
-      this.index--;
+      if (isBehindLabel && !rows.some(isOwn)) return;
+      if (isBehindLabel) rows.splice(rows.findLastIndex(isOwn), 1);
     }
   }
 
@@ -181,10 +175,8 @@ export class Screen {
   }
 
   unsettled(): Row[] {
-    return this.rows.slice(
-      0,
-      Math.max(this.index, this.rows.findLastIndex(({ text }) => text.trim() !== '') + 1),
-    );
+    const written = this.rows.findLastIndex(({ text }) => text.trim() !== '') + 1;
+    return this.rows.slice(0, Math.max(this.index, written));
   }
 
   end(): void {

@@ -30,7 +30,7 @@ export class Terminal {
       if (code === 0x0a) screen.newline();
       else if (code === 0x0d) screen.toColumn(0);
       else if (code === 0x1b) from = this.readEscape(text, end, restyle);
-      else if (code === 0x08) screen.moveBy(-1);
+      else if (code === 0x08) screen.toColumn(screen.column - 1);
       else if (code < 0x07 || (code > 0x0f && code < 0x20)) screen.junk(code);
     }
   }
@@ -52,7 +52,8 @@ export class Terminal {
     const count = Math.max(first, 1);
     if (command === 'A' || command === 'F' || command === 'ESC M') screen.up(count);
     else if (command === 'B' || command === 'E') screen.down(count);
-    else if (command === 'C' || command === 'D') screen.moveBy(command === 'C' ? count : -count);
+    else if (command === 'C') screen.toColumn(screen.column + count);
+    else if (command === 'D') screen.toColumn(screen.column - count);
     else if (command === 'G') screen.toColumn(count - 1);
     else if (command === 'H' || command === 'f')
       screen.jump(count - 1, (Number(parameters.split(';')[1]) || 1) - 1);

@@ -88,9 +88,8 @@ function headlinesOf(suspects: Problem[], shown: Row[], { room }: ExcerptRequest
   const [first] = suspects;
   if (!first || room.chars < HEADLINES.roomChars || room.lines < HEADLINES.roomLines) return [];
   const likeliest = suspects.filter((error) => doubtOf(error) === doubtOf(first));
-  const leading = groupBy(likeliest, describeProblem)
-    .flatMap((same) => same.slice(0, 1))
-    .slice(0, HEADLINES.count);
+  const unlike = groupBy(likeliest, describeProblem).slice(0, HEADLINES.count);
+  const leading = unlike.flatMap((same) => same.slice(0, 1));
   const farDown = shown.filter(isQuotable)[HEADLINES.fromRow]?.from ?? Infinity;
   if (leading.every(({ lastLine }) => lastLine < farDown)) return [];
   return leading.map(

@@ -1,7 +1,7 @@
 // Gives each row a score. Rows are shown from the highest score down, until the room is spent or the score is too low.
 import { PASSED, PROGRESS } from '../parse/shapes.ts';
 import { TOTALS } from '../parse/totals.ts';
-import { groupBy, sortOf, withoutNumbers } from '../text.ts';
+import { groupBy, sortOf, tally, withoutNumbers } from '../text.ts';
 import type { Problem } from '../types.ts';
 import type { ExcerptRequest } from './request.ts';
 import type { Row } from './rows.ts';
@@ -73,19 +73,12 @@ function scoreLines(rows: Row[], { roomChars, focus, suspects }: Scoring): void 
   for (const row of rows.toReversed()) {
     const isOfSeries = suspects.length > 0 && row.alike >= SERIES_FROM && row.inLastPass !== false;
     const times = tally(seen, withoutNumbers(row.text)) + (isOfSeries ? 2 : 0);
-    row.score = weigh(weightOfWords(row.text), row) - 13 * Math.log2(1 + times);
-    if (row.score > 10 && times === 0 && row.inLastPass === false && newChars < roomChars)
+    row.score = weigh(weightOfWords(row.text), row) - 13 * Math.log2(times);
+    if (row.score > 10 && times === 1 && row.inLastPass === false && newChars < roomChars)
       row.score = Math.max(row.score, NEW_LINE_SCORE);
     // A running program's newest lines are what is asked for, unless older ones speak of a failure.
     if (focus !== 'cause' && row.score < 50) row.score = 0;
   }
-}
-
-/** How often the key came before. */
-function tally(counts: Map<string, number>, key: string): number {
-  const before = counts.get(key) ?? 0;
-  counts.set(key, before + 1);
-  return before;
 }
 
 /** Every error's message and place come before any detail, except where many errors only repeat one another. */
@@ -93,7 +86,7 @@ function scoreProblems(rows: Row[], { suspects }: Scoring): void {
   for (const row of rows)
     if (row.role === 'core' && row.problem?.severity === 'error') row.score = weigh(NOISE_SCORE, row);
   const seen = new Map<string, number>();
-  const repeats = (key: string) => Math.log2(1 + tally(seen, key));
+  const repeats = (key: string) => Math.log2(tally(seen, key));
   for (const [rank, problem] of suspects.entries()) {
     const { message, file, line, kind } = problem;
     const logged = kind === 'runtime' ? 7 * repeats(kind) : 0;

@@ -13,9 +13,9 @@ const WEIGHTS = { plain: 30, warning: 34, logged: 38, trouble: 46, failure: 54, 
 
 /** What a line's words alone say. */
 export function weightOfWords(text: string): number {
-  const isVerdict = VERDICT.test(text);
-  if (!isVerdict && !TROUBLE.test(text)) return PASSED.test(text.trimStart()) ? 0 : WEIGHTS.plain;
   if (PASSED.test(text.trimStart())) return 0;
+  const isVerdict = VERDICT.test(text);
+  if (!isVerdict && !TROUBLE.test(text)) return WEIGHTS.plain;
   if (WARNING.test(text)) return WEIGHTS.warning;
   if (isVerdict) return WEIGHTS.verdict;
   if (QUIET_LOG.test(text)) return WEIGHTS.logged;

@@ -14,7 +14,7 @@ const MAX_SECTION_LINES = 2_000;
 const MAX_DOUBTFUL_LINES = 3;
 /** What a page throws always has a stack, which may follow paragraphs of explanation. */
 const MAX_EXPLAINING_LINES = 40;
-/** The lines of one dump are written at once. */
+/** The lines of one dump or warning are written at once. */
 const DUMP_MS = 100;
 const PAUSE_MS = 1_000;
 const OPENS_DUMP = /^\[ERROR\] Failed to |:$/;
@@ -58,16 +58,15 @@ export function extendBlock(block: Block, entry: ParsedLine, head: Head | undefi
 function judge(block: Block, entry: ParsedLine, head: Head | undefined): 'belongs' | 'doubtful' | 'ends' {
   const { rule } = block.head;
   const { text } = entry;
-  if (entry.line.afterClear || rule.form === 'json') return 'ends';
+  const isLate = block.head.severity === 'warning' && pauseBefore(entry, block) > DUMP_MS;
+  if (entry.line.afterClear || rule.form === 'json' || isLate) return 'ends';
   const patience = block.first.text.startsWith('Uncaught ') ? MAX_EXPLAINING_LINES : MAX_DOUBTFUL_LINES;
   if (text === '')
     return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + patience ? 'ends' : 'doubtful';
   if (TAGGED_CODE_FRAME.test(text) || continuesDump(block, entry, head)) return 'belongs';
-  if (
-    head?.rule.head.source === rule.head.source &&
-    !(rule.form === 'exception' || rule.form === 'traceback')
-  )
-    return 'ends';
+  // A saved scan holds copies of the rules.
+  const isSameRule = head?.rule.head.source === rule.head.source;
+  if (isSameRule && rule.form !== 'exception' && rule.form !== 'traceback') return 'ends';
   if (rule.until) return endsSection(block, rule.until, entry, head) ? 'ends' : 'belongs';
   if (block.inTraceback && !entry.stamped) return 'belongs';
   if (rule.takes?.test(text) && block.doubtful.length <= 1 && head?.rule.kind !== 'echo') return 'belongs';
@@ -81,26 +80,22 @@ function judge(block: Block, entry: ParsedLine, head: Head | undefined): 'belong
   return plainLines < patience && !block.hasStack ? 'doubtful' : 'ends';
 }
 
+const pauseBefore = ({ line }: ParsedLine, { lines }: Block) => line.time - (lines.at(-1)?.line.time ?? 0);
+
 /** Maven puts its level before each line of one long message. */
-function continuesDump(
-  { head: opening, first, lines, doubtful }: Block,
-  entry: ParsedLine,
-  head: Head | undefined,
-): boolean {
-  if (opening.rule.form !== 'log' || head?.rule.form !== 'log' || doubtful.length > 0 || entry.stamped)
-    return false;
+function continuesDump(block: Block, entry: ParsedLine, head: Head | undefined): boolean {
+  const { first, lines, doubtful } = block;
+  if (block.head.rule.form !== 'log' || head?.rule.form !== 'log' || doubtful.length > 0) return false;
   const isTagged = first.text.startsWith('[ERROR] ') && entry.text.startsWith('[ERROR] ');
-  const isAtOnce = entry.line.time - (lines.at(-1)?.line.time ?? 0) < DUMP_MS;
-  return isTagged && isAtOnce && (lines.length > 1 || OPENS_DUMP.test(first.text));
+  return isTagged && pauseBefore(entry, block) < DUMP_MS && (lines.length > 1 || OPENS_DUMP.test(first.text));
 }
 
 function endsSection(block: Block, until: RegExp, entry: ParsedLine, head: Head | undefined): boolean {
   const { text, indent, line } = entry;
   if (line.number - block.first.line.number > MAX_SECTION_LINES) return true;
   if (until.test(text) || TOTALS.test(text)) return true;
-  const last = block.lines.at(-1) ?? block.first;
-  // A tool's message is printed at once, and a link to its manual is the end of it.
-  const isOver = entry.stamped || line.time - last.line.time > PAUSE_MS || /^https:\S+$/.test(last.text);
+  // A tool's message is printed at once.
+  const isOver = entry.stamped || pauseBefore(entry, block) > PAUSE_MS;
   if (block.head.rule.kind !== 'test' && isOver) return true;
   return indent <= block.first.indent + 1 && (head?.rule.kind === 'test' || PROGRESS.test(text));
 }
@@ -125,12 +120,8 @@ function takesHead(block: Block, entry: ParsedLine, head: Head): boolean {
   if (head.rule.form === 'exception' || head.rule.form === 'traceback') {
     if (isDeeper || PYTHON_CHAIN.test(block.lines.at(-1)?.text ?? '')) return true;
     // A logger prints its own line first, and the exception under it.
-    const isIntroduced =
-      rule.form === 'log' ||
-      rule.form === 'mention' ||
-      block.first.stamped ||
-      isAnnounced(block) ||
-      block.first.text.startsWith('ERROR:');
+    const { stamped, text } = block.first;
+    const isIntroduced = rule.form === 'log' || stamped || isAnnounced(block) || text.startsWith('ERROR:');
     const isAdjacent = block.doubtful.every((line) => line.text === '');
     return isIntroduced && isAdjacent && !block.hasStack && !entry.text.startsWith('Uncaught');
   }

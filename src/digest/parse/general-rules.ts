@@ -112,7 +112,7 @@ export const GENERAL_RULES: Rule[] = [
     head: /^(?:Failed|FAILED|FAIL:?|\[FAIL(?:ED)?\]|\[ +FAILED +\]) (?<message>[\w.:]+[._:]\w+(?:\(.*\))?)(?: [[(].*[\])])?$/,
     until: RULER,
   },
-  { kind: 'runtime', severity: 'warning', head: /^(?:\(node:\d+\) (?:\[\w+\] )?\w*|[A-Z]\w+)Warning: / },
+  { kind: 'runtime', head: /^(?:\(node:\d+\) (?:\[\w+\] )?\w*|[A-Z]\w+)(?<severity>Warning): / },
   EXCEPTION_RULE,
   // error[E0308]: message, and cc1: fatal error: message
   {
@@ -141,7 +141,7 @@ export const GENERAL_RULES: Rule[] = [
       |\S{1,100}: (?:\*\*\* |(?:line )?\d+: .*(?:not found|[Ss]yntax error|unbound|denied|No such|unexpected))
       |\S{0,200}\b(?:ld|lld|\)): (?:cannot find|undefined reference|multiple definition)|Undefined symbols for )`,
   },
-  { kind: 'build', severity: 'warning', head: /^(?:⚠\ufe0f?|\(!\)) +(?<message>.*)/ },
+  { kind: 'build', head: /^(?<severity>⚠|\(!\))\ufe0f? +(?<message>.*)/ },
   { kind: 'test', head: pattern`^${CROSS} +(?:\d+ +)?(?:\[fail\]: )?(?<message>\S.*)` },
   { kind: 'test', head: /^(?:\(fail\)|\[FAIL(?:ED)?\]|FAIL:?|Failure ->) +(?<message>\S.*)/ },
   {
@@ -174,7 +174,7 @@ export const GENERAL_RULES: Rule[] = [
   },
   // Could not save: TypeError: message
   {
-    form: 'mention',
+    form: 'log',
     kind: 'runtime',
     hint: HAS_COLON,
     head: pattern`^(?!${QUIET_FIELD}|[✓✔√#]|ok )[^:]{1,100}?:? {1,2}(?:#<)?${EXCEPTION_NAME}: \S`,

@@ -17,7 +17,7 @@ export interface Head {
 export const RULES = [...Object.values(TOOL_RULES), ...GENERAL_RULES];
 const HINTS = [...new Set(RULES.flatMap(({ hint }) => hint ?? []))];
 const ANY_UNHINTED = anyAtStart(RULES.filter(({ hint }) => !hint).map(({ head }) => head));
-const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼!]|40)$/i;
+const WARNING = /warn|wrn|notice|deprecat|^(?:[wcr⚠‼]|\(!\)|40)$/i;
 /** A linter's code, such as W0613, whose letter stands for convention, refactoring or warning. */
 const MILD_CODE = /^\(?[CRW]\d{3,4}\b/;
 
@@ -37,9 +37,7 @@ export function readHead({ text, indent }: ParsedLine): Head | undefined {
     const match = rule.unindented && indent > 0 ? null : rule.head.exec(text);
     if (!match) continue;
     const { severity, message = text } = match.groups ?? {};
-    const isWarning = severity
-      ? WARNING.test(severity)
-      : rule.severity === 'warning' || MILD_CODE.test(message);
+    const isWarning = severity ? WARNING.test(severity) : MILD_CODE.test(message);
     return { rule, severity: isWarning ? 'warning' : 'error', message, place: toPlace(match.groups) };
   }
   return undefined;

@@ -49,15 +49,10 @@ const STAMP = pattern`^(?:[DIWEF], )?\[?(?:${DATE}[T :])?${CLOCK}(?: \d{4}| #\d+
 /** Rails puts it before each line of a request, also before the frames of a stack. */
 const REQUEST_ID = /^\[[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\] ?/;
 
-/** A label that begins with a small letter ends in one of these, and ruling it out by the pattern is slow. */
-function mayHaveLabel(text: string): boolean {
-  return text.charCodeAt(0) < 0x61 || text.includes(':') || text.includes('|');
-}
-
 /** Takes a line apart. `learned` is a label that it starts with, if one is known that no pattern covers. */
 export function parseLine(line: ScannedLine, learned?: string): ParsedLine {
   let text = line.text.length > MAX_PARSED_CHARS ? line.text.slice(0, MAX_PARSED_CHARS) : line.text;
-  let label = learned ? `${learned} ` : (mayHaveLabel(text) && LABEL.exec(text)?.[0]) || '';
+  let label = learned ? `${learned} ` : (LABEL.exec(text)?.[0] ?? '');
   if (label) {
     text = text.slice(label.length);
     if (label.startsWith('#')) text = text.replace(DOCKER_CLOCK, '');
@@ -79,7 +74,7 @@ export class LineParser {
   private previous = { prefix: '', isPlain: false };
 
   parse(line: ScannedLine): ParsedLine {
-    const prefix = mayHaveLabel(line.text) ? POSSIBLE_LABEL.exec(line.text)?.[0] : undefined;
+    const prefix = POSSIBLE_LABEL.exec(line.text)?.[0];
     if (prefix && !this.labels.has(prefix)) this.learn(prefix, line.text.slice(prefix.length));
     else this.previous.prefix = '';
     return parseLine(line, prefix && this.labels.has(prefix) ? prefix : undefined);

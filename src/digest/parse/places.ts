@@ -30,8 +30,6 @@ const QUOTED_PLACE = /File "(?<file>[^"]{1,300})", lines? (?<line>\d+)(?:, chara
 /** A line that ends in a path with spaces, after a frame's or a field's opening. */
 const SPACED_PLACE = pattern`^\s*(?:at (?:[^(]{0,200}\()?|\w+: '?|(?:-->|[❯#]|from) |(?=/|[A-Z]:))
   (?=\S{0,70}[\\/])(?<file>${SPACED_FILE}):(?<line>\d+)(?::(?<column>\d+))?(?:[)']?$|:in |: +required )`;
-/** The file that asked for a module which is not there. */
-const FILE_ONLY = pattern`(?:^- (?=/|[A-Z]:)|^[Ff]ile: | imported from )(?<file>${FILE}|${SPACED_FILE})$`;
 /** src/a.js: Unexpected token (3:9) */
 const SPLIT_PLACE = pattern`(?:^| )(?<file>${FILE}): .*\((?<line>\d+):(?<column>\d+)\):?$`;
 /** on line 3:9 of src/a.scss, and src/a.dot: syntax error in line 3 */
@@ -67,10 +65,6 @@ function toPath(file: string): string {
   if (!file.includes('/')) return file;
   const path = file.replace(/^(?:file:\/\/)?\/(?=[A-Za-z]:)|^file:\/\/|^\/*\([\w-]+\)\/\.\//, '');
   return file.startsWith('file:') ? decodePercents(path) : path;
-}
-
-export function findFile(text: string): Place | undefined {
-  return toPlace(FILE_ONLY.exec(text)?.groups);
 }
 
 /** The first file and line that the text names. */

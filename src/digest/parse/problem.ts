@@ -5,7 +5,7 @@ import type { Block } from './block.ts';
 import { findLibraryFrames } from './frames.ts';
 import { readJsonLog } from './json-log.ts';
 import { type ParsedLine, parseLine } from './line.ts';
-import { findFile, findPlace, isLibrary, type Place } from './places.ts';
+import { findPlace, isLibrary, type Place } from './places.ts';
 import * as shapes from './shapes.ts';
 
 const { BARE_PLACE, CAUSE, CODE_FRAME, COMPARISON, EXCEPTION, FRAME, SUPPLEMENT, TRACEBACK } = shapes;
@@ -32,10 +32,11 @@ export function toProblem(block: Block): Problem | undefined {
   const statement = findStatement(lines, headIndex, block);
   const isPlaced = head.place?.line && !isLibrary(head.place.file);
   const placing = isPlaced ? undefined : findPlacingLine(lines, statement ?? headIndex, rule.kind === 'test');
-  const place = (placing && findPlace(placing.text)) ?? head.place ?? findImporter(lines);
+  const place = (placing && findPlace(placing.text)) ?? head.place;
   const stated = statement === undefined ? undefined : lines[statement]?.text.replace(/^(?:E|→|│|×) +/, '');
   if (rule.needsEvidence && !(lines.length > 1 && (place || lines.some(isAssertion)))) return undefined;
-  const title = json?.message ?? head.message;
+  const title =
+    json?.message ?? (rule.kind === 'test' ? head.message.trim().replace(DURATION, '') : head.message);
   const speaksForItself = rule.kind !== 'test' && rule.form !== 'traceback' && !isOnlyIntroduction(block);
   const isLogged =
     rule.kind === 'runtime' && rule.form !== 'exception' && !json && stated && !stated.includes(title);
@@ -44,7 +45,7 @@ export function toProblem(block: Block): Problem | undefined {
   const isMild = rule.kind === 'build' && !speaksForItself && MILD_SYMBOL.test(message);
   const severity = isMild ? 'warning' : head.severity;
   const kind = isToolsComplaint(block, place) ? 'build' : kindOf(block, rule.kind);
-  const test = kind === 'test' ? title.trim().replace(DURATION, '') : undefined;
+  const test = kind === 'test' ? title : undefined;
 
   const detail = (speaksForItself && rule.kind === 'runtime' && stated) || '';
   // A compiler's numbers are all part of its message.
@@ -111,10 +112,6 @@ function nearestToCore(quote: QuotedLine[]): QuotedLine[] {
   const anchors = quote.filter(({ role }) => role === 'core' || role === 'reason');
   const reach = MAX_QUOTED_LINES / 2 / Math.max(1, anchors.length);
   return quote.filter(({ number }) => anchors.some((anchor) => Math.abs(anchor.number - number) <= reach));
-}
-
-function findImporter(lines: ParsedLine[]): Place | undefined {
-  return lines.map(({ text }) => findFile(text)).find((place) => place && !isLibrary(place.file));
 }
 
 const isAssertion = ({ text }: ParsedLine) => EXCEPTION.test(text) || COMPARISON.test(text);

@@ -4,7 +4,7 @@ import type { ProblemKind } from '../types.ts';
 export interface Rule {
   /**
    * Matched at the start of a parsed line's text, without flags. It may capture `severity`, `message`,
-   * `file`, `line` and `column`. What it leaves out is looked for in the problem's other lines.
+   * `file`, `line` and `column`. Without a severity it is an error, and a place is looked for in its other lines.
    */
   head: RegExp;
   /** Found somewhere in every line that `head` matches. Give one if `head` can read far into an ordinary line. */
@@ -15,9 +15,7 @@ export interface Rule {
    */
   kind: ProblemKind | 'echo' | 'chatter';
   /** Marks the general rules that the reader treats in a way of their own. */
-  form?: 'exception' | 'traceback' | 'log' | 'json' | 'mention';
-  /** Where `head` captures none. The default is `error`. */
-  severity?: 'warning';
+  form?: 'exception' | 'traceback' | 'log' | 'json';
   /** Takes every line up to the next failed test, the totals or a match of this; else only related lines. */
   until?: RegExp;
   /** Further lines that belong to it although they are not indented. */

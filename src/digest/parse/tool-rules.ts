@@ -49,7 +49,7 @@ export const TOOL_RULES: Record<string, Rule> = {
   nextDev: {
     kind: 'build',
     head: pattern`^(?:⨯|\[browser\]|\[error\]) (?<file>\./${FILE})(?:${POSITION})?$`,
-    until: /^(?:\[[a-z]+\] |[⨯⚠] |Uncaught )/,
+    until: /^(?:\[[a-z]+\] |[⨯⚠] |Uncaught |https:\S+$)/,
   },
   npm: {
     kind: 'build',

@@ -3,7 +3,7 @@ import type { Line } from '../../support/run.ts';
 import { readSignal } from '../evidence/signals.ts';
 import { parseLine } from '../parse/line.ts';
 import { HAS_ALARM } from '../parse/rule.ts';
-import { fingerprint, indentOf, withoutVolatile } from '../text.ts';
+import { fingerprint, indentOf, tally, withoutVolatile } from '../text.ts';
 import type { Findings } from '../types.ts';
 
 /** This many lines in a row without a pause are a flood, if all of them are errors or none is. */
@@ -61,7 +61,7 @@ export class Flood {
       const isNew = !streak.known.has(key);
       streak.known.add(key);
       if (isNew) return false;
-      counted.repeats.set(key, (counted.repeats.get(key) ?? 0) + 1);
+      tally(counted.repeats, key);
     }
     counted.through = number;
     return true;

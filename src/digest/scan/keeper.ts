@@ -1,11 +1,11 @@
 import { weigh, weightOfWords } from '../excerpt/weight.ts';
+import { tally } from '../text.ts';
 import type { KeptLine, ScannedLine } from '../types.ts';
 
 /** The tail holds between this many characters and twice as many. */
 const TAIL_CHARS = 32_000;
 const MIN_TAIL_LINES = 100;
 const EARLIER_CHARS = 96_000;
-const MAX_COUNTED_SHAPES = 20_000;
 /** After this many lines in the same words, one more is not worth reading. */
 const ROUTINE_FROM = 30;
 /** A line passes its weight on to its neighbours, less this much for each step. */
@@ -26,8 +26,8 @@ export class LineKeeper {
 
   add(line: ScannedLine, { shape, wording }: Hashes, inError: boolean): void {
     const { tail } = this;
-    const facts = { alike: count(this.shapes, shape), inLastPass: line.inLastPass };
-    const isRoutine = count(this.wordings, wording) > ROUTINE_FROM;
+    const facts = { alike: tally(this.shapes, shape), inLastPass: line.inLastPass };
+    const isRoutine = tally(this.wordings, wording) > ROUTINE_FROM;
     const own = isRoutine ? 0 : weigh(inError ? ERROR_WEIGHT : weightOfWords(line.text), facts);
     for (let steps = 1; steps * DECAY.before < own; steps++) {
       const above = tail[tail.length - steps];
@@ -59,13 +59,6 @@ function countWithin(candidates: Candidate[], chars: number): number {
   let taken = 0;
   while (left > 0 && taken < candidates.length) left -= (candidates[taken++]?.line.text.length ?? 0) + 1;
   return taken;
-}
-
-function count(counts: Map<number, number>, key: number): number {
-  const total = (counts.get(key) ?? 0) + 1;
-  if (total === 1 && counts.size >= MAX_COUNTED_SHAPES) counts.clear();
-  counts.set(key, total);
-  return total;
 }
 
 /** Hashes a line's plain words: all of them, and the first two with the last. Words with digits, dots or slashes are data. */

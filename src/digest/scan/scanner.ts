@@ -38,18 +38,16 @@ export interface ScanOptions {
 
 /** Digests one run incrementally. `summary()` and `save()` may be called between any two chunks. */
 export class RunScanner {
-  readonly #mask: Mask;
-  readonly #lastPass: LastPass | undefined;
+  readonly #options: ScanOptions;
   #state: ScanState;
   #bytesSinceCopy = 0;
   #summary: Summary | undefined;
   /** A line stands in many summaries in a row, and is masked once. */
   #masked = new Map<string, string>();
 
-  constructor({ mask, kind, lastPass, saved }: ScanOptions) {
-    this.#mask = mask;
-    this.#lastPass = lastPass;
-    this.#state = saved ? restore(saved, CLASSES) : new ScanState(new Analysis(kind));
+  constructor({ saved, ...options }: ScanOptions) {
+    this.#options = options;
+    this.#state = saved ? restore(saved, CLASSES) : new ScanState(new Analysis(options.kind));
   }
 
   push(chunk: Chunk): void {
@@ -83,7 +81,7 @@ export class RunScanner {
     const { cleaner, analysis, keeper, flood } = this.#state;
     const analyse = analysis.read.bind(analysis);
     const read = (line: ScannedLine) => {
-      if (this.#lastPass) line.inLastPass = this.#lastPass.printed(line.text);
+      line.inLastPass = this.#options.lastPass?.printed(line.text);
       const hashes = hashWords(line.text);
       keeper.add(line, hashes, flood.judge(line, hashes.wording, analyse));
     };
@@ -113,7 +111,7 @@ export class RunScanner {
     const before = this.#masked;
     this.#masked = new Map();
     const mask = (text: string) => {
-      const masked = this.#masked.get(text) ?? before.get(text) ?? this.#mask(text);
+      const masked = this.#masked.get(text) ?? before.get(text) ?? this.#options.mask(text);
       this.#masked.set(text, masked);
       return masked;
     };

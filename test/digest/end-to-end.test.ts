@@ -86,7 +86,10 @@ test('a full-screen program gets no all-clear while it runs', async () => {
 });
 
 test('--max-lines gives that many lines of a long run', async () => {
-  await failWith('count', `Array.from({ length: 40000 }, (_, n) => 'row ' + n + '\\n').join('')`);
+  await failWith(
+    'count',
+    `Array.from({ length: 40000 }, (_, n) => 'row ' + n + '\\n').join('') + 'a.c:1:1: error: no\\n1 error\\n'`,
+  );
   const { stdout } = await box.run(['drain', '--tag', 'count', '--max-lines', '10000'], { cwd });
   expect(stdout.trimEnd().split('\n')).toHaveLength(10_000);
 });

@@ -126,6 +126,7 @@ test('an error that the last pass printed too is noise, also far above the tail'
   const answer = quote({ ...summary, earlier: [] }).join('\n');
   expect(answer).toContain('no cart');
   expect(answer).not.toContain('expected by this check');
+  expect(summary.errorCount).toBe(1);
 });
 
 test('lines fold if only times, durations and ids differ, and not if a port does', () => {

@@ -178,6 +178,7 @@ test.each([
   ["a.c:(.text+0x5): undefined reference to 'f'", { kind: 'build' }],
   ['Undefined symbols for architecture arm64:\n  "_f", referenced from:', { kind: 'build' }],
   ["make: *** No rule to make target 'x'.  Stop.", { kind: 'build' }],
+  ['[ERROR] /a/A.java:[4,9] cannot find symbol\n[ERROR]   symbol: x', { line: 4 }],
   ['(fail) adds tax [30.48ms]', { message: 'adds tax' }],
   ['sh: 1: nope: not found', { kind: 'build' }],
   ["Can't locate X.pm in @INC at a.pl line 4.", { file: 'a.pl', line: 4 }],
@@ -203,6 +204,7 @@ test("a stack's frames share their error's level", () => {
 
 test.each([
   ['src/my cart.ts(4,9): error TS2322: No', 'src/my cart.ts'],
+  ['my dir/a b.c:4:9: error: no\nmy dir/a b.c:4:9: note: once', 'my dir/a b.c'],
   ['my cart.c:4:9: error: no', 'my cart.c'],
   ['C:\\Program Files (x86)\\shop\\a.cs(4,9): error CS0103: No', 'C:\\Program Files (x86)\\shop\\a.cs'],
   ['C:/my shop/a.c:4:9: error: no', 'C:/my shop/a.c'],

@@ -1,6 +1,6 @@
 import { type LinesAbove, maskSpanning } from '../../support/mask/spanning.ts';
 import type { Chunk, Line, Stream } from '../../support/run.ts';
-import { type EncodingVotes, readLegacy, STRAY_BYTE } from './legacy-encodings.ts';
+import { readLegacy, STRAY_BYTE } from './legacy-encodings.ts';
 import type { Row, StyleChange } from './screen.ts';
 import { type Restyle, Terminal } from './terminal.ts';
 
@@ -14,7 +14,8 @@ interface Context extends LinesAbove {
   inBinary: boolean;
   /** The encoding of the latest line that was not in UTF-8. */
   encoding?: string;
-  votes: EncodingVotes;
+  /** For each encoding, how many bytes so far were everyday characters in it. */
+  votes: number[];
 }
 
 export interface StyledLine extends Line {

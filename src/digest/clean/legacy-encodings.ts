@@ -26,11 +26,8 @@ const ENCODINGS = Object.entries({
   IBM866: /(?<![\x80-\xff])[\x80-\xaf\xe0-\xf1][\xa0-\xaf\xe0-\xf1]*(?![\x80-\xff])/g,
 });
 
-/** For each encoding, how many of a run's bytes so far were everyday characters in it. */
-export type EncodingVotes = readonly number[];
-
 /** Reads a line that holds stray bytes in the locale's encoding, or else in the one that fits the run best so far. */
-export function readLegacy(text: string, before: EncodingVotes) {
+export function readLegacy(text: string, before: number[]) {
   const bytes = text.replace(/[^\0-\x7f]/gu, (char) =>
     STRAY_BYTE.test(char)
       ? String.fromCharCode(char.charCodeAt(0) - STRAY_BASE)

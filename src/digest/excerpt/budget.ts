@@ -36,16 +36,13 @@ export class Budget {
 
   /** As much of one line as fits, or nothing. */
   takeStart(line: string): string | undefined {
-    let start = line;
-    for (
-      let length = Math.min(line.length, this.#left.chars, this.#left.bytes) - 1;
-      !this.take([start]);
-      length = Math.floor(length * 0.9)
-    ) {
-      if (length < 1 || this.#left.lines < 1) return undefined;
-      start = `${line.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`;
+    if (this.take([line])) return line;
+    const most = Math.min(line.length, this.#left.chars, this.#left.bytes) - 1;
+    for (let length = most; length > 0; length = Math.floor(length * 0.9)) {
+      const start = `${line.slice(0, length).replace(/[\ud800-\udbff]$/, '')}…`;
+      if (this.take([start])) return start;
     }
-    return start;
+    return undefined;
   }
 
   #charge(lines: readonly string[], sign: number): void {

@@ -47,9 +47,10 @@ export function excerpt(request: ExcerptRequest): string[] {
   scoreRows(candidates, { suspects, warnings, focus, roomChars: room.chars });
   if (focus === 'cause' && suspects.length === 0) pointOutNewLines(candidates);
   const nearlyFits = whole.leftOut === 0 && charsOf(whole.lines) < 3 * room.chars;
-  const certainty = { latest: 'unknown', problems: 'certain', ending: 'certain' } as const;
-  const least =
-    LEAST_SCORE[focus === 'cause' ? certaintyOf(suspects, candidates, nearlyFits) : certainty[focus]];
+  // Whoever asks for a number of lines gets them.
+  const isSpent = focus === 'latest' || room.lines < Infinity;
+  const certainty = focus === 'cause' ? certaintyOf(suspects, candidates, nearlyFits) : 'certain';
+  const least = LEAST_SCORE[isSpent ? 'unknown' : certainty];
   const wanted = candidates.filter(({ score }) => score >= least).sort((a, b) => b.score - a.score);
 
   const answer = mostThatFit(wanted, (chosen) => {

@@ -47,20 +47,14 @@ const FAILED_TESTS =
 
 const isLogged = ({ kind }: Problem) => kind === 'runtime';
 
-/**
- * Of the errors of a failed run, those that are not noise. An error is noise if the last passing run printed it too,
- * or if it was only logged, well before the end of a run in which tests failed.
- */
+/** Of a failed run's errors, those that are not noise. Where tests failed, many errors that were only logged are. */
 export function suspectsAmong(errors: Problem[], rows: Row[]): Problem[] {
-  const isOld = ({ quote }: Problem) => quote.every((line) => line.role !== 'core' || line.inLastPass);
   const last = rows.slice(-LAST_ROWS);
-  const hasFailedTests =
-    errors.some(({ kind }) => kind === 'test') || last.some(({ text }) => FAILED_TESTS.test(text));
-  const fresh = errors.filter((error) => error.kind === 'test' || !isOld(error));
+  const hasFailedTests = errors.some(({ test }) => test) || last.some(({ text }) => FAILED_TESTS.test(text));
   // A few logged errors are cheap to show, and may be what made the test fail.
-  const logged = fresh.filter(isLogged).sort((a, b) => b.lastLine - a.lastLine);
+  const logged = errors.filter(isLogged).sort((a, b) => b.lastLine - a.lastLine);
   const noise = new Set(hasFailedTests && logged.length > 3 ? logged.slice(1) : []);
-  return fresh.filter((error) => !noise.has(error));
+  return errors.filter((error) => !noise.has(error));
 }
 
 /**

@@ -1,4 +1,4 @@
-import { TAGGED_CODE_FRAME, TAGGED_CONTINUATION } from './general-rules.ts';
+import { TAGGED_DETAIL } from './general-rules.ts';
 import type { Head } from './head.ts';
 import type { ParsedLine } from './line.ts';
 import * as shapes from './shapes.ts';
@@ -63,7 +63,8 @@ function judge(block: Block, entry: ParsedLine, head: Head | undefined): 'belong
   const patience = block.first.text.startsWith('Uncaught ') ? MAX_EXPLAINING_LINES : MAX_DOUBTFUL_LINES;
   if (text === '')
     return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + patience ? 'ends' : 'doubtful';
-  if (TAGGED_CODE_FRAME.test(text) || continuesDump(block, entry, head)) return 'belongs';
+  if ((rule.kind === 'build' && TAGGED_DETAIL.test(text)) || continuesDump(block, entry, head))
+    return 'belongs';
   // A saved scan holds copies of the rules.
   const isSameRule = head?.rule.head.source === rule.head.source;
   if (isSameRule && rule.form !== 'exception' && rule.form !== 'traceback') return 'ends';
@@ -110,10 +111,8 @@ function takesHead(block: Block, entry: ParsedLine, head: Head): boolean {
   const { rule } = block.head;
   const isDeeper = entry.indent > block.first.indent;
   // A cross marks a failed test, unless a compiler has just announced its message.
-  if (head.rule.kind === 'test')
-    return (
-      isDeeper && rule.kind === 'build' && /^[^:]*error:$/.test(block.first.text) && block.lines.length < 3
-    );
+  const isAwaited = rule.kind === 'build' && /^[^:]*error:$/.test(block.first.text) && block.lines.length < 3;
+  if (head.rule.kind === 'test') return isDeeper && isAwaited;
   if (head.rule.kind === 'echo' || (head.rule.form === 'log' && head.severity !== block.head.severity))
     return false;
   if (rule.kind === 'test' || rule.kind === 'chatter') return isDeeper;
@@ -125,7 +124,6 @@ function takesHead(block: Block, entry: ParsedLine, head: Head): boolean {
     const isAdjacent = block.doubtful.every((line) => line.text === '');
     return isIntroduced && isAdjacent && !block.hasStack && !entry.text.startsWith('Uncaught');
   }
-  if (head.rule.form === 'log' && TAGGED_CONTINUATION.test(entry.text)) return rule.kind === 'build';
   if (FRAME.test(entry.text)) return true;
   return isDeeper && head.rule.above !== 'heading' && !(head.place && head.rule.kind === 'build');
 }

@@ -11,13 +11,10 @@ export function findLibraryFrames(lines: ParsedLine[]): Set<ParsedLine> {
   let frame: ParsedLine | undefined;
   for (const entry of lines.slice(1)) {
     const isItsSource = frame?.text.startsWith('File ') && entry.indent > frame.indent;
-    if (isLibraryFrame(entry)) frame = entry;
+    const isFrame = FRAME.test(entry.text) || (BARE_FRAME.test(entry.text) && !entry.text.includes(': ', 1));
+    if (isFrame && isLibrary(entry.text)) frame = entry;
     else if (!isItsSource) frame = undefined;
     if (frame) library.add(entry);
   }
   return library;
-}
-
-function isLibraryFrame({ text }: ParsedLine): boolean {
-  return (FRAME.test(text) || (BARE_FRAME.test(text) && !text.includes(': ', 1))) && isLibrary(text);
 }

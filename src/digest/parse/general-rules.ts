@@ -10,7 +10,6 @@ const SEVERITY = pattern`
 /** Such as `[E0308]` or ` TS2322`. */
 const CODE = /\[[\w:/ -]{1,60}\]|\([\w/-]{1,60}\)| [A-Za-z]{1,8}-?\d{1,6}| \d{1,4}(?: \[[\w-]+\])?/;
 const AFTER_POSITION = /(?:[-,.:]\d+){0,3}[)\]]?/;
-const TAG = /\[(?:ERROR|WARN(?:ING)?|error|warn)\] +/;
 const CROSS = /[✖✗✘×✕⨯❌]\ufe0f?/;
 const TROUBLE =
   /[Ee]rror|undefined|[Uu]nexpected|[Ee]xpected|[Ii]nvalid|[Cc]annot|[Cc]an't|[Uu]nknown|[Mm]issing|[Ff]ailed|not |bad |no match|[Ii]llegal|[Uu]nrecogni|[Uu]nterminated|multiple def|attempt to|Assertion/;
@@ -69,7 +68,7 @@ export const GENERAL_RULES: Rule[] = [
   {
     kind: 'chatter',
     hint: HAS_POSITION,
-    head: pattern`^${FILE}${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required (?!from here))`,
+    head: pattern`^(?:${FILE}|${SPACED_FILE})${POSITION}${AFTER_POSITION}(?::| -) (?:note|info|help|remark|  +required (?!from here))`,
   },
   // [ERROR] src/A.java:[3,9] message, and e: src/A.kt:3:9 message
   {
@@ -122,15 +121,11 @@ export const GENERAL_RULES: Rule[] = [
     takes: /^│/,
   },
   { kind: 'build', head: pattern`^(?:${CROSS}|[▲X]) \[(?<severity>ERROR|WARNING)\] (?<message>.*)` },
+  // Without a colon after the word: yarn's "error message", and "Parse error near line 3: message"
   {
     kind: 'build',
-    head: /^(?:npm |pnpm )?(?<severity>error(?! [a-z]+ (?!.*: ))|warning|warn) +(?<message>[^\s=:].*)/,
-    unindented: true,
-  },
-  // Parse error near line 3: message
-  {
-    kind: 'build',
-    head: /^(?:(?:Parse|Syntax|Runtime|Fatal) error|Error) (?:near|at|in|on|while|[a-z]+ing) .{0,200}:(?: |$)/,
+    head: pattern`^(?:(?:npm |pnpm )?(?<severity>error(?! [a-z]+ (?!.*: ))|warning|warn) +(?<message>[^\s=:].*)
+      |(?:(?:Parse|Syntax|Runtime|Fatal) error|Error) (?:near|at|in|on|while|[a-z]+ing) .{0,200}:(?: |$))`,
     unindented: true,
   },
   // What a Unix tool, make, a shell or a linker says after its name: tar: a.txt: No such file or directory
@@ -192,8 +187,7 @@ export const GENERAL_RULES: Rule[] = [
   },
 ];
 
-/** Maven and sbt tag every line, so the indent comes after the tag. */
-export const TAGGED_CONTINUATION = pattern`^${TAG}(?<=  )\S`;
-export const TAGGED_CODE_FRAME = pattern`^${TAG}(?:(?:> *)?\d* *\||\^)`;
+/** Maven and Prettier tag every line, so an indent or a code frame comes after the tag. */
+export const TAGGED_DETAIL = /^\[(?:ERROR|WARN(?:ING)?|error|warn)\] (?: +\S|(?:> *)?\d* *\||\^)/;
 
 export const QUIET_LOG = pattern`^(?:${LOG_FIELD}){0,6}?${QUIET_FIELD}`;

@@ -16,8 +16,8 @@ const ROOT = /(?:file:\/\/)?(?:\/?[A-Za-z]:(?=[\\/]))?/;
 
 export const FILE = pattern`${ROOT}${PATH_PART}{0,260}(?:${EXTENSION}|(?:Make|Docker|Rake|Gem)file)`;
 
-/** A path with spaces in it. Only where it starts is in doubt, so its first word must hold a slash, or be its only other one. */
-export const SPACED_FILE = pattern`(?:${ROOT}[\w.@~-]{0,60}[\\/](?:[^:()'"]|\([\w. -]{1,40}\)){1,260}?|[\w-]{1,40} [\w/.-]{1,80})${EXTENSION}`;
+/** A path with spaces in it. Only where it starts is in doubt, so one of its first two words must hold a slash, unless it has no more. */
+export const SPACED_FILE = pattern`(?:${ROOT}[\w.@~-]{0,60}[\\/](?:[^:()'"]|\([\w. -]{1,40}\)){1,260}?|[\w-]{1,40} (?:[\w-]{1,40}[\\/][\w\\/. -]{1,80}|[\w/.-]{1,80}))${EXTENSION}`;
 
 /** The ways in which tools write a line, and perhaps a column, after a file's name. */
 export const POSITION = pattern`

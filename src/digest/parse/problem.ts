@@ -43,7 +43,9 @@ export function toProblem(block: Block): Problem | undefined {
   const message = (speaksForItself ? (isLogged ? `${title}: ${stated}` : title) : stated) ?? title;
   if (message === '' && lines.length === 1) return undefined;
   const isMild = rule.kind === 'build' && !speaksForItself && MILD_SYMBOL.test(message);
-  const severity = isMild ? 'warning' : head.severity;
+  // What the last passing run printed too did not make this one fail.
+  const isOld = rule.kind !== 'test' && lines.every(({ line }) => line.inLastPass);
+  const severity = isMild || isOld ? 'warning' : head.severity;
   const kind = isToolsComplaint(block, place) ? 'build' : kindOf(block, rule.kind);
   const test = kind === 'test' ? title : undefined;
 
@@ -196,7 +198,6 @@ function findReasons(lines: ParsedLine[]): ParsedLine[] {
     const isChained = index > 0 && TRACEBACK.test(lines[index + 2]?.text ?? '');
     return isChained ? [[line, lines.slice(0, index).findLast(isOwnFrame)]] : [];
   });
-  return [...comparisons.slice(0, MAX_REASONS), ...causes.slice(-MAX_REASONS).flat()].filter(
-    (line) => !!line,
-  );
+  const reasons = [...comparisons.slice(0, MAX_REASONS), ...causes.slice(-MAX_REASONS).flat()];
+  return reasons.filter((line) => line !== undefined);
 }

@@ -1,4 +1,4 @@
-// What single tools print that no general shape covers. A new entry needs a log in test/fixtures/logs.
+// What single tools print that no general shape covers. A new entry needs a test.
 import { pattern } from '../../support/pattern.ts';
 import { FILE, POSITION } from './places.ts';
 import { HAS_ALARM, HAS_COLON, HAS_POSITION, type Rule } from './rule.ts';

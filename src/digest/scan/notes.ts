@@ -15,10 +15,8 @@ export function notesOn({ context, terminals }: CleanerState, lines: KeptLine[])
   const screens = [...terminals.values()].map(({ screen }) => screen);
   if (screens.some(({ wasFullScreen }) => wasFullScreen)) {
     const known = PLAIN_OUTPUT.find(([sign]) => lines.some(({ text }) => sign.test(text)));
-    const advice = `For plain output, run ${known?.[1] ?? 'it in its plain or CI mode'}.`;
-    notes.push(
-      `This is a full-screen program: only what it drew is here, so errors may be missing. ${advice}`,
-    );
+    const plain = known?.[1] ?? 'it in its plain or CI mode';
+    notes.push(`This is a full-screen program: only what it drew is here. For plain output, run ${plain}.`);
   }
   if (context.encoding)
     notes.push(`Some output was not in UTF-8. Its encoding was taken to be ${context.encoding}.`);

@@ -63,7 +63,7 @@ function judge(block: Block, entry: ParsedLine, head: Head | undefined): 'belong
   const patience = block.first.text.startsWith('Uncaught ') ? MAX_EXPLAINING_LINES : MAX_DOUBTFUL_LINES;
   if (text === '')
     return rule.until?.test('') || block.doubtful.length >= MAX_BLANK_LINES + patience ? 'ends' : 'doubtful';
-  if ((rule.kind === 'build' && TAGGED_DETAIL.test(text)) || continuesDump(block, entry, head))
+  if ((rule.kind !== 'test' && TAGGED_DETAIL.test(text)) || continuesDump(block, entry, head))
     return 'belongs';
   // A saved scan holds copies of the rules.
   const isSameRule = head?.rule.head.source === rule.head.source;

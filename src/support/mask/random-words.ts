@@ -11,6 +11,8 @@ const JUDGED_CHARS = 200;
 const LONGER_THAN_AN_ID = 30;
 
 const WORD = /(?<![\w+/.~%$@#\\-])(?=[\w+/.~-]{8})[\w+/~-]+(?:\.[\w+/~-]+)*(?:={1,2}(?![\w"'[{]\w))?/g;
+/** A cheap test that most lines fail: a run of letters and digits that is neither a plain word nor a number. */
+const HINT = /(?:[A-Za-z]\d|\d[A-Za-z]|[A-Za-z][A-Z][a-z]|[a-z][A-Z]{2})[A-Za-z\d+/]{3}/;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 /** A file, a path, or a compiler's name for a symbol. */
 const NAMES_A_THING = /\.[a-z]{1,6}\d?$|\..*\/|(?:^|\/)[a-z_-]{3,}\/|\/[a-z_-]{4,}$|^_+[A-Z]|^--/;
@@ -53,6 +55,7 @@ const ARGUMENT = /\w\((?:[^()]*, ?)?["']$/;
 type Look = 'token' | 'key' | 'password';
 
 export function maskRandomWords(text: string): string {
+  if (!HINT.test(text)) return text;
   let endOfSecret = Number.NEGATIVE_INFINITY;
   return text.replace(WORD, (word, start: number) => {
     const judged = word.slice(0, JUDGED_CHARS);

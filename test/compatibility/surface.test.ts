@@ -1,14 +1,28 @@
+import { once } from 'node:events';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { clientNames } from '../../src/install/clients/index.ts';
-import { sharedSandbox } from '../support/fixtures.ts';
+import { sandbox, sharedSandbox } from '../support/fixtures.ts';
 import { bearer, httpClient, httpHub, INITIALIZE, issueToken, MCP_HEADERS, send } from '../support/http.ts';
 import { ROOT } from '../support/sandbox.ts';
-import { surfaceOf } from './surface.ts';
+import { startUi } from '../ui/support.ts';
+import { restoreDataV2 } from './data-v2.ts';
+import { jsonSurface, surfaceOf } from './surface.ts';
 
 const PINNED = join(import.meta.dirname, 'surface.txt');
 const readJson = (path) => JSON.parse(readFileSync(join(ROOT, path), 'utf8'));
+
+async function keysOfCommands(): Promise<string[]> {
+  const { devtap } = restoreDataV2(sandbox());
+  const keys: string[] = [];
+  for (const command of ['status', 'drain'])
+    keys.push(
+      ...jsonSurface(JSON.parse(await devtap(command, '--json', '--reader', 'agent')), `json ${command}`),
+    );
+  return [...new Set(keys)];
+}
 
 describe('the public surface', async () => {
   const box = sharedSandbox();
@@ -25,6 +39,7 @@ describe('the public surface', async () => {
     const present = [
       ...(await surfaceOf(client, schemas)),
       ...clientNames().map((name) => `adapter ${name}`),
+      ...(await keysOfCommands()),
     ];
     const pinned = readFileSync(PINNED, 'utf8').split('\n').filter(Boolean);
     const added = present.filter((name) => !pinned.includes(name));
@@ -50,6 +65,31 @@ describe('the public surface', async () => {
     ]);
     expect(answers.map(({ status }) => status)).toEqual(Array(6).fill(200));
     expect(new URL(endpoint).pathname).toMatch(/^\/debug\/[^/]+$/);
+  });
+
+  test('keeps the routes of the older event stream', async () => {
+    const stream = await fetch(new URL('/sse', hub.url), { headers: bearer(token) });
+    const events = stream.body.pipeThrough(new TextDecoderStream()).getReader();
+    const [, path] = /event: endpoint\ndata: (\/messages\?\S+)/.exec((await events.read()).value);
+    const headers = { ...bearer(token), ...MCP_HEADERS };
+    expect((await send(new URL(path, hub.url), { headers, body: INITIALIZE })).status).toBe(202);
+    await events.cancel();
+  });
+
+  test("keeps the web page's address and routes", async () => {
+    const ui = await startUi(box);
+    expect(ui.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/#token=[\w-]+/);
+    const headers = bearer(ui.token);
+    const body = { project: instance.registration.id, tool: 'logs_clear', args: {} };
+    const answers = await Promise.all([
+      send(ui.origin, { method: 'GET' }),
+      send(`${ui.origin}/api/ping`, { method: 'GET', headers }),
+      send(`${ui.origin}/api/control`, { headers, body }),
+    ]);
+    expect(answers.map(({ status }) => status)).toEqual([200, 200, 200]);
+    const live = new WebSocket(`${ui.origin.replace('http', 'ws')}/api/live`, ui.token);
+    await once(live, 'open');
+    live.terminate();
   });
 
   test('lists its own tools in under 24 KB', async () => {

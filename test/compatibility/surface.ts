@@ -1,4 +1,5 @@
 import { createProgram } from '../../src/cli/program.ts';
+import { isRecord } from '../../src/support/values.ts';
 
 function* commandSurface(command, path: string) {
   yield path;
@@ -22,6 +23,15 @@ function* schemaSurface(schema, path: string) {
   for (const alternative of schema.anyOf ?? []) yield* schemaSurface(alternative, path);
   for (const [name, shared] of Object.entries(schema.definitions ?? {}))
     yield* schemaSurface(shared, `${path}#${name}`);
+}
+
+/** The keys of a command's JSON. */
+export function* jsonSurface(value: unknown, path: string): Iterable<string> {
+  if (Array.isArray(value)) for (const item of value) yield* jsonSurface(item, `${path}.*`);
+  else if (isRecord(value)) {
+    for (const [key, below] of Object.entries(value))
+      yield* [`${path}.${key}`, ...jsonSurface(below, `${path}.${key}`)];
+  }
 }
 
 /** All that users write against, one name a line. `client` is connected to a hub that has one project. */

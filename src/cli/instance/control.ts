@@ -14,7 +14,12 @@ const ANSWER_MS = 40 * SECOND;
 
 /** Opens a connection to an instance's control socket with a first message. */
 export async function connectToControl(instance: LiveRegistration, message: ControlMessage) {
-  const socket = instance.control && (await connectToSocket(instance.control).catch(() => undefined));
+  const { name, pid, control } = instance;
+  if (!control)
+    throw new UserError(
+      `the instance of ${name} (pid ${pid}) was started by an earlier devtap. Press Ctrl-C in its terminal.`,
+    );
+  const socket = await connectToSocket(control).catch(() => undefined);
   if (!socket) throw notAnswering(instance);
   const closed = new Promise<true>((resolve) => socket.on('close', () => resolve(true)));
   sendMessage(socket, message);

@@ -55,8 +55,7 @@ function keepHeapSmall(hub: Hub): void {
   const { onToolCall } = hub;
   let calls = 0;
   hub.onToolCall = (call) => {
-    if (++calls === BUSY_CALLS)
-      import('node:v8').then((v8) => v8.setFlagsFromString('--optimize-for-size'));
+    if (++calls === BUSY_CALLS) import('node:v8').then((v8) => v8.setFlagsFromString('--optimize-for-size'));
     onToolCall?.(call);
   };
 }

@@ -162,6 +162,7 @@ test.each([
   '10:15:00 INFO retrying after TimeoutError: slow',
   '{"level":"info","msg":"error budget is fine"}',
   'errors: 0, warnings: 0',
+  '●  Nuxt 3.17.7 (with Nitro 2.12.4)',
   'stderr | a.test.ts > logs\nError: expected by this test',
 ])('%s is no error', (line) => {
   expect(new TestRun().print(line).errors).toEqual([]);
@@ -190,6 +191,11 @@ test.each([
   ['=== RUN   TestA/b\n    a_test.go:4: no\n--- FAIL: TestA (0s)\n    --- FAIL: TestA/b (0s)', { line: 4 }],
 ])('%j is one problem', (output, problem) => {
   expect(new TestRun().print(output).summary.problems).toMatchObject([problem]);
+});
+
+test('a syntax error that Python prints twice in a row has its place both times', () => {
+  const error = ['  File "a.py", line 7', '    def f(', '         ^', 'SyntaxError: never closed'];
+  expect(new TestRun().print(...error, ...error).errors).toMatchObject([{ line: 7, count: 2 }]);
 });
 
 test('a warning does not take the lines that come after a pause', () => {

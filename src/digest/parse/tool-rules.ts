@@ -34,10 +34,10 @@ export const TOOL_RULES: Record<string, Rule> = {
   gradle: { kind: 'build', head: /^\* What went wrong:/, until: /^\* Try:/ },
   gradleTest: { kind: 'test', hint: HAS_ALARM, head: /^(?<message>\S.{0,200} > .{1,200}) FAILED$/ },
   jestConsole: { kind: 'chatter', head: /^(?:● Console$|console\.(?:log|info|debug|warn|error)$)/ },
-  jestTest: { kind: 'test', head: /^● (?!Deprecation|Validation Warning)(?<message>.+)/ },
+  jestTest: { kind: 'test', head: /^● (?! |Deprecation|Validation Warning)(?<message>.+)/ },
   mavenTest: {
     kind: 'test',
-    head: /^(?!.{0,8}Tests run)(?:\[ERROR\] )?(?<message>\S+).* <<< (?:FAILURE|ERROR)!/,
+    head: /^(?!.{0,8}Tests run)(?:\[ERROR\] )?(?<message>\S+)(?= ).* <<< (?:FAILURE|ERROR)!/,
     hint: HAS_ALARM,
     until: /^(?:\[(?:INFO|ERROR|WARNING)\]|Results ?:|Running )/,
   },

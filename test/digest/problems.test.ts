@@ -181,6 +181,7 @@ test.each([
   ["make: *** No rule to make target 'x'.  Stop.", { kind: 'build' }],
   ['[ERROR] /a/A.java:[4,9] cannot find symbol\n[ERROR]   symbol: x', { line: 4 }],
   ['[error] a.js: SyntaxError: no (4:1)\n[error] > 4 | {;\n[error]     |  ^', { line: 4 }],
+  ['NameError: no Nope:\n  File "/a/SConstruct", line 4:\n    Nope()', { line: 4 }],
   ['(fail) adds tax [30.48ms]', { message: 'adds tax' }],
   ['sh: 1: nope: not found', { kind: 'build' }],
   ["Can't locate X.pm in @INC at a.pl line 4.", { file: 'a.pl', line: 4 }],

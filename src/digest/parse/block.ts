@@ -70,7 +70,7 @@ function judge(block: Block, entry: ParsedLine, head: Head | undefined): 'belong
   if (isSameRule && rule.form !== 'exception' && rule.form !== 'traceback') return 'ends';
   if (rule.until) return endsSection(block, rule.until, entry, head) ? 'ends' : 'belongs';
   if (block.inTraceback && !entry.stamped) return 'belongs';
-  if (rule.form !== 'log' && rule.kind === 'runtime' && text.startsWith('File "')) return 'ends';
+  if (rule.kind === 'runtime' && text.startsWith('File "') && !block.first.text.endsWith(':')) return 'ends';
   if (rule.takes?.test(text) && block.doubtful.length <= 1 && head?.rule.kind !== 'echo') return 'belongs';
   if (entry.stamped || PROGRESS.test(text) || TOTALS.test(text)) return 'ends';
   if (CAUSE.test(text) || SUPPLEMENT.test(text) || PYTHON_CHAIN.test(text)) return 'belongs';

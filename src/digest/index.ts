@@ -4,6 +4,7 @@ export { PAGE_ROUTINE } from './evidence/page.ts';
 export { standIn } from './evidence/problem-log.ts';
 export { isSuccess, triggerOf } from './evidence/requests.ts';
 export { concerns, covers, isLoadError, isSameProgram, isSyntaxError } from './evidence/scope.ts';
+export { isTestFile } from './evidence/test-run.ts';
 export { Budget, charsOf, type Room } from './excerpt/budget.ts';
 export { excerpt } from './excerpt/excerpt.ts';
 export { describeProblem, mostTellingFirst } from './excerpt/ranking.ts';
@@ -17,4 +18,4 @@ export { fingerprint } from './text.ts';
 export type * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */
-export const DIGEST_VERSION = 6;
+export const DIGEST_VERSION = 7;

@@ -148,7 +148,7 @@ export interface Findings {
   /** The latest totals that a test runner printed. */
   tests?: TestCounts;
   /** Local http(s) URLs that the run announced as its own. */
-  urls: { url: string; time: number }[];
+  urls: { url: string; label: string; time: number }[];
 }
 
 /** What a run's output amounts to so far: bounded in size, masked, and plain data. */

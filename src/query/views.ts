@@ -16,7 +16,7 @@ import type { JudgedRun, PastRun, ScannedRun } from './state/types.ts';
 import { waitUntil } from './state/wait.ts';
 
 /** A run takes over the open errors of this many runs before it, if they ended shortly before it began. */
-const CARRIED = { runs: 3, afterFailureMs: 2 * HOUR, afterStopMs: 10 * MINUTE };
+const CARRIED = { runs: 5, afterFailureMs: 2 * HOUR, afterStopMs: 10 * MINUTE };
 const POLL_MS = 40;
 
 interface StoredRun extends ScannedRun {
@@ -122,9 +122,11 @@ async function scanRuns(project: Project, runs: Run[], { rerun, reader, history,
     const replaced = [...rerun].find(([, later]) => later === run)?.[0];
     const ownMark = marks[run.key];
     const mark = replaced && ownMark?.runId !== run.id ? (marks[replaced.key] ?? ownMark) : ownMark;
-    // After an exit code, earlier runs matter only for telling the reader which of their errors are fixed.
+    // After an exit code, earlier runs matter only for tests that were left out, and for telling what is fixed.
     const needsPrevious =
-      isLocal && run.kind !== 'browser' && (!hasExited(run.end) || mark?.errors !== undefined || listsFixes);
+      isLocal &&
+      run.kind !== 'browser' &&
+      (!hasExited(run.end) || summary.tests || mark?.errors || listsFixes);
     const clearedThrough =
       [...retired, clears]
         .map((some) => some[run.key]?.runId ?? '')
@@ -150,14 +152,18 @@ async function scanRuns(project: Project, runs: Run[], { rerun, reader, history,
 async function openRunsBefore(project: Project, run: Run, before: Run[]): Promise<PastRun[]> {
   const previous: PastRun[] = [];
   let next = run;
-  for (const earlier of before.slice(-CARRIED.runs).reverse()) {
-    const { end, startedAt } = earlier;
+  const recent = before.slice(-CARRIED.runs).reverse();
+  for (const earlier of recent) {
+    const { end, startedAt, command, folder } = earlier;
     const gapMs = next.startedAt - (end?.time ?? next.startedAt);
-    const isOpen = hasFailed(end)
-      ? gapMs < CARRIED.afterFailureMs
-      : !hasExited(end) && gapMs < CARRIED.afterStopMs;
+    // A pass closes what came before it, unless that was another command.
+    const isOfOther = ({ end, id, command: other }: Run) =>
+      id < earlier.id && hasFailed(end) && `${other}` !== `${command}`;
+    const isOpen = hasExited(end)
+      ? gapMs < CARRIED.afterFailureMs && (hasFailed(end) || recent.some(isOfOther))
+      : gapMs < CARRIED.afterStopMs;
     if (!isOpen) break;
-    previous.push({ startedAt, end, summary: await project.summaryOf(earlier) });
+    previous.push({ startedAt, end, command, folder, summary: await project.summaryOf(earlier) });
     next = earlier;
   }
   return previous;

@@ -96,3 +96,17 @@ export function drainAll(runs: TestRun[], options: Options = {}): string {
 
 export const repeated = (count: number, line: (n: number) => string) =>
   Array.from({ length: count }, (_, n) => line(n + 1));
+
+export const edit = (file: string, time: number) => ({ file, time });
+
+/** A run from `[time, ...lines]` steps. */
+export function runOf(steps, kind = undefined, label = 'dev') {
+  const run = new TestRun(label, kind);
+  for (const [time, ...lines] of steps) run.write(`${lines.join('\n')}\n`, time);
+  return run;
+}
+
+export const statesOf = (runs, edits = []) =>
+  judge(runs, { edits }).flatMap(({ problems, fixed }) =>
+    [...problems, ...fixed].flatMap(({ state }) => state ?? []),
+  );

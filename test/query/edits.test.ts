@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -12,6 +13,7 @@ import { until } from '../support/until.ts';
 const SOURCE = [
   'src/a.ts',
   'app/logs/page.tsx',
+  'internal/log/log.go',
   '.env',
   '.storybook/main.ts',
   'web/keep.gen',
@@ -20,6 +22,7 @@ const SOURCE = [
 const NO_SOURCE = [
   'node_modules/x/i.js',
   'dist/a.js',
+  'build/a.js',
   'zz/dist/a.js',
   'zz/.next/x.js',
   'secret/a.ts',
@@ -74,6 +77,19 @@ describe.each(['searched', 'watched'])('edits that are %s', (mode) => {
     box.write(folder, { 'src/new/deep/c.ts': '' });
     expect(await editsSince(since)).toContain('src/new/deep/c.ts');
   });
+});
+
+test('a usual output folder is source where git tracks it', async () => {
+  const { box, folder, editsSince } = projectWith(filesOf(['log/log.go', 'tmp/.keep', 'about/a.go']));
+  execFileSync('sh', ['-c', 'git init -q && git add .'], { cwd: folder, env: box.env });
+  const since = await nextTick();
+  box.write(folder, filesOf(['log/log.go', 'tmp/state.json', 'out/a.js'], 'changed'));
+  expect(await editsSince(since)).toEqual(['log/log.go']);
+});
+
+test('data that came to be while a server ran is source only among other source', () => {
+  const edits = ['src/en.json', 'uploads/a.json'].map((file) => ({ file, time: 30_000, createdAt: 10_000 }));
+  expect(withoutRunOutput(edits, [{ startedAt: 0 }])).toEqual([edits[0]]);
 });
 
 describe('a file written while a command ran', () => {

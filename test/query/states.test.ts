@@ -3,23 +3,10 @@ import { describe, expect, test } from 'vitest';
 import { readRequest } from '../../src/digest/evidence/requests.ts';
 import { editsInDoubt } from '../../src/query/edits/unseen.ts';
 import { stateOfProblem } from '../../src/query/state/states.ts';
-import { drainAll, judge, TestRun } from '../digest/support.ts';
+import { drainAll, edit, runOf, statesOf } from '../digest/support.ts';
 
 const TYPE_ERROR = ['TypeError: no cart', '    at total (/shop/src/cart.js:4:9)'];
 const SYNTAX_ERROR = "src/cart.ts(3,1): error TS1005: ',' expected.";
-const edit = (file: string, time: number) => ({ file, time });
-
-/** A run from `[time, ...lines]` steps. */
-function runOf(steps, kind = undefined, label = 'dev') {
-  const run = new TestRun(label, kind);
-  for (const [time, ...lines] of steps) run.write(`${lines.join('\n')}\n`, time);
-  return run;
-}
-
-const statesOf = (runs, edits = []) =>
-  judge(runs, { edits }).flatMap(({ problems, fixed }) =>
-    [...problems, ...fixed].flatMap(({ state }) => state ?? []),
-  );
 
 test('nothing is fixed without a later pass, and nothing is failing after an edit', () => {
   const time = fc.integer({ min: 0, max: 9 });

@@ -4,12 +4,14 @@ import { isError } from '../state.ts';
 import type { Activity, Cycle, Evidence, Problem, Stage, TrackedProblem, WatchState } from '../types.ts';
 import type { ProblemLog } from './problem-log.ts';
 import { concerns, isCompileError, isLoadError } from './scope.ts';
-import { filesNamedIn, type Signal } from './signals.ts';
+import { filesNamedIn, readSignal, type Signal, VITE } from './signals.ts';
 import { TestRun } from './test-run.ts';
 
 const MAX_CYCLES = 50;
 /** Output after a pause this long begins something new. */
 const PAUSE_MS = 1_000;
+/** Later than this, output is no part of the verdict before it. */
+const MAX_LAG_MS = 5_000;
 /** Watchers announce one cycle in several lines. */
 const ANNOUNCEMENT_LINES = 3;
 /** How long a silence means that no verdict will come: after an error, and from a server that is starting. */
@@ -40,11 +42,13 @@ export class Program {
   tests = new TestRun();
   /** What it has announced, until its verdict. `page` is a lazy server's build for a request. */
   underWay: 'rebuild' | 'restart' | 'page' | undefined;
-  givesVerdicts = false;
+  /** It builds while it serves, as a dev server does, and need not restart for an edit. */
+  private buildsItself = false;
+  private givesVerdicts = false;
   /** When it last began to read the source: a later edit is not in what it has printed since. */
   private readAt = 0;
-  /** Lines: its latest signal, its latest other output, and the first of the output since a pause. */
-  private lines = { signal: 0, output: 0, burst: 0 };
+  /** Lines: its latest signal, other output and sign of listening, and the first of the output since a pause. */
+  private lines = { signal: 0, output: 0, listening: 0, burst: 0 };
   private lastText = '';
   private listensOnRestart = true;
   /** Its last cycle ended with a word of success. */
@@ -64,7 +68,22 @@ export class Program {
     return this.lines.output > this.lines.signal;
   }
 
+  /** A program clears the screen to start over, unless it is a dev server with builds of its own. */
+  noteClear({ text, line }: ParsedLine): void {
+    const { underWay, activity } = this;
+    if (activity.isServer && (this.buildsItself || VITE.test(text) || readSignal(text))) return;
+    if (underWay && !(underWay === 'restart' && this.hasOutput)) return;
+    if (!activity.isServer && this.cycles.length + this.log.open.size === 0) return;
+    this.begin('restart', line);
+    this.lines.signal--;
+  }
+
   noteOutput({ text, line }: ParsedLine, isOfError: boolean): void {
+    // What follows its first verdict is the program that it built, which can fail as it starts.
+    const followsBuild =
+      this.cycles.length === 1 && this.isProven && !this.hasOutput && !this.activity.isServer;
+    const lagMs = line.time - this.activity.settledAt;
+    if (followsBuild && !isOfError && lagMs < MAX_LAG_MS) this.activity.lagMs = 1.5 * lagMs;
     if (line.time - this.activity.outputAt >= PAUSE_MS)
       [this.lines.burst, this.activity.burstAt] = [line.number, line.time];
     [this.lines.output, this.activity.outputAt, this.lastText] = [line.number, line.time, text];
@@ -80,10 +99,7 @@ export class Program {
     // Some checkers report only after the bundler's verdict.
     const isLate = this.isProven && problem.kind === 'build' && lines.burst <= lines.signal;
     if (isLate)
-      activity.lagMs = Math.max(
-        activity.lagMs,
-        Math.min(problem.lastTime - activity.settledAt, 5 * PAUSE_MS),
-      );
+      activity.lagMs = Math.max(activity.lagMs, Math.min(problem.lastTime - activity.settledAt, MAX_LAG_MS));
     if (!this.underWay && !activity.isServer) noteReaction(activity, activity.burstAt);
     return problem;
   }
@@ -93,6 +109,8 @@ export class Program {
     const { means, isVague } = signal;
     const names = means === 'update' ? filesNamedIn(parsed.text) : [];
     if (!this.heeds(signal, names)) return false;
+    this.buildsItself ||= means !== 'restart' && means !== 'listening' && signal.scope !== 'program';
+    this.buildsItself ||= isVague === true || VITE.test(parsed.text);
     if (means === 'rebuild' || means === 'restart') this.begin(isVague ? 'page' : means, parsed.line);
     else if (means === 'update') this.update(names, parsed.line);
     else if (means === 'listening') this.listen(parsed.line);
@@ -101,8 +119,9 @@ export class Program {
   }
 
   /** The start of a rebuild or a restart proves nothing, so it retires nothing. */
-  begin(kind: NonNullable<Program['underWay']>, at: At): void {
+  private begin(kind: NonNullable<Program['underWay']>, at: At): void {
     this.closeTests();
+    this.blameRebuild();
     const isClean = this.underWay !== undefined && this.freshErrors.length === 0;
     if (isClean && this.underWay === 'restart' && at.time - this.readAt > 3 * PAUSE_MS)
       this.listensOnRestart = false;
@@ -117,6 +136,7 @@ export class Program {
 
   /** A server that gives its address again has restarted, even if nothing said so. */
   listen(at: At, isAgain = false): void {
+    this.lines.listening = at.number;
     if (this.isListening && !isAgain) return;
     const { activity, lines } = this;
     if (this.underWay === 'restart') {
@@ -138,17 +158,22 @@ export class Program {
   }
 
   /** Ends a test run that no verdict follows: some watchers print only totals. */
-  closeTests(isWatcher = false): void {
+  closeTests(isWatcher = false, isAtPause = false): void {
     const { counts: tests, totalsAt } = this.tests;
     if (!tests || (this.underWay && this.givesVerdicts)) return;
     if (!this.underWay) this.beginUnannounced(totalsAt);
     this.judgeTests(isWatcher || this.underWay !== undefined);
-    this.end(totalsAt, {
-      state: tests.failed > 0 ? 'failed' : 'ok',
-      errors: tests.failed,
-      tests,
-      isWhole: true,
-    });
+    // Some runners give the details of failures after their totals.
+    const number = isAtPause ? Math.max(this.lines.output, totalsAt.number) : totalsAt.number;
+    this.end(
+      { ...totalsAt, number },
+      {
+        state: tests.failed > 0 ? 'failed' : 'ok',
+        errors: tests.failed,
+        tests,
+        isWhole: true,
+      },
+    );
   }
 
   /** Call it last: it completes the cycle and the activity. */
@@ -222,7 +247,8 @@ export class Program {
   private stageOf({ kind, file }: Problem): Stage {
     if (kind === 'test') return 'tests';
     if (this.underWay === 'rebuild' && !this.isListening) return 'build';
-    if (kind === 'build' && (this.isListening ? file : this.givesVerdicts && !this.underWay)) return 'build';
+    if (kind === 'build' && this.isListening && file) return this.buildsItself ? 'build' : 'startup';
+    if (kind === 'build' && !this.isListening && this.givesVerdicts && !this.underWay) return 'build';
     return this.isListening ? 'serving' : 'startup';
   }
 
@@ -242,19 +268,18 @@ export class Program {
 
     const isSure = means === 'ok' && !isVague && !tests?.failed;
     const saysFailed = means === 'failed' || Boolean(tests?.failed);
-    // What a server prints belongs to its build if that is under way and no request accounts for it.
-    const isOfCycle = ({ lastLine, stage, triggers }: TrackedProblem) =>
-      stage !== 'serving' || (this.underWay === 'rebuild' && triggers.length === 0)
-        ? lastLine >= this.startLine
-        : saysFailed && lastLine >= this.lines.burst;
+    if (!isSure) this.blameRebuild();
+    const isOfCycle = ({ lastLine, stage }: TrackedProblem) =>
+      stage === 'serving' ? saysFailed && lastLine >= this.lines.burst : lastLine >= this.startLine;
     const fresh = isSure ? [] : this.problems.filter((problem) => isError(problem) && isOfCycle(problem));
     const failed = saysFailed || fresh.length > 0;
     const stage = isOfTests ? 'tests' : scope ? 'startup' : 'build';
     const hasTested = counts !== undefined || this.cycles.some((cycle) => cycle.tests);
-    for (const error of fresh) {
-      const isOfStage = stage === 'build' ? error.kind !== 'test' || !hasTested : error.stage === 'build';
-      if (isOfStage && !isOfTests) error.stage = stage;
-    }
+    const keptFromStarting = (error: TrackedProblem) =>
+      error.stage === 'build' || (this.lines.listening < this.startLine && error.stage === 'serving');
+    for (const error of isOfTests ? [] : fresh)
+      if (stage === 'build' ? error.kind !== 'test' || !hasTested : keptFromStarting(error))
+        error.stage = stage;
     const evidence = { scope: scope ?? 'build', time: this.readAt, isVague, isPartial, failed } as const;
     // A compiler's own word of success outranks what was read as its errors in the same cycle.
     if (isSure && stage === 'build')
@@ -268,6 +293,15 @@ export class Program {
     this.end(line, { state: failed ? 'failed' : 'ok', errors: fresh.length, tests, isWhole: !isVague });
     // Coming to rest is no word of success: the cycle may have failed in words that no rule knows.
     this.isProven &&= means !== 'rest' || looksClean;
+  }
+
+  /** A rebuild has ended without success. What a server printed as it began is its, unless a request accounts for that. */
+  private blameRebuild(): void {
+    for (const problem of this.underWay === 'rebuild' ? this.problems : []) {
+      const { stage, triggers, lastLine, lastTime } = problem;
+      const isOfRebuild = lastLine >= this.startLine && lastTime - this.readAt < MAX_LAG_MS;
+      if (stage === 'serving' && triggers.length === 0 && isOfRebuild) problem.stage = 'build';
+    }
   }
 
   /** Modules are built one by one, so this says nothing of other files. */

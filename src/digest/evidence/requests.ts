@@ -2,13 +2,15 @@
 import { pattern } from '../../support/pattern.ts';
 
 const METHOD = /GET|POST|PUT|PATCH|DELETE/;
-const MAY_BE_REQUEST = /GET|P[OUA][ST]|DELETE|^\[[2-5]\d\d\]|Completed \d|Sent \d|"statusCode"/;
+const MAY_BE_REQUEST =
+  /GET|P[OUA][ST]|DELETE|^\[[2-5]\d\d\]|Completed \d|Sent \d|"statusCode"|\] [2-5]\d\d [A-Z]/;
 const REQUEST = pattern`\b(?<method>${METHOD})\b(?: +|"?,? ?"?(?:url|path|uri)"?[=:] ?)"?(?<target>/[^\s"',]{0,500})`;
 const WITHOUT_METHOD = /^\[(?<status>[2-5]\d\d)\] (?<target>\/\S{0,500})/;
-const STATUS_AFTER = /^"?(?: HTTP\/[\d.]+"?)?[^\d"]{1,20}([2-5]\d\d)\b(?![.\d]* ?[mµn]?s\b)/;
+const STATUS_AFTER = /^"?(?: HTTP\/[\d.]+"?| [\d.]+")?[^\d"]{1,20}([2-5]\d\d)\b(?![.\d]* ?[mµn]?s\b)/;
 const STATUS_BEFORE = /(?:^|[[|\s])([2-5]\d\d)(?:\]| +\|| +$)/;
-/** Rails, Phoenix and Fastify give the status in a later line. */
-const STATUS_NAMED = /(?:\bstatus(?:_?[Cc]ode)?"?[=:] ?"?|\bCompleted |\bSent )([2-5]\d\d)\b/;
+/** Rails, Phoenix, Fastify and others give the status in a later line. */
+const STATUS_NAMED =
+  /(?:\bstatus(?:_?[Cc]ode)?"?[=:] ?"?|\bCompleted |\bSent |\] (?=\d{3} [A-Z]))([2-5]\d\d)\b/;
 const DURATION = /\b(\d+(?:\.\d+)?) ?(m?s)\b/;
 
 export interface RequestLine {

@@ -37,14 +37,15 @@ const withoutExtension = (path: string) => path.replaceAll('\\', '/').replace(/^
 export function concerns({ file, lines }: TrackedProblem, name: string): boolean {
   if (!file) return lines.some((line) => line.includes(baseName(name)));
   const [own, named] = [`/${withoutExtension(file)}`, `/${withoutExtension(name)}`];
-  const isStyle = (path: string) => /\.(?:s?css|sass|less|styl)\b/.test(path);
-  return isStyle(file) === isStyle(name) && (own.endsWith(named) || named.endsWith(own));
+  const languageOf = (path: string) =>
+    [/\.(?:s?css|sass|less|styl)\b/, /\.html?\b/].findIndex((ending) => ending.test(path));
+  return languageOf(file) === languageOf(name) && (own.endsWith(named) || named.endsWith(own));
 }
 
 const SYNTAX =
   /\b(?:Css)?SyntaxError|IndentationError|[Ss]yntax error|[Pp]ars(?:e|ing) (?:error|failed)|Unexpected (?:token|end|")|Unterminated|'\W{1,2}' expected|statement expected|\b[Ee]xpected (?:expression|['"‘`][^\w\s]{1,2}['"’`])|Expression expected/;
 const LOADING =
-  /ImportError|ModuleNotFound|Cannot find (?:module|package)|MODULE_NOT_FOUND|LoadError|EADDRINUSE|[Aa]ddress already in use/;
+  /ImportError|ModuleNotFound|Cannot find (?:module|package)|MODULE_NOT_FOUND|LoadError|export named|EADDRINUSE|[Aa]ddress already in use/;
 /** These go by the same name. */
 const NOT_OF_THE_FILE = /JSON|export named|regular expression|selector|SQL|at or near/;
 
@@ -58,5 +59,5 @@ export function isSyntaxError({ message, line, kind }: TrackedProblem): boolean 
 
 /** It stops a tool before any of the program runs, so it hides all that would come after. */
 export function isLoadError(problem: TrackedProblem): boolean {
-  return isSyntaxError(problem) || LOADING.test(problem.message) || problem.message.includes('export named');
+  return isSyntaxError({ ...problem, line: 1 }) || LOADING.test(problem.message);
 }

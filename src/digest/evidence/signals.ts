@@ -21,7 +21,9 @@ export interface Signal {
 }
 
 /** A tool's name, a level or a symbol before the words. */
-const LEAD = pattern`(?:[✓✔✖✗] )?(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|start|ready|error|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +|(?:CLI|CJS|ESM|IIFE|dotnet watch) ){0,3}`;
+const LEAD = pattern`^(?:[✓✔✖✗] )?(?:\[[\w :.-]{1,30}\]:? +|(?:INFO|WARNING|info|event|wait|start|ready|error|success|DONE|WAIT|ERROR)\b:? +(?:- )?|[^\w\s"'#✓✔√✖✗×●]{1,3} +|(?:CLI|CJS|ESM|IIFE|dotnet watch) ){0,3}`;
+/** It is tried where the lead ends. With the lead inside it, each would take long to compile. */
+const afterLead: typeof pattern = (...parts) => new RegExp(pattern(...parts), 'y');
 const CHANGE =
   /(?:(?:[Ff]ile|[Ss]ource) )?[Cc]hanges? (?:detected|in )|[Dd]etected (?:a )?(?:file )?changes?|\S+\.\w+ (?:has changed|was (?:changed|modified))|[Ff]iles? (?:\S+ )?(?:changed|modified)/;
 const BUILD = /[Rr]ebuild|[Bb]uild|[Cc]ompilation|(?:Application )?bundle generation/;
@@ -72,7 +74,7 @@ const OF_WATCHERS: Signal[] = [
   { means: 'done', scope: 'program', lines: [/^(?:\[Finished running|Watcher \w+ finished\.)/] },
   {
     means: 'rest',
-    lines: [pattern`^${LEAD}(?:(?:[Ww]aiting|[Ww]atching) for (?:file )?changes|Watching(?:…|\.\.\.)$)`],
+    lines: [afterLead`(?:(?:[Ww]aiting|[Ww]atching) for (?:file )?changes|Watching(?:…|\.\.\.)$)`],
   },
 ];
 
@@ -84,6 +86,7 @@ const OF_ANY: Signal[] = [
   { means: 'listening', lines: [/^(?:\* Debugger is active|INFO: +Application startup complete)/] },
   { means: 'done', scope: 'tests', lines: [/^Ran all test suites/] },
   { means: 'rebuild', when: 'idle', lines: [/^(?:Determining test suites to run|RUNS {2}\S)/] },
+  { means: 'rebuild', lines: [/^Starting '[\w:-]+'\.\.\./] },
   { means: 'ok', scope: 'program', lines: [/^\S+ returned exit code 0$/] },
   { means: 'failed', scope: 'program', lines: [/^\S+ returned exit code \d+$/] },
   { means: 'ok', scope: 'program', when: 'busy', lines: [/^.{0,200} exited with (?:code|status):? 0$/] },
@@ -104,7 +107,7 @@ const OF_ANY: Signal[] = [
   {
     means: 'done',
     isPartial: true,
-    lines: [pattern`^${LEAD}(?:Successfully c|C|Rec)ompiled:? \d+ files?\b`],
+    lines: [afterLead`(?:Successfully c|C|Rec)ompiled:? \d+ files?\b`, /^Finished '[\w:-]+' after /],
   },
   {
     means: 'ok',
@@ -118,38 +121,38 @@ const OF_ANY: Signal[] = [
     when: 'busy',
     lines: [
       /^(?:failed to build, error|BUILD FAILED in )/,
-      pattern`^${LEAD}${BUILD} failed(?:${TOOK}|[. ]+(?:\[|with \d+ errors?\.?$|[Ww]a))`,
+      afterLead`${BUILD} failed(?:${TOOK}|[. ]+(?:\[|with \d+ errors?\.?$|[Ww]a))`,
     ],
   },
   {
     means: 'update',
     when: 'namedError',
     lines: [
-      pattern`^${LEAD}(?:(?:Successfully |[Rr]e)?[Cc]ompiled|Finished|[Rr]ebuilt) \S+\.[a-z]{1,6}(?: |$)(?!with \d* ?errors?)`,
+      afterLead`(?:(?:Successfully |[Rr]e)?[Cc]ompiled|Finished|[Rr]ebuilt) \S+\.[a-z]{1,6}(?: |$)(?!with \d* ?errors?)`,
     ],
   },
   {
     means: 'restart',
     lines: [
-      pattern`^${LEAD}(?:(?:\w+ )?${CHANGE}.{0,300}\b[Rr]e(?:start|load|runn)|\S+ changed, reloading|Restarting(?:\.\.\.|…)$)`,
-      pattern`^${LEAD}(?:[\d:]{8} |[A-Z][a-z]+ )?[Rr]e(?:start|load)ing(?::| due to| because).{0,200}(?:change|modified)`,
-      /^(?:(?:Starting '[\w:-]+'|⎔ Reloading local server)\.\.\.|\W{0,6}Start(?:ing)? compil(?:ing|ation)\W*)$/,
+      afterLead`(?:(?:\w+ )?${CHANGE}.{0,300}\b[Rr]e(?:start|load|runn)|\S+ changed, reloading|Restarting(?:\.\.\.|…)$)`,
+      afterLead`(?:[\d:]{8} |[A-Z][a-z]+ )?[Rr]e(?:start|load)ing(?::| due to| because).{0,200}(?:change|modified)`,
+      /^(?:⎔ Reloading local server\.\.\.|\W{0,6}Start(?:ing)? compil(?:ing|ation)\W*)$/,
     ],
   },
   {
     means: 'rebuild',
     lines: [
-      pattern`^${LEAD}${CHANGE}(?:\.*$|: (?:\w+ )?\S+$|.{0,300}(?:uild|ompil|undl|heck))`,
-      pattern`^${LEAD}[Rr]e-?(?:building|compiling|bundling|running)(?:[.…]*$| \S+(?:\.\.\.|…)$| (?:due to|because|after))`,
-      pattern`^${LEAD}(?:[Cc]ompiling|[Bb]uilding|[Bb]undling|[Bb]uild started) ?(?:\.\.\.|…)$`,
+      afterLead`${CHANGE}(?:\.*$|: (?:\w+ )?\S+$|.{0,300}(?:uild|ompil|undl|heck))`,
+      afterLead`[Rr]e-?(?:building|compiling|bundling|running)(?:[.…]*$| \S+(?:\.\.\.|…)$| (?:due to|because|after))`,
+      afterLead`(?:[Cc]ompiling|[Bb]uilding|[Bb]undling|[Bb]uild started) ?(?:\.\.\.|…)$`,
     ],
   },
   {
     means: 'ok',
     lines: [
-      pattern`^${LEAD}(?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)`,
-      pattern`^${LEAD}(?:(?:[Rr]ebuilt \S+|Bundled \d+ modules?) in \d|Successfully compiled|No (?:issues|errors) found)`,
-      pattern`^${LEAD}(?:${BUILD} (?:succeeded|success(?:ful)?|OK|ok)\b|Application bundle generation complete)`,
+      afterLead`(?:[Rr]e)?(?:[Cc]ompiled|[Bb]uilt)(?:${TOOK}| with (?:\d+ )?warnings?)`,
+      afterLead`(?:(?:[Rr]ebuilt \S+|Bundled \d+ modules?) in \d|Successfully compiled|No (?:issues|errors) found)`,
+      afterLead`(?:${BUILD} (?:succeeded|success(?:ful)?|OK|ok)\b|Application bundle generation complete)`,
     ],
   },
   {
@@ -157,7 +160,7 @@ const OF_ANY: Signal[] = [
     when: 'error',
     lines: [
       /^(?:\S{1,40} +){0,6}?(?:[Rr]e(?:start|load)ing:? .{0,200}(?:changed|modified)|(?:[Cc]hanges? detected|[Dd]etected (?:\w+ )?changes?)\b(?<![Nn]o changes? detected))/,
-      pattern`^${LEAD}(?:[a-z]{1,20}: )?(?:Starting service$|Starting child process|executing command |[Rr]estarting (?:child|app|server|process)\W*$)`,
+      afterLead`(?:[a-z]{1,20}: )?(?:Starting service$|Starting child process|executing command |[Rr]estarting (?:child|app|server|process)\W*$)`,
     ],
   },
   { means: 'done', when: 'buildError', lines: [/^Done in [\d.]+ ?[mµ]?s$/] },
@@ -167,8 +170,8 @@ const OF_ANY: Signal[] = [
     means: 'done',
     when: 'rebuilding',
     lines: [
-      pattern`^${LEAD}(?:${BUILD} (?:complete|finished|done)|(?:\S+ )?[Ff]ound \d+ (?:errors?|problems?|issues?)\b(?! in ))`,
-      pattern`^${LEAD}(?:Done|Total|Finished|Completed?|Generated|Bundled|Ready)\b.{0,40}?\b(?:in|after) [\d.]+ ?[mµ]?s\b`,
+      afterLead`(?:${BUILD} (?:complete|finished|done)|(?:\S+ )?[Ff]ound \d+ (?:errors?|problems?|issues?)\b(?! in ))`,
+      afterLead`(?:Done|Total|Finished|Completed?|Generated|Bundled|Ready)\b.{0,40}?\b(?:in|after) [\d.]+ ?[mµ]?s\b`,
     ],
   },
 ];
@@ -177,15 +180,23 @@ const SIGNALS = [...OF_WATCHERS, ...OF_ANY];
 /** Found in every signal. Most lines lack it, and so skip the slower test. */
 const HINT =
   /hange|odified|[Ss]tart|[Rr]e-?(?:bu|comp|runn|load|gen)|uil[dt]|ompil|undle|xit|execut|inished|written|ound|[Ww]atch|RERUN|RUN|BUILD|DEV |hmr|VITE|Run|running|Ran |nodemon|Command|Debugger|Node\.js|generation|ing ?(?:\.\.\.|…)|(?:^| )(?:[Dd]one|Total|Complete|Completed|Generated|Ready|created) |\.done/;
-let anySignal: RegExp | undefined;
+
+const anyOf = (sticky: boolean) =>
+  anyAtStart(SIGNALS.flatMap(({ lines }) => lines.filter((line) => line.sticky === sticky)));
+const [ANY_WHOLE, ANY_AFTER_LEAD] = [anyOf(false), anyOf(true)];
 
 export function readSignal(text: string): Signal | undefined {
   if (!HINT.test(text)) return undefined;
-  anySignal ??= anyAtStart(SIGNALS.flatMap(({ lines }) => lines));
-  return anySignal.test(text)
-    ? SIGNALS.find(({ lines }) => lines.some((line) => line.test(text)))
-    : undefined;
+  const leadChars = LEAD.exec(text)?.[0].length ?? 0;
+  if (!ANY_WHOLE.test(text) && !ANY_AFTER_LEAD.test(text.slice(leadChars))) return undefined;
+  const matches = (line: RegExp) => {
+    line.lastIndex = leadChars;
+    return line.test(text);
+  };
+  return SIGNALS.find(({ lines }) => lines.some(matches));
 }
+
+export const VITE = /^\[?vite/i;
 
 export const isOfWatcher = (signal: Signal) => OF_WATCHERS.includes(signal);
 

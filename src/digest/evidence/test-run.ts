@@ -6,12 +6,13 @@ import type { TestCounts, TrackedProblem } from '../types.ts';
 
 /** Totals this close together are parts of one report. */
 const TOTALS_REACH = 4;
-const TEST_FILE = /[\w.-]*(?:[._-](?:test|spec)s?|Test|\btest_[\w-]+)\.[a-z]{1,4}\b/g;
+const TEST_FILE = /(?<![\w.-])[\w.-]*(?:[._-](?:test|spec)s?|Test|\btest_[\w-]+)\.[a-z]{1,4}\b/g;
 const MAX_NAMED_CHARS = 20_000;
 const MAX_FOLLOWED = 50;
 
 const sizeOf = ({ passed, failed, skipped }: TestCounts) => passed + failed + skipped;
 const testFilesIn = (text: string): string[] => text.match(TEST_FILE) ?? [];
+export const isTestFile = (path: string) => testFilesIn(path).length > 0;
 const filesOf = ({ lines, file = '' }: TrackedProblem) =>
   testFilesIn(`${baseName(file)}\n${lines.join('\n')}`);
 
@@ -57,8 +58,10 @@ export class TestRun {
       /\b(?:skip|todo)|^[○↓] /i.test(text)
     )
       return;
-    const isFirstFile = testFilesIn(text).length > 0 && testFilesIn(this.named).length === 0;
-    if (isFirstFile || this.failures.some((failure) => isNamedIn(text, failure))) this.named += `${text}\n`;
+    const files = testFilesIn(text);
+    const isFirstFile = files.length > 0 && testFilesIn(this.named).length === 0;
+    if (isFirstFile || this.failures.some((failure) => isNamedIn(text, failure, files)))
+      this.named += `${text}\n`;
   }
 
   /**
@@ -81,8 +84,8 @@ export class TestRun {
   }
 }
 
-function isNamedIn(text: string, failure: TrackedProblem): boolean {
-  const [named, own] = [testFilesIn(text), filesOf(failure)];
-  if (named.length > 0 && own.length > 0) return own.some((file) => named.includes(file));
+function isNamedIn(text: string, failure: TrackedProblem, named = testFilesIn(text)): boolean {
+  const own = named.length > 0 ? filesOf(failure) : [];
+  if (own.length > 0) return own.some((file) => named.includes(file));
   return failure.test !== undefined && text.includes(failure.test);
 }

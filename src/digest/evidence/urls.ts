@@ -1,4 +1,5 @@
 import { pattern } from '../../support/pattern.ts';
+import type { ParsedLine } from '../parse/line.ts';
 import type { Summary } from '../types.ts';
 
 const MAX_URLS = 16;
@@ -37,8 +38,13 @@ function toReachable(url: string): string {
 }
 
 /** In order of first announcement, each with the time of its latest. */
-export function withUrls(known: Summary['urls'], urls: string[], time: number): Summary['urls'] {
-  const times = new Map(known.map((entry) => [entry.url, entry.time]));
-  for (const url of urls) if (times.size < MAX_URLS || times.has(url)) times.set(url, time);
-  return [...times].map(([url, time]) => ({ url, time }));
+export function withUrls(
+  known: Summary['urls'],
+  urls: string[],
+  { label, line }: ParsedLine,
+): Summary['urls'] {
+  const entries = new Map(known.map((entry) => [entry.url, entry]));
+  for (const url of urls)
+    if (entries.size < MAX_URLS || entries.has(url)) entries.set(url, { url, label, time: line.time });
+  return [...entries.values()];
 }

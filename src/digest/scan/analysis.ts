@@ -4,7 +4,7 @@ import { ProblemLog } from '../evidence/problem-log.ts';
 import { Program } from '../evidence/program.ts';
 import { RequestTracker } from '../evidence/request-tracker.ts';
 import { isSuccess, readRequest } from '../evidence/requests.ts';
-import { isOfWatcher, readSignal } from '../evidence/signals.ts';
+import { isOfWatcher, readSignal, VITE } from '../evidence/signals.ts';
 import { TestRun } from '../evidence/test-run.ts';
 import { announcedUrls, STARTS_SERVING, withUrls } from '../evidence/urls.ts';
 import { LineParser, type ParsedLine } from '../parse/line.ts';
@@ -50,18 +50,16 @@ export class Analysis {
 
     const { text, label } = parsed;
     const program = this.programOf(label);
-    const { tests, underWay, activity } = program;
+    const { tests, underWay } = program;
     const isTotals = TOTALS.test(text);
-    const isNextRun = line.time - tests.totalsAt.time >= TESTS_OVER_MS || (isTotals && !tests.takes(parsed));
-    if (tests.counts && (line.afterClear || (!underWay && isNextRun))) {
+    const isPause = line.time - tests.totalsAt.time >= TESTS_OVER_MS;
+    if (tests.counts && (line.afterClear || (!underWay && (isPause || (isTotals && !tests.takes(parsed)))))) {
       this.flush(label);
-      program.closeTests(this.isWatcher);
+      program.closeTests(this.isWatcher, isPause);
     }
-    // A program clears the screen to start over, unless it is a dev server with builds of its own.
-    const buildsItself = activity.isServer && (this.servesModules || this.isLazy || program.givesVerdicts);
-    if (line.afterClear && !buildsItself && (!underWay || (underWay === 'restart' && program.hasOutput))) {
+    if (line.afterClear) {
       this.flush();
-      if (activity.isServer || program.cycles.length + this.log.open.size > 0) program.begin('restart', line);
+      program.noteClear(parsed);
     }
     if (this.readSignal(parsed, program)) return false;
     if (isTotals && !underWay) this.flush(label);
@@ -141,8 +139,8 @@ export class Analysis {
     // Whether it counts may depend on the errors so far, of which the last may still be open.
     if (signal.when !== 'rebuilding' || program.underWay) this.flush(parsed.label);
     this.isWatcher ||= isOfWatcher(signal);
-    this.isLazy ||= signal.isVague === true;
-    this.servesModules ||= /^\[?vite/i.test(parsed.text);
+    this.isLazy ||= signal.isVague === true || (signal.means === 'update' && program.activity.isServer);
+    this.servesModules ||= VITE.test(parsed.text);
     if (!program.follow(signal, parsed)) return false;
     this.readUrls(parsed, program);
     return true;
@@ -172,7 +170,7 @@ export class Analysis {
     const urls = announcedUrls(parsed.text);
     if (urls.length === 0) return;
     const isAgain = this.urls.some(({ url }) => url === urls[0]) && STARTS_SERVING.test(parsed.text);
-    this.urls = withUrls(this.urls, urls, parsed.line.time);
+    this.urls = withUrls(this.urls, urls, parsed);
     this.flush(parsed.label);
     program.listen(parsed.line, isAgain);
   }

@@ -106,6 +106,7 @@ function howToCheck(
   { tellings, stage, isUnprinted }: JudgedProblem,
   calls: Calls,
 ): string {
+  if (end?.exitCode === 0) return 'To check, run that test again under devtap.';
   if (end) return `To check, run it again under devtap${calls.recheck ? `, or call ${calls.recheck}` : '.'}`;
   const triggers = tellings.flatMap(({ problem }) => problem.triggers);
   const canFetch = triggers.some(

@@ -53,8 +53,12 @@ export function fixedSinceRead(run: JudgedRun): { problems: JudgedProblem[]; oth
   const open = new Set(openErrors(run).map(({ gist }) => gist));
   const gone = run.fixed.filter((problem) => gists.includes(problem.gist) && !open.has(problem.gist));
   const problems = gone.filter((problem) => !mayBeHidden(problem, run));
+  // A watcher may erase its errors from the screen, and so from the log.
+  const isErased =
+    gone.length === 0 && run.hiddenThrough === 0 && ownMark(run) && run.summary.cycles.at(-1)?.isWhole;
   const isAllFixed =
-    open.size === 0 && (run.end ? run.state === 'ok' : count > gists.length && problems.length > 0);
+    open.size === 0 &&
+    (run.end || isErased ? run.state === 'ok' : count > gists.length && problems.length > 0);
   return { problems, others: isAllFixed ? Math.max(0, count - problems.length) : 0 };
 }
 
@@ -73,7 +77,11 @@ function mayBeHidden(problem: JudgedProblem, run: JudgedRun): boolean {
       error.line === problem.line &&
       error.test === problem.test,
   );
-  return isReworded || stoppers.length > 0;
+  // A build stops at its first failed step, which may come before the step that printed this problem.
+  const isNewElsewhere = (error: JudgedProblem) => !isKnown(error) && error.file !== problem.file;
+  const mayHaveStopped =
+    problem.fixedBy.scope === 'program' && problem.stage !== 'tests' && errors.every(isNewElsewhere);
+  return isReworded || stoppers.length > 0 || (errors.length > 0 && mayHaveStopped);
 }
 
 /** The mark of a reader that has seen all of the run. */

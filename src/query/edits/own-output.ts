@@ -1,6 +1,7 @@
 // Nothing says who wrote a file. So a run's own output is told from an edit by when it was written, and what it is.
 import { MINUTE, SECOND } from '../../support/time.ts';
 import type { PastRun } from '../state/types.ts';
+import { SOURCE_FOLDERS } from './source-files.ts';
 import type { Edit } from './tree.ts';
 
 /** What people write. Anything else, such as a report, a binary or an upload, is data. */
@@ -55,7 +56,8 @@ export function withoutRunOutput(edits: Edit[], runs: Writer[]): Edit[] {
       if (file.endsWith('/') || !lives.some((span) => within(time, span))) return true;
       const isChurning =
         history().filter((other) => Math.abs(other.time - time) < CHURN.withinMs).length + 1 >= CHURN.edits;
-      return !isChurning && (isTracked || !lives.some((span) => within(createdAt, span)));
+      const isAmongSource = file.split('/').some((folder) => SOURCE_FOLDERS.includes(folder));
+      return !isChurning && (isTracked || isAmongSource || !lives.some((span) => within(createdAt, span)));
     }
     if (!command) return true;
     if (command.to - command.from < BRIEF_MS || GENERATED.test(file)) return false;

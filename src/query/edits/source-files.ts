@@ -3,6 +3,7 @@ import { homedir } from 'node:os';
 import { dirname, join, posix } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { dataFolder, pathInside } from '../../support/paths.ts';
+import { GitIndex } from './git-index.ts';
 
 export const DEPENDENCY_FOLDERS = [
   'node_modules',
@@ -12,18 +13,17 @@ export const DEPENDENCY_FOLDERS = [
   '__pycache__',
   '_build',
 ];
-/** Inside one of `SOURCE_FOLDERS`, these are names like any other: `app/logs/page.tsx` is source. */
-export const OUTPUT_FOLDERS = [
-  'build',
-  'dist',
-  'out',
-  'target',
-  'obj',
-  'vendor',
-  'coverage',
-  'tmp',
-  'log',
-  'logs',
+/** Inside one of `SOURCE_FOLDERS`, these are names like any other: `app/coverage/page.tsx` is source. */
+export const OUTPUT_FOLDERS = ['dist', 'target', 'obj', 'vendor', 'coverage'];
+/** These are output only at the top of a package, and unless git tracks them: `internal/log` is source. */
+const OUTPUT_OF_PACKAGES = ['build', 'out', 'tmp', 'log', 'logs'];
+const MANIFESTS = [
+  'package.json',
+  'build.gradle',
+  'build.gradle.kts',
+  'CMakeLists.txt',
+  'pyproject.toml',
+  'Gemfile',
 ];
 export const SOURCE_FOLDERS = ['src', 'app', 'lib', 'pages'];
 /** Any other folder that starts with a dot is some tool's own. */
@@ -44,6 +44,7 @@ const NO_SOURCE =
 
 /** Tells a project's source from the rest. Paths start at the project's folder, and have forward slashes. */
 export class SourceFiles {
+  readonly git: GitIndex;
   readonly #root: string;
   readonly #ownData: string | undefined;
   /** The ignore files that count in each folder, innermost first. */
@@ -52,6 +53,7 @@ export class SourceFiles {
 
   constructor(root: string) {
     this.#root = root;
+    this.git = new GitIndex(root);
     this.#ownData = pathInside(root, dataFolder());
   }
 
@@ -61,6 +63,7 @@ export class SourceFiles {
       isSource =
         this.hasFolder(posix.dirname(path)) &&
         !isUsualFolder(path) &&
+        !this.#isOutputOfPackage(path) &&
         path !== this.#ownData &&
         !this.#isIgnored(`${path}/`);
       this.#folders.set(path, isSource);
@@ -73,6 +76,13 @@ export class SourceFiles {
     if (NO_SOURCE.test(name) || !this.hasFolder(posix.dirname(path))) return false;
     // Git ignores `.env` to keep it secret, but programs depend on it all the same.
     return name.startsWith('.env') || !this.#isIgnored(path);
+  }
+
+  #isOutputOfPackage(path: string): boolean {
+    if (!OUTPUT_OF_PACKAGES.includes(posix.basename(path))) return false;
+    const parent = posix.dirname(path);
+    const isPackage = parent === '.' || MANIFESTS.some((name) => existsSync(join(this.#root, parent, name)));
+    return isPackage && !this.git.hasFolder(path);
   }
 
   #isIgnored(path: string): boolean {

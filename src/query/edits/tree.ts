@@ -1,6 +1,5 @@
-import { type Dirent, lstatSync, readdirSync, readFileSync, type Stats } from 'node:fs';
+import { type Dirent, lstatSync, readdirSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
-import { unlessMissing } from '../../support/files.ts';
 import { SECOND } from '../../support/time.ts';
 import { SourceFiles } from './source-files.ts';
 
@@ -25,7 +24,6 @@ export const inFolder = (folder: string, name: string) => (folder === '.' ? name
 export class SourceTree {
   readonly root: string;
   readonly files: SourceFiles;
-  #index: { version?: number; bytes?: Buffer } | undefined;
 
   constructor(root: string) {
     this.root = root;
@@ -80,17 +78,8 @@ export class SourceTree {
       file: path,
       time,
       createdAt,
-      ...(createdAt >= since && this.#isTracked(path) && { isTracked: true }),
+      ...(createdAt >= since && this.files.git.hasFile(path) && { isTracked: true }),
     };
-  }
-
-  /** Git's index holds each path as plain text, closed by a zero byte. */
-  #isTracked(path: string): boolean {
-    const index = join(this.root, '.git', 'index');
-    const version = this.stat('.git/index')?.mtimeMs;
-    if (version !== this.#index?.version)
-      this.#index = { version, bytes: unlessMissing(() => readFileSync(index)) };
-    return this.#index?.bytes?.includes(`${path}\0`) ?? false;
   }
 
   /** A folder's time moves when an entry comes or goes. If none came at that time, one went. */

@@ -37,11 +37,11 @@ export function editsInDoubt(runs: ScannedRun[], edits: Edit[], probes: Probe[],
   const latest = edits.filter((edit) => edit === edits.findLast(({ file }) => file === edit.file));
   const recent = local.length > 0 ? latest.filter(({ time }) => now - time < RECENT_MS) : [];
   const unseen = recent.filter((edit) => edit.time > checkedAt && !isLoaded(edit));
-  const hasAnsweredSince = ({ startedAt, summary }: ScannedRun) => {
-    const askedAt = Math.max(requestedAt, ...summary.problems.map(({ lastTime }) => lastTime));
-    return unseen.some(
-      ({ file, time }) => time > startedAt && time < askedAt && !READ_PER_REQUEST.test(file),
-    );
+  // A new error shows that it has read the edit. An old one that comes again shows a request.
+  const hasAnsweredSince = ({ startedAt, summary: { problems } }: ScannedRun) => {
+    const readAt = Math.max(startedAt, ...problems.map(({ firstTime }) => firstTime));
+    const askedAt = Math.max(requestedAt, ...problems.map(({ lastTime }) => lastTime));
+    return unseen.some(({ file, time }) => time > readAt && time < askedAt && !READ_PER_REQUEST.test(file));
   };
   return {
     unseen,

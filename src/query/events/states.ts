@@ -9,7 +9,7 @@ const MAX_PER_RUN = 10;
 /** An event for each fault that is now unchecked or fixed, less those that are `known`. */
 export function stateEvents({ runs, edits }: ProjectView, known: ReadonlySet<string>): ProjectEvent[] {
   return runs.flatMap(({ run, label, problems, fixed }) =>
-    [...problems, ...fixed.toReversed()]
+    [...problems, ...fixed.filter(({ fixedBy }) => !fixedBy?.failed).toReversed()]
       .filter((problem) => problem.state !== 'failing' && problem.tellings[0]?.problem === problem)
       .slice(0, MAX_PER_RUN)
       .map((problem) => {

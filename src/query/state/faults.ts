@@ -1,4 +1,5 @@
 // A server, its page and a second tool often print one fault, each in its own words.
+import { isAbsolute, resolve } from 'node:path';
 import { baseName, isLibrary, isSyntaxError } from '../../digest/index.ts';
 import { parseRequest } from './triggers.ts';
 import type { JudgedProblem } from './types.ts';
@@ -54,7 +55,8 @@ export function bestFirst(tellings: Telling[]): Telling[] {
   return tellings.toSorted((a, b) => rank(a) - rank(b) || a.problem.firstTime - b.problem.firstTime);
 }
 
-function isSameFault({ run, problem: a }: Telling, { run: otherRun, problem: b }: Telling): boolean {
+function isSameFault(telling: Telling, otherTelling: Telling): boolean {
+  const [{ run, problem: a }, { run: otherRun, problem: b }] = [telling, otherTelling];
   if (a.kind === 'test' || b.kind === 'test' || a.isStandIn || b.isStandIn) return false;
   const isOneTool = run === otherRun && a.label === b.label && isEcho(a) === isEcho(b);
   const [one, other] = [wordsOf(a), wordsOf(b)];
@@ -64,16 +66,34 @@ function isSameFault({ run, problem: a }: Telling, { run: otherRun, problem: b }
   // A page that replays its server's error places it in the component that was rendering.
   if (isOfPage && !isOneTool && sharesWords && Math.abs(a.firstTime - b.firstTime) < REPLAY_MS) return true;
   if (hasOwnPlace(a) && hasOwnPlace(b)) {
-    const isSameFile = baseName(a.file ?? '') === baseName(b.file ?? '');
     if (isOneTool)
       return a.file === b.file && a.line === b.line && sharesWords && run.summary.urls.length > 0;
     // Parsers word one syntax error differently, and notice it on different lines.
     const isSameSpot = a.line === b.line && (sharesWords || (a.kind === 'build' && b.kind === 'build'));
-    return isSameFile && (isSameSpot || (isSyntaxError(a) && isSyntaxError(b)));
+    return (
+      isSameFile(telling, otherTelling, isOfPage) && (isSameSpot || (isSyntaxError(a) && isSyntaxError(b)))
+    );
   }
   // Two programs that print one message without a place, such as a refused connection, have a fault each.
   return sharesWords && isOfPage && !(isFailedRequest(a) && isFailedRequest(b) && one !== other);
 }
+
+/** Each package of a monorepo has its own `src/index.ts`. */
+function isSameFile(a: Telling, b: Telling, isOfPage: boolean): boolean {
+  const [one = '', other = ''] = [a, b].map(({ problem }) =>
+    problem.file?.replaceAll('\\', '/').replace(/^\.\//, ''),
+  );
+  if (isOfPage) return `/${one}`.endsWith(`/${other}`) || `/${other}`.endsWith(`/${one}`);
+  const [inFolder = '', otherInFolder = ''] = [a, b].map(({ run, problem: { file = '', label } }) =>
+    label === '' || isAbsolute(file) ? resolve(run.folder ?? '/', file).replaceAll('\\', '/') : '',
+  );
+  if (inFolder && otherInFolder) return inFolder === otherInFolder && (one !== other || !isOneCompiler(a, b));
+  return inFolder ? inFolder.endsWith(`/${other}`) : otherInFolder.endsWith(`/${one}`);
+}
+
+/** Its paths start at a project of its own, wherever it was run. */
+const isOneCompiler = (...tellings: Telling[]) =>
+  tellings.every(({ problem }) => /\bTS\d+/.test(problem.message));
 
 /** The server's error behind a page's or a probe's failed request: the one in the file asked for, or printed at that moment. */
 function causeOf({ run, problem }: Telling, all: Telling[]): Telling | undefined {

@@ -11,7 +11,7 @@ import {
 import { listSome } from '../../support/format.ts';
 import type { Edit } from '../edits/tree.ts';
 import { bestFirst, groupFaults, isEcho, type Telling } from './faults.ts';
-import { errorsOf } from './open-errors.ts';
+import { errorsOf, hasExited } from './open-errors.ts';
 import { stateOfProblem } from './states.ts';
 import { keysOf } from './triggers.ts';
 import type { JudgedProblem, JudgedRun, Probe, ScannedRun } from './types.ts';
@@ -50,7 +50,7 @@ export function judgeRuns<Run extends ScannedRun>(
       state:
         !run.end && state === 'failed' && open.length === 0
           ? 'running'
-          : state === 'ok' && open.length > 0
+          : !run.end && state === 'ok' && open.length > 0
             ? 'running'
             : state,
       failing,
@@ -70,10 +70,10 @@ function passesOf(runs: ScannedRun[], probes: Probe[]): Map<string, number> {
     for (const key of keys) passes.set(key, Math.max(time, passes.get(key) ?? -1));
   };
   for (const { summary } of runs.filter(({ isLocal }) => isLocal)) {
-    for (const { scope, names = [], time } of summary.evidence) {
+    for (const { scope, names = [], label, time } of summary.evidence) {
       if (scope === 'trigger')
         note(
-          names.flatMap((name) => keysOf(name, summary)),
+          names.flatMap((name) => keysOf(name, summary, label)),
           time,
         );
     }
@@ -92,7 +92,12 @@ function judgeFault(fault: Telling[], edits: Edit[], passes: Map<string, number>
   const stillOpen = witnesses.filter(({ problem }) => !problem.fixedBy);
   const lastPrinted = Math.max(-1, ...stillOpen.map(({ problem }) => problem.lastTime));
   const passed = witnesses.map((telling) => passedAt(telling, stillOpen, edits, passes));
-  const isFixed = stillOpen.length === 0 || Math.max(...passed) > lastPrinted;
+  // A compiler that has failed for it will say for itself when that is over.
+  const awaitsVerdict = ({ run, problem }: Telling) =>
+    !run.end && problem.stage === 'build' && run.summary.urls.length === 0 && run.summary.watch !== undefined;
+  const isFixed =
+    stillOpen.length === 0 ||
+    (Math.max(...passed) > lastPrinted && !(fault.length > 1 && stillOpen.some(awaitsVerdict)));
 
   for (const { run, problem } of fault) {
     // A command that has ended stays failed until it runs again.
@@ -130,7 +135,7 @@ function passedAt(
 ): number {
   const { fixedBy, triggers, stage } = problem;
   const times = triggers.map((trigger) =>
-    Math.max(-1, ...keysOf(trigger, run.summary).map((key) => passes.get(key) ?? -1)),
+    Math.max(-1, ...keysOf(trigger, run.summary, problem.label).map((key) => passes.get(key) ?? -1)),
   );
   // What was thrown for several triggers holds until each has gone well.
   const byTrigger = times.length === 0 ? -1 : stage === 'serving' ? Math.min(...times) : Math.max(...times);
@@ -169,5 +174,6 @@ export function describeEdits(edits: Edit[]): string {
 function describeChange(edits: Edit[], { kind, end, summary }: ScannedRun): string {
   if (edits.length > 0) return `${describeEdits(edits)} changed`;
   if (kind === 'browser') return 'the page reloaded';
+  if (hasExited(end)) return 'only some tests ran';
   return !end && summary.watch?.state === 'building' ? 'a rebuild began' : 'it was started again';
 }

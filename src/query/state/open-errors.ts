@@ -5,6 +5,7 @@ import {
   type Evidence,
   isError,
   isSameProgram,
+  isTestFile,
   standIn,
   type TrackedProblem,
   triggerOf,
@@ -29,9 +30,7 @@ export function errorsOf(run: ScannedRun, probes: Probe[], edits: Edit[]): Judge
   // A run that was stopped says nothing either way: its own errors end with it, and an earlier failure stays open.
   const isStopped = run.end !== undefined && !hasExited(run.end);
   const own = run.end && !hasFailed(run.end) ? [] : ownErrorsOf(run);
-  const previous =
-    isStopped && !hasFailed(run.previous[0]?.end) ? [] : run.previous.slice(0, isStopped ? 1 : undefined);
-  const earlier = run.hiddenThrough > 0 ? [] : carriedErrors({ ...run, previous }, own);
+  const earlier = run.hiddenThrough > 0 ? [] : carriedErrors(run, own, isStopped);
   const retired = run.summary.fixed.map((error) =>
     judged(isPassedOver(error, run, edits) ? { ...error, fixedBy: undefined } : error),
   );
@@ -59,7 +58,7 @@ function ownErrorsOf({ summary, end, startedAt }: PastRun): JudgedProblem[] {
       restartedAt: undefined,
       seenAt: isOneOff ? startedAt : end.time,
     }));
-  const last = summary.tail.findLast(({ text }) => text.trim() !== '');
+  const last = summary.tail.findLast(({ text, inLastPass }) => !inLastPass && text.trim() !== '');
   const message = [describeExit(end), last && shorten(last.text.trim(), MAX_LAST_LINE_CHARS)]
     .filter(Boolean)
     .join(': ');
@@ -74,22 +73,43 @@ function ownErrorsOf({ summary, end, startedAt }: PastRun): JudgedProblem[] {
 }
 
 /** Each earlier run's open errors, with the evidence of the runs after it. One that came again is listed once. */
-function carriedErrors(run: ScannedRun, own: JudgedProblem[]): JudgedProblem[] {
+function carriedErrors(run: ScannedRun, own: JudgedProblem[], isStopped: boolean): JudgedProblem[] {
   const listed = new Set(own.map(({ gist }) => gist));
   const later: PastRun[] = [run];
   return run.previous.flatMap((previous) => {
-    const evidence = later.flatMap(evidenceOf);
+    const after = [...later];
+    later.push(previous);
+    if (!hasFailed(previous.end) && (isStopped || hasExited(previous.end))) return [];
     const restartedAt = Math.max(run.startedAt, previous.end?.time ?? 0);
     const errors = ownErrorsOf(previous).filter(({ gist }) => !listed.has(gist));
     const retired = previous.summary.fixed.filter(({ gist }) => !listed.has(gist)).map(judged);
     for (const { gist } of [...errors, ...retired]) listed.add(gist);
-    later.push(previous);
     const proofOf = (error: JudgedProblem) =>
-      evidence.findLast((each) => isSameProgram(each.label, error.label) && covers(each, error));
+      after
+        .flatMap((rerun) => (leavesOut(rerun, previous, error) ? [] : evidenceOf(rerun)))
+        .findLast((each) => isSameProgram(each.label, error.label) && covers(each, error));
     return [...errors.map((error) => ({ ...error, restartedAt, fixedBy: proofOf(error) })), ...retired].map(
       (error) => ({ ...error, isUnprinted: true }),
     );
   });
+}
+
+/** A rerun with further arguments that has other or fewer tests says nothing of a test that it does not name. */
+function leavesOut(
+  rerun: PastRun,
+  earlier: PastRun,
+  { stage, file = '', test = '' }: JudgedProblem,
+): boolean {
+  const [now, before] = [rerun.summary.tests, earlier.summary.tests];
+  if (stage !== 'tests' || !now || !before || rerun.command?.[0] !== earlier.command?.[0]) return false;
+  const added =
+    rerun.command?.filter((word) => !earlier.command?.includes(word) && !/^-+\w*$/.test(word)) ?? [];
+  const isNarrower = now.passed + now.failed < before.passed + before.failed || added.some(isTestFile);
+  return (
+    added.length > 0 &&
+    isNarrower &&
+    !added.some((word) => `${file} ${test}`.includes(word.replace(/^\.\/|^-.*=/, '')))
+  );
 }
 
 function evidenceOf({ summary, end, startedAt }: PastRun): Evidence[] {

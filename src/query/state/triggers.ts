@@ -1,5 +1,5 @@
 // A server names a request by its path, and a page by its URL. These put both in one form.
-import type { Summary } from '../../digest/index.ts';
+import { isSameProgram, type Summary } from '../../digest/index.ts';
 
 const REQUEST = /^([A-Z]+) (\S+)$/;
 
@@ -8,13 +8,13 @@ export function parseRequest(trigger: string): { method: string; target: string 
   return method && target ? { method, target } : undefined;
 }
 
-/** `GET 5173/users`, once for each port that the run may have taken the request on. Other triggers stay as they are. */
-export function keysOf(trigger: string, { urls }: Pick<Summary, 'urls'>): string[] {
+/** `GET 5173/users`, once for each port that the program may have taken the request on. Other triggers stay as they are. */
+export function keysOf(trigger: string, { urls }: Pick<Summary, 'urls'>, label = ''): string[] {
   const request = parseRequest(trigger);
   if (!request) return [trigger];
   const { method, target } = request;
   const addresses = target.startsWith('/')
-    ? urls.map(({ url }) => URL.parse(target, url))
+    ? urls.filter((own) => isSameProgram(own.label, label)).map(({ url }) => URL.parse(target, url))
     : [URL.parse(target)];
   return addresses.flatMap((url) => (url ? `${method} ${url.port || url.host}${url.pathname}` : []));
 }

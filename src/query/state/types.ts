@@ -4,6 +4,8 @@ import type { ReadMark, RunEnd, RunKind, RunState } from '../../support/run.ts';
 export type ProblemState = 'failing' | 'unchecked' | 'fixed';
 
 export interface PastRun {
+  command?: string[];
+  folder?: string;
   startedAt: number;
   end?: RunEnd;
   summary: Summary;

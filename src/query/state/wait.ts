@@ -37,7 +37,10 @@ function answerDueAt(activity: Activity, editedAt: number, edits: Edit[]): numbe
   const reactionDueAt = editedAt + patienceWith(activity, edits);
   // Output that began before the edit, or long after it, is the program's chatter and not its answer.
   const isAnswering = burstAt >= editedAt && burstAt <= reactionDueAt;
-  if (busy) return Math.max(busy.since, burstAt >= editedAt - SECOND ? outputAt : 0) + busy.quietMs;
+  if (busy) {
+    const quietAt = Math.max(busy.since, burstAt >= editedAt - SECOND ? outputAt : 0) + busy.quietMs;
+    return busy.since >= editedAt ? quietAt : Math.max(quietAt, reactionDueAt);
+  }
   const reactedAt = reactions.at(-1) ?? -1;
   if (reactedAt >= editedAt && settledAt >= reactedAt)
     return settledAt + lagMs + SETTLE_MS[isServer ? 'server' : 'other'];

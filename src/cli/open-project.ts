@@ -6,8 +6,6 @@ import { warn } from '../support/terminal.ts';
 import { chooseProject } from './choose-project.ts';
 import type { CommonFlags } from './flags/common.ts';
 
-export { readerOf } from './reader.ts';
-
 /** For a command that stays, and so follows edits to the config file. */
 export async function openProject(flags: CommonFlags, onUnreachable = warn): Promise<Project> {
   return new Project(await chooseProject(flags), { ...readOptionsOf(flags), onUnreachable });

@@ -11,7 +11,7 @@ const VERSION = 1;
 const TORN = 'not valid JSON';
 
 /** The fields that are there only while an instance runs. */
-export interface LiveFields {
+interface LiveFields {
   pid: number;
   /** With `pid`, these tell the instance from a later process with the same number. */
   pid_realm?: string;

@@ -1,7 +1,8 @@
 import { drain } from '../query/drain/compose.ts';
 import { DEFAULT_DRAIN_CHARS } from '../query/drain/deliver.ts';
+import { describeDoubt } from '../query/drain/describe.ts';
 import { HOW_TO_CAPTURE } from '../query/select.ts';
-import { type RunView, viewProject } from '../query/views.ts';
+import { type ProjectView, type RunView, viewProject } from '../query/views.ts';
 import type { CallContext } from './context.ts';
 import type { ResourceDefinition } from './feature.ts';
 import { toolCalls } from './get-build-errors.ts';
@@ -30,10 +31,16 @@ export const currentErrors: ResourceDefinition = {
   description: 'What is broken now. Reading it marks nothing as read.',
   mimeType: 'text/plain',
   async read(context) {
-    const { runs } = await viewProject(context.project);
-    return { text: describeFailures(runs, context) || 'Nothing is failing.' };
+    const view = await viewProject(context.project);
+    return { text: describeFailures(view.runs, context) || describeNoFailure(view, context) };
   },
 };
+
+/** It is an all-clear only if every edit has been seen. */
+export function describeNoFailure(view: ProjectView, context: CallContext): string {
+  const doubt = describeDoubt({ ...view, loaded: [] }, toolCalls(context), Date.now());
+  return doubt ? `No errors so far. ${doubt}` : 'Nothing is failing.';
+}
 
 /** The runs with open errors as a drain shows them, without moving any cursor. Empty when there are none. */
 export function describeFailures(runs: RunView[], context: CallContext): string {

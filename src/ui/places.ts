@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import type { Project } from '../query/project.ts';
 import type { Run } from '../store/types.ts';
 import { pathInside } from '../support/paths.ts';
-import type { Place, Row } from './protocol.ts';
+import type { FileLink, Row } from './protocol.ts';
 
 /** `src/a.ts:3:5`, `src/a.ts(3,5)` or `"src/a.py", line 3`. */
 const FILE_AND_LINE =
@@ -14,7 +14,7 @@ export function placeOf(
   { file, line, column }: { file: string; line?: number; column?: number },
   project: Project,
   run: Run,
-): Place {
+): FileLink {
   const { directory } = project.identity;
   const printed = file.replace(/^file:\/\/(\/(?=[A-Za-z]:))?/, '');
   // A dev server names a module from its own root, as in `/src/App.tsx`.

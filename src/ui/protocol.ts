@@ -8,7 +8,7 @@ export const PING_PATH = '/api/ping';
 export const MAX_WINDOW_ROWS = 600;
 
 /** A file and line. `path` is absolute, and present only if the file exists on this machine. */
-export interface Place {
+export interface FileLink {
   label: string;
   path?: string;
   line?: number;
@@ -24,7 +24,7 @@ export interface ProblemCard {
   message: string;
   /** The name of the test that failed. */
   test?: string;
-  place?: Place;
+  place?: FileLink;
   count: number;
   lines: string[];
   /** Where in the run those start. Absent if an earlier run printed them. */
@@ -110,7 +110,7 @@ export interface Row extends RowId {
   /** It tells of a run's start or end, and was not printed. */
   isMarker?: boolean;
   /** The file that it names, and the columns of that name. */
-  link?: Place & { from: number; to: number };
+  link?: FileLink & { from: number; to: number };
   call?: string;
 }
 

@@ -5,7 +5,7 @@ import { chooseProject } from '../choose-project.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { announcePermission } from '../instance/control.ts';
-import { report } from '../instance/report.ts';
+import { printOutcome } from '../output.ts';
 
 export function define(command: Command): void {
   command.action(withFlags(run));
@@ -18,7 +18,7 @@ async function run(flags: CommonFlags): Promise<void> {
   // So that a hub outside the project lists it.
   ensureRegistered(project);
   await announcePermission(directory);
-  report(
+  printOutcome(
     flags,
     { directory, allowed: true },
     `Agents may now start the scripts declared in ${directory}, with this shell's PATH. To undo: devtap deny`,

@@ -4,7 +4,7 @@ import { listSome } from '../../support/format.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { openProject } from '../open-project.ts';
-import { print, printJson } from '../output.ts';
+import { printOutcome } from '../output.ts';
 
 export function define(command: Command): void {
   command.argument('[tag]', 'only this tag').action(withFlags(run));
@@ -13,7 +13,6 @@ export function define(command: Command): void {
 async function run(flags: CommonFlags, [tag]: string[]): Promise<void> {
   const project = await openProject(flags);
   const cleared = (await retire(project, tag)).reverse();
-  if (flags.json) printJson({ cleared });
-  else if (!flags.quiet)
-    print(cleared.length > 0 ? `Cleared: ${listSome(cleared, 10)}` : 'There was nothing to clear.');
+  const sentence = cleared.length > 0 ? `Cleared: ${listSome(cleared, 10)}` : 'There was nothing to clear.';
+  printOutcome(flags, { cleared }, sentence);
 }

@@ -4,7 +4,7 @@ import { chooseProject } from '../choose-project.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { announcePermission } from '../instance/control.ts';
-import { report } from '../instance/report.ts';
+import { printOutcome } from '../output.ts';
 
 export function define(command: Command): void {
   command.action(withFlags(run));
@@ -15,7 +15,7 @@ async function run(flags: CommonFlags): Promise<void> {
   const wasAllowed = permissionFor(directory) !== undefined;
   denyFolder(directory);
   await announcePermission(directory);
-  report(
+  printOutcome(
     flags,
     { directory, allowed: false },
     `${wasAllowed ? 'From now on, agents' : 'Agents'} can start the scripts of ${directory} only while you run \`devtap\` or \`devtap up\` there.`,

@@ -6,13 +6,11 @@ import { sendSignal } from '../../system/send-signal.ts';
 import { chooseProject } from '../choose-project.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
-import { connectToControl, notAnswering } from '../instance/control.ts';
-import { report } from '../instance/report.ts';
+import { connectToControl, notAnswering, SHUTDOWN_MS } from '../instance/control.ts';
+import { printOutcome } from '../output.ts';
 
 /** An instance withdraws its registration as soon as it is asked to end. */
 const REACTION_MS = 5 * SECOND;
-/** Above the longest `stopTimeoutMs`. */
-const SHUTDOWN_MS = 40 * SECOND;
 
 export function define(command: Command): void {
   command.action(withFlags(run));
@@ -25,7 +23,7 @@ async function run(flags: CommonFlags): Promise<void> {
   const sentence = instance
     ? `Stopped the instance of ${name} (pid ${instance.pid}).`
     : `${name} has no instance running.`;
-  report(flags, { id, name, stopped: instance !== undefined }, sentence);
+  printOutcome(flags, { id, name, stopped: instance !== undefined }, sentence);
 }
 
 async function stop(instance: LiveRegistration): Promise<void> {

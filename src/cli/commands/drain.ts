@@ -8,13 +8,13 @@ import {
 } from '../../query/drain/deliver.ts';
 import { fixedSinceRead, hasNews, markAsRead, unreadLines } from '../../query/drain/marks.ts';
 import type { Project } from '../../query/project.ts';
-import type { JudgedProblem } from '../../query/state/types.ts';
 import { DEFAULT_WAIT_MS } from '../../query/state/wait.ts';
 import { describeState } from '../../query/status.ts';
 import type { RunView } from '../../query/views.ts';
 import { warn } from '../../support/terminal.ts';
 import { recordCall } from '../../tools/call-log.ts';
 import { withFlags } from '../command.ts';
+import { runAsData } from '../drain/json.ts';
 import { followLogFiles } from '../drain/log-files.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { integer } from '../flags/values.ts';
@@ -88,68 +88,12 @@ async function run(flags: DrainFlags): Promise<void> {
   if (flags.json)
     return printJson({
       project: project.identity,
-      runs: views.map(asData),
+      runs: views.map(runAsData),
       unseen_edits: unseenEdits,
       warnings,
     });
   for (const view of views) await printUncut(project, scope.reader, view, replay);
   for (const warning of warnings) warn(warning);
-}
-
-function asData(view: RunView) {
-  const { id, label, kind, state, end, summary, failing, unchecked } = view;
-  return {
-    run: id,
-    tag: label,
-    kind,
-    state,
-    failing,
-    unchecked,
-    exit_code: end?.exitCode,
-    signal: end?.signal,
-    new: hasNews(view),
-    error_count: summary.errorCount,
-    warning_count: summary.warningCount,
-    problems: view.problems.filter(({ isStandIn }) => !(isStandIn && end)).map(problemAsData),
-    fixed: fixedSinceRead(view).problems.map(problemAsData),
-    tail: summary.tail
-      .filter(({ number }) => number > view.hiddenThrough)
-      .slice(-20)
-      .map(({ text }) => text),
-  };
-}
-
-function problemAsData(problem: JudgedProblem) {
-  const {
-    severity,
-    message,
-    file,
-    line,
-    column,
-    count,
-    lines,
-    firstLine,
-    state,
-    changed,
-    triggers,
-    tellings,
-  } = problem;
-  const [best] = tellings;
-  const sameAs = best && best.problem !== problem ? best.run.label : undefined;
-  return {
-    severity,
-    message,
-    file,
-    line,
-    column,
-    count,
-    lines,
-    log_line: firstLine,
-    state,
-    changed,
-    triggers,
-    same_as: sameAs,
-  };
 }
 
 async function printUncut(project: Project, reader: string, view: RunView, replay: boolean): Promise<void> {

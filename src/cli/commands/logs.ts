@@ -13,8 +13,9 @@ import { parseSince, SECOND } from '../../support/time.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { integer, since } from '../flags/values.ts';
-import { openProject, readerOf } from '../open-project.ts';
+import { openProject } from '../open-project.ts';
 import { print, printed } from '../output.ts';
+import { readerOf } from '../reader.ts';
 
 interface LogsFlags extends CommonFlags {
   tag?: string;

@@ -1,17 +1,16 @@
 import type { Command } from 'commander';
-import { ProjectRoute } from '../../hub/project-route.ts';
 import { textOf } from '../../mcp/answer.ts';
 import { statusOf } from '../../query/status.ts';
 import { viewProject } from '../../query/views.ts';
 import { UserError } from '../../support/errors.ts';
 import { recheck } from '../../tools/recheck/recheck.ts';
 import { MAX_WAIT_MS } from '../../tools/tool.ts';
-import { chooseProject } from '../choose-project.ts';
 import { withFlags } from '../command.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { integer } from '../flags/values.ts';
-import { readerOf, readOptionsOf } from '../open-project.ts';
 import { print, printJson } from '../output.ts';
+import { openProjectTools } from '../project-tools.ts';
+import { readerOf } from '../reader.ts';
 
 interface RecheckFlags extends CommonFlags {
   timeoutMs?: number;
@@ -27,15 +26,12 @@ export function define(command: Command): void {
 }
 
 async function run(flags: RecheckFlags, [tag]: string[]): Promise<void> {
-  const route = new ProjectRoute(await chooseProject(flags), readOptionsOf(flags));
-  const caller = { reader: readerOf(flags), toolPrefix: 'devtap call ', isUnsigned: true };
-  const result = await route
-    .callTool(recheck, { tag, timeout_ms: flags.timeoutMs }, { caller, signal: new AbortController().signal })
-    .finally(() => route.link.close());
+  const { project, call, close } = await openProjectTools(flags);
+  const result = await call(recheck, { tag, timeout_ms: flags.timeoutMs }).finally(close);
   const text = textOf(result);
   if (result.isError) throw new UserError(text);
   if (!flags.json && !flags.quiet) return print(text);
-  const tags = statusOf((await viewProject(route.project, { reader: caller.reader, tag })).runs);
-  if (flags.json) printJson({ project: route.identity, text, tags });
+  const tags = statusOf((await viewProject(project, { reader: readerOf(flags), tag })).runs);
+  if (flags.json) printJson({ project: project.identity, text, tags });
   else if (tags.some(({ failing, unchecked }) => failing || unchecked)) print(text);
 }

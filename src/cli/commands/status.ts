@@ -27,7 +27,10 @@ async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
   const view = await viewProject(project, { reader: readerOf(flags) });
   const { runs } = view;
   const tags = await withUnprinted(runs, project);
-  if (flags.json) return printJson({ project: project.identity, tags, warnings: project.warnings() });
+  if (flags.json) {
+    const unseen = [...new Set(view.unseen.map(({ file }) => file))];
+    return printJson({ project: project.identity, tags, unseen_edits: unseen, warnings: project.warnings() });
+  }
   // Those of the config and the database have been printed as they arose.
   for (const warning of project.lossWarnings()) print(`warning: ${warning}`);
   const shown = flags.quiet ? tags.filter(({ failing, unchecked }) => failing || unchecked) : tags;

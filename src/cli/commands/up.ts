@@ -6,8 +6,8 @@ import { withFlags } from '../command.ts';
 import { integer } from '../flags/values.ts';
 import { requireSamePort } from '../instance/attach.ts';
 import { tellInstance } from '../instance/control.ts';
-import { report } from '../instance/report.ts';
 import type { InstanceFlags } from '../instance/serve.ts';
+import { printOutcome } from '../output.ts';
 
 export function define(command: Command): void {
   command
@@ -31,7 +31,7 @@ async function run(flags: InstanceFlags): Promise<void> {
   if (background) await tellInstance(instance, { type: 'up', env: process.env });
   const where = background ? 'in the background' : 'in a terminal';
   const next = background ? ' To watch it: devtap. To stop it: devtap down.' : '';
-  report(
+  printOutcome(
     flags,
     { id, name, pid, port, background, started: !earlier },
     `The instance of ${name} ${earlier ? 'was already' : 'is'} running ${where} (pid ${pid}).${next}`,

@@ -1,12 +1,13 @@
 import { lstatSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { freeBytes } from '../../store/file/faults.ts';
 import { errorCode, errorMessage } from '../../support/errors.ts';
 import { listFolder, remove, writeFileAtomic } from '../../support/files.ts';
 import { formatBytes, quoteCommand } from '../../support/format.ts';
 import { dataFolder } from '../../support/paths.ts';
 import { sum } from '../../support/values.ts';
 import { Pty } from '../../system/terminal/pty.ts';
-import { freeBytes, LOW_DISK_BYTES } from '../disk.ts';
+import { LOW_DISK_BYTES } from '../disk.ts';
 import { shortPath } from '../setup/report.ts';
 import { type Finding, failed, passed, warned } from './finding.ts';
 

@@ -4,8 +4,9 @@ import { UsageError } from '../../support/errors.ts';
 import { shorten } from '../../support/format.ts';
 import { warn } from '../../support/terminal.ts';
 import type { CommonFlags } from '../flags/common.ts';
-import { openProject, readerOf } from '../open-project.ts';
+import { openProject } from '../open-project.ts';
 import { print, printJson } from '../output.ts';
+import { readerOf } from '../reader.ts';
 
 interface SqlFlags extends CommonFlags {
   filterSql?: string;

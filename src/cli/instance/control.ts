@@ -10,7 +10,7 @@ import { UserError } from '../../support/errors.ts';
 import { SECOND, within } from '../../support/time.ts';
 
 /** Above the longest `stopTimeoutMs`. */
-const ANSWER_MS = 40 * SECOND;
+export const SHUTDOWN_MS = 40 * SECOND;
 
 /** Opens a connection to an instance's control socket with a first message. */
 export async function connectToControl(instance: LiveRegistration, message: ControlMessage) {
@@ -30,7 +30,7 @@ export async function connectToControl(instance: LiveRegistration, message: Cont
 export async function tellInstance(instance: LiveRegistration, message: ControlMessage) {
   const { socket, closed } = await connectToControl(instance, message);
   socket.resume();
-  const isDone = await within(ANSWER_MS, closed);
+  const isDone = await within(SHUTDOWN_MS, closed);
   socket.destroy();
   if (!isDone) throw notAnswering(instance);
 }

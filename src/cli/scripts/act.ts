@@ -1,16 +1,14 @@
 import type { Command } from 'commander';
-import { ProjectRoute } from '../../hub/project-route.ts';
 import { scriptsStatus, scriptsStop } from '../../instance/processes/tools.ts';
 import { textOf } from '../../mcp/answer.ts';
 import { UserError } from '../../support/errors.ts';
 import { paint } from '../../support/terminal.ts';
 import { isRecord } from '../../support/values.ts';
 import { MAX_WAIT_MS, type Tool } from '../../tools/tool.ts';
-import { chooseProject } from '../choose-project.ts';
 import type { CommonFlags } from '../flags/common.ts';
 import { integer } from '../flags/values.ts';
-import { readerOf, readOptionsOf } from '../open-project.ts';
 import { print, printJson } from '../output.ts';
+import { openProjectTools } from '../project-tools.ts';
 
 const PIPED_PROGRESS_MS = 900;
 
@@ -25,27 +23,18 @@ export function addTimeoutFlag(command: Command): Command {
 }
 
 /**
- * Calls one of the scripts_ tools for a person, under the same trust as an agent's call. The exit code is 1 when
- * the call is refused or, unless it is a stop, when a script has failed.
+ * Calls one of the scripts_ tools for a person. The exit code is 1 when the call
+ * is refused or, unless it is a stop, when a script has failed.
  */
 export async function actOnScripts(tool: Tool, args: { name: string; args?: string[] }, flags: ScriptFlags) {
-  const route = new ProjectRoute(await chooseProject(flags), {
-    ...readOptionsOf(flags),
-    config: flags.config,
-  });
-  const caller = { reader: readerOf(flags), toolPrefix: 'devtap call ', isUnsigned: true };
-  const { signal } = new AbortController();
+  const { call, close } = await openProjectTools(flags);
   const progress = new Progress(flags);
   try {
     progress.show(`Waiting for ${args.name}`);
     const timeout = flags.timeoutMs === undefined ? {} : { timeout_ms: flags.timeoutMs };
-    const result = await route.callTool(
-      tool,
-      { ...args, ...timeout },
-      { caller, signal, progress: progress.show },
-    );
+    const result = await call(tool, { ...args, ...timeout }, progress.show);
     const text = textOf(result).replaceAll('Ask the user to run', 'Run').trim();
-    const status = await route.callTool(scriptsStatus, { name: args.name }, { caller, signal });
+    const status = await call(scriptsStatus, { name: args.name });
     progress.clear();
     if (result.isError) throw new UserError(text);
 
@@ -57,7 +46,7 @@ export async function actOnScripts(tool: Tool, args: { name: string; args?: stri
     if (hasFailed) process.exitCode = 1;
   } finally {
     progress.clear();
-    route.link.close();
+    close();
   }
 }
 

@@ -1,7 +1,8 @@
+import { freeBytes } from '../../store/file/faults.ts';
 import { formatBytes } from '../../support/format.ts';
 import { dataFolder } from '../../support/paths.ts';
 import type { Gauge } from '../../tools/context.ts';
-import { freeBytes, LOW_DISK_BYTES } from '../disk.ts';
+import { LOW_DISK_BYTES } from '../disk.ts';
 import type { Section } from './section.ts';
 
 const NEAR = 0.8;

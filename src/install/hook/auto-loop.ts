@@ -16,7 +16,7 @@ interface LoopState {
 
 const FRESH: LoopState = { version: 1, blocks: 0, reported: [] };
 
-export interface Block {
+interface Blocking {
   failures: RunView[];
   attempt: number;
 }
@@ -38,7 +38,7 @@ function advance(before: LoopState, failures: RunView[], input: HookInput, maxRe
   const known = new Set(before.reported);
   const signs = failures.flatMap(signsOf);
   const fresh = failures.filter((failure) => signsOf(failure).some((sign) => !known.has(sign)));
-  const block: Block | undefined =
+  const block: Blocking | undefined =
     fresh.length > 0 && blocks < maxRetries ? { failures: fresh, attempt: blocks + 1 } : undefined;
   // What the limit lets pass stays unreported, so that the next turn is told.
   const reported = block ? signs : signs.filter((sign) => known.has(sign));

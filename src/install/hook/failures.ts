@@ -21,7 +21,7 @@ export async function currentFailures(project: Project): Promise<RunView[]> {
   }
 }
 
-export function describeFailures(failures: RunView[], calls: Calls): string {
+export function quoteFailures(failures: RunView[], calls: Calls): string {
   return drain(failures, { room: ROOM, replay: true, now: Date.now(), calls }).text;
 }
 

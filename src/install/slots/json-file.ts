@@ -9,13 +9,13 @@ import { isRecord } from '../../support/values.ts';
 type Path = readonly (string | number)[];
 
 /** What a client's parser takes beyond plain JSON. devtap itself takes, and keeps, both. */
-export interface Dialect {
+export interface JsonDialect {
   comments: boolean;
   trailingCommas: boolean;
 }
 
-export const PLAIN_JSON: Dialect = { comments: false, trailingCommas: false };
-export const JSONC: Dialect = { comments: true, trailingCommas: true };
+export const PLAIN_JSON: JsonDialect = { comments: false, trailingCommas: false };
+export const JSONC: JsonDialect = { comments: true, trailingCommas: true };
 
 /** The value at `keys`. Anything but an object on the way there is the user's mistake, and is refused. */
 export function valueAt(file: string, text: string, keys: readonly string[]): unknown {
@@ -52,7 +52,7 @@ export function removeAndPrune(text: string, path: Path): string {
   return isBare ? removeAndPrune(removed, parent) : removed;
 }
 
-export function dialectObstacle(file: string, text: string, dialect: Dialect): string | undefined {
+export function dialectObstacle(file: string, text: string, dialect: JsonDialect): string | undefined {
   const errors: ParseError[] = [];
   parseTree(text, errors, {
     disallowComments: !dialect.comments,

@@ -2,11 +2,11 @@ import { JsoncDocument } from '../../config/jsonc.ts';
 import { setJsoncValue } from '../../config/jsonc-edit.ts';
 import { UserError } from '../../support/errors.ts';
 import { isRecord } from '../../support/values.ts';
-import { type Dialect, dialectObstacle, removeAndPrune, valueAt } from './json-file.ts';
+import { dialectObstacle, type JsonDialect, removeAndPrune, valueAt } from './json-file.ts';
 import type { HookSlot } from './slot.ts';
 
 interface HooksFormat {
-  dialect: Dialect;
+  dialect: JsonDialect;
   /** The `version` that the file must state. */
   version?: number;
   /** A setting of the same file, and the value of it that switches all hooks off. */

@@ -1,11 +1,11 @@
 import { isRecord } from '../../support/values.ts';
 import type { Invocation } from '../invocation.ts';
-import { type Dialect, dialectObstacle, removeAndPrune, updateMembers, valueAt } from './json-file.ts';
+import { dialectObstacle, type JsonDialect, removeAndPrune, updateMembers, valueAt } from './json-file.ts';
 import { disabledObstacle, invocationIn, mergeEnv } from './server-entry.ts';
 import { SERVER_NAME, type ServerSlot } from './slot.ts';
 
 interface Shape {
-  dialect: Dialect;
+  dialect: JsonDialect;
   /** The object that holds the servers. */
   key?: string;
   envKey?: string;

@@ -36,7 +36,7 @@ export interface StartRequest {
 export type Ending = Omit<RunEnd, 'time'>;
 
 /** One run of a managed process, from its start until its whole tree is gone. */
-export class Execution {
+export class ScriptExecution {
   readonly #host: Host;
   readonly #request: StartRequest;
   readonly #writer: RunWriter;

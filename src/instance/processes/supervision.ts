@@ -3,7 +3,7 @@ import { errorMessage } from '../../support/errors.ts';
 import { formatDuration } from '../../support/format.ts';
 import { CrashPolicy, MAX_RESTARTS } from './crash-policy.ts';
 import { awaitDependency, DependencyError } from './dependencies.ts';
-import { Execution, type StartRequest } from './execution.ts';
+import { ScriptExecution, type StartRequest } from './execution.ts';
 import type { ProcessHost } from './process-host.ts';
 import { listenersOnceFreed } from './readiness.ts';
 import type { TargetFacts } from './target.ts';
@@ -15,7 +15,7 @@ export class Supervision {
   readonly #host: ProcessHost;
   readonly #request: StartRequest;
   readonly #stop = new AbortController();
-  #execution: Execution | undefined;
+  #execution: ScriptExecution | undefined;
   #state: Pick<TargetFacts, 'phase' | 'note' | 'failedDependency'> = { phase: 'starting' };
   #active = true;
 
@@ -70,7 +70,7 @@ export class Supervision {
       const listeners = await listenersOnceFreed(this.#host.project, this.#execution?.facts() ?? before);
       signal.throwIfAborted();
       const startedAt = performance.now();
-      this.#execution = new Execution(this.#host, this.#request, listeners);
+      this.#execution = new ScriptExecution(this.#host, this.#request, listeners);
       this.#state = {};
       const ending = await this.#execution.run(signal);
       this.#execution.end(ending);

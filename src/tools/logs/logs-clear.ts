@@ -12,11 +12,7 @@ export const logsClear = defineTool({
   async run({ tag, reader }, { project, ...context }) {
     const runs = await clearForReader(project, reader ?? context.reader, tag);
     if (runs.length === 0) return { text: 'There was nothing to clear.' };
-    return {
-      text: `Cleared for you: ${listSome(
-        runs.toReversed().map((run) => project.labelOf(run)),
-        10,
-      )}`,
-    };
+    const labels = runs.toReversed().map((run) => project.labelOf(run));
+    return { text: `Cleared for you: ${listSome(labels, 10)}` };
   },
 });

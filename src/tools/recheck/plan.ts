@@ -14,7 +14,7 @@ const MODULE = /\.(?:[cm]?[jt]sx?|vue|svelte|s?css|sass|less|styl)$/;
 const NOT_FOR_PAGES =
   /config\.|\.(?:test|spec|d|stories)\.|server|(?:^|\/)(?:api|scripts|tests?|__tests__)\//;
 
-export interface Plan {
+export interface RecheckPlan {
   /** By run: paths, and URLs on the ports that it may listen on. */
   requests: Map<RunView, string[]>;
   /** Page loads and interactions, for an instance's tabs. */
@@ -23,12 +23,12 @@ export interface Plan {
   unchecked: string[];
 }
 
-export function planRecheck(view: ProjectView, directory: string): Plan {
+export function planRecheck(view: ProjectView, directory: string): RecheckPlan {
   const servers = view.runs.filter(
     ({ end, kind, isLocal }) => !end && isLocal && (kind === 'command' || kind === 'process'),
   );
   const requests = new Map(servers.map((run) => [run, editedParts(run, view, directory)]));
-  const plan: Plan = { requests, loads: [], unchecked: [] };
+  const plan: RecheckPlan = { requests, loads: [], unchecked: [] };
   const tellings = view.runs.flatMap((run) =>
     run.end ? [] : openErrors(run).flatMap((error) => error.tellings),
   );

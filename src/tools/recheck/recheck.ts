@@ -1,8 +1,7 @@
-import * as z from 'zod';
 import { SECOND } from '../../support/time.ts';
-import { tagArgument } from '../arguments.ts';
+import { tagArgument, timeoutArgument } from '../arguments.ts';
 import { drainFor } from '../get-build-errors.ts';
-import { defineTool, MAX_WAIT_MS } from '../tool.ts';
+import { defineTool } from '../tool.ts';
 
 const DEFAULT_TIMEOUT_MS = 30 * SECOND;
 
@@ -12,12 +11,7 @@ export const recheck = defineTool({
     "Is my fix good? Repeats failed GET requests, asks dev servers for edited code, reloads devtap's tabs and reruns failed scripts, then answers like get_build_errors.",
   input: {
     tag: tagArgument,
-    timeout_ms: z
-      .int()
-      .min(0)
-      .max(MAX_WAIT_MS)
-      .default(DEFAULT_TIMEOUT_MS)
-      .describe(`Default ${DEFAULT_TIMEOUT_MS}, max ${MAX_WAIT_MS}.`),
+    timeout_ms: timeoutArgument(DEFAULT_TIMEOUT_MS),
   },
   annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: false, openWorldHint: false },
   async run({ tag, timeout_ms }, context) {

@@ -1,10 +1,10 @@
 import type { ComponentChildren } from 'preact';
-import type { Place } from '../protocol.ts';
+import type { FileLink } from '../protocol.ts';
 import { copy } from './actions.ts';
 import { board } from './connection.ts';
 import { remembered, useValue } from './state.ts';
 
-type Target = Required<Omit<Place, 'label'>>;
+type Target = Required<Omit<FileLink, 'label'>>;
 
 function fileUrl(scheme: string) {
   return ({ path, line, column }: Target) => {
@@ -37,7 +37,7 @@ export function useEditor(): string {
 }
 
 /** Opens a place in the user's editor. A file that is not on this machine is plain text. */
-export function PlaceLink({ place, children }: { place: Place; children?: ComponentChildren }) {
+export function PlaceLink({ place, children }: { place: FileLink; children?: ComponentChildren }) {
   const editor = EDITORS[useEditor()];
   const { label, path, line = 1, column = 1 } = place;
   const content = children ?? label;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { summariseBody } from '../../../src/instance/browser/tabs/body-summary.ts';
-import { Evidence } from '../../../src/instance/browser/tabs/evidence.ts';
+import { DocumentEvidence } from '../../../src/instance/browser/tabs/evidence.ts';
 import { Failures } from '../../../src/instance/browser/tabs/failures.ts';
 import {
   fileOfModule,
@@ -14,10 +14,10 @@ const inModule = (file: string) => ({ needs: 'module', files: [file] });
 
 /** One tab. Each step begins an attempt, lets things happen in it, and returns what passes when it has settled. */
 function tabOf(failures = new Failures(), id = 'a') {
-  const evidence = new Evidence(failures, id);
+  const evidence = new DocumentEvidence(failures, id);
   const step =
     (kind, trigger = LOAD) =>
-    (happen = (_: Evidence): unknown => {}, { shown = LOAD, overlay = false } = {}) => {
+    (happen = (_: DocumentEvidence): unknown => {}, { shown = LOAD, overlay = false } = {}) => {
       evidence.begin(kind, trigger);
       happen(evidence);
       return evidence.settle(shown, overlay);
@@ -33,11 +33,11 @@ function tabOf(failures = new Failures(), id = 'a') {
 
 const throws =
   (recurrence = inModule('src/App.ts')) =>
-  (evidence: Evidence) =>
+  (evidence: DocumentEvidence) =>
     evidence.noteError('boom', recurrence);
 const fails =
   (status: number, kind = 'data') =>
-  (evidence: Evidence) =>
+  (evidence: DocumentEvidence) =>
     evidence.noteFailedRequest(API, { status, kind });
 
 describe('what passes', () => {

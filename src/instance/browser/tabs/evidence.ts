@@ -22,7 +22,7 @@ export interface FailedRequest {
 }
 
 /** The evidence that one document gives. */
-export class Evidence {
+export class DocumentEvidence {
   /** The dev server has said that the app does not compile. */
   isBuildBroken = false;
   readonly #failures: Failures;

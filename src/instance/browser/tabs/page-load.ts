@@ -9,7 +9,7 @@ import type { Project } from '../../../query/project.ts';
 import type { Proxies } from '../proxy/proxies.ts';
 import type { RequestLog } from '../requests.ts';
 import { describeMetrics, LEVEL_OF, type TabEvent } from './events.ts';
-import { Evidence } from './evidence.ts';
+import { DocumentEvidence } from './evidence.ts';
 import type { Failures } from './failures.ts';
 import {
   fileOfModule,
@@ -73,7 +73,7 @@ export class PageLoad {
   readonly awaitedReports = new Set<() => boolean | undefined>();
   readonly #host: PageHost;
   readonly #session: string;
-  readonly #evidence: Evidence;
+  readonly #evidence: DocumentEvidence;
   #leavingAt = 0;
   /** The trigger of the document's own request, if that has failed. */
   #failedAs: string | undefined;
@@ -89,7 +89,7 @@ export class PageLoad {
     this.title = hello.title;
     this.stacks = new StackMapper(host.proxies, host.project.identity.directory, this.url);
     const connectedAt = Date.now();
-    this.#evidence = new Evidence(host.failures, session);
+    this.#evidence = new DocumentEvidence(host.failures, session);
     this.problems = new PageProblems(this.#evidence, this.stacks, run, {
       toEvent: (description) => this.#remember(description),
       // A line that is older than a pass would be retired by it.
@@ -202,7 +202,11 @@ export class PageLoad {
     this.hasSettled = true;
   }
 
-  #begin(kind: Parameters<Evidence['begin']>[0], time: number, trigger = loadTrigger(this.url)): void {
+  #begin(
+    kind: Parameters<DocumentEvidence['begin']>[0],
+    time: number,
+    trigger = loadTrigger(this.url),
+  ): void {
     this.#evidence.begin(kind, trigger);
     if (kind !== 'action') this.run.loading(withoutQuery(this.url));
     this.settling ??= new Settling(time);

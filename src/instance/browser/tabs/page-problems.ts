@@ -1,7 +1,7 @@
 import { HYDRATION_ERROR, type PageEvent, type Standing, WHOLE_BUILD } from '../../../page/protocol.ts';
 import { SECOND } from '../../../support/time.ts';
 import type { TabEvent } from './events.ts';
-import type { Evidence } from './evidence.ts';
+import type { DocumentEvidence } from './evidence.ts';
 import { isImportFailure, parseCompileError, recurrenceOf, shortenHydrationError } from './frameworks.ts';
 import type { NetworkReport } from './network.ts';
 import type { Stack, StackMapper } from './stacks.ts';
@@ -30,7 +30,7 @@ interface EventSink {
 
 /** Words a document's errors and warnings, gives each its trigger, and writes each fault once. */
 export class PageProblems {
-  readonly #evidence: Evidence;
+  readonly #evidence: DocumentEvidence;
   readonly #stacks: StackMapper;
   readonly #run: TabRun;
   readonly #sink: EventSink;
@@ -49,7 +49,7 @@ export class PageProblems {
   #newestAt = 0;
   #hasChanged = false;
 
-  constructor(evidence: Evidence, stacks: StackMapper, run: TabRun, sink: EventSink) {
+  constructor(evidence: DocumentEvidence, stacks: StackMapper, run: TabRun, sink: EventSink) {
     this.#evidence = evidence;
     this.#stacks = stacks;
     this.#run = run;

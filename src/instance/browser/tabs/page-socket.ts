@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import { SECOND } from '../../../support/time.ts';
 import { parseMessage } from './messages.ts';
-import type { Link, Tab } from './tab.ts';
+import type { PageConnection, Tab } from './tab.ts';
 import type { Tabs } from './tabs.ts';
 
 const MAX_MESSAGE_BYTES = 16 * 1024 * 1024;
@@ -15,7 +15,7 @@ const POLICY_VIOLATION = 1008;
 
 const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_MESSAGE_BYTES });
 
-export interface PageHandshake extends Pick<Link, 'site' | 'via'> {
+export interface PageHandshake extends Pick<PageConnection, 'site' | 'via'> {
   request: IncomingMessage;
   socket: Duplex;
   head: Buffer;
@@ -24,7 +24,7 @@ export interface PageHandshake extends Pick<Link, 'site' | 'via'> {
 /** Completes the handshake of a page whose key has been checked, and ties it to its tab. */
 export function acceptPage(tabs: Tabs, { request, socket, head, site, via }: PageHandshake): void {
   server.handleUpgrade(request, socket, head, (webSocket) => {
-    const link: Link = {
+    const link: PageConnection = {
       site,
       via,
       send: (message) => webSocket.send(JSON.stringify(message)),

@@ -39,7 +39,7 @@ export interface TabHost extends PageHost {
 }
 
 /** One connection of a page. */
-export interface Link extends Access {
+export interface PageConnection extends Access {
   send(message: InstanceMessage | PictureRequest): void;
   close(): void;
 }
@@ -54,13 +54,13 @@ export class Tab {
   /** When it last loaded a page or was clicked. */
   activeAt = Date.now();
   readonly #tabs: TabHost;
-  #link: Link | undefined;
+  #link: PageConnection | undefined;
   #isMeasuring = false;
   #closeTimer: NodeJS.Timeout | undefined;
   /** Mapping a stack takes time, and events must stay in order. */
   #queue: Promise<void> = Promise.resolve();
 
-  constructor(tabs: TabHost, id: string, hello: Hello, link: Link) {
+  constructor(tabs: TabHost, id: string, hello: Hello, link: PageConnection) {
     this.#tabs = tabs;
     this.id = id;
     this.load = this.#begin(hello, link);
@@ -71,7 +71,7 @@ export class Tab {
     return this.#link !== undefined;
   }
 
-  attach(hello: Hello, link: Link): void {
+  attach(hello: Hello, link: PageConnection): void {
     const known = this.isOpen && hello.load === this.load.hello.load && link.site === this.load.site;
     if (!known) {
       const previous = this.load;
@@ -82,7 +82,7 @@ export class Tab {
     this.#connect(link, known);
   }
 
-  detach(link: Link): void {
+  detach(link: PageConnection): void {
     if (link !== this.#link) return;
     this.#link = undefined;
     this.#closeTimer = setTimeout(() => this.close(), RETURN_MS).unref();
@@ -102,7 +102,7 @@ export class Tab {
     this.#tabs.changed();
   }
 
-  receive({ number, events, dropped }: Batch, link: Link): Promise<void> {
+  receive({ number, events, dropped }: Batch, link: PageConnection): Promise<void> {
     const { load } = this;
     if (link !== this.#link || number <= load.lastBatch) return this.#queue;
     load.lastBatch = number;
@@ -189,7 +189,7 @@ export class Tab {
 
   #begin(
     hello: Hello,
-    link: Link,
+    link: PageConnection,
     run = new TabRun(this.#tabs.project.identity, this.#tabs.freeTag()),
   ): PageLoad {
     const load = new PageLoad(this.#tabs, this.id, run, hello, link);
@@ -198,7 +198,7 @@ export class Tab {
     return load;
   }
 
-  #connect(link: Link, known: boolean): void {
+  #connect(link: PageConnection, known: boolean): void {
     const previous = this.#link;
     if (previous) this.detach(previous);
     previous?.close();

@@ -5,7 +5,7 @@ import type { RequestLog } from '../requests.ts';
 import { Failures } from './failures.ts';
 import { History } from './history.ts';
 import { sessionIdOf } from './session-id.ts';
-import { type Link, Tab } from './tab.ts';
+import { type PageConnection, Tab } from './tab.ts';
 import { noticeRequest } from './unreported.ts';
 
 export const MAX_OPEN_TABS = 50;
@@ -45,7 +45,7 @@ export class Tabs {
   }
 
   /** Undefined when there is no room for it. */
-  greet(hello: Hello, link: Link): Tab | undefined {
+  greet(hello: Hello, link: PageConnection): Tab | undefined {
     let tab = this.#bySecret.get(hello.tab);
     const isNew = !tab?.isOpen;
     if (this.#isClosed || (isNew && this.open.length >= MAX_OPEN_TABS)) return undefined;

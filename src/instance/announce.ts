@@ -12,7 +12,7 @@ import type { Style } from '../support/terminal.ts';
 import type { Host } from './host.ts';
 import { styled } from './terminal/screen.ts';
 
-/** At one time, since a page can throw without end. */
+/** The most that are printed at once, since a page can throw without end. */
 const MAX_PAGE_ERRORS = 5;
 /** A rebuild passes through several states, and only the one that it stays in is news. */
 const SETTLE_MS = 200;
@@ -92,7 +92,7 @@ class RunAnnouncer {
     this.#say(`${styled(STATE_STYLES[state], describeState(state, end))} after ${took}${errors}`);
   }
 
-  /** Judged as the agent's status is. That takes a look at the source files, so a clean run is spared it. */
+  /** Shows the state that the agent would get. That needs a look at the source files, so a clean run skips it. */
   async #showState(summary: Summary): Promise<void> {
     if (this.#health === 'well' && !summary.problems.some(isError)) return;
     const { runs } = await viewProject(this.#project, { tag: this.#run.tag });

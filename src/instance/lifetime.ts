@@ -24,7 +24,7 @@ export class Lifetime {
     this.#usedAt = Date.now();
   }
 
-  /** For a background instance, which nobody would think of stopping. */
+  /** Ends a background instance once it is idle, since nobody sees it and would stop it. */
   endWhenUnneeded(project: ProjectIdentity, isBusy: () => boolean): void {
     const timer = setInterval(() => {
       if (isBusy()) this.noteUse();

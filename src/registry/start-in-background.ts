@@ -23,7 +23,7 @@ export interface BackgroundOptions {
   port?: number;
 }
 
-/** Returns a project's instance, after starting it in the background if there is none. Racers get the same one. */
+/** Returns a project's instance, after starting it in the background if there is none. Concurrent callers share one. */
 export async function startInBackground(
   project: ProjectIdentity,
   options: BackgroundOptions,

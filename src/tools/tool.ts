@@ -35,7 +35,7 @@ export type Tool<Context = CallContext> = ToolSpec<
   Context
 >;
 
-/** A tool that counts on an instance must say so. */
+/** A tool whose context requires an instance must be marked `live`. */
 type Liveness<Context> = Context extends { instance: object } ? { live: true } : unknown;
 
 export const READ_ONLY: ToolAnnotations = { readOnlyHint: true, openWorldHint: false };

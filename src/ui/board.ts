@@ -86,7 +86,7 @@ class CardWatch {
     this.#nextReadAt = 0;
   }
 
-  /** The card does not wait for the instance. A fresh answer is there for its next reading. */
+  /** The instance's latest answer. A new one is asked for in the background, so a slow instance delays no card. */
   #lastUnprinted(): Unprinted {
     if (performance.now() >= this.#nextAskAt) {
       this.#nextAskAt = performance.now() + ASK_INSTANCE_MS;

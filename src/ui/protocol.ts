@@ -133,7 +133,7 @@ export interface Filter {
   problemsOnly: boolean;
 }
 
-/** The page's one message: what it shows now. The server keeps that current until the next. */
+/** The only message that the page sends: what it shows now. The server sends updates of that until the next. */
 export interface Interest {
   /** Comes back with the rows, so that the page can tell an answer to an older message. */
   serial: number;

@@ -29,7 +29,7 @@ export function transportsOf(
   };
 }
 
-/** Enough turns for every list to come round evenly, if that takes no more than one list may have. */
+/** How many starts it takes until every rotating `env` list has been used evenly, within the bound on one list. */
 function turnCount({ env }: ServerEntry): number {
   const lengths = Object.values(env ?? {}).map((value) => (Array.isArray(value) ? value.length : 1));
   const longest = Math.max(1, ...lengths);

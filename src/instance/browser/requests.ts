@@ -88,7 +88,7 @@ export function hasFailed({ status = 0, failure }: Pick<RecordedRequest, 'status
   return status >= 400 || (failure !== undefined && failure !== 'aborted');
 }
 
-/** The newest requests that the proxies and the pages have seen, each once. `end` is a proxy's. */
+/** The newest requests that the proxies and the pages have seen, each once. It emits `end` when one ends at a proxy. */
 export class RequestLog extends EventEmitter<{ end: [request: RecordedRequest] }> {
   /** Oldest first. */
   readonly all: RecordedRequest[] = [];

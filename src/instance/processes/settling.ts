@@ -3,7 +3,7 @@ import { listUsage } from '../../system/usage.ts';
 import { type Observation, urlsOf } from './observation.ts';
 
 const WITHOUT_SIGN_MS = 3 * SECOND;
-/** For a first start, and for one that is known to be a server. */
+/** How long a sign of readiness is waited for, at a script's first start or if it is known to be a server. */
 const EXPECTING_SIGN_MS = 10 * SECOND;
 /** A tree that uses this much of a core is probably still starting, and gets three times as long. */
 const BUSY_PERCENT = 10;

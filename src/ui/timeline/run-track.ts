@@ -47,7 +47,7 @@ export class RunTrack implements Track {
   readonly #texts: string[] = [];
   readonly #times: number[] = [];
   readonly #levels: Level[] = [];
-  /** As JSON, which is smaller than the arrays. */
+  /** Each row's styles, as JSON, which takes less memory than arrays. */
   readonly #styles: (string | undefined)[] = [];
 
   constructor(project: Project, run: Run, limits = TRACK_LIMITS) {
@@ -131,7 +131,7 @@ export class RunTrack implements Track {
       this.#dropOldest(Math.ceil((this.settled - this.first) / 10));
 
     const unsettled = this.#cleaner.unsettled();
-    // These come again, so a classifier of their own keeps them from confusing the run's.
+    // Unsettled lines will be read again, so they must not change the state of the run's classifier.
     const classify = unsettled.length > 0 ? createLevelClassifier() : undefined;
     for (const line of unsettled) this.#add(line, classify?.(line.text) ?? 'info');
     if (!end || this.#run.kind === 'browser') return;

@@ -171,7 +171,7 @@ function runsToShow(runs: Run[]): Run[] {
   return runs.filter((run) => shown.has(run));
 }
 
-/** The project's card tells of a database that has stopped answering. */
+/** A database that has stopped answering is ignored here, since the project's card already warns of it. */
 function unlessUnreachable(error: unknown): undefined {
   if (!(error instanceof SourceUnreachable)) throw error;
 }

@@ -36,7 +36,7 @@ export function watchRedLines(page: Page, listener: (line: RedLine) => void): vo
   page.on('console', (message) => {
     const { url, lineNumber, columnNumber } = message.location();
     const text = message.text();
-    // A request that a line is about is reported by a line of its own.
+    // A failed request is reported apart, so the console's line about it is skipped.
     if (
       message.type() !== 'error' ||
       `${url} ${text}`.includes(OWN_PATH) ||

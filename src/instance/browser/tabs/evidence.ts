@@ -123,7 +123,7 @@ export class DocumentEvidence {
     this.#failures.note(trigger, { status, madeBy }, this.#tab);
   }
 
-  /** Returns whether it is evidence, which `settle` will then give. */
+  /** Returns true if this request had failed before. `settle` will then report it as passed. */
   noteSuccess(trigger: string): boolean {
     this.#brokenCode.delete(trigger);
     if (!this.#failures.get(trigger)) return false;

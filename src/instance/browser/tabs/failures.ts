@@ -25,7 +25,7 @@ export interface Failure {
   failedRequests?: ReadonlySet<string>;
   /** For a request. */
   status?: number;
-  /** For a request that is mended by no longer making it: the load or click that made it. */
+  /** The load or click that made this request. If that runs again without making it, the failure is gone. */
   madeBy?: string;
   /** For a module: why the dev server could not compile it. */
   compileError?: { text: string; file: string; line?: number; column?: number };

@@ -92,7 +92,7 @@ export class PageLoad {
     this.#evidence = new DocumentEvidence(host.failures, session);
     this.problems = new PageProblems(this.#evidence, this.stacks, run, {
       toEvent: (description) => this.#remember(description),
-      // A line that is older than a pass would be retired by it.
+      // New errors are dated after the latest pass, which would otherwise count as their fix.
       timeOf: (time) =>
         time < connectedAt && hello.resumed ? time : Math.max(time, host.failures.passedAt + 1),
     });
@@ -106,7 +106,7 @@ export class PageLoad {
     this.method = record?.method ?? 'GET';
     this.run.opened(this.url);
     this.#remember({ type: 'navigation', level: 'info', text: this.url, time });
-    // A document that was there before gives no evidence by connecting.
+    // A page that only reconnects has not loaded again, so it proves nothing.
     this.hasSettled = this.hello.resumed === true;
     if (this.hasSettled) return;
     this.#begin('load', time, this.method === 'GET' ? undefined : requestTrigger(this));

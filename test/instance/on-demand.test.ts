@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { sharedSandbox } from '../support/fixtures.ts';
@@ -66,7 +66,8 @@ describe.runIf(onPosix)('with only the hub set up', async () => {
 
   test('it comes back when the data folder is deleted, and after it was killed', async () => {
     const pid = pidOf('shop');
-    rmSync(box.data, { recursive: true, maxRetries: 5 });
+    // In one step, since the instance writes its files anew while they are being removed.
+    renameSync(box.data, join(box.root, 'deleted'));
     await expect.poll(() => pidOf('shop')).toBe(pid);
     expect((await box.run(['down'], { cwd })).stdout).toContain(`pid ${pid}`);
     expect(isAlive(pid)).toBe(false);

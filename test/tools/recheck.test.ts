@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { sandbox } from '../support/fixtures.ts';
+import { sandbox, useStoreOf } from '../support/fixtures.ts';
+import { startRun } from '../support/runs.ts';
 import { until } from '../support/until.ts';
 
 /** It loads its handler anew for each request, and logs requests. */
@@ -61,6 +62,30 @@ test('recheck repeats a failed GET, follows no redirect, and leaves a POST to th
   expect(answer).toContain('could not check: POST /pay was not repeated');
   expect(server.stdout).toContain('GET /cart?id=7 200');
   expect(server.stdout.match(/POST \/pay|\/login/g)).toEqual(['POST /pay']);
+});
+
+test('recheck does not ask for a path without the secret that it failed with', async () => {
+  const { server, hub, request } = await serve("if (request.url.includes('?')) throw new Error('no reset');");
+  await request('/reset');
+  await fetch(`${server.stdout.match(/http:\S+/)[0]}/reset?token=Zk3j9Qw8Lm2Xv7Bn4Rt6`);
+  await expect.poll(() => hub.text('hub_logs_search', { query: 'token' })).toMatch(/GET .* 500/);
+  await hub.text('hub_get_build_errors');
+  expect(await hub.text('hub_recheck')).toMatch(/^still failing: .*could not check: GET \/reset/s);
+  expect(server.stdout.match(/GET \/reset 200/g)).toHaveLength(1);
+});
+
+test("recheck repeats a page's request with its query, which a silent server does not log", async () => {
+  const silent = "console.log = () => {}; if (request.url.includes('id=5')) response.statusCode = 500;";
+  const { box, folder, server, hub } = await serve(silent);
+  const url = `${server.stdout.match(/http:\S+/)[0]}/user`;
+  useStoreOf(box);
+  const tab = startRun(folder, 'browser:1', { kind: 'browser' });
+  tab.write('stdout', `[error] GET ${url}?id=5 answered 500\n    during: GET ${url}\n`);
+  expect(await hub.text('hub_get_build_errors')).toContain('answered 500');
+  expect(await hub.text('hub_recheck')).not.toMatch(/^fixed/m);
+  box.write(folder, handler(''));
+  expect(await hub.text('hub_recheck')).toMatch(/^fixed: .*id=5/m);
+  tab.end({ reason: 'stopped' });
 });
 
 test('devtap recheck finds what an edit broke, and asks no port that the run merely names', async () => {

@@ -20,7 +20,12 @@ export async function recheckTabs(
   const timeLeft = () => Math.max(0, deadline - Date.now());
   const own = tabs.open.filter(({ id }) => headless.has(id));
   const pages = [...new Set(triggers)].flatMap((trigger) => trigger.match(/^load (\S+)$/)?.[1] ?? []);
-  const unvisited = pages.filter((page) => !own.some(({ load }) => withoutQuery(load.url) === page));
+  // With another query the same page may load well, and that would pass for the fix.
+  const addresses = pages.map((page) => {
+    const failedAt = tabs.failures.get(loadTrigger(page))?.pageUrl;
+    return failedAt && withoutQuery(failedAt) === page ? failedAt : page;
+  });
+  const unvisited = addresses.filter((address) => !own.some(({ load }) => load.url === address));
 
   /** `go` starts the load, and returns the session id of the tab that makes it. */
   const check = async (page: string, go: () => Promise<string>, before?: Tab['load']) => {
@@ -49,14 +54,14 @@ export async function recheckTabs(
     return (await check(page, () => visit(tab).then(() => id), load)).sentence;
   };
 
-  const open = async (page: string) => {
-    const url = URL.parse(page);
+  const open = async (address: string) => {
+    const [page, url] = [withoutQuery(address), URL.parse(address)];
     if (!url || !isLoopbackName(url.hostname))
       return `${page} is not on this machine. Have the user reload it.`;
     if (headless.size >= MAX_HEADLESS_TABS || timeLeft() === 0)
-      return `${page} was not loaded, for want of time or a free tab. Check it with ${context.describeCall('browser_navigate', { url: page })}.`;
+      return `${page} was not loaded, for want of time or a free tab. Check it with ${context.describeCall('browser_navigate', { url: address })}.`;
     const { tab, sentence } = await check(page, async () =>
-      headless.open((await proxies.open(url)).origin + url.pathname),
+      headless.open((await proxies.open(url)).origin + url.pathname + url.search + url.hash),
     );
     // A tab that still fails stays open, so that its errors stand and the next hot update reaches it.
     if (tab && tab.load.problems.errors.length === 0) await context.instance.browser.closeHeadless(tab.id);
@@ -64,7 +69,7 @@ export async function recheckTabs(
   };
 
   const sentences = await Promise.all(own.map(reload));
-  for (const page of unvisited) sentences.push(await open(page));
+  for (const address of unvisited) sentences.push(await open(address));
   for (const trigger of new Set(triggers)) {
     if (/^(?:load|[A-Z]+) /.test(trigger)) continue;
     sentences.push(

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { triggerOf } from '../../digest/index.ts';
 import { openErrors } from '../../query/drain/marks.ts';
+import { isFailedRequest, type Telling } from '../../query/state/faults.ts';
 import { parseRequest } from '../../query/state/triggers.ts';
 import type { ProjectView, RunView } from '../../query/views.ts';
 import { isLoopbackName } from '../../support/http.ts';
@@ -27,44 +28,60 @@ export function planRecheck(view: ProjectView, directory: string): RecheckPlan {
   const servers = view.runs.filter(
     ({ end, kind, isLocal }) => !end && isLocal && (kind === 'command' || kind === 'process'),
   );
+  const live = view.runs.filter(({ end }) => !end);
+  const errors = live.flatMap(openErrors).flatMap(({ tellings }) => tellings);
+  const warnings = live.flatMap((run) =>
+    run.problems.filter(({ state }) => !state).map((problem) => ({ run, problem })),
+  );
+  const all = [...errors, ...warnings];
   const requests = new Map(servers.map((run) => [run, editedParts(run, view, directory)]));
-  const plan: RecheckPlan = { requests, loads: [], unchecked: [] };
-  const tellings = view.runs.flatMap((run) =>
-    run.end ? [] : openErrors(run).flatMap((error) => error.tellings),
-  );
-  const failedWarnings = view.runs.flatMap((run) =>
-    run.problems.filter(({ state }) => !state && !run.end).map((problem) => ({ run, problem })),
-  );
+  const [loads, unchecked] = [new Set<string>(), new Set<string>()];
 
-  for (const { run, problem } of [...tellings, ...failedWarnings]) {
+  for (const { run, problem } of all) {
     for (const trigger of problem.triggers) {
-      const { method, target } = parseRequest(trigger) ?? {};
-      if (!target) {
-        if (problem.state) plan.loads.push(trigger);
+      const request = parseRequest(trigger);
+      if (!request) {
+        if (problem.state) loads.add(trigger);
         continue;
       }
-      const url = URL.parse(target);
-      const server = servers.find(({ id, summary }) =>
-        url
-          ? isLoopbackName(url.hostname) && summary.urls.some((own) => URL.parse(own.url)?.port === url.port)
-          : id === run.id,
-      );
-      const made =
-        server?.summary.requests.failed
-          .find((request) => triggerOf(request) === `GET ${url?.pathname ?? target}`)
-          ?.slice('GET '.length) ??
-        url?.pathname ??
-        target;
-      if (method === 'GET' && server && !target.startsWith('ws') && !made.includes(MASKED))
-        requests.get(server)?.unshift(url ? url.origin + made : made);
-      else if (problem.state)
-        plan.unchecked.push(
+      const server = request.method === 'GET' ? serverOf(request.target, run, servers) : undefined;
+      const failed = server && withQuery(request.target, server, all);
+      const canRepeat = failed && !failed.includes(MASKED) && !failed.endsWith('…');
+      if (server) {
+        // With another query the same path may go well, and that would pass for the fix.
+        const others = (requests.get(server) ?? []).filter(
+          (target) => triggerOf(target) !== pathOf(request.target),
+        );
+        requests.set(server, [...new Set(canRepeat ? [failed, ...others] : others)]);
+      }
+      if (!canRepeat && problem.state)
+        unchecked.add(
           `${trigger} was not repeated: devtap sends only a plain GET, and only to a server that it captures. Send it yourself, then ask again.`,
         );
     }
   }
-  for (const [run, targets] of requests) requests.set(run, [...new Set(targets)]);
-  return { requests, loads: [...new Set(plan.loads)], unchecked: [...new Set(plan.unchecked)] };
+  return { requests, loads: [...loads], unchecked: [...unchecked] };
+}
+
+const pathOf = (target: string) => URL.parse(target)?.pathname ?? target;
+
+/** A server names its own request by a path, and a page names it by a URL. */
+function serverOf(target: string, teller: Telling['run'], servers: RunView[]): RunView | undefined {
+  const url = URL.parse(target);
+  if (!url) return servers.find(({ id }) => id === teller.id);
+  if (!url.protocol.startsWith('http') || !isLoopbackName(url.hostname)) return undefined;
+  return servers.find(({ summary }) => summary.urls.some((own) => URL.parse(own.url)?.port === url.port));
+}
+
+/** A trigger leaves out the query. The server's log has it, or else the page's line about that request. */
+function withQuery(target: string, server: RunView, tellings: Telling[]): string {
+  const path = pathOf(target);
+  const logged = server.summary.requests.failed.find((request) => triggerOf(request) === `GET ${path}`);
+  if (logged?.includes('?')) return target + logged.slice(logged.indexOf('?'));
+  const words = tellings.flatMap(({ problem }) =>
+    isFailedRequest(problem) ? problem.message.split(' ') : [],
+  );
+  return words.find((word) => word.startsWith(`${target}?`)) ?? target;
 }
 
 /** A lazy server compiles nothing until it is asked: for the edited modules, and for the pages that it served last. */

@@ -14,7 +14,7 @@ const inModule = (file: string) => ({ needs: 'module', files: [file] });
 
 /** One tab. Each step begins an attempt, lets things happen in it, and returns what passes when it has settled. */
 function tabOf(failures = new Failures(), id = 'a') {
-  const evidence = new DocumentEvidence(failures, id);
+  const evidence = new DocumentEvidence(failures, id, () => '/');
   const step =
     (kind, trigger = LOAD) =>
     (happen = (_: DocumentEvidence): unknown => {}, { shown = LOAD, overlay = false } = {}) => {

@@ -27,15 +27,17 @@ export class DocumentEvidence {
   isBuildBroken = false;
   readonly #failures: Failures;
   readonly #tab: string;
+  readonly #pageUrl: () => string;
   /** Oldest first. */
   #open: Attempt[] = [];
   /** Requests that succeeded during the open attempts, with the time. */
   readonly #succeeded = new Map<string, number>();
   readonly #brokenCode = new Set<string>();
 
-  constructor(failures: Failures, tab: string) {
+  constructor(failures: Failures, tab: string, pageUrl: () => string) {
     this.#failures = failures;
     this.#tab = tab;
+    this.#pageUrl = pageUrl;
   }
 
   /** The newest script or document that has failed and has not loaded since. */
@@ -97,7 +99,8 @@ export class DocumentEvidence {
       this.#open.findLast(({ kind, modules }) => kind !== 'update' || modules.size > 0) ?? this.#open.at(-1);
     if (!attempt) return undefined;
     const { trigger, modules, failedRequests } = attempt;
-    addError(this.#failures.note(trigger, { failedRequests }, this.#tab), text, { ...recurrence, modules });
+    const failure = this.#failures.note(trigger, { failedRequests, pageUrl: this.#pageUrl() }, this.#tab);
+    addError(failure, text, { ...recurrence, modules });
     return trigger;
   }
 

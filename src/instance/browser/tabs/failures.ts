@@ -23,6 +23,8 @@ export interface Failure {
   errors: Map<string, Recurrence>;
   /** The requests that failed in the same load or click. */
   failedRequests?: ReadonlySet<string>;
+  /** The page's address at the latest error, with the query that a trigger leaves out. */
+  pageUrl?: string;
   /** For a request. */
   status?: number;
   /** The load or click that made this request. If that runs again without making it, the failure is gone. */

@@ -89,7 +89,7 @@ export class PageLoad {
     this.title = hello.title;
     this.stacks = new StackMapper(host.proxies, host.project.identity.directory, this.url);
     const connectedAt = Date.now();
-    this.#evidence = new DocumentEvidence(host.failures, session);
+    this.#evidence = new DocumentEvidence(host.failures, session, () => this.url);
     this.problems = new PageProblems(this.#evidence, this.stacks, run, {
       toEvent: (description) => this.#remember(description),
       // New errors are dated after the latest pass, which would otherwise count as their fix.

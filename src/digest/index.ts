@@ -5,7 +5,6 @@ export { standIn } from './evidence/problem-log.ts';
 export { isSuccess, triggerOf } from './evidence/requests.ts';
 export { concerns, covers, isLoadError, isSameProgram, isSyntaxError } from './evidence/scope.ts';
 export { isTestFile } from './evidence/test-run.ts';
-export { Budget, charsOf, type Room } from './excerpt/budget.ts';
 export { excerpt } from './excerpt/excerpt.ts';
 export { describeProblem, mostTellingFirst } from './excerpt/ranking.ts';
 export type { ExcerptRequest } from './excerpt/request.ts';
@@ -13,9 +12,8 @@ export { createLevelClassifier } from './parse/levels.ts';
 export { baseName, isLibrary } from './parse/places.ts';
 export { LastPass } from './scan/last-pass.ts';
 export { RunScanner } from './scan/scanner.ts';
-export { isError, isFailing, stateOf } from './state.ts';
 export { fingerprint } from './text.ts';
-export type * from './types.ts';
+export * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */
 export const DIGEST_VERSION = 7;

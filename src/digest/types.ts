@@ -48,6 +48,8 @@ export interface Problem {
   lastTime: number;
 }
 
+export const isError = ({ severity }: Problem) => severity === 'error';
+
 /** What its program was doing when it printed a problem. That decides which evidence can retire it. */
 export type Stage = 'build' | 'tests' | 'startup' | 'serving';
 

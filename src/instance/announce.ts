@@ -1,5 +1,6 @@
-import { isError, type Summary, stateOf } from '../digest/index.ts';
+import { isError, type Summary } from '../digest/index.ts';
 import type { Project } from '../query/project.ts';
+import { stateOf } from '../query/state/run-state.ts';
 import { describeProblem, describeState } from '../query/status.ts';
 import { viewProject } from '../query/views.ts';
 import { describeGoneFolder, isFolderGone } from '../registry/registrations.ts';

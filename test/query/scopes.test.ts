@@ -57,6 +57,15 @@ test('a compiler that builds only what changed says nothing of other files', () 
   expect(statesOf([run], [edit('src/a.js', 1_900)])).toEqual(['fixed']);
 });
 
+test('a server that quits in good order has fixed nothing', () => {
+  const run = runOf([
+    [0, LISTENING],
+    [2_000, ...TYPE_ERROR],
+  ]);
+  run.drain();
+  expect(run.exit(0).drain()).not.toContain('fixed');
+});
+
 describe('a rerun', () => {
   const failure = (file) => runOf([[10, `${file}:1:9: error: no such name`]]).exit(2);
 
@@ -64,6 +73,15 @@ describe('a rerun', () => {
     const first = failure('b.c');
     first.drain();
     expect(reruns(first, failure('a.c')).drain()).not.toContain('fixed');
+  });
+
+  test('that exits with 0 though a test fails says so, and fixes nothing', () => {
+    const output = [[10, '● adds tax', '', 'Tests:       1 failed, 1 total']];
+    const first = runOf(output).exit(1);
+    first.drain();
+    const answer = reruns(first, runOf(output).exit(0)).drain();
+    expect(answer).toContain('by its totals 1 test failed');
+    expect(answer).not.toContain('fixed');
   });
 
   test('that is stopped leaves the failure open, however often', () => {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { stateOf } from '../../digest/index.ts';
 import { STATE_STYLES } from '../../instance/announce.ts';
 import type { Project } from '../../query/project.ts';
 import { HOW_TO_CAPTURE, requireTagged } from '../../query/select.ts';
+import { stateOf } from '../../query/state/run-state.ts';
 import { describeState } from '../../query/status.ts';
 import { removedSoFar } from '../../store/file/retention.ts';
 import { latestOf, type Run } from '../../store/types.ts';

@@ -1,7 +1,7 @@
 import type { ParsedLine } from '../parse/line.ts';
 import type { Problem } from '../types.ts';
+import { newActivity, noteReaction } from './activity.ts';
 import { dropOldest, type ProblemLog } from './problem-log.ts';
-import { newActivity, noteReaction } from './program.ts';
 
 /** The lines with which a tab's run gives its evidence. A page's own text never stands at the margin. */
 const PAGE_MARK = /^\[(passed|loading|loaded|request)\] (.*)/;

@@ -2,9 +2,9 @@ import type { Line } from '../../support/run.ts';
 import { withoutDuplicates } from '../parse/duplicates.ts';
 import type { ParsedLine } from '../parse/line.ts';
 import { withRepeat } from '../parse/problem.ts';
-import { isError } from '../state.ts';
 import { fingerprint, sortOf } from '../text.ts';
 import type { Evidence, Findings, Problem, TrackedProblem } from '../types.ts';
+import { isError } from '../types.ts';
 import { covers, isSameProgram } from './scope.ts';
 import { isSameTest } from './test-run.ts';
 

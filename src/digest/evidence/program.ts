@@ -1,17 +1,14 @@
 import type { Line } from '../../support/run.ts';
 import type { ParsedLine } from '../parse/line.ts';
-import { isError } from '../state.ts';
 import type { Activity, Cycle, Evidence, Problem, Stage, TrackedProblem, WatchState } from '../types.ts';
+import { isError } from '../types.ts';
+import { MAX_LAG_MS, newActivity, noteLag, noteReaction, PAUSE_MS } from './activity.ts';
 import type { ProblemLog } from './problem-log.ts';
 import { concerns, isCompileError, isLoadError } from './scope.ts';
 import { filesNamedIn, readSignal, type Signal, VITE } from './signals.ts';
 import { TestRun } from './test-run.ts';
 
 const MAX_CYCLES = 50;
-/** Output after a pause this long begins something new. */
-const PAUSE_MS = 1_000;
-/** Later than this, output is no part of the verdict before it. */
-const MAX_LAG_MS = 5_000;
 /** Watchers announce one cycle in several lines. */
 const ANNOUNCEMENT_LINES = 3;
 /** How long a silence means that no verdict will come: after an error, and from a server that is starting. */
@@ -20,19 +17,6 @@ const CLEAN =
   /\b(?:0|no) (?:errors|issues|problems)|success|succeeded|^\W*(?:\S+ )?(?:wrote|done|finished) /i;
 
 type At = Pick<Line, 'number' | 'time'>;
-
-export const newActivity = (isServer = false): Activity => ({
-  reactions: [],
-  outputAt: 0,
-  burstAt: 0,
-  settledAt: 0,
-  lagMs: 0,
-  isServer,
-});
-
-export function noteReaction(activity: Activity, time: number): void {
-  if (time > (activity.reactions.at(-1) ?? -1)) activity.reactions = [...activity.reactions.slice(-7), time];
-}
 
 /** Follows one program through its builds, test runs and restarts, and turns their ends into evidence. */
 export class Program {
@@ -80,10 +64,8 @@ export class Program {
 
   noteOutput({ text, line }: ParsedLine, isOfError: boolean): void {
     // What follows its first verdict is the program that it built, which can fail as it starts.
-    const followsBuild =
-      this.cycles.length === 1 && this.isProven && !this.hasOutput && !this.activity.isServer;
-    const lagMs = line.time - this.activity.settledAt;
-    if (followsBuild && !isOfError && lagMs < MAX_LAG_MS) this.activity.lagMs = 1.5 * lagMs;
+    const followsBuild = this.cycles.length === 1 && this.isProven && !this.hasOutput;
+    if (followsBuild && !isOfError && !this.activity.isServer) noteLag(this.activity, line.time);
     if (line.time - this.activity.outputAt >= PAUSE_MS)
       [this.lines.burst, this.activity.burstAt] = [line.number, line.time];
     [this.lines.output, this.activity.outputAt, this.lastText] = [line.number, line.time, text];
@@ -98,8 +80,7 @@ export class Program {
     if (problem.count === 1 && problem.stage === 'serving' && isLoadError(problem)) problem.stage = 'startup';
     // Some checkers report only after the bundler's verdict.
     const isLate = this.isProven && problem.kind === 'build' && lines.burst <= lines.signal;
-    if (isLate)
-      activity.lagMs = Math.max(activity.lagMs, Math.min(problem.lastTime - activity.settledAt, MAX_LAG_MS));
+    if (isLate) noteLag(activity, problem.lastTime);
     if (!this.underWay && !activity.isServer) noteReaction(activity, activity.burstAt);
     return problem;
   }
@@ -165,29 +146,17 @@ export class Program {
     this.judgeTests(isWatcher || this.underWay !== undefined);
     // Some runners give the details of failures after their totals.
     const number = isAtPause ? Math.max(this.lines.output, totalsAt.number) : totalsAt.number;
-    this.end(
-      { ...totalsAt, number },
-      {
-        state: tests.failed > 0 ? 'failed' : 'ok',
-        errors: tests.failed,
-        tests,
-        isWhole: true,
-      },
-    );
+    const state = tests.failed > 0 ? 'failed' : 'ok';
+    this.end({ ...totalsAt, number }, { state, errors: tests.failed, tests, isWhole: true });
   }
 
   /** Call it last: it completes the cycle and the activity. */
   describe(): WatchState | undefined {
     const { underWay, activity, freshErrors } = this;
     const hasError = freshErrors.some(({ stage }) => stage !== 'tests');
-    const patience =
-      underWay === 'restart' && activity.isServer
-        ? this.listensOnRestart
-          ? QUIET_MS.start
-          : PAUSE_MS
-        : this.givesVerdicts
-          ? Infinity
-          : PAUSE_MS;
+    const isStarting = underWay === 'restart' && activity.isServer;
+    const willTell = isStarting ? this.listensOnRestart : this.givesVerdicts;
+    const patience = !willTell ? PAUSE_MS : isStarting ? QUIET_MS.start : Infinity;
     if (underWay) activity.busy = { since: this.readAt, quietMs: hasError ? QUIET_MS.error : patience };
     const cycle = this.withLateErrors();
     if (!cycle) return undefined;

@@ -1,6 +1,6 @@
 import type { ParsedLine } from '../parse/line.ts';
-import { isError } from '../state.ts';
 import type { Evidence, TrackedProblem } from '../types.ts';
+import { isError } from '../types.ts';
 import { dropOldest, type ProblemLog } from './problem-log.ts';
 import { isSuccess, type RequestLine, triggerOf } from './requests.ts';
 import { isSameProgram } from './scope.ts';

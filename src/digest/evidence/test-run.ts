@@ -1,8 +1,8 @@
 import type { ParsedLine } from '../parse/line.ts';
 import { baseName } from '../parse/places.ts';
 import { readTotals } from '../parse/totals.ts';
-import { isError } from '../state.ts';
 import type { TestCounts, TrackedProblem } from '../types.ts';
+import { isError } from '../types.ts';
 
 /** Totals this close together are parts of one report. */
 const TOTALS_REACH = 4;

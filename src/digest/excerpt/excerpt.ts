@@ -1,8 +1,8 @@
+import { Budget, charsOf } from '../../support/budget.ts';
 import { plural, shorten } from '../../support/format.ts';
-import { isError } from '../state.ts';
 import { abridge, groupBy } from '../text.ts';
 import type { LineRange, Problem } from '../types.ts';
-import { Budget, charsOf } from './budget.ts';
+import { isError } from '../types.ts';
 import { certaintyOf, describeProblem, doubtOf, mostTellingFirst, suspectsAmong } from './ranking.ts';
 import { type Rendering, render } from './render.ts';
 import type { ExcerptRequest } from './request.ts';

@@ -1,6 +1,6 @@
+import type { Room } from '../../support/budget.ts';
 import type { Level } from '../../support/run.ts';
 import type { LineRange, Problem, Summary } from '../types.ts';
-import type { Room } from './budget.ts';
 
 export interface ExcerptRequest {
   summary: Pick<Summary, 'earlier' | 'tail' | 'lineCount' | 'notes'>;

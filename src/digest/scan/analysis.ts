@@ -11,8 +11,8 @@ import { LineParser, type ParsedLine } from '../parse/line.ts';
 import { toProblem } from '../parse/problem.ts';
 import { BlockReader } from '../parse/reader.ts';
 import { TOTALS } from '../parse/totals.ts';
-import { isError } from '../state.ts';
 import type { Findings, WatchState } from '../types.ts';
+import { isError } from '../types.ts';
 
 const MAX_PROGRAMS = 64;
 /** A line this long after a test run's totals is the next run's. */

@@ -1,5 +1,6 @@
-import { isFailing, type Summary, stateOf } from '../../digest/index.ts';
+import type { Summary } from '../../digest/index.ts';
 import type { Project } from '../../query/project.ts';
+import { isFailing, stateOf } from '../../query/state/run-state.ts';
 import type { RunView } from '../../query/views.ts';
 import type { Run } from '../../store/types.ts';
 import type { RunState } from '../../support/run.ts';

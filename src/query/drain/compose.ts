@@ -1,5 +1,6 @@
 // Shares a drain's room between its runs and its reminders.
-import { Budget, charsOf, isError, type Room } from '../../digest/index.ts';
+import { isError } from '../../digest/index.ts';
+import { Budget, charsOf, type Room } from '../../support/budget.ts';
 import { HOUR } from '../../support/time.ts';
 import type { JudgedRun } from '../state/types.ts';
 import {

@@ -1,7 +1,7 @@
-import type { Room } from '../../digest/index.ts';
 import { startOfRunId } from '../../store/file/run-file.ts';
 import { STORE_LIMITS } from '../../store/limits.ts';
 import { readerState } from '../../store/readers.ts';
+import type { Room } from '../../support/budget.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { quoteCommand, shorten } from '../../support/format.ts';
 import { log } from '../../support/log.ts';

@@ -38,8 +38,13 @@ export function describeCircumstances(run: JudgedRun, shown: JudgedProblem[], no
     ({ problem }) => isFailedRequest(problem) && /\banswered\b/.test(problem.message),
   );
   const alsoIn = new Set(others.filter((other) => other.run.id !== run.id).map((other) => listed(other.run)));
+  const failedTests = run.summary.tests?.failed ?? 0;
   return [
     isUnderWay(run) && `${describeRebuild(run, now)}; the result is not in yet.`,
+    run.state === 'ok' &&
+      run.end !== undefined &&
+      failedTests > 0 &&
+      `It exited with 0, but by its totals ${plural(failedTests, 'test')} failed.`,
     run.state === 'failed' && run.summary.lineCount === 0 && '(no output)',
     run.droppedBytes > 0 &&
       `${formatBytes(run.droppedBytes)} of this run's output were dropped, and not read.`,
@@ -118,7 +123,7 @@ function howToCheck(
   if (state === 'building' || (isUnprinted && summary.urls.length + summary.cycles.length === 0))
     return 'It is running again: ask again soon.';
   if (stage !== 'serving' && summary.cycles.some(({ state }) => state !== 'building'))
-    return 'Its watcher has given no verdict since: ask again soon.';
+    return 'Its watcher has not built since, so it may well be there still.';
   return `To check, repeat what caused it. If it does not come again, ${calls.clear} drops it.`;
 }
 

@@ -54,11 +54,11 @@ export function fixedSinceRead(run: JudgedRun): { problems: JudgedProblem[]; oth
   const gone = run.fixed.filter((problem) => gists.includes(problem.gist) && !open.has(problem.gist));
   const problems = gone.filter((problem) => !mayBeHidden(problem, run));
   // A watcher may erase its errors from the screen, and so from the log.
-  const isErased =
-    gone.length === 0 && run.hiddenThrough === 0 && ownMark(run) && run.summary.cycles.at(-1)?.isWhole;
-  const isAllFixed =
-    open.size === 0 &&
-    (run.end || isErased ? run.state === 'ok' : count > gists.length && problems.length > 0);
+  const isErased = gone.length === 0 && run.hiddenThrough === 0 && run.summary.cycles.at(-1)?.isWhole;
+  // An exit code is evidence only against what an earlier run printed.
+  const hasPassed =
+    run.state === 'ok' && (ownMark(run) ? !run.end && isErased : run.end && !run.summary.tests?.failed);
+  const isAllFixed = open.size === 0 && (hasPassed || (count > gists.length && problems.length > 0));
   return { problems, others: isAllFixed ? Math.max(0, count - problems.length) : 0 };
 }
 

@@ -1,13 +1,6 @@
 // Decides what one run has to say to one reader.
-import {
-  Budget,
-  type ExcerptRequest,
-  excerpt,
-  isError,
-  PAGE_ROUTINE,
-  type Problem,
-  type Room,
-} from '../../digest/index.ts';
+import { type ExcerptRequest, excerpt, isError, PAGE_ROUTINE, type Problem } from '../../digest/index.ts';
+import { Budget, type Room } from '../../support/budget.ts';
 import { formatDuration, shorten } from '../../support/format.ts';
 import type { JudgedProblem, JudgedRun } from '../state/types.ts';
 import { describeCircumstances, describeHeader } from './describe.ts';

@@ -1,4 +1,4 @@
-import type { Room } from '../../digest/index.ts';
+import type { Room } from '../../support/budget.ts';
 import type { Level, ReadMark } from '../../support/run.ts';
 
 /** How this reader makes a further call: as a tool, or on the command line. */

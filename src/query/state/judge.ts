@@ -1,17 +1,10 @@
 // Gives each problem its state, from the runs, the edits and the probes. Pure, so that recordings can be replayed.
-import {
-  baseName,
-  concerns,
-  isError,
-  isSuccess,
-  isSyntaxError,
-  stateOf,
-  triggerOf,
-} from '../../digest/index.ts';
+import { baseName, concerns, isError, isSuccess, isSyntaxError, triggerOf } from '../../digest/index.ts';
 import { listSome } from '../../support/format.ts';
 import type { Edit } from '../edits/tree.ts';
 import { bestFirst, groupFaults, isEcho, type Telling } from './faults.ts';
 import { errorsOf, hasExited } from './open-errors.ts';
+import { stateOf } from './run-state.ts';
 import { stateOfProblem } from './states.ts';
 import { keysOf } from './triggers.ts';
 import type { JudgedProblem, JudgedRun, Probe, ScannedRun } from './types.ts';

@@ -74,7 +74,8 @@ function ownErrorsOf({ summary, end, startedAt }: PastRun): JudgedProblem[] {
 
 /** Each earlier run's open errors, with the evidence of the runs after it. One that came again is listed once. */
 function carriedErrors(run: ScannedRun, own: JudgedProblem[], isStopped: boolean): JudgedProblem[] {
-  const listed = new Set(own.map(({ gist }) => gist));
+  const printed = run.summary.tests?.failed ? [...own, ...run.summary.problems] : own;
+  const listed = new Set(printed.map(({ gist }) => gist));
   const later: PastRun[] = [run];
   return run.previous.flatMap((previous) => {
     const after = [...later];

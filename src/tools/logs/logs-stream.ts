@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { stateOf } from '../../digest/index.ts';
 import { readUntil, Tail, waitFor } from '../../query/follow.ts';
 import type { Project } from '../../query/project.ts';
 import { runsTagged, unknownTag } from '../../query/select.ts';
+import { stateOf } from '../../query/state/run-state.ts';
 import { describeState } from '../../query/status.ts';
 import { LineStream, type StreamedLine } from '../../query/stream.ts';
 import { decodeCursor, encodeCursor } from '../../query/stream-cursor.ts';

@@ -86,6 +86,7 @@ describeInBrowser("the user's own browser", () => {
     await devtools.send('ServiceWorker.enable');
     await devtools.send('ServiceWorker.stopAllWorkers');
     await stopped;
+    await expect.poll(async () => (await box.run(['logs'], { cwd: folder })).stdout).toContain('[loaded]');
     await tab.evaluate('console.error("while asleep")');
     await expect.poll(errors).toContain('while asleep');
     expect((await errors()).match(/not proxied.*/g)).toEqual([expect.not.stringContaining('×')]);

@@ -1,11 +1,9 @@
-import type { RunEnd, RunState } from '../support/run.ts';
-import { SECOND } from '../support/time.ts';
-import type { Problem, Summary } from './types.ts';
+import { isError, type Summary } from '../../digest/index.ts';
+import type { RunEnd, RunState } from '../../support/run.ts';
+import { SECOND } from '../../support/time.ts';
 
 /** A restarted program that stays silent for this long is taken to be running. */
 const START_PATIENCE_MS = 5 * SECOND;
-
-export const isError = ({ severity }: Problem) => severity === 'error';
 
 /** The exit code outranks whatever the output says. */
 export function stateOf(end: RunEnd | undefined, { watch, problems }: Summary, now = Date.now()): RunState {
@@ -16,7 +14,7 @@ export function stateOf(end: RunEnd | undefined, { watch, problems }: Summary, n
   return watch?.state ?? 'running';
 }
 
-/** By its own output alone: it failed, or it is alive with open errors. `query` also knows of edits and other runs. */
+/** By its own output alone: it failed, or it is alive with open errors. `judge.ts` also knows of edits and other runs. */
 export function isFailing(end: RunEnd | undefined, summary: Summary): boolean {
   return stateOf(end, summary) === 'failed' || (!end && summary.problems.some(isError));
 }

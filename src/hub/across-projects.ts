@@ -29,12 +29,14 @@ export async function callAcrossProjects(
   const waiting = await failingFirst(routes.filter(({ identity }) => !coveredBySessions.has(identity.id)));
   const sections: string[] = [];
   let room = total - CLOSING_ROOM;
-  let refusal: CallToolResult | undefined;
+  const refusals: CallToolResult[] = [];
+  let asked = 0;
   let quiet = 0;
 
   for (const { route } of [...waiting]) {
     if ((room < LEAST_SHARE && sections.length > 0) || performance.now() > deadline) break;
     waiting.shift();
+    asked++;
     const rivals = waiting.filter(({ failing }) => failing).length;
     const share = Math.max(Math.floor(room / (rivals + 1)), Math.min(LEAST_SHARE, room), CLOSING_ROOM);
     const request = requestFor(route);
@@ -42,8 +44,10 @@ export async function callAcrossProjects(
       ...request,
       caller: { ...request.caller, budget: share, isUnsigned: true },
     });
-    if (result.isError) refusal ??= result;
-    else if (result._meta?.[EMPTY_META_KEY]) quiet++;
+    if (result.isError) refusals.push(result);
+    // A tag or a run is usually unknown in all projects but one. Any other refusal may hide a failure.
+    if (result.isError && (args.tag !== undefined || args.run !== undefined)) continue;
+    if (result._meta?.[EMPTY_META_KEY]) quiet++;
     else {
       const section = `# ${request.caller.instanceId}\n${textOf(result)}`;
       sections.push(section);
@@ -51,8 +55,7 @@ export async function callAcrossProjects(
     }
   }
 
-  // A tag or a run is usually unknown in all projects but one, so a refusal counts only when all refuse.
-  if (refusal && sections.length + quiet === 0) return refusal;
+  if (refusals[0] && refusals.length === asked) return refusals[0];
   const unread = waiting.map(({ route }) => route.identity.name);
   const closing = [
     quiet > 0 && `Nothing to report in ${plural(quiet, sections.length > 0 ? 'other project' : 'project')}.`,

@@ -166,7 +166,9 @@ export class ProjectRoute implements ProjectService {
   }
 
   #isReadHere(definition: object): boolean {
-    return READERS_OF_RUNS.has(definition) && this.project.usesDatabase;
+    const { target } = this.link;
+    // One without a control socket was started by an earlier devtap, which knows nothing of edits.
+    return READERS_OF_RUNS.has(definition) && (this.project.usesDatabase || (!!target && !target.control));
   }
 
   get #store(): ProjectService {

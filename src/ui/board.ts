@@ -114,6 +114,7 @@ class CardWatch {
         ...tags,
         warnings: [
           ...project.warnings(),
+          ...tags.warnings,
           ...(isSilent ? [`Its instance is not answering: ${link.reason}`] : []),
         ],
         lastCall: call && { reader: call.reader, tool: call.tool, time: call.time },

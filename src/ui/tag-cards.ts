@@ -1,6 +1,7 @@
 import { isError } from '../digest/index.ts';
 import { mayHaveUnprinted } from '../instance/processes/observation.ts';
 import type { Unprinted } from '../instance/processes/unprinted.ts';
+import { describeFullScreen } from '../query/drain/describe.ts';
 import type { Project } from '../query/project.ts';
 import { describeEdits } from '../query/state/judge.ts';
 import type { JudgedProblem } from '../query/state/types.ts';
@@ -27,7 +28,7 @@ const WHILE_RUNNING: Partial<Record<RunKind, string>> = {
 export async function readTags(
   project: Project,
   askUnprinted: () => Unprinted,
-): Promise<Pick<ProjectCard, 'tags' | 'clearedFailures' | 'unseenEdits'>> {
+): Promise<Pick<ProjectCard, 'tags' | 'clearedFailures' | 'unseenEdits' | 'warnings'>> {
   const { runs, reader, unseen } = await viewProject(project, { reader: PAGE_READER });
   const shown = runs.filter((view) => !view.hidden && !(view.kind === 'browser' && view.end));
   const tags = statusOf(shown).flatMap((status) => {
@@ -43,6 +44,7 @@ export async function readTags(
     clearedFailures: forAgents
       .filter((view) => view.failing && !isShownFailing(view))
       .map(({ label }) => label),
+    warnings: [describeFullScreen(shown) ?? []].flat(),
     unseenEdits: unseen.length > 0 ? project.mask(describeEdits(unseen)) : undefined,
   };
 }

@@ -1,4 +1,4 @@
-export const MAX_LINE_CHARS = 32_768;
+const MAX_LINE_CHARS = 32_768;
 /** How far up a program can redraw. */
 const REDRAW_ROWS = 64;
 /** After this many lines without a redraw, lines settle at once again. */

@@ -19,7 +19,7 @@ export function withoutDuplicates(problems: Problem[]): Problem[] {
   const names = tests.map(({ test }) => ` ${test?.match(/[\p{L}\p{N}_]+/gu)?.join(' ')} `);
   for (const [index, test] of tests.entries()) {
     const isToldBy = (fuller: Problem, at: number) =>
-      at < index && isRetelling(test, names[index], fuller, names[at]);
+      at < index && isCopy(test, names[index], fuller, names[at]);
     if (tests.some(isToldBy)) retold.add(test);
   }
   const located = problems.filter(({ line, test }) => line !== undefined && test === undefined);
@@ -32,7 +32,7 @@ export function withoutDuplicates(problems: Problem[]): Problem[] {
   );
 }
 
-function isRetelling(test: Problem, name = '', fuller: Problem, fullerName = ''): boolean {
+function isCopy(test: Problem, name = '', fuller: Problem, fullerName = ''): boolean {
   // A suite fails with its tests, and Go prints a subtest's details above its parent.
   const isBare = test.lines.length === 1 && !test.line && fuller.lines.length > 1;
   if (isBare && (fullerName.includes(name) || fuller.test === test.test?.split('/')[0])) return true;

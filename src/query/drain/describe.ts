@@ -170,15 +170,20 @@ export function describeOutdated({ outdated, unseen }: EditsInDoubt): string | u
   return `No run has seen the edit of ${describeEdits(unseen)} yet: ${listSome(outdated, 2)} has not reloaded, and may run the old code. To check it, restart that.`;
 }
 
+export function describeFullScreen(runs: JudgedRun[]): string | undefined {
+  const names = runs.filter(({ end, summary }) => !end && summary.isFullScreen).map(listed);
+  if (names.length === 0) return undefined;
+  return `Errors may be missing from ${listSome(names, 3)}: a full-screen program prints only what it draws. Run it with plain output.`;
+}
+
 /** What keeps an answer without errors from being an all-clear. */
 export function describeDoubt(
   { unseen, loaded, runs }: EditsInDoubt & { runs: JudgedRun[] },
   calls: Calls,
   now: number,
 ): string | undefined {
-  const unreadable = runs.filter(({ end, summary }) => !end && summary.isFullScreen).map(listed);
-  if (unreadable.length > 0)
-    return `Errors may be missing from ${listSome(unreadable, 3)}: a full-screen program prints only what it draws. Run it with plain output.`;
+  const unreadable = describeFullScreen(runs);
+  if (unreadable) return unreadable;
   const hasServer = runs.some(({ end, summary }) => !end && summary.urls.length > 0);
   const advice = hasServer && calls.recheck ? `call ${calls.recheck}` : 'run what uses it under devtap.';
   const newest = unseen.at(-1);

@@ -143,6 +143,16 @@ describe('a drain waits', () => {
     expect(waitUntil([run], [edit('a.js', 9_000)], 9_010)).toBeGreaterThan(10_000);
   });
 
+  test('only briefly for a worker that has nothing to say once it has restarted', () => {
+    const restart = '[nodemon] starting `node worker.js`';
+    const run = runOf([
+      [0, restart],
+      [5_000, restart, ...TYPE_ERROR, '[nodemon] app crashed'],
+      [9_100, restart],
+    ]);
+    expect(waitUntil([run], [edit('a.js', 9_000)], 9_110)).toBeLessThan(11_000);
+  });
+
   test('for the program that a watcher starts after its build', () => {
     const build = ['Starting incremental compilation...', 'Found 0 errors. Watching for file changes.'];
     const run = runOf([

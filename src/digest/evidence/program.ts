@@ -34,7 +34,8 @@ export class Program {
   /** Lines: its latest signal, other output and sign of listening, and the first of the output since a pause. */
   private lines = { signal: 0, output: 0, listening: 0, burst: 0 };
   private lastText = '';
-  private listensOnRestart = true;
+  /** After a restart it says that it listens, or ends. A worker does neither. */
+  private tellsOnRestart = true;
   /** Its last cycle ended with a word of success. */
   private isProven = false;
 
@@ -50,6 +51,10 @@ export class Program {
   /** It has printed something since its latest signal. */
   get hasOutput(): boolean {
     return this.lines.output > this.lines.signal;
+  }
+
+  get hasTested(): boolean {
+    return this.cycles.some((cycle) => cycle.tests);
   }
 
   /** A program clears the screen to start over, unless it is a dev server with builds of its own. */
@@ -104,8 +109,8 @@ export class Program {
     this.closeTests();
     this.blameRebuild();
     const isClean = this.underWay !== undefined && this.freshErrors.length === 0;
-    if (isClean && this.underWay === 'restart' && at.time - this.readAt > 3 * PAUSE_MS)
-      this.listensOnRestart = false;
+    const wasQuiet = at.time - Math.max(this.readAt, this.activity.outputAt) > 1.5 * PAUSE_MS;
+    if (isClean && this.underWay === 'restart' && wasQuiet) this.tellsOnRestart = false;
     if (!isClean || at.number - this.lines.signal > ANNOUNCEMENT_LINES) this.push(at);
     [this.underWay, this.readAt, this.lines.signal] = [kind, at.time, at.number];
     if (kind === 'page') return;
@@ -122,7 +127,6 @@ export class Program {
     const { activity, lines } = this;
     if (this.underWay === 'restart') {
       this.prove({ scope: 'startup', time: this.readAt }, this.startLine);
-      this.listensOnRestart = true;
       this.end(at, { state: 'ok' });
     } else this.prove({ scope: 'startup', time: activity.burstAt }, Math.max(lines.burst, lines.signal));
     if (isAgain && this.isListening) {
@@ -155,7 +159,7 @@ export class Program {
     const { underWay, activity, freshErrors } = this;
     const hasError = freshErrors.some(({ stage }) => stage !== 'tests');
     const isStarting = underWay === 'restart' && activity.isServer;
-    const willTell = isStarting ? this.listensOnRestart : this.givesVerdicts;
+    const willTell = (isStarting || this.givesVerdicts) && (underWay !== 'restart' || this.tellsOnRestart);
     const patience = !willTell ? PAUSE_MS : isStarting ? QUIET_MS.start : Infinity;
     if (underWay) activity.busy = { since: this.readAt, quietMs: hasError ? QUIET_MS.error : patience };
     const cycle = this.withLateErrors();
@@ -243,7 +247,7 @@ export class Program {
     const fresh = isSure ? [] : this.problems.filter((problem) => isError(problem) && isOfCycle(problem));
     const failed = saysFailed || fresh.length > 0;
     const stage = isOfTests ? 'tests' : scope ? 'startup' : 'build';
-    const hasTested = counts !== undefined || this.cycles.some((cycle) => cycle.tests);
+    const hasTested = counts !== undefined || this.hasTested;
     const keptFromStarting = (error: TrackedProblem) =>
       error.stage === 'build' || (this.lines.listening < this.startLine && error.stage === 'serving');
     for (const error of isOfTests ? [] : fresh)
@@ -338,6 +342,7 @@ export class Program {
     Object.assign(this.cycles.at(-1) ?? {}, outcome, { endTime: time });
     this.cycles.splice(0, this.cycles.length - MAX_CYCLES);
     [this.underWay, this.isProven] = [undefined, outcome.state === 'ok'];
+    this.tellsOnRestart ||= this.isProven;
     [this.lines.signal, this.activity.settledAt] = [number, time];
   }
 }

@@ -11,6 +11,7 @@ const STATUS_BEFORE = /(?:^|[[|\s])([2-5]\d\d)(?:\]| +\|| +$)/;
 /** Rails, Phoenix, Fastify and others give the status in a later line. */
 const STATUS_NAMED =
   /(?:\bstatus(?:_?[Cc]ode)?"?[=:] ?"?|\bCompleted |\bSent |\] (?=\d{3} [A-Z]))([2-5]\d\d)\b/;
+export const ACCESS_LOG = /^[\d.:]+ - \S+ \[/;
 const DURATION = /\b(\d+(?:\.\d+)?) ?(m?s)\b/;
 
 export interface RequestLine {

@@ -19,8 +19,8 @@ export const STARTS_SERVING = /\b(?:listening|running|serving|started|ready) (?:
 const MENTIONS =
   /\b(?:GET|POST|PUT|PATCH|DELETE|HEAD)\b|\b(?:proxy(?:ing)?|connect(?:ing|ed|ion)?|fetch(?:ing)?|request|refer+er|origin|waiting|debugger|inspector|in use|failed|redis|postgres\w*|mysql|mongo\w*|database|grpc|smtp)\b|\w_URL\b|^at /i;
 const PORT_ONLY = pattern`
-  \b(?:[Ll]istening|[Rr]unning|[Ss]tarted|[Ss]erving|[Rr]eady)\b.{0,30}?
-  (?:\b[Pp]ort(?:\(s\))?:? ?|(?:on|at) (?:tcp://)?(?:${HOST}|\*)?:|on (?=\d{4,5}\.*$))(?<port>\d{2,5})\b`;
+  \b(?:[Ll]istening|[Rr]unning|[Ss]tart(?:ed)?|[Ss]erving|[Rr]eady)\b.{0,30}?
+  (?:\b[Pp]ort(?:\(s\))?[:=]? ?|(?:on|at) (?:tcp://)?(?:${HOST}|\*)?:|on (?=\d{4,5}\.*$))(?<port>\d{2,5})\b`;
 
 /** The local addresses that a line gives as the program's own. */
 export function announcedUrls(text: string): string[] {

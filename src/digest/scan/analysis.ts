@@ -3,7 +3,7 @@ import { Page } from '../evidence/page.ts';
 import { ProblemLog } from '../evidence/problem-log.ts';
 import { Program } from '../evidence/program.ts';
 import { RequestTracker } from '../evidence/request-tracker.ts';
-import { isSuccess, readRequest } from '../evidence/requests.ts';
+import { ACCESS_LOG, isSuccess, readRequest } from '../evidence/requests.ts';
 import { isOfWatcher, readSignal, VITE } from '../evidence/signals.ts';
 import { TestRun } from '../evidence/test-run.ts';
 import { announcedUrls, STARTS_SERVING, withUrls } from '../evidence/urls.ts';
@@ -160,7 +160,9 @@ export class Analysis {
     // An error's text may quote a request. Otherwise the errors before the request may be its own.
     if (isOfError && (status < 500 || parsed.indent > 0)) return true;
     if (status) this.flush(parsed.label);
-    const { isServer } = program.activity;
+    // A log of requests shows a server, whatever words it started with. Tests may print one too.
+    const isServer =
+      program.activity.isServer || (ACCESS_LOG.test(parsed.text) && this.isWatcher && !program.hasTested);
     const isComplete = this.requests.read(request, parsed, isServer);
     if (isComplete && (isServer || (isSuccess(status) && this.urls.length > 0))) program.serve(parsed.line);
     return true;

@@ -1,5 +1,5 @@
 // Judges the answers of one cycle by their words alone, as the agent that reads them would.
-import type { Cycle } from './scenarios.ts';
+import type { Cycle } from './scenario.ts';
 
 export const STEPS = ['broken, at once', 'broken', 'aside', 'fixed, at once', 'fixed'] as const;
 

@@ -8,7 +8,8 @@ import { parseArgs } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { type Answers, FAULTS, judge } from './judge.ts';
 import { type Call, record } from './recording.ts';
-import { BUSY_PORT, type Cycle, SCENARIOS } from './scenarios.ts';
+import type { Cycle } from './scenario.ts';
+import { BUSY_PORT, SCENARIOS } from './scenarios.ts';
 import { Stage } from './stage.ts';
 
 const TARGET = 0.95;

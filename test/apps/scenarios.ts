@@ -1,35 +1,7 @@
 // The apps of test/fixtures/apps, how each is started, and the edits that break it.
 
-export interface Cycle {
-  /** A file, the text to replace in it, and what breaks it. */
-  edit: [file: string, from: string, to: string];
-  /** What runs the code: `GET /path`, `click #id`, `reload`, or `run` for the scenario's command. */
-  trigger?: string;
-  /** What the error says, and where its tool places it. */
-  says: string;
-  at?: string;
-  /** A harmless edit of this file, made while the code is broken. It must not pass for a fix. */
-  aside?: string;
-  /** The tool prints nothing that shows the fix, so "not rechecked" is the true answer. */
-  leavesNoEvidence?: true;
-}
-
-export interface Scenario {
-  name: string;
-  app: string;
-  /** A shell command, in which `devtap` is the built one. Without it, the instance runs `script`. */
-  command?: string;
-  script?: string;
-  /** What the command prints once it is up. Without it, the command runs once and ends. */
-  ready?: RegExp;
-  port?: number;
-  hasTab?: true;
-  /** A second app that runs beside it. */
-  beside?: Pick<Scenario, 'app' | 'command' | 'ready'>;
-  cycles: Cycle[];
-}
-
-const npm = (script: string) => `devtap -- npm run ${script}`;
+import { type Cycle, npm, type Scenario } from './scenario.ts';
+import { WATCHERS } from './watchers.ts';
 
 const VITE_COMPILE: Cycle[] = [
   {
@@ -143,23 +115,6 @@ function python(file: string, lines: { def: number; json: number; total: number 
   ];
 }
 
-const BUNDLER: Cycle[] = [
-  { edit: ['src/greet.js', 'name.trim()', 'name.trim('], says: 'greet.js', aside: 'src/main.js' },
-  { edit: ['src/main.js', './greet.js', './great.js'], says: 'great.js' },
-];
-
-const testOf = (at: string): Cycle[] => [
-  { edit: ['src/tax.js', '0.2', '0.3'], says: 'adds tax', at, aside: 'src/tax.js' },
-];
-
-const other = (name: string, ready: RegExp, cycles: Cycle[]) => ({
-  name,
-  app: 'others',
-  command: npm(name),
-  ready,
-  cycles,
-});
-
 const API = { app: 'express', command: 'devtap --tag api -- npm run dev', ready: /listening/ };
 const next = { app: 'next', ready: /Ready in/, port: 18320 };
 const mono = {
@@ -239,62 +194,41 @@ export const SCENARIOS: Scenario[] = [
   },
   { ...flask, name: 'flask', script: 'web' },
   {
-    name: 'entr',
-    app: 'silent',
-    command: "ls app.py | devtap -- entr -n sh -c 'python3 app.py' & echo started; wait",
-    ready: /started/,
-    cycles: [{ edit: ['app.py', 'sum(', 'summ('], says: 'summ', at: 'app.py:2', leavesNoEvidence: true }],
-  },
-  {
-    name: 'shell-loop',
-    app: 'silent',
-    command: "devtap -- sh -c 'echo started; while :; do cc main.c -o main; sleep 1; done'",
-    ready: /started/,
+    name: 'sveltekit',
+    app: 'svelte',
+    command: npm('dev'),
+    ready: /Local/,
+    port: 18460,
     cycles: [
-      { edit: ['main.c', 'n = 1;', 'n = 1'], says: 'expected', at: 'main.c:4', leavesNoEvidence: true },
-    ],
-  },
-  other('webpack', /compiled/, BUNDLER),
-  other('webpack-serve', /compiled/, BUNDLER),
-  other('esbuild', /build finished/, BUNDLER),
-  other('rollup', /created/, [BUNDLER[0]]),
-  other('vite-build', /built in/, BUNDLER),
-
-  other('sass', /watching/, [
-    {
-      edit: ['src/style.scss', 'color: $accent', 'color: $acent'],
-      says: 'Undefined variable',
-      at: 'style.scss:3',
-    },
-  ]),
-  other('jest', /Ran all/, testOf('jest.test.js:4')),
-  other('mocha', /waiting for changes/, testOf('tax.js:5')),
-  other('node-test', /adds tax/, testOf('node.js:6')),
-  {
-    name: 'uvicorn',
-    app: 'scripts',
-    command: 'devtap -- python3 -m uvicorn api:app --reload --port 18380',
-    ready: /startup complete/,
-    port: 18380,
-    cycles: [
-      { edit: ['api.py', '():\n', '()\n'], says: "expected ':'", at: 'api.py:7' },
-      { edit: ['api.py', "cart['total']", "cart['totl']"], trigger: 'GET /', says: 'totl', at: 'api.py:9' },
-    ],
-  },
-  {
-    name: 'php',
-    app: 'scripts',
-    command: 'devtap -- php -S 127.0.0.1:18390',
-    ready: /started/,
-    port: 18390,
-    cycles: [
-      { edit: ['index.php', "'ada');", "'ada')"], trigger: 'GET /', says: 'syntax error', at: 'index.php:3' },
       {
-        edit: ['index.php', 'strtoupper', 'strtoupr'],
-        trigger: 'GET /',
-        says: 'strtoupr',
-        at: 'index.php:2',
+        edit: ['src/routes/+page.svelte', '{/if}', '{/fi}'],
+        trigger: 'recheck',
+        says: 'Expected token',
+        at: 'page.svelte:5',
+      },
+      {
+        edit: ['src/routes/+page.server.js', 'rows.shop', 'rows.shap'],
+        trigger: 'recheck',
+        says: "reading 'title'",
+        at: 'page.server.js:4',
       },
     ],
   },
+  {
+    name: 'react-router',
+    app: 'router',
+    command: npm('dev'),
+    ready: /Local/,
+    port: 18580,
+    cycles: [
+      { edit: ['app/home.jsx', 'title);', 'title;'], trigger: 'recheck', says: 'home.jsx', at: 'home.jsx:4' },
+      {
+        edit: ['app/home.jsx', 'rows.shop', 'rows.shap'],
+        trigger: 'recheck',
+        says: "reading 'title'",
+        at: 'home.jsx:4',
+      },
+    ],
+  },
+  ...WATCHERS,
 ];

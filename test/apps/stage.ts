@@ -10,7 +10,7 @@ import { FileStore } from '../../src/store/file/file-store.ts';
 import { DEVTAP, ROOT, Sandbox } from '../support/sandbox.ts';
 import { Terminal } from '../support/terminal.ts';
 import { until } from '../support/until.ts';
-import type { Scenario } from './scenarios.ts';
+import type { Scenario } from './scenario.ts';
 
 const APPS = join(ROOT, 'test', 'fixtures', 'apps');
 const START_MS = 180_000;

@@ -11,7 +11,7 @@ The hub lists each store and live tool as \`hub_<tool>\`, with one more argument
 [the hub](hub.md). \`devtap mcp-serve\` and an instance's \`/mcp\` list them without the prefix. From a shell:
 \`devtap call logs_search query=ECONNREFUSED\`.
 
-Answers are text, under 8,000 bytes by default, with secrets masked. Where an answer is JSON, the first text
+Answers are text of a [bounded size](limits.md#answers), with secrets masked. Where an answer is JSON, the first text
 block is that JSON alone. A failure is an \`isError\` result that names the next step.`;
 
 /** The text of docs/tools.md. */

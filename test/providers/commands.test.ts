@@ -53,3 +53,12 @@ test('validate fails on a bad file, which DEVTAP_CONFIG may name', async () => {
     stderr: expect.stringMatching(/other\.json:3:5: a: it needs a "command"[\s\S]*b cannot start/),
   });
 });
+
+test('dry-run gives the reason why a server is down, and no advice to add one', async () => {
+  box.write(box.root, { 'down.json': { mcpServers: { down: { command: 'no-such-program' } } } });
+  expect(await hub('dry-run', '--config', join(box.root, 'down.json'))).toMatchObject({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringMatching(/down \(.*no-such-program/),
+  });
+});

@@ -70,7 +70,9 @@ test('recheck does not ask for a path without the secret that it failed with', a
   await fetch(`${server.stdout.match(/http:\S+/)[0]}/reset?token=Zk3j9Qw8Lm2Xv7Bn4Rt6`);
   await expect.poll(() => hub.text('hub_logs_search', { query: 'token' })).toMatch(/GET .* 500/);
   await hub.text('hub_get_build_errors');
-  expect(await hub.text('hub_recheck')).toMatch(/^still failing: .*could not check: GET \/reset/s);
+  expect(await hub.text('hub_recheck')).toMatch(
+    /^still failing: .*could not check: GET \/reset was not repeated: its address is masked/s,
+  );
   expect(server.stdout.match(/GET \/reset 200/g)).toHaveLength(1);
 });
 

@@ -54,10 +54,11 @@ export function planRecheck(view: ProjectView, directory: string): RecheckPlan {
         );
         requests.set(server, [...new Set(canRepeat ? [failed, ...others] : others)]);
       }
+      const reason = server
+        ? 'its address is masked or cut short, so devtap does not know all of it'
+        : 'devtap sends only a plain GET, and only to a server that it captures';
       if (!canRepeat && problem.state)
-        unchecked.add(
-          `${trigger} was not repeated: devtap sends only a plain GET, and only to a server that it captures. Send it yourself, then ask again.`,
-        );
+        unchecked.add(`${trigger} was not repeated: ${reason}. Send it yourself, then ask again.`);
     }
   }
   return { requests, loads: [...loads], unchecked: [...unchecked] };

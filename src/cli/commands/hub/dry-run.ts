@@ -42,7 +42,8 @@ async function run(flags: CommonFlags & HubFlags & { wait: number }): Promise<vo
   ]);
   if (flags.quiet) for (const { name } of names) print(name);
   else if (rows.length > 0) print(formatTable(['NAME', 'TYPE', 'SERVER', 'ITS OWN NAME'], rows));
-  else if (errors.length === 0) print(`The servers of ${file} expose nothing. To add one: devtap hub add`);
+  else if (errors.length === 0 && isWell)
+    print(`The servers of ${file} expose nothing. To add one: devtap hub add`);
   for (const text of [...errors, ...warnings, ...servers.flatMap(troubleOf)]) warn(text);
 }
 

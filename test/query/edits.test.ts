@@ -92,6 +92,18 @@ test('data that came to be while a server ran is source only among other source'
   expect(withoutRunOutput(edits, [{ startedAt: 0 }])).toEqual([edits[0]]);
 });
 
+test.each([
+  [['src/tax.ts'], ['src/tax.ts']],
+  [['src/tax.js'], ['src/tax.js']],
+  [['bundle.js', 'stats.json'], []],
+  [['src/tax.ts', 'src/tax.js'], ['src/tax.ts']],
+  [['src/a.js', 'src/b.js'], []],
+])('of %j, written as a build ended, %j are edits', (files, kept) => {
+  const run = new TestRun().write('Rebuilding...\n', 1_000).write('Built in 900ms\n', 2_000);
+  const edits = files.map((file) => ({ file, time: 1_990 }));
+  expect(withoutRunOutput(edits, [run]).map(({ file }) => file)).toEqual(kept);
+});
+
 describe('a file written while a command ran', () => {
   const command = (startedAt: number) => ({ startedAt, end: { reason: 'exited', time: startedAt + 5_000 } });
 

@@ -64,6 +64,16 @@ test('recheck repeats a failed GET, follows no redirect, and leaves a POST to th
   expect(server.stdout.match(/POST \/pay|\/login/g)).toEqual(['POST /pay']);
 });
 
+test('recheck keeps the query over a restart', async () => {
+  const { hub, request } = await serve("if (request.url.includes('id=7')) throw new Error('no user');");
+  await request('/users?id=7');
+  await hub.text('hub_get_build_errors');
+  await hub.text('hub_scripts_restart', { name: 'api' });
+  const answer = await hub.text('hub_recheck');
+  expect(answer).toContain('GET /users?id=7 500');
+  expect(answer).not.toMatch(/^fixed/m);
+});
+
 test('recheck does not ask for a path without the secret that it failed with', async () => {
   const { server, hub, request } = await serve("if (request.url.includes('?')) throw new Error('no reset');");
   await request('/reset');

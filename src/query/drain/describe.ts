@@ -5,7 +5,7 @@ import type { EditsInDoubt } from '../edits/unseen.ts';
 import { isFailedRequest } from '../state/faults.ts';
 import { describeEdits } from '../state/judge.ts';
 import { describeExit } from '../state/open-errors.ts';
-import { parseRequest } from '../state/triggers.ts';
+import { asLogged, parseRequest } from '../state/triggers.ts';
 import type { JudgedProblem, JudgedRun } from '../state/types.ts';
 import { fixedSinceRead } from './marks.ts';
 import type { Calls } from './types.ts';
@@ -106,11 +106,8 @@ export function describeUnchecked(run: JudgedRun, errors: JudgedProblem[], calls
   return `not rechecked: ${run.label}: ${describeErrors(run, errors).replace(/(?<![.?!])$/, '.')}${advice}`;
 }
 
-function howToCheck(
-  { end, state, summary }: JudgedRun,
-  { tellings, stage, isUnprinted }: JudgedProblem,
-  calls: Calls,
-): string {
+function howToCheck(run: JudgedRun, { tellings, stage, isUnprinted }: JudgedProblem, calls: Calls): string {
+  const { end, state, summary } = run;
   if (end?.exitCode === 0) return 'To check, run that test again under devtap.';
   if (end) return `To check, run it again under devtap${calls.recheck ? `, or call ${calls.recheck}` : '.'}`;
   const triggers = tellings.flatMap(({ problem }) => problem.triggers);
@@ -119,11 +116,11 @@ function howToCheck(
   );
   if (calls.recheck && (canFetch || (stage === 'build' && summary.urls.length > 0 && state !== 'building')))
     return `To check, call ${calls.recheck}`;
-  if (triggers[0]) return `To check, repeat: ${triggers[0]}`;
+  if (triggers[0]) return `To check, repeat: ${asLogged(triggers[0], run)}`;
   if (state === 'building' || (isUnprinted && summary.urls.length + summary.cycles.length === 0))
     return 'It is running again: ask again soon.';
   if (stage !== 'serving' && summary.cycles.some(({ state }) => state !== 'building'))
-    return 'Its watcher has not built since, so it may well be there still.';
+    return 'Its watcher has not built that again, so it may well be there still.';
   return `To check, repeat what caused it. If it does not come again, ${calls.clear} drops it.`;
 }
 

@@ -1,5 +1,6 @@
 // A server names a request by its path, and a page by its URL. These put both in one form.
-import { isSameProgram, type Summary } from '../../digest/index.ts';
+import { isSameProgram, type Summary, triggerOf } from '../../digest/index.ts';
+import type { ScannedRun } from './types.ts';
 
 const REQUEST = /^([A-Z]+) (\S+)$/;
 
@@ -17,4 +18,10 @@ export function keysOf(trigger: string, { urls }: Pick<Summary, 'urls'>, label =
     ? urls.filter((own) => isSameProgram(own.label, label)).map(({ url }) => URL.parse(target, url))
     : [URL.parse(target)];
   return addresses.flatMap((url) => (url ? `${method} ${url.port || url.host}${url.pathname}` : []));
+}
+
+/** The request with the query that it failed with, in this run or in one whose errors it took over. */
+export function asLogged(trigger: string, run: ScannedRun): string {
+  const failed = [run, ...run.previous].flatMap(({ summary }) => summary.requests.failed);
+  return failed.find((request) => triggerOf(request) === trigger) ?? trigger;
 }

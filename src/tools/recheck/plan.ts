@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { triggerOf } from '../../digest/index.ts';
 import { openErrors } from '../../query/drain/marks.ts';
 import { isFailedRequest, type Telling } from '../../query/state/faults.ts';
-import { parseRequest } from '../../query/state/triggers.ts';
+import { asLogged, parseRequest } from '../../query/state/triggers.ts';
 import type { ProjectView, RunView } from '../../query/views.ts';
 import { isLoopbackName } from '../../support/http.ts';
 import { MASKED } from '../../support/mask.ts';
@@ -77,8 +77,8 @@ function serverOf(target: string, teller: Telling['run'], servers: RunView[]): R
 /** A trigger leaves out the query. The server's log has it, or else the page's line about that request. */
 function withQuery(target: string, server: RunView, tellings: Telling[]): string {
   const path = pathOf(target);
-  const logged = server.summary.requests.failed.find((request) => triggerOf(request) === `GET ${path}`);
-  if (logged?.includes('?')) return target + logged.slice(logged.indexOf('?'));
+  const logged = asLogged(`GET ${path}`, server);
+  if (logged.includes('?')) return target + logged.slice(logged.indexOf('?'));
   const words = tellings.flatMap(({ problem }) =>
     isFailedRequest(problem) ? problem.message.split(' ') : [],
   );

@@ -1,6 +1,7 @@
 // Plays a recording to the pure parts of a drain, on the recording's clock.
 import { RunScanner } from '../../src/digest/index.ts';
 import { answerOf } from '../../src/query/drain/answer.ts';
+import { withoutRunOutput } from '../../src/query/edits/own-output.ts';
 import { editsInDoubt } from '../../src/query/edits/unseen.ts';
 import { judgeRuns } from '../../src/query/state/judge.ts';
 import { DEFAULT_WAIT_MS, waitUntil } from '../../src/query/state/wait.ts';
@@ -66,9 +67,10 @@ export function replay({ runs, edits, probes, calls }): Answers[] {
       continue;
     }
     const sent = probes.filter(({ endTime }) => endTime <= now);
+    const saved = withoutRunOutput(made, scanned);
     const view = {
-      runs: judgeRuns(scanned, { edits: made, probes: sent, now }),
-      ...editsInDoubt(scanned, made, sent, now),
+      runs: judgeRuns(scanned, { edits: saved, probes: sent, now }),
+      ...editsInDoubt(scanned, saved, sent, now),
     };
     const answer = answerOf(view, { value: reader }, { room: ROOM, replay: false, now, calls: CALLS });
     for (const { id, label } of scanned) marks[label] = answer.marks.get(id) ?? marks[label];

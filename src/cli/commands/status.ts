@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { DEFAULT_SETTINGS } from '../../config/settings-values.ts';
 import { STATE_STYLES } from '../../instance/announce.ts';
 import { mayHaveUnprinted } from '../../instance/processes/observation.ts';
 import { shellCalls } from '../../query/drain/deliver.ts';
@@ -52,10 +51,7 @@ type Status = TagStatus & { note?: string };
 async function withUnprinted(runs: RunView[], { identity }: Project): Promise<Status[]> {
   const tags = statusOf(runs);
   if (!runs.some(mayHaveUnprinted)) return tags;
-  const { ProjectRoute } = await import('../../hub/project-route.ts');
-  const { askUnprinted } = await import('../../instance/processes/unprinted.ts');
-  const route = new ProjectRoute(identity, { settings: () => DEFAULT_SETTINGS, store: 'file' });
-  const unprinted = await askUnprinted(route).finally(() => route.link.close());
+  const unprinted = await (await import('../status/ask-instance.entry.ts')).askInstance(identity);
   return tags.map((status) => {
     const { urls = status.urls, note } = unprinted.get(status.run) ?? {};
     return { ...status, urls, note };

@@ -38,6 +38,8 @@ const CHECKSUM_BYTES = 32;
 interface SavedScan {
   position: number;
   state?: Uint8Array;
+  /** What that state amounts to, which spares a reader with nothing new the work of restoring it. */
+  soFar?: Summary;
   final?: Summary;
 }
 
@@ -95,6 +97,12 @@ export class Summaries {
       return scan.final;
     }
 
+    // Only for the first question: a process that asks again is here to stay, and had better hold the scanner.
+    if (!isOver && saved?.soFar && saved.position === run.size && scan.position === 0) {
+      scan.position = saved.position;
+      return saved.soFar;
+    }
+
     // Which lines are kept depends on the last pass, so a run that turns out to have failed is read again.
     const lastPass = await this.#lastPassBefore(run);
     if (lastPass || !scan.scanner) {
@@ -112,7 +120,7 @@ export class Summaries {
     const { position } = scan;
     if (!isOver) {
       if (bytesOf(run, position - scan.savedPosition) >= (isFirst ? 1 : SAVE_EVERY_BYTES)) {
-        this.#save(run, { position, state: scanner.save() });
+        this.#save(run, { position, state: scanner.save(), soFar: scanner.summary() });
         scan.savedPosition = position;
       }
       return scanner.summary();

@@ -15,10 +15,11 @@ export function readProbes(projectId: string): Probe[] {
   return probes.filter((probe) => typeof probe?.url === 'string' && typeof probe.time === 'number');
 }
 
-/** Keeps each URL's latest failure and its latest other answer. */
+/** Keeps each URL's latest success. Failures all stay, since each tells which errors were printed for it. */
 export function addProbes(projectId: string, added: Probe[]): void {
-  const keyOf = ({ url, status }: Probe) => `${status >= 500} ${url}`;
-  const kept = readProbes(projectId).filter((probe) => !added.some((newer) => keyOf(newer) === keyOf(probe)));
+  const isOutdated = ({ url, status }: Probe) =>
+    status < 500 && added.some((newer) => newer.url === url && newer.status < 500);
+  const kept = readProbes(projectId).filter((probe) => !isOutdated(probe));
   writeFileAtomic(
     pathOf(projectId),
     JSON.stringify({ version: 1, probes: [...kept, ...added].slice(-MAX_PROBES) }),

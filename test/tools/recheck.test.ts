@@ -64,6 +64,20 @@ test('recheck repeats a failed GET, follows no redirect, and leaves a POST to th
   expect(server.stdout.match(/POST \/pay|\/login/g)).toEqual(['POST /pay']);
 });
 
+test('all that a silent server prints for a failed recheck is fixed by one that passes, and stays fixed', async () => {
+  const failing = (print) => handler(`console.log = () => {}; ${print}; response.statusCode = 500;`);
+  const { box, folder, hub, request } = await serve('');
+  await request('/');
+  box.write(folder, failing("console.error('ERROR request failed\\n\\n\\nready\\nTypeError: no cart')"));
+  expect(await hub.text('hub_recheck')).toContain('TypeError: no cart');
+  box.write(folder, handler(''));
+  expect(await hub.text('hub_recheck')).not.toMatch(/^not rechecked|^still failing/m);
+  box.write(folder, failing(''));
+  const answer = await hub.text('hub_recheck');
+  expect(answer).toContain('answered 500');
+  expect(answer).not.toContain('TypeError');
+});
+
 test('recheck keeps the query over a restart', async () => {
   const { hub, request } = await serve("if (request.url.includes('id=7')) throw new Error('no user');");
   await request('/users?id=7');

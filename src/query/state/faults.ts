@@ -111,7 +111,7 @@ function causeOf({ run, problem }: Telling, all: Telling[]): Telling | undefined
   const paths = problem.triggers.map((trigger) => trigger.replace(/ https?:\/\/[^/]+/, ' '));
   const delayOf = ({ problem: { lastTime } }: Telling) => problem.lastTime - lastTime;
   const isNear = (other: Telling) =>
-    other.problem.triggers.length === 0 &&
+    (other.problem.triggers.length === 0 || (problem.isUnprinted && !other.problem.fixedBy)) &&
     other.problem.stage !== 'tests' &&
     other.run.summary.urls.length > 0 &&
     delayOf(other) < RESPONSE_MS.after &&

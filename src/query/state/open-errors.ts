@@ -5,6 +5,7 @@ import {
   type Evidence,
   isError,
   isSameProgram,
+  isSuccess,
   isTestFile,
   standIn,
   type TrackedProblem,
@@ -16,6 +17,8 @@ import type { Edit } from '../edits/tree.ts';
 import type { JudgedProblem, PastRun, Probe, ScannedRun } from './types.ts';
 
 const MAX_LAST_LINE_CHARS = 200;
+/** A server prints a request's errors just after it has answered, and its output takes a moment to be stored. */
+export const PRINT_MS = 250;
 
 export const hasExited = (end: RunEnd | undefined) => end?.reason === 'exited';
 export const hasFailed = (end: RunEnd | undefined) => hasExited(end) && end?.exitCode !== 0;
@@ -27,14 +30,15 @@ const judged = (problem: TrackedProblem): JudgedProblem => ({ ...problem, tellin
 
 /** Open errors first. Those with `fixedBy` have been retired within the tag. */
 export function errorsOf(run: ScannedRun, probes: Probe[], edits: Edit[]): JudgedProblem[] {
+  const sent = probes.filter(({ runId }) => runId === run.id && !run.end);
   // A run that was stopped says nothing either way: its own errors end with it, and an earlier failure stays open.
   const isStopped = run.end !== undefined && !hasExited(run.end);
-  const own = run.end && !hasFailed(run.end) ? [] : ownErrorsOf(run);
+  const own = run.end && !hasFailed(run.end) ? [] : ownErrorsOf(run).map((error) => withProbe(error, sent));
   const earlier = run.hiddenThrough > 0 ? [] : carriedErrors(run, own, isStopped);
   const retired = run.summary.fixed.map((error) =>
     judged(isPassedOver(error, run, edits) ? { ...error, fixedBy: undefined } : error),
   );
-  const all = [...own, ...failedProbes(run, probes), ...earlier, ...retired];
+  const all = [...own, ...standInsFor(sent, run), ...earlier, ...retired];
   const visible = all.filter(({ isUnprinted, lastLine }) => isUnprinted || lastLine > run.hiddenThrough);
   return [...visible.filter(({ fixedBy }) => !fixedBy), ...visible.filter(({ fixedBy }) => fixedBy)];
 }
@@ -119,12 +123,32 @@ function evidenceOf({ summary, end, startedAt }: PastRun): Evidence[] {
   return [...summary.evidence, exit];
 }
 
+/** What a server printed while a probe failed belongs to that request, though it logs none. */
+function withProbe(error: JudgedProblem, probes: Probe[]): JudgedProblem {
+  const { triggers, lastTime, label } = error;
+  const failed = probes.findLast(
+    ({ status, time, endTime }) => status >= 500 && lastTime >= time && lastTime <= endTime + PRINT_MS,
+  );
+  if (!failed || triggers.length > 0) return error;
+  const names = [`GET ${URL.parse(failed.url)?.pathname}`];
+  const passed = probes.find(
+    ({ url, status, time }) => url === failed.url && isSuccess(status) && time > lastTime,
+  );
+  return {
+    ...error,
+    triggers: names,
+    fixedBy: passed && { scope: 'trigger', label, time: passed.time, names },
+  };
+}
+
 /** A probe that succeeded later is the evidence for one that failed. */
-function failedProbes({ id, end, summary, hiddenThrough }: ScannedRun, probes: Probe[]): JudgedProblem[] {
+function standInsFor(probes: Probe[], { summary, hiddenThrough }: ScannedRun): JudgedProblem[] {
   const clearedAt =
     summary.tail.find(({ number }) => number === hiddenThrough)?.time ?? (hiddenThrough > 0 ? Infinity : -1);
   const failed = probes.filter(
-    ({ runId, status, time }) => runId === id && !end && status >= 500 && time > clearedAt + 1_000,
+    (probe) =>
+      probe.time > clearedAt + 1_000 &&
+      probe === probes.findLast(({ url, status }) => url === probe.url && status >= 500),
   );
   return failed.map(({ url, status, body, time, endTime }) => {
     const trigger = triggerOf(`GET ${url}`);

@@ -1,14 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { addProbes } from '../../query/probes.ts';
+import { PRINT_MS } from '../../query/state/open-errors.ts';
 import { DEFAULT_WAIT_MS } from '../../query/state/wait.ts';
 import { type RunView, viewProject } from '../../query/views.ts';
 import { quoteCommand } from '../../support/format.ts';
 import type { CallContext } from '../context.ts';
 import { planRecheck } from './plan.ts';
 import { probeRun } from './probe.ts';
-
-/** A server prints a request's errors just after it has answered, and its output takes a moment to be stored. */
-const PRINT_MS = 250;
 
 /** Fetches the evidence that is missing. Returns a sentence for each thing that it could not check. */
 export async function gatherEvidence(

@@ -12,6 +12,7 @@ import type { ProjectIdentity } from '../registry/identity.ts';
 import { ownSocketPath } from '../registry/socket.ts';
 import type { Shipping } from '../store/sql/ship.entry.ts';
 import { errorMessage, UserError } from '../support/errors.ts';
+import { keepHeapSmall } from '../support/heap.ts';
 import { warn } from '../support/terminal.ts';
 import { instructionsFor } from '../tools/listing.ts';
 import { localService } from '../tools/local-service.ts';
@@ -39,6 +40,9 @@ import { RunListeners } from './run-listeners.ts';
 import { InstanceConsole } from './terminal/console.ts';
 import { serveControl } from './terminal/control-server.ts';
 import { Trust } from './trust.ts';
+
+/** With a run this long an instance counts as busy. */
+const BUSY_LINES = 5_000;
 
 export interface InstanceOptions {
   port?: number;
@@ -76,6 +80,7 @@ export async function startInstance(project: Project, options: InstanceOptions):
   const { http, feed } = instance;
   // A wrapped command ships its run itself, if it was told to.
   feed.on('start', ({ id, kind }) => kind !== 'command' && shipping?.add(id));
+  feed.on('update', (_run, { lineCount }) => lineCount >= BUSY_LINES && keepHeapSmall());
   const offer = offerOf(instance);
   serveMcpRoute(instance, offer);
   const presence = new Presence(

@@ -13,8 +13,15 @@ const MAX_FOLLOWED = 50;
 const sizeOf = ({ passed, failed, skipped }: TestCounts) => passed + failed + skipped;
 const testFilesIn = (text: string): string[] => text.match(TEST_FILE) ?? [];
 export const isTestFile = (path: string) => testFilesIn(path).length > 0;
-const filesOf = ({ lines, file = '' }: TrackedProblem) =>
-  testFilesIn(`${baseName(file)}\n${lines.join('\n')}`);
+
+/** Each open failure is asked for its files at every line that names one. */
+const knownFiles = new WeakMap<TrackedProblem, string[]>();
+function filesOf(problem: TrackedProblem): string[] {
+  const { lines, file = '' } = problem;
+  const files = knownFiles.get(problem) ?? testFilesIn(`${baseName(file)}\n${lines.join('\n')}`);
+  knownFiles.set(problem, files);
+  return files;
+}
 
 /** Runners also tell of a failed test in short, without the names of its file and groups. */
 export const isSameTest = ({ test: a }: TrackedProblem, { test: b }: TrackedProblem) =>
@@ -73,18 +80,18 @@ export class TestRun {
     // Where the printed failures do not account for the totals, any earlier one may be among them.
     if (!counts || sizeOf(counts) === 0 || printed.filter(isError).length < counts.failed) return [];
     const ranAll = isWatcher || (before !== undefined && sizeOf(before) === sizeOf(counts));
-    const mayBeLeftOut = (problem: TrackedProblem) =>
-      testFilesIn(named).length > 0 && filesOf(problem).length > 0;
+    const files = testFilesIn(named);
+    const mayBeLeftOut = (problem: TrackedProblem) => files.length > 0 && filesOf(problem).length > 0;
     const isToldInShort = (problem: TrackedProblem) =>
       printed.some((again) => isSameTest(problem, again) && again.test !== problem.test);
     return earlier.filter(
       (problem) =>
-        (isNamedIn(named, problem) || (ranAll && !mayBeLeftOut(problem))) && !isToldInShort(problem),
+        (isNamedIn(named, problem, files) || (ranAll && !mayBeLeftOut(problem))) && !isToldInShort(problem),
     );
   }
 }
 
-function isNamedIn(text: string, failure: TrackedProblem, named = testFilesIn(text)): boolean {
+function isNamedIn(text: string, failure: TrackedProblem, named: string[]): boolean {
   const own = named.length > 0 ? filesOf(failure) : [];
   if (own.length > 0) return own.some((file) => named.includes(file));
   return failure.test !== undefined && text.includes(failure.test);

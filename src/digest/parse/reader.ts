@@ -76,7 +76,9 @@ export class BlockReader {
 
   /** The name of such a test again, this time above its details. */
   private retoldTest({ text }: ParsedLine): Head | undefined {
-    const isListed = text.length > 3 && this.listedTests.some((listed) => listed.startsWith(`${text} `));
+    const isListed =
+      text.length > 3 &&
+      this.listedTests.some((listed) => listed[text.length] === ' ' && listed.startsWith(text));
     return isListed ? { rule: RETOLD_RULE, severity: 'error', message: text } : undefined;
   }
 

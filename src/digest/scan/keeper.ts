@@ -1,3 +1,4 @@
+import type { Mask } from '../../support/mask.ts';
 import { weigh, weightOfWords } from '../excerpt/weight.ts';
 import { tally } from '../text.ts';
 import type { KeptLine, ScannedLine } from '../types.ts';
@@ -13,7 +14,7 @@ const DECAY = { before: 2, after: 1 };
 const ERROR_WEIGHT = 64;
 
 type Hashes = { shape: number; wording: number };
-type Candidate = { line: ScannedLine; shape: number; weight: number };
+type Candidate = { line: ScannedLine; shape: number; weight: number; masked?: string };
 
 /** Keeps a bounded part of a run's lines for excerpts: the newest, and earlier ones that stand out, with their neighbours. */
 export class LineKeeper {
@@ -38,8 +39,14 @@ export class LineKeeper {
     if (this.newChars > TAIL_CHARS && tail.length > MIN_TAIL_LINES * 1.5) this.shortenTail();
   }
 
-  describe(): { earlier: KeptLine[]; tail: KeptLine[] } {
-    const toKept = ({ line, shape }: Candidate) => ({ ...line, alike: this.shapes.get(shape) ?? 1 });
+  /** A line stands in many summaries in a row, so it is masked once, and copied without a spread, which is slow. */
+  describe(mask: Mask): { earlier: KeptLine[]; tail: KeptLine[] } {
+    const toKept = (candidate: Candidate): KeptLine => {
+      const { number, text, stream, time, afterClear, inLastPass } = candidate.line;
+      const alike = this.shapes.get(candidate.shape) ?? 1;
+      candidate.masked ??= mask(text);
+      return { number, text: candidate.masked, stream, time, afterClear, inLastPass, alike };
+    };
     const earlier = this.earlier.map(toKept).sort((a, b) => a.number - b.number);
     return { earlier, tail: this.tail.map(toKept) };
   }

@@ -5,7 +5,7 @@ import { Decoder } from '../clean/decoder.ts';
 import { Screen } from '../clean/screen.ts';
 import { Terminal } from '../clean/terminal.ts';
 import { abridge } from '../text.ts';
-import type { ScannedLine, Summary } from '../types.ts';
+import type { Findings, ScannedLine, Summary } from '../types.ts';
 import { ANALYSIS_CLASSES, Analysis } from './analysis.ts';
 import { Flood } from './flood.ts';
 import { hashWords, LineKeeper } from './keeper.ts';
@@ -13,7 +13,7 @@ import type { LastPass } from './last-pass.ts';
 import { notesOn } from './notes.ts';
 import { copy, restore, save } from './snapshot.ts';
 
-/** Every text in a summary is masked, except in these fields, which hold the scan's own words. */
+/** Every text in the findings is masked, except in these fields, which hold the scan's own words. */
 const OWN_WORDS = new Set(['id', 'gist', 'severity', 'kind', 'role', 'stage', 'scope', 'state', 'stream']);
 const MAX_CHARS: Record<string, number> = { message: 500, test: 500, lines: 2_000, quote: 2_000 };
 /** A kept line holds on to the whole piece of text that it was sliced from, until the state is copied. */
@@ -42,7 +42,7 @@ export class RunScanner {
   #state: ScanState;
   #bytesSinceCopy = 0;
   #summary: Summary | undefined;
-  /** A line stands in many summaries in a row, and is masked once. */
+  /** A problem stands in many summaries in a row, and is masked once. */
   #masked = new Map<string, string>();
 
   constructor({ saved, ...options }: ScanOptions) {
@@ -73,7 +73,7 @@ export class RunScanner {
   }
 
   summary(): Summary {
-    this.#summary ??= this.#withoutSecrets(this.#summarize());
+    this.#summary ??= this.#summarize();
     return this.#summary;
   }
 
@@ -91,13 +91,14 @@ export class RunScanner {
   /** Unsettled lines and open blocks may yet change, so they are read by a copy that is thrown away. */
   #summarize(): Summary {
     const { cleaner, analysis, keeper, flood } = this.#state;
+    const { mask } = this.#options;
     const unsettled = this.#cleaner().unsettled();
     const draft = copy(analysis, CLASSES);
     for (const line of unsettled) draft.read(line);
-    const { earlier, tail } = keeper.describe();
-    tail.push(...unsettled.map((line) => ({ ...line, alike: 1 })));
+    const { earlier, tail } = keeper.describe(mask);
+    tail.push(...unsettled.map((line) => ({ ...line, text: mask(line.text), alike: 1 })));
     return {
-      ...flood.addTo(draft.describe()),
+      ...this.#withoutSecrets(flood.addTo(draft.describe())),
       lineCount: cleaner.context.count + unsettled.length,
       settledCount: cleaner.context.count,
       earlier,
@@ -107,7 +108,7 @@ export class RunScanner {
   }
 
   /** It masks before it cuts, as half a secret is no longer recognised. */
-  #withoutSecrets(summary: Summary): Summary {
+  #withoutSecrets(findings: Findings): Findings {
     const before = this.#masked;
     this.#masked = new Map();
     const mask = (text: string) => {
@@ -124,6 +125,6 @@ export class RunScanner {
         if (!OWN_WORDS.has(key)) fields[key] = hide(fields[key], MAX_CHARS[key] ?? maxChars);
       return fields;
     };
-    return hide(summary) as Summary;
+    return hide(findings) as Findings;
   }
 }

@@ -5,6 +5,7 @@ import { publishHubReport } from '../../../hub/hub-report.ts';
 import { serveOwnClient, surviveStrayErrors } from '../../../mcp/stdio.ts';
 import { collectGarbageRegularly } from '../../../query/gc.ts';
 import { errorMessage, UsageError } from '../../../support/errors.ts';
+import { keepHeapSmall } from '../../../support/heap.ts';
 import { warn } from '../../../support/terminal.ts';
 import { withFlags } from '../../command.ts';
 import type { CommonFlags } from '../../flags/common.ts';
@@ -26,7 +27,7 @@ export function define(command: Command): void {
 export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promise<void> {
   const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
   surviveStrayErrors();
-  keepHeapSmall(hub);
+  keepHeapSmallOnceBusy(hub);
   collectGarbageRegularly();
   const stopReporting = publishHubReport(hub);
   process.on('SIGHUP', () => hub.providers.reload());
@@ -47,15 +48,11 @@ export async function run(flags: CommonFlags & HubFlags & TransportFlags): Promi
   process.exit(0);
 }
 
-/**
- * Under a stream of calls V8 lets 40 MB of garbage lie. The flag is not set at the start, because changing one makes
- * V8 reject all cached bytecode.
- */
-function keepHeapSmall(hub: Hub): void {
+function keepHeapSmallOnceBusy(hub: Hub): void {
   const { onToolCall } = hub;
   let calls = 0;
   hub.onToolCall = (call) => {
-    if (++calls === BUSY_CALLS) import('node:v8').then((v8) => v8.setFlagsFromString('--optimize-for-size'));
+    if (++calls === BUSY_CALLS) keepHeapSmall();
     onToolCall?.(call);
   };
 }

@@ -22,6 +22,8 @@ export class LineKeeper {
   private newChars = 0;
   /** Heaviest first. */
   private earlier: Candidate[] = [];
+  /** That of the lightest earlier line, once there is no room for more. */
+  private weightToBeat = -Infinity;
   private readonly shapes = new Map<number, number>();
   private readonly wordings = new Map<number, number>();
 
@@ -53,10 +55,13 @@ export class LineKeeper {
 
   private shortenTail(): void {
     const staying = Math.max(MIN_TAIL_LINES, countWithin(this.tail.toReversed(), TAIL_CHARS));
-    const all = this.earlier.concat(this.tail.splice(0, this.tail.length - staying));
+    const leaving = this.tail.splice(0, this.tail.length - staying);
+    const all = this.earlier.concat(leaving.filter(({ weight }) => weight > this.weightToBeat));
+    this.newChars = 0;
+    if (all.length === this.earlier.length) return;
     all.sort((a, b) => b.weight - a.weight || a.line.number - b.line.number);
     this.earlier = all.slice(0, countWithin(all, EARLIER_CHARS));
-    this.newChars = 0;
+    if (this.earlier.length < all.length) this.weightToBeat = this.earlier.at(-1)?.weight ?? 0;
   }
 }
 

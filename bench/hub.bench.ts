@@ -10,6 +10,8 @@ import { type Figure, median, medianTimes, ms, timed, times } from './report.ts'
 
 const FAILURE = "src/cart.ts(3,7): error TS2322: Type 'string' is not assignable to type 'number'.\n";
 const REST_SECONDS = 30;
+/** In one of these V8 shrinks the heap, once, and in one the hourly clean-up runs. The median is the hub at rest. */
+const REST_PERIODS = 5;
 
 export default async function* (): AsyncIterable<Figure> {
   const box = new Sandbox();
@@ -135,14 +137,24 @@ async function* atRest(box: Sandbox): AsyncIterable<Figure> {
   await hub.call('hub_get_build_errors');
 
   await delay(10_000);
-  const before = [hub.pid, bare.pid].map(readProcStat);
-  await delay(REST_SECONDS * 1_000);
-  const [result, baseline] = [hub.pid, bare.pid].map(readProcStat).map((stat, index) => ({
-    megabytes: Math.round((stat.residentPages * 4096) / 2 ** 20),
+  const stats = [[hub.pid, bare.pid].map(readProcStat)];
+  for (let period = 0; period < REST_PERIODS; period++) {
+    await delay(REST_SECONDS * 1_000);
+    stats.push([hub.pid, bare.pid].map(readProcStat));
+  }
+  const [result, baseline] = [0, 1].map((index) => {
+    const own = stats.map((both) => both[index]);
     // A tick is a hundredth of a second.
-    cpu: (stat.cpuTicks - before[index].cpuTicks) / REST_SECONDS,
-  }));
-  const describe = ({ megabytes, cpu }) => `${megabytes} MB, ${cpu.toFixed(2)}% CPU`;
+    const shares = own.slice(1).map(({ cpuTicks }, at) => (cpuTicks - own[at].cpuTicks) / REST_SECONDS);
+    const pages = Math.max(...own.slice(1).map(({ residentPages }) => residentPages));
+    return {
+      megabytes: Math.round((pages * 4096) / 2 ** 20),
+      cpu: median(shares),
+      most: Math.max(...shares),
+    };
+  });
+  const describe = ({ megabytes, cpu, most }) =>
+    `${megabytes} MB, ${cpu.toFixed(2)}% CPU (${most.toFixed(2)}% in the busiest ${REST_SECONDS} s)`;
   yield {
     work: 'Hub at rest, 20 live and 100 idle projects',
     result: describe(result),

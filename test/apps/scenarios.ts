@@ -30,6 +30,7 @@ const VITE: Cycle[] = [
     says: "reading 'name'",
     at: 'users.js:5',
   },
+  { edit: ['api/src/server.js', '18330', '18331'], trigger: 'click #load', says: 'ECONNREFUSED' },
   { edit: ['vite.config.ts', 'react()', 'react('], says: 'Unexpected', at: 'vite.config.ts:3' },
 ];
 

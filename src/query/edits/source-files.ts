@@ -12,6 +12,7 @@ export const DEPENDENCY_FOLDERS = [
   'venv',
   '__pycache__',
   '_build',
+  '_site',
 ];
 /** Inside one of `SOURCE_FOLDERS`, these are names like any other: `app/coverage/page.tsx` is source. */
 export const OUTPUT_FOLDERS = ['dist', 'target', 'obj', 'vendor', 'coverage'];

@@ -107,7 +107,8 @@ export class ProjectRoute implements ProjectService {
         });
       await this.#starting;
     } else if (!tool.live) return;
-    await link.activeClient(HANDSHAKE_TIMEOUT_MS);
+    // An instance that was only held up may be about to answer its ping.
+    if (!(await link.activeClient(HANDSHAKE_TIMEOUT_MS))) await link.stillAnswers();
   }
 
   async #call(tool: Tool, args: Record<string, unknown>, request: ProjectRequest) {

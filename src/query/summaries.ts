@@ -22,7 +22,7 @@ interface RunSource {
 }
 
 /** Past this many runs, those that nobody has asked for in a while are forgotten. */
-const REMEMBERED = { runs: 300, idleMs: 2 * MINUTE };
+const REMEMBERED = { runs: 20, idleMs: 2 * MINUTE };
 /** A local run's size counts bytes, and that of a run in a database counts lines of about this many. */
 const BYTES_PER_STORED_LINE = 300;
 /**

@@ -5,6 +5,7 @@ import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import type { Projects } from '../hub/projects.ts';
 import { keepWatchingEdits } from '../query/edits/edit-log.ts';
+import { keepHeapSmall } from '../support/heap.ts';
 import {
   bearerToken,
   createToken,
@@ -32,6 +33,7 @@ import { Viewer } from './viewer.ts';
 const MAX_MESSAGE_BYTES = 64 * 1024;
 /** A timeline holds its runs in memory, so it goes once no page has shown it for this long. */
 const KEEP_TIMELINE_MS = MINUTE;
+const FEW_TIMELINES = 3;
 
 const HEADERS = {
   'content-security-policy':
@@ -139,6 +141,7 @@ class UiRoutes {
       expiry: setTimeout(() => this.#timelines.delete(id), KEEP_TIMELINE_MS),
     };
     this.#timelines.set(id, kept);
+    if (this.#timelines.size > FEW_TIMELINES) keepHeapSmall();
     kept.expiry.refresh();
     return kept.timeline;
   }

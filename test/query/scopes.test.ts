@@ -14,7 +14,10 @@ function reruns(...runs: TestRun[]) {
   return Object.assign(runs.at(-1), { previous: runs.slice(0, -1).reverse(), mark: runs[0].mark });
 }
 
-test("one package's fix is not another's, though their errors have one place", () => {
+test.each([
+  ['their own folders', (name) => `/shop/${name}`],
+  ['one folder', () => '/shop'],
+])("one package's fix is not another's, though their errors have one place: run from %s", (_, folderOf) => {
   const watcher = (folder, message) =>
     Object.assign(
       runOf(
@@ -22,7 +25,7 @@ test("one package's fix is not another's, though their errors have one place", (
         'command',
         folder,
       ),
-      { folder: `/shop/${folder}` },
+      { folder: folderOf(folder) },
     );
   const runs = [watcher('web', "TS2304: Cannot find name 'a'."), watcher('api', 'TS2322: Wrong type.')];
   expect(drainAll(runs)).toMatch(/^(?=.*TS2304)(?=.*TS2322)/s);

@@ -93,7 +93,7 @@ function isSameFile(a: Telling, b: Telling, isOfPage: boolean): boolean {
 
 /** Its paths start at a project of its own, wherever it was run. */
 const isOneCompiler = (...tellings: Telling[]) =>
-  tellings.every(({ problem }) => /\bTS\d+/.test(problem.message));
+  tellings.every(({ problem }) => /\bTS\d+/.test(problem.lines[0] ?? ''));
 
 /** The server's error behind a page's or a probe's failed request: the one in the file asked for, or printed at that moment. */
 function causeOf({ run, problem }: Telling, all: Telling[]): Telling | undefined {

@@ -51,9 +51,6 @@ export interface ViewScope {
   listsFixes?: boolean;
 }
 
-export const isServer = ({ end, kind, summary }: RunView) =>
-  !end && kind !== 'browser' && summary.urls.length > 0;
-
 /** The present of a project, oldest run first. */
 export async function viewProject(project: Project, scope: ViewScope = {}): Promise<ProjectView> {
   const { tag, timeoutMs = 0, signal } = scope;
@@ -154,7 +151,7 @@ async function openRunsBefore(project: Project, run: Run, before: Run[]): Promis
   let next = run;
   const recent = before.slice(-CARRIED.runs).reverse();
   for (const earlier of recent) {
-    const { end, startedAt, command, folder } = earlier;
+    const { end, startedAt, command } = earlier;
     const gapMs = next.startedAt - (end?.time ?? next.startedAt);
     // A pass closes what came before it, unless that was another command.
     const isOfOther = ({ end, id, command: other }: Run) =>
@@ -163,7 +160,7 @@ async function openRunsBefore(project: Project, run: Run, before: Run[]): Promis
       ? gapMs < CARRIED.afterFailureMs && (hasFailed(end) || recent.some(isOfOther))
       : gapMs < CARRIED.afterStopMs;
     if (!isOpen) break;
-    previous.push({ startedAt, end, command, folder, summary: await project.summaryOf(earlier) });
+    previous.push({ startedAt, end, command, summary: await project.summaryOf(earlier) });
     next = earlier;
   }
   return previous;

@@ -1,4 +1,5 @@
-import { isServer, type RunView } from '../query/views.ts';
+import { isServer } from '../query/state/run-state.ts';
+import type { RunView } from '../query/views.ts';
 import type { CallContext } from './context.ts';
 
 /** How dev servers for pages give their address. */

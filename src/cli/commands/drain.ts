@@ -84,7 +84,7 @@ async function run(flags: DrainFlags): Promise<void> {
     return { answer: { views, unseen }, marks: new Map(wanted.map((view) => [view.id, markAsRead(view)])) };
   });
   const warnings = project.lossWarnings();
-  const unseenEdits = [...new Set(unseen.map(({ file }) => file))];
+  const unseenEdits = unseen.map(({ file }) => file);
   if (flags.json)
     return printJson({
       project: project.identity,

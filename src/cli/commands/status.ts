@@ -27,7 +27,7 @@ async function run(flags: CommonFlags & { reader?: string }): Promise<void> {
   const { runs } = view;
   const tags = await withUnprinted(runs, project);
   if (flags.json) {
-    const unseen = [...new Set(view.unseen.map(({ file }) => file))];
+    const unseen = view.unseen.map(({ file }) => file);
     return printJson({ project: project.identity, tags, unseen_edits: unseen, warnings: project.warnings() });
   }
   // Those of the config and the database have been printed as they arose.

@@ -1,6 +1,7 @@
 import { HOUR } from '../../support/time.ts';
 import { UPDATE_ANSWERS_MS } from '../state/judge.ts';
 import { hasExited } from '../state/open-errors.ts';
+import { isServer } from '../state/run-state.ts';
 import type { Probe, ScannedRun } from '../state/types.ts';
 import type { Edit } from './tree.ts';
 
@@ -12,7 +13,7 @@ const READ_PER_REQUEST =
   /\.(?:php|rb|erb|html?|css|svg|twig|j2|jinja|ejs|pug|hbs|njk|md|txt)$|(?:^|\/)(?:public|static|assets|templates|views)\//;
 
 export interface EditsInDoubt {
-  /** No run has built, tested or loaded these. */
+  /** No run has built, tested or loaded these. Each is the latest edit of its file. */
   unseen: Edit[];
   /** A server or a page has loaded these, but runs their code only for a request or a click. */
   loaded: Edit[];
@@ -22,9 +23,7 @@ export interface EditsInDoubt {
 
 export function editsInDoubt(runs: ScannedRun[], edits: Edit[], probes: Probe[], now: number): EditsInDoubt {
   const local = runs.filter(({ isLocal, kind }) => isLocal && kind !== 'debug');
-  const servers = local.filter(
-    ({ end, kind, summary }) => !end && kind !== 'browser' && summary.urls.length > 0,
-  );
+  const servers = local.filter(isServer);
   const { checkedAt, loadedAt, requestedAt, updates } = timesOf(local, probes);
   const reloads = ({ summary }: ScannedRun) =>
     summary.cycles.length > 0 || summary.servesModules || summary.isLazy;

@@ -1,6 +1,7 @@
 import { isError, type Summary } from '../../digest/index.ts';
 import type { RunEnd, RunState } from '../../support/run.ts';
 import { SECOND } from '../../support/time.ts';
+import type { ScannedRun } from './types.ts';
 
 /** A restarted program that stays silent for this long is taken to be running. */
 const START_PATIENCE_MS = 5 * SECOND;
@@ -18,3 +19,6 @@ export function stateOf(end: RunEnd | undefined, { watch, problems }: Summary, n
 export function isFailing(end: RunEnd | undefined, summary: Summary): boolean {
   return stateOf(end, summary) === 'failed' || (!end && summary.problems.some(isError));
 }
+
+export const isServer = ({ end, kind, summary }: ScannedRun) =>
+  !end && kind !== 'browser' && summary.urls.length > 0;

@@ -5,7 +5,6 @@ export type ProblemState = 'failing' | 'unchecked' | 'fixed';
 
 export interface PastRun {
   command?: string[];
-  folder?: string;
   startedAt: number;
   end?: RunEnd;
   summary: Summary;
@@ -17,6 +16,7 @@ export interface ScannedRun extends PastRun {
   /** What headers show: `[devtap: LABEL]`. */
   label: string;
   kind: RunKind;
+  folder?: string;
   /** It ran on this machine, so its times compare with those of the source files. */
   isLocal: boolean;
   /** Output that retention removed from the middle of the run. */

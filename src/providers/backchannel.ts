@@ -8,6 +8,9 @@ import { type Clients, callerOf, capabilitiesOf } from './clients.ts';
 import type { Fields, Message } from './connection/peer.ts';
 import { ANSWER_MS, ANY_RESULT, type Relay } from './relay.ts';
 
+/** How long a provider's question waits for a client whose handshake is late. */
+const HANDSHAKE_MS = 5_000;
+
 // What a provider sends towards the client. The older protocol does not say which call that belongs to.
 
 /** Answers a provider's request, with the client's help where there is one to ask. */
@@ -19,6 +22,7 @@ export async function answerProvider(
 ): Promise<Fields> {
   if (request.method === 'ping') return {};
   const relay = likelySource(relays);
+  if (!relay) await clients.waitForSole(HANDSHAKE_MS);
   const { sole } = clients;
   const capabilities = relay ? capabilitiesOf(relay.call) : sole?.server.getClientCapabilities();
   const asking = supports(capabilities ?? {}, request)

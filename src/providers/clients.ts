@@ -49,9 +49,14 @@ export class Clients extends EventEmitter<{ rootsChanged: []; logLevel: [Logging
     return this.#isShared ? undefined : [...this.reachable][0];
   }
 
+  /** That client's capabilities, once it has made itself known. A provider can start before it does. */
+  async waitForSole(timeoutMs: number): Promise<ClientCapabilities | undefined> {
+    return this.#isShared ? undefined : within(timeoutMs, this.#first);
+  }
+
   /** What providers are told that their client can do: the truth, when there is just one. */
   async announced(): Promise<ClientCapabilities> {
-    const only = this.#isShared ? undefined : await within(SECOND, this.#first);
+    const only = await this.waitForSole(SECOND);
     const { tasks: _, ...capabilities } = only ?? EVERY_CAPABILITY;
     return capabilities;
   }

@@ -14,6 +14,7 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const BUNDLED = [
   '@modelcontextprotocol/client',
   '@modelcontextprotocol/server',
+  '@noble/hashes',
   'commander',
   'damerau-levenshtein',
   'env-paths',

@@ -1,13 +1,13 @@
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { DIGEST_VERSION, type KeptLine, LastPass, RunScanner, type Summary } from '../digest/index.ts';
 import { STORE_LIMITS } from '../store/limits.ts';
 import { isFinal, type Run, type RunStore } from '../store/types.ts';
-import { errorMessage } from '../support/errors.ts';
-import { removeOlderThan, writeFileAtomic } from '../support/files.ts';
-import { log } from '../support/log.ts';
+import { readCacheFile, writeCacheFile } from '../support/cache-file.ts';
+import { removeOlderThan } from '../support/files.ts';
+import { shortHash } from '../support/hash.ts';
+import { bestEffort } from '../support/log.ts';
 import type { Mask } from '../support/mask.ts';
 import type { Line } from '../support/run.ts';
 import { MINUTE } from '../support/time.ts';
@@ -32,7 +32,6 @@ const BYTES_PER_STORED_LINE = 300;
 const SAVE_EVERY_BYTES = 500_000;
 /** A shorter run is shown whole, so there is nothing to filter. */
 const COMPARE_FROM_BYTES = 2_000;
-const CHECKSUM_BYTES = 32;
 
 /** How far a run has been scanned: a scanner's state while it runs, and its summary once it has ended. */
 interface SavedScan {
@@ -65,7 +64,7 @@ export class Summaries {
   constructor(project: RunSource, { mask, patterns }: { mask: Mask; patterns: string }) {
     this.#project = project;
     this.#mask = mask;
-    this.#recipe = `${VERSION} ${DIGEST_VERSION} ${patterns}`;
+    this.#recipe = `${VERSION} ${DIGEST_VERSION} ${shortHash(patterns, 32)}`;
   }
 
   of(run: Run): Promise<Summary> {
@@ -150,32 +149,21 @@ export class Summaries {
     return lastPass;
   }
 
-  /** A file that is damaged, or from another version or other secret patterns, fails its checksum and is ignored. */
+  /** A file that is damaged, or from another version or other secret patterns, is ignored. */
   #load(run: Run): SavedScan | undefined {
-    try {
-      const file = readFileSync(this.#project.cachePathOf(run));
-      const body = file.subarray(CHECKSUM_BYTES);
-      return this.#checksumOf(body).equals(file.subarray(0, CHECKSUM_BYTES)) ? deserialize(body) : undefined;
-    } catch {
-      return undefined;
-    }
+    const data = readCacheFile(this.#project.cachePathOf(run), this.#recipe);
+    // A newer Node may have written it.
+    return data && bestEffort(`The scan of run ${run.id}`, () => deserialize(data));
   }
 
   #save(run: Run, saved: SavedScan): void {
     const path = this.#project.cachePathOf(run);
-    try {
+    bestEffort(`The scan of run ${run.id} was not saved`, () => {
       // A remote run has no folder here that would take its scan along when it goes.
       if (run.storedAt !== undefined) removeOlderThan(dirname(path), STORE_LIMITS.maxAgeMs);
       else if (!existsSync(dirname(path))) return;
-      const body = serialize(saved);
-      writeFileAtomic(path, Buffer.concat([this.#checksumOf(body), body]));
-    } catch (error) {
-      log.debug(`The scan of run ${run.id} was not saved: ${errorMessage(error)}`);
-    }
-  }
-
-  #checksumOf(body: Uint8Array): Buffer {
-    return createHash('sha256').update(this.#recipe).update(body).digest();
+      writeCacheFile(path, this.#recipe, serialize(saved));
+    });
   }
 }
 

@@ -58,7 +58,9 @@ export function projectAt(directory: string): ProjectIdentity {
 
 /** An id is also a file name, so it keeps only the start of the name, and only harmless characters. */
 function idOf(name: string, key: string): string {
-  const safe = name.replace(/[^\p{L}\p{M}\p{N}._-]+/gu, '-').replace(/^[.-]+/, '');
+  // Unicode's classes take a millisecond to compile.
+  const letters = /^[\w.-]*$/.test(name) ? name : name.replace(/[^\p{L}\p{M}\p{N}._-]+/gu, '-');
+  const safe = letters.replace(/^[.-]+/, '');
   return `${[...safe].slice(0, 40).join('') || 'project'}-${shortHash(key)}`;
 }
 

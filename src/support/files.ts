@@ -1,4 +1,16 @@
-import fs from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { errorCode } from './errors.ts';
 import { parseJson } from './values.ts';
@@ -6,7 +18,7 @@ import { parseJson } from './values.ts';
 export const PRIVATE_FILE = 0o600;
 
 export function ensureFolder(path: string): void {
-  fs.mkdirSync(path, { recursive: true, mode: 0o700 });
+  mkdirSync(path, { recursive: true, mode: 0o700 });
 }
 
 export function isMissing(error: unknown): boolean {
@@ -29,21 +41,21 @@ export function unlessMissing<T>(read: () => T): T | undefined {
 }
 
 export function listFolder(path: string): string[] {
-  return unlessMissing(() => fs.readdirSync(path)) ?? [];
+  return unlessMissing(() => readdirSync(path)) ?? [];
 }
 
-export function statIfPresent(path: string): fs.Stats | undefined {
-  return unlessMissing(() => fs.statSync(path, { throwIfNoEntry: false }));
+export function statIfPresent(path: string): Stats | undefined {
+  return unlessMissing(() => statSync(path, { throwIfNoEntry: false }));
 }
 
 /** Reads one of devtap's own files. Undefined when it is missing or torn. */
 export function readJson(path: string): unknown {
-  const text = unlessMissing(() => fs.readFileSync(path, 'utf8'));
+  const text = unlessMissing(() => readFileSync(path, 'utf8'));
   return text === undefined ? undefined : parseJson(text);
 }
 
 export function remove(path: string): void {
-  fs.rmSync(path, { recursive: true, force: true, maxRetries: 2 });
+  rmSync(path, { recursive: true, force: true, maxRetries: 2 });
 }
 
 /** Removes what in a folder has not been modified for `maxAgeMs`. */
@@ -61,7 +73,7 @@ export function writeFileAtomic(path: string, content: string | Uint8Array, mode
 /** Creates a file with its whole content at once. False when it exists: of several racers, one gets true. */
 export function createFileAtomic(path: string, content: string): boolean {
   try {
-    withDraft(path, content, PRIVATE_FILE, (draft) => fs.linkSync(draft, path));
+    withDraft(path, content, PRIVATE_FILE, (draft) => linkSync(draft, path));
     return true;
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
@@ -78,12 +90,12 @@ function withDraft(
   ensureFolder(dirname(path));
   const draft = join(dirname(path), `.${basename(path)}.${Math.random().toString(36).slice(2)}.tmp`);
   try {
-    fs.writeFileSync(draft, content, { mode });
+    writeFileSync(draft, content, { mode });
     // The umask may have narrowed the mode.
-    if (mode !== PRIVATE_FILE) fs.chmodSync(draft, mode);
+    if (mode !== PRIVATE_FILE) chmodSync(draft, mode);
     publish(draft);
   } finally {
-    fs.rmSync(draft, { force: true });
+    if (existsSync(draft)) rmSync(draft, { force: true });
   }
 }
 
@@ -93,7 +105,7 @@ const RENAME_ATTEMPTS = 20;
 export function renameOver(from: string, to: string): void {
   for (let attempt = 1; ; attempt++) {
     try {
-      fs.renameSync(from, to);
+      renameSync(from, to);
       return;
     } catch (error) {
       const held =

@@ -1,4 +1,5 @@
 import { fstatSync, readlinkSync } from 'node:fs';
+import { listFolder } from '../support/files.ts';
 
 const FIRST = 3;
 const LAST = 15;
@@ -10,8 +11,11 @@ const LAST = 15;
 export function inheritedDescriptors(): (number | 'ignore')[] {
   if (process.platform !== 'linux') return [];
   // Node's own pipes are known by having both ends here, and one end may lie beyond the last descriptor.
-  const targets = Array.from({ length: 2 * LAST }, (_, fd) => (fd < FIRST ? undefined : targetOf(fd)));
-  const standard = [0, 1, 2].map((fd) => targetOf(fd));
+  const open = listFolder('/proc/self/fd');
+  const targets = Array.from({ length: 2 * LAST }, (_, fd) =>
+    open.includes(`${fd}`) ? targetOf(fd) : undefined,
+  );
+  const standard = targets.slice(0, FIRST);
   const isNodesOwn = (target: string) =>
     target.startsWith('anon_inode:') ||
     (target.startsWith('pipe:') &&

@@ -1,5 +1,4 @@
-import { instancesConnect, instancesDisconnect } from '../../src/hub/tools/instances-connect.ts';
-import { instancesList } from '../../src/hub/tools/instances-list.ts';
+import { INSTANCES_TOOLS } from '../../src/hub/tools/index.ts';
 import { TOOLS } from '../../src/instance/catalogue.ts';
 import { MANAGE_TOOLS } from '../../src/providers/tools/manage.ts';
 import { proxy } from '../../src/providers/tools/proxy.ts';
@@ -19,7 +18,7 @@ export const TOOL_GROUPS = [
   {
     title: "The hub's own tools",
     intro: 'These have no prefix and take no `instance_id` unless it is listed.',
-    tools: [instancesList, instancesConnect, instancesDisconnect, serversList, proxy],
+    tools: [...INSTANCES_TOOLS, serversList, proxy],
   },
   {
     title: 'Tools of a hub started with `--manage`',

@@ -1,7 +1,7 @@
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { ensureRegistered } from '../registry/registrations.ts';
 import { RunWriter } from '../store/file/run-writer.ts';
-import type { Shipping } from '../store/sql/ship.entry.ts';
+import type { Shipping } from '../store/sql/ship.ts';
 import type { RunStart } from '../store/types.ts';
 import { errorMessage } from '../support/errors.ts';
 import { quoteCommand } from '../support/format.ts';

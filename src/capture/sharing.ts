@@ -1,5 +1,5 @@
 import type { ProjectIdentity } from '../registry/identity.ts';
-import type { Shipping } from '../store/sql/ship.entry.ts';
+import type { Shipping } from '../store/sql/ship.ts';
 import { configFile } from '../support/paths.ts';
 import { readTextFile } from '../support/text-file.ts';
 
@@ -14,7 +14,7 @@ export async function shareIfAsked(
   flags: StoreFlags,
 ): Promise<Shipping | undefined> {
   const mayShare = flags.store ? flags.store !== 'file' : mentionsBackend(configFile(flags.config));
-  return mayShare ? (await import('../store/sql/ship.entry.ts')).startShipping(project, flags) : undefined;
+  return mayShare ? (await import('../store/sql/ship.ts')).startShipping(project, flags) : undefined;
 }
 
 function mentionsBackend(path: string): boolean {

@@ -16,7 +16,7 @@ export function checkConfig(path: string): CheckedConfig {
     const document = JsoncDocument.read(path);
     const providers = readProviders(document);
     config = { ...providers, errors: errorsOf(providers) };
-    if (isRecord(document.value)) config.settings = document.parse(settingsSchema);
+    if (isRecord(document.value)) config.settings = document.parse(settingsSchema());
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     config.errors.unshift(error.message);

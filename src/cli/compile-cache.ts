@@ -1,39 +1,73 @@
 import { readFileSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 import { readCacheFile, writeCacheFile } from '../support/cache-file.ts';
-import { removeOlderThan } from '../support/files.ts';
+import { listFolder, removeOlderThan } from '../support/files.ts';
 import { cacheFolder } from '../support/paths.ts';
 import { DAY, SECOND } from '../support/time.ts';
 
-// Compiling a bundle is a large part of a start. Node has a cache of its own only from version 22.
+// Compiling is a large part of a start. Node has a cache of its own only from version 22.
 
 /** By then a long-lived process has compiled all that its start needs. */
-const SAVE_AFTER_MS = 2 * SECOND;
+const SETTLED_MS = 2 * SECOND;
 const KEEP_MS = 30 * DAY;
 
-/** Runs a CommonJS bundle, and keeps V8's bytecode. That covers only what ran, so each `use` has its own. */
-export function runCached(filename: string, use: string): void {
-  const { size, ctimeMs } = statSync(filename);
-  const recipe = [process.version, filename, size, ctimeMs].join();
-  const path = join(cacheFolder(), 'compiled', `${use}-${crc32(recipe)}`);
-  // V8 crashes on damaged bytecode, and does not check it.
-  const cachedData = readCacheFile(path, recipe);
-  const source = `(function (require, __filename) {${readFileSync(filename, 'utf8')}\n})`;
-  const script = new Script(source, { filename, cachedData });
-  if (!cachedData || script.cachedDataRejected) {
-    const save = () => {
-      process.off('exit', save);
-      try {
-        writeCacheFile(path, recipe, script.createCachedData());
-        removeOlderThan(dirname(path), KEEP_MS);
-      } catch {
-        // The next start is merely slower.
-      }
-    };
-    process.on('exit', save);
-    setTimeout(save, SAVE_AFTER_MS).unref();
+/** Runs `program.js` of `folder`, and keeps V8's bytecode. That covers only what ran, so each `use` has its own. */
+export function runCached(folder: string, program: string, use: string): void {
+  const { size, ctimeMs } = statSync(join(folder, `${program}.js`));
+  const cache = join(cacheFolder(), 'compiled');
+  const modules = new Map<string, { exports: object }>();
+  const unloaded = new Map<string, Buffer>();
+  const unsaved: (() => void)[] = [];
+  const settled = setTimeout(settle, SETTLED_MS).unref();
+
+  function load(id: string): object {
+    if (!id.startsWith('./')) return require(id);
+    const known = modules.get(id);
+    if (known) return known.exports;
+    const filename = join(folder, id);
+    const source = `(function (exports, require, module, __filename) {${unloaded.get(id) ?? readFileSync(filename)}\n})`;
+    const recipe = [process.version, filename, size, ctimeMs].join();
+    const path = join(cache, `${use}-${crc32(recipe)}`);
+    // V8 crashes on damaged bytecode, and does not check it.
+    const cachedData = readCacheFile(path, recipe);
+    const script = new Script(source, { filename, cachedData });
+    if (!cachedData || script.cachedDataRejected) {
+      unsaved.push(() => writeCacheFile(path, recipe, script.createCachedData()));
+      settled.refresh();
+    }
+    const module = { exports: {} };
+    modules.set(id, module);
+    unloaded.delete(id);
+    script.runInThisContext()(module.exports, load, module, filename);
+    return module.exports;
   }
-  script.runInThisContext()(require, filename);
+
+  /** A process may outlive its build, which an upgrade removes. So it reads all its chunks while they are there. */
+  function settle(): void {
+    save();
+    attempt(() => {
+      for (const id of listFolder(folder).map((name) => `./${name}`)) {
+        if (id.startsWith(`./${program}-`) && !modules.has(id) && !unloaded.has(id))
+          unloaded.set(id, readFileSync(join(folder, id)));
+      }
+    });
+  }
+
+  function save(): void {
+    if (unsaved.length === 0) return;
+    for (const write of unsaved.splice(0)) attempt(write);
+    attempt(() => removeOlderThan(cache, KEEP_MS));
+  }
+
+  process.on('exit', save);
+  load(`./${program}.js`);
+}
+
+/** Without the cache, the next start is merely slower. */
+function attempt(work: () => void): void {
+  try {
+    work();
+  } catch {}
 }

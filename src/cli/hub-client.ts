@@ -5,8 +5,8 @@ import { withOwnClient } from '../mcp/own-client.ts';
 import { UsageError } from '../support/errors.ts';
 import { didYouMean } from '../support/suggest.ts';
 import { SECOND } from '../support/time.ts';
+import { ownProjectOf } from './choose-project.ts';
 import type { CommonFlags } from './flags/common.ts';
-import { ownProjectOf } from './open-project.ts';
 
 /** How long a command that shows the providers waits for them to start. */
 export const START_WAIT_MS = 10 * SECOND;

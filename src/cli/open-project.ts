@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { watchSettings } from '../config/settings.ts';
-import { Project, type ReadOptions } from '../query/project.ts';
-import { findProject, type ProjectIdentity } from '../registry/identity.ts';
+import { Project } from '../query/project.ts';
+import type { ReadOptions } from '../query/read-options.ts';
 import { warn } from '../support/terminal.ts';
 import { chooseProject } from './choose-project.ts';
 import type { CommonFlags } from './flags/common.ts';
@@ -17,9 +17,4 @@ export function readOptionsOf({ config, store }: CommonFlags): ReadOptions & { c
   if (config && !existsSync(settings.path))
     warn(`${settings.path} does not exist. Going on with the default settings.`);
   return { settings: () => settings.value, store, config };
-}
-
-/** A hub's own project. Unlike other commands, a hub may be outside any. */
-export async function ownProjectOf(flags: CommonFlags): Promise<ProjectIdentity | undefined> {
-  return flags.session === 'pick' ? chooseProject(flags) : findProject(flags);
 }

@@ -62,7 +62,6 @@ async function runRoot(program: Command): Promise<void> {
   );
   if (stray)
     throw new UsageError(`${stray.long} needs a command to capture: devtap ${stray.long} … -- <command>`);
-  await (flags.hub ? await import('./commands/hub/serve.ts') : await import('./commands/instance.ts')).run(
-    flags,
-  );
+  if (flags.hub) return (await import('./serve-hub.ts')).serveHub(flags);
+  await (await import('./commands/instance.ts')).run(flags);
 }

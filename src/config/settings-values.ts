@@ -1,3 +1,5 @@
+import { isRecord } from '../support/values.ts';
+import type { JsoncDocument } from './jsonc.ts';
 import type { StoreSettings } from './store-settings.ts';
 
 // Apart from the schema, so that a command which finds no setting in the config file need not load zod.
@@ -15,6 +17,13 @@ export const DEFAULT_SETTINGS = {
 };
 
 export type Settings = typeof DEFAULT_SETTINGS & Record<string, unknown>;
+
+/** Most files have only MCP servers, if anything. Secret patterns count wherever they have been put. */
+export function mayHaveSettings({ text, value }: JsoncDocument): boolean {
+  return (
+    !isRecord(value) || text.includes('patterns') || Object.keys(DEFAULT_SETTINGS).some((key) => key in value)
+  );
+}
 
 /** Why the file is not in force, for the settings that stand in for it. */
 export const faults = new WeakMap<Settings, string>();

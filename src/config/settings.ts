@@ -3,9 +3,10 @@ import * as z from 'zod';
 import { UserError } from '../support/errors.ts';
 import { configFile } from '../support/paths.ts';
 import { positionIn, readTextFile } from '../support/text-file.ts';
+import { isRecord } from '../support/values.ts';
 import type { JsoncDocument } from './jsonc.ts';
 import { regexSource } from './regex-source.ts';
-import { DEFAULT_SETTINGS, faults, type Settings } from './settings-values.ts';
+import { DEFAULT_SETTINGS, faults, mayHaveSettings, type Settings } from './settings-values.ts';
 import { SQL_BACKENDS } from './store-settings.ts';
 import { WatchedConfig } from './watched-config.ts';
 
@@ -13,66 +14,69 @@ export type { Settings };
 
 const { store, hub } = DEFAULT_SETTINGS;
 
-const storeSettingsSchema = z
-  .strictObject({
-    backend: z
-      .enum(['file', ...SQL_BACKENDS])
-      .default(store.backend)
-      .describe('Where runs go when --store is not given. A database gets a copy of the local files.'),
-    url: z
-      .string()
-      .optional()
-      .describe('The database, as postgres://user:password@host:port/name. DEVTAP_STORE_URL overrides it.'),
-    timeoutMs: z
-      .int()
-      .min(100)
-      .max(30_000)
-      .default(store.timeoutMs)
-      .describe('How long a read waits for the database before it goes on without.'),
-    exitWaitMs: z
-      .int()
-      .min(0)
-      .max(600_000)
-      .default(store.exitWaitMs)
-      .describe('How long a finished command waits for its output to reach the database.'),
-  })
-  .prefault({});
-
 /** The user's config file, less its providers: those load apart, so that a bad one costs no setting. */
-export const settingsSchema = z.looseObject({
-  store: storeSettingsSchema,
-  secrets: z
-    .strictObject({
-      patterns: z.array(regexSource).max(100).default([]).describe('Regexes for further secrets to mask.'),
-    })
-    .prefault({}),
-  hub: z
-    .strictObject({
-      listedProjects: z
-        .int()
-        .min(0)
-        .max(50)
-        .default(hub.listedProjects)
-        .describe('How many recently active projects get their own tool names in the list.'),
-      startInstances: z
-        .boolean()
-        .default(hub.startInstances)
-        .describe("Start a project's instance in the background when a tool needs it."),
-      pingIntervalMs: z
-        .int()
-        .min(50)
-        .max(600_000)
-        .default(hub.pingIntervalMs)
-        .describe('Time between health checks.'),
-      registryUrl: z.url().default(hub.registryUrl).describe('The MCP registry that servers_search asks.'),
-      npmUrl: z.url().default(hub.npmUrl).describe('The npm registry that servers_search asks.'),
-    })
-    .prefault({}),
-});
+export const settingsSchema = () =>
+  z.looseObject({
+    store: z
+      .strictObject({
+        backend: z
+          .enum(['file', ...SQL_BACKENDS])
+          .default(store.backend)
+          .describe('Where runs go when --store is not given. A database gets a copy of the local files.'),
+        url: z
+          .string()
+          .optional()
+          .describe(
+            'The database, as postgres://user:password@host:port/name. DEVTAP_STORE_URL overrides it.',
+          ),
+        timeoutMs: z
+          .int()
+          .min(100)
+          .max(30_000)
+          .default(store.timeoutMs)
+          .describe('How long a read waits for the database before it goes on without.'),
+        exitWaitMs: z
+          .int()
+          .min(0)
+          .max(600_000)
+          .default(store.exitWaitMs)
+          .describe('How long a finished command waits for its output to reach the database.'),
+      })
+      .prefault({}),
+    secrets: z
+      .strictObject({
+        patterns: z.array(regexSource).max(100).default([]).describe('Regexes for further secrets to mask.'),
+      })
+      .prefault({}),
+    hub: z
+      .strictObject({
+        listedProjects: z
+          .int()
+          .min(0)
+          .max(50)
+          .default(hub.listedProjects)
+          .describe('How many recently active projects get their own tool names in the list.'),
+        startInstances: z
+          .boolean()
+          .default(hub.startInstances)
+          .describe("Start a project's instance in the background when a tool needs it."),
+        pingIntervalMs: z
+          .int()
+          .min(50)
+          .max(600_000)
+          .default(hub.pingIntervalMs)
+          .describe('Time between health checks.'),
+        registryUrl: z.url().default(hub.registryUrl).describe('The MCP registry that servers_search asks.'),
+        npmUrl: z.url().default(hub.npmUrl).describe('The npm registry that servers_search asks.'),
+      })
+      .prefault({}),
+  });
 
 /** A misspelt or repeated `secrets`, or a misplaced brace, leaves valid JSON whose patterns would not apply. */
 function readSettings(document: JsoncDocument): Settings {
-  const settings = document.parse(settingsSchema);
+  if (isRecord(document.value) && !mayHaveSettings(document))
+    return { ...document.value, ...DEFAULT_SETTINGS };
+  const settings = document.parse(settingsSchema());
   visit(document.text, {
     onLiteralValue(value, offset, _length, _line, _column, pathOf) {
       const path = pathOf();

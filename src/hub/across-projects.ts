@@ -7,6 +7,7 @@ import { SECOND, within } from '../support/time.ts';
 import { EMPTY_META_KEY, type ProjectRequest } from '../tools/service.ts';
 import type { Tool } from '../tools/tool.ts';
 import type { ProjectRoute } from './project-route.ts';
+import { serviceOf } from './routed-service.ts';
 
 /** A project is not asked with less room than this, so its output stays unread. */
 const LEAST_SHARE = 700;
@@ -25,7 +26,7 @@ export async function callAcrossProjects(
   const countsChars = 'max_chars' in tool.input;
   const total = typeof maxChars === 'number' ? maxChars : countsChars ? DEFAULT_DRAIN_CHARS : RESULT_BYTES;
   const deadline = performance.now() + TIME_LIMIT_MS;
-  const coveredBySessions = new Set(routes.map(({ project }) => project.folderProject?.id));
+  const coveredBySessions = new Set(routes.map((route) => serviceOf(route).project.folderProject?.id));
   const waiting = await failingFirst(routes.filter(({ identity }) => !coveredBySessions.has(identity.id)));
   const sections: string[] = [];
   let room = total - CLOSING_ROOM;
@@ -40,7 +41,7 @@ export async function callAcrossProjects(
     const rivals = waiting.filter(({ failing }) => failing).length;
     const share = Math.max(Math.floor(room / (rivals + 1)), Math.min(LEAST_SHARE, room), CLOSING_ROOM);
     const request = requestFor(route);
-    const result = await route.callTool(tool, countsChars ? { ...args, max_chars: share } : args, {
+    const result = await serviceOf(route).callTool(tool, countsChars ? { ...args, max_chars: share } : args, {
       ...request,
       caller: { ...request.caller, budget: share, isUnsigned: true },
     });
@@ -68,7 +69,7 @@ export async function callAcrossProjects(
 async function failingFirst(routes: ProjectRoute[]) {
   const ranked = await Promise.all(
     routes.map(async (route) => {
-      const overview = await within(RANKING_TIMEOUT_MS, route.overview()).catch(() => undefined);
+      const overview = await within(RANKING_TIMEOUT_MS, serviceOf(route).overview()).catch(() => undefined);
       return { route, failing: Boolean(overview?.failingTags.length) };
     }),
   );

@@ -3,7 +3,7 @@ import { watchSettings } from '../config/settings.ts';
 import type { Offer } from '../mcp/mount.ts';
 import { providerMounts } from '../providers/mounts.ts';
 import { Providers } from '../providers/providers.ts';
-import { keepWatchingEdits } from '../query/edits/edit-log.ts';
+import { keepWatchingEdits } from '../query/edits/watching.ts';
 import type { ProjectIdentity } from '../registry/identity.ts';
 import { log } from '../support/log.ts';
 import { instructionsFor } from '../tools/listing.ts';

@@ -1,4 +1,4 @@
-import { PROMPTS, TOOLS } from '../instance/catalogue.ts';
+import { LISTING } from './listing.built.ts';
 import { HUB_PREFIX } from './tool-prefixes.ts';
 
 const OWN_NAMES =
@@ -6,6 +6,8 @@ const OWN_NAMES =
 
 /** Whether the hub itself answers to a tool or prompt name, or would with `--manage`. */
 export function isHubsOwnName(name: string): boolean {
-  if (OWN_NAMES.test(name) || PROMPTS.some((prompt) => prompt.name === name)) return true;
-  return name.startsWith(HUB_PREFIX) && [...TOOLS, ...PROMPTS].some((own) => name.endsWith(`_${own.name}`));
+  const { tools, prompts } = LISTING;
+  if (OWN_NAMES.test(name) || prompts.some((prompt) => prompt.name === name)) return true;
+  const listed = [...tools.map((tool) => tool.listed), ...prompts];
+  return name.startsWith(HUB_PREFIX) && listed.some((own) => name.endsWith(`_${own.name}`));
 }

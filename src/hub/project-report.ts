@@ -1,13 +1,14 @@
 import { SECOND, within } from '../support/time.ts';
 import type { Overview } from '../tools/service.ts';
 import type { ProjectRoute } from './project-route.ts';
+import { serviceOf } from './routed-service.ts';
 
 const OVERVIEW_TIMEOUT_MS = 5 * SECOND;
 const MAX_FAILING_TAGS = 10;
 
 /** A project's state as `instances_list` and `hub status` give it, and the overview that goes with it. */
 export async function reportOn(route: ProjectRoute) {
-  const overview: Overview | undefined = await within(OVERVIEW_TIMEOUT_MS, route.overview()).catch(
+  const overview: Overview | undefined = await within(OVERVIEW_TIMEOUT_MS, serviceOf(route).overview()).catch(
     () => undefined,
   );
   const { identity, link } = route;

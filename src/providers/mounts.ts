@@ -9,17 +9,25 @@ import type { Providers } from './providers.ts';
 import { serverResourcesMount } from './server-resources.ts';
 import { TASKS_EXTENSION, unknownTask } from './task-ids.ts';
 import { configureServerMount } from './tools/configure-server.ts';
-import { MANAGE_TOOLS } from './tools/manage.ts';
-import { proxyMount } from './tools/proxy.ts';
-import { serversList } from './tools/servers-list.ts';
+import { LISTING } from './tools/listing.built.ts';
+import { proxyMount } from './tools/proxy-mount.ts';
 
 const TASK_PARAMS = z.looseObject({ taskId: z.string() });
 
 /** All that the hub offers about providers. `others` are the further mounts that `proxy` reaches. */
 export function providerMounts(providers: Providers, others: Mount[], { manage = false }): Mount[] {
+  const context = { providers };
+  const manageMounts = [
+    toolsMount(LISTING.manage, async () => (await import('./tools/manage.ts')).MANAGE_TOOLS, context),
+    configureServerMount,
+  ];
   const mounts = [
-    toolsMount([serversList, ...(manage ? MANAGE_TOOLS : [])], { providers }),
-    ...(manage ? [configureServerMount] : []),
+    toolsMount(
+      [LISTING.serversList],
+      async () => [(await import('./tools/servers-list.ts')).serversList],
+      context,
+    ),
+    ...(manage ? manageMounts : []),
     serverResourcesMount(providers),
   ];
   const forModel = mountedServers(providers, true);

@@ -13,11 +13,8 @@ import { isSweepDue, sweepRuns } from '../store/file/retention.ts';
 import { runsFolder } from '../store/file/run-file.ts';
 import { sweepReaders } from '../store/readers.ts';
 import type { SweepReport } from '../store/types.ts';
-import { errorMessage } from '../support/errors.ts';
 import { listFolder } from '../support/files.ts';
-import { log } from '../support/log.ts';
 import { projectsFolder } from '../support/paths.ts';
-import { HOUR, MINUTE } from '../support/time.ts';
 
 export interface GcReport extends SweepReport {
   /** Projects that are no longer listed. */
@@ -41,15 +38,6 @@ export async function collectGarbage({ onlyDue = false } = {}): Promise<GcReport
   }
   await sweepSockets();
   return report;
-}
-
-/** Long-lived processes sweep for the projects in which nobody runs commands any more. */
-export function collectGarbageRegularly(): void {
-  const collect = () => {
-    collectGarbage({ onlyDue: true }).catch((error) => log.warn(`Clean-up failed: ${errorMessage(error)}`));
-    setTimeout(collect, HOUR).unref();
-  };
-  setTimeout(collect, MINUTE).unref();
 }
 
 /** Unregisters a project that has no runs left, or whose folder is gone. */

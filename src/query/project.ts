@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { configWarning, type Settings } from '../config/settings-values.ts';
 import { sharedBackend } from '../config/store-settings.ts';
 import type { Summary } from '../digest/index.ts';
-import { type ProjectIdentity, projectAt } from '../registry/identity.ts';
+import type { ProjectIdentity } from '../registry/identity.ts';
 import { FileStore } from '../store/file/file-store.ts';
 import { type Run, type RunStore, SourceUnreachable } from '../store/types.ts';
 import { shorten } from '../support/format.ts';
@@ -11,18 +11,9 @@ import { projectDataFolder } from '../support/paths.ts';
 import { EditLog } from './edits/edit-log.ts';
 import { type LevelledLine, LineReaders } from './lines.ts';
 import { MergedStore } from './merged-store.ts';
+import { folderProjectOf, type ReadOptions } from './read-options.ts';
 import { storeWarnings } from './store-warnings.ts';
 import { Summaries } from './summaries.ts';
-
-/** What the command line and the user's config say about reading runs. */
-export interface ReadOptions {
-  /** A function, because the config file reloads. */
-  settings(): Settings;
-  /** The `--store` flag. */
-  store?: string;
-  /** Told when a database stops answering. */
-  onUnreachable?(warning: string): void;
-}
 
 const MAX_LABEL_CHARS = 120;
 const MAX_WARNING_CHARS = 300;
@@ -114,11 +105,8 @@ export class Project {
     return this.#sharing.store;
   }
 
-  /** A shared session also covers what was run in its folder without `--session`. This is that project. */
   get folderProject(): ProjectIdentity | undefined {
-    const { settings, store } = this.#options;
-    const isSharedSession = this.identity.session !== undefined && sharedBackend(settings().store, store);
-    return isSharedSession ? projectAt(this.identity.directory) : undefined;
+    return folderProjectOf(this.identity, this.#options);
   }
 
   get mask(): Mask {

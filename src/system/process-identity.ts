@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { errorCode } from '../support/errors.ts';
@@ -123,6 +122,8 @@ function startedLaterThan(pid: number, start: number): boolean {
 function startTimeFromPs(pid: number): number {
   try {
     const env = { PATH: '/bin:/usr/bin', LC_ALL: 'C', TZ: 'UTC' };
+    // Nearly every start loads this file, and few need a child process.
+    const { execFileSync } = process.getBuiltinModule('node:child_process');
     const started = execFileSync('ps', ['-o', 'lstart=', '-p', String(pid)], { env, encoding: 'utf8' });
     return Date.parse(`${started.trim()} UTC`);
   } catch {

@@ -18,7 +18,7 @@ export interface PromptDefinition<Context = CallContext> {
   write(args: Record<string, string | undefined>, context: Context): Promise<string>;
 }
 
-/** Tools, resources and prompts that belong together. The hub loads these at start, so they import little. */
+/** Tools, resources and prompts that belong together. */
 export interface Feature<Context = CallContext> {
   tools: Tool<Context>[];
   resources?: ResourceDefinition<Context>[];

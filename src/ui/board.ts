@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { readHubReports } from '../hub/hub-report.ts';
 import type { ProjectRoute } from '../hub/project-route.ts';
 import type { Projects } from '../hub/projects.ts';
+import { serviceOf } from '../hub/routed-service.ts';
 import { askUnprinted, type Unprinted } from '../instance/processes/unprinted.ts';
 import { errorMessage } from '../support/errors.ts';
 import { bestEffort } from '../support/log.ts';
@@ -90,13 +91,13 @@ class CardWatch {
   #lastUnprinted(): Unprinted {
     if (performance.now() >= this.#nextAskAt) {
       this.#nextAskAt = performance.now() + ASK_INSTANCE_MS;
-      askUnprinted(this.#route).then((unprinted) => (this.#unprinted = unprinted));
+      askUnprinted(serviceOf(this.#route)).then((unprinted) => (this.#unprinted = unprinted));
     }
     return this.#unprinted;
   }
 
   async #update(): Promise<void> {
-    const { project, link } = this.#route;
+    const { project, link } = serviceOf(this.#route);
     this.#nextLookAt = Number.POSITIVE_INFINITY;
     let pause = REREAD_MS;
     try {

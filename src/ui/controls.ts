@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { ProjectRoute } from '../hub/project-route.ts';
 import type { Projects } from '../hub/projects.ts';
+import { serviceOf } from '../hub/routed-service.ts';
 import { TOOLS } from '../instance/catalogue.ts';
 import { failure, toResult } from '../mcp/answer.ts';
 import { HttpError } from '../support/http.ts';
@@ -31,7 +32,7 @@ export async function runControl(
 
   // The page may not act as another reader: that would move an agent's cursor.
   const { reader: _reader, ...args } = control.args;
-  const { content, isError = false } = await route
+  const { content, isError = false } = await serviceOf(route)
     .callTool(tool, args, { caller: { reader: PAGE_READER, budget: ANSWER_BYTES, isUnsigned: true }, signal })
     .catch((error) => toResult(failure(error)));
   const texts = content.flatMap((block) => (block.type === 'text' ? block.text : []));

@@ -4,7 +4,8 @@ import { extname } from 'node:path';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import type { Projects } from '../hub/projects.ts';
-import { keepWatchingEdits } from '../query/edits/edit-log.ts';
+import { serviceOf } from '../hub/routed-service.ts';
+import { keepWatchingEdits } from '../query/edits/watching.ts';
 import { keepHeapSmall } from '../support/heap.ts';
 import {
   bearerToken,
@@ -137,7 +138,7 @@ class UiRoutes {
     const route = this.#projects.discovery.routes.find(({ identity }) => identity.id === id);
     if (!route) return undefined;
     const kept = this.#timelines.get(id) ?? {
-      timeline: new Timeline(route.project),
+      timeline: new Timeline(serviceOf(route).project),
       expiry: setTimeout(() => this.#timelines.delete(id), KEEP_TIMELINE_MS),
     };
     this.#timelines.set(id, kept);

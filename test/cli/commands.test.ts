@@ -135,6 +135,10 @@ test('the quick starts lose nothing: the saved help, a tag named like a command,
   expect(await print('drain', '--tag', 'logs', '--config', '../home/c.json')).toContain(
     'error: 駅 [redacted]',
   );
+  box.write(box.home, { 'misspelt.json': { secret: { patterns: ['sesame-\\d+'] } } });
+  expect(await print('drain', '--replay', '--config', '../home/misspelt.json')).toMatch(
+    /^(?=.*error: 駅 \[redacted\])(?=.*config is broken)/s,
+  );
 });
 
 test("the flags after a server's command are that command's own", async () => {

@@ -50,7 +50,7 @@ export function checkSignIns(world: World): void {
 
 /** An undisturbed run is whole. One that was cut short has only its own lines, in order, and has ended. */
 export async function checkStore(world: World, work: Work): Promise<void> {
-  const settings = settingsSchema.parse({});
+  const settings = settingsSchema().parse({});
   const stored = new Map();
   for (const { folder } of world.projects) {
     const project = new Project(projectAt(folder), { settings: () => settings });

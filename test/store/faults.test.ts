@@ -22,7 +22,7 @@ beforeEach(() => {
   folder = box.project('shop');
 });
 
-const defaults = settingsSchema.parse({});
+const defaults = settingsSchema().parse({});
 const open = (settings = () => defaults) => new Project(resolveProject({ dir: folder }), { settings });
 const latestIds = async () => (await open().store.listRuns({ latest: true })).map(({ id }) => id);
 const fileOf = (id, name) => join(open().files.folderOf(open().files.runById(id)), name);

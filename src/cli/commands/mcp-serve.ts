@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { ProjectRoute } from '../../hub/project-route.ts';
+import { serviceOf } from '../../hub/routed-service.ts';
 import { projectMount } from '../../instance/catalogue.ts';
 import { serveOwnClient, surviveStrayErrors } from '../../mcp/stdio.ts';
 import { defaultReader } from '../../query/reader-name.ts';
@@ -16,7 +17,7 @@ export function define(command: Command): void {
 
 async function run(flags: CommonFlags): Promise<void> {
   const route = new ProjectRoute(await chooseProject(flags), readOptionsOf(flags));
-  const mount = projectMount(route, (client) => defaultReader({ adapter: flags.adapter, client }));
+  const mount = projectMount(serviceOf(route), (client) => defaultReader({ adapter: flags.adapter, client }));
   surviveStrayErrors();
   await Promise.race([
     serveOwnClient({ instructions: instructionsFor(''), mounts: [mount] }),

@@ -51,7 +51,7 @@ type Status = TagStatus & { note?: string };
 async function withUnprinted(runs: RunView[], { identity }: Project): Promise<Status[]> {
   const tags = statusOf(runs);
   if (!runs.some(mayHaveUnprinted)) return tags;
-  const unprinted = await (await import('../status/ask-instance.entry.ts')).askInstance(identity);
+  const unprinted = await (await import('../status/ask-instance.ts')).askInstance(identity);
   return tags.map((status) => {
     const { urls = status.urls, note } = unprinted.get(status.run) ?? {};
     return { ...status, urls, note };

@@ -15,7 +15,7 @@ export async function becomeInstance(project: Project, flags: InstanceFlags, bac
   const onClaimed = async () => {
     untilSignal('SIGINT', 'SIGTERM', 'SIGHUP').then(lifetime.end);
     if (!project.usesDatabase) return undefined;
-    return (await import('../../store/sql/ship.entry.ts')).startShipping(project.identity, flags);
+    return (await import('../../store/sql/ship.ts')).startShipping(project.identity, flags);
   };
   const started = await startInstance(project, { port: flags.port, background, lifetime, onClaimed }).catch(
     (error) => {

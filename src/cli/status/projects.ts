@@ -6,8 +6,9 @@ import { HOW_TO_CAPTURE } from '../../query/select.ts';
 import { formatBytes, formatDuration, listSome, shorten } from '../../support/format.ts';
 import { formatTable, paint, type Style } from '../../support/terminal.ts';
 import type { Gauge } from '../../tools/context.ts';
+import { ownProjectOf } from '../choose-project.ts';
 import type { CommonFlags } from '../flags/common.ts';
-import { ownProjectOf, readOptionsOf } from '../open-project.ts';
+import { readOptionsOf } from '../open-project.ts';
 import { nearLimit } from './limits.ts';
 import type { Section } from './section.ts';
 

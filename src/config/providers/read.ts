@@ -4,7 +4,7 @@ import { listSome } from '../../support/format.ts';
 import { didYouMean } from '../../support/suggest.ts';
 import { isRecord } from '../../support/values.ts';
 import type { JsoncDocument } from '../jsonc.ts';
-import { settingsSchema } from '../settings.ts';
+import { DEFAULT_SETTINGS } from '../settings-values.ts';
 import { entriesOf, type WrittenEntry } from './entries.ts';
 import { loadedKits, readKit } from './kits.ts';
 import { resolveEntry, unknownKeysOf } from './resolve.ts';
@@ -12,7 +12,7 @@ import type { ProviderSpec } from './spec.ts';
 
 const MAX_PROVIDERS = 200;
 
-const FILE_KEYS = [...Object.keys(settingsSchema.shape), 'mcpServers', 'servers', 'categories', 'kits'];
+const FILE_KEYS = [...Object.keys(DEFAULT_SETTINGS), 'mcpServers', 'servers', 'categories', 'kits'];
 
 export interface ProvidersConfig {
   specs: ProviderSpec[];

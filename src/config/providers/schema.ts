@@ -132,7 +132,7 @@ export const loadedKitsSchema = optional(
 
 /** The whole config file, for editors. devtap itself reads each part apart, so that a bad one costs no other. */
 export function configFileSchema() {
-  return settingsSchema.extend({
+  return settingsSchema().extend({
     $schema: z.string().optional(),
     ...serverSections(entrySchema),
     kits: loadedKitsSchema,

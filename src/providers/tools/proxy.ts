@@ -1,11 +1,6 @@
 import * as z from 'zod';
-import { failure, toResult } from '../../mcp/answer.ts';
-import { parseExact } from '../../mcp/exact-json.ts';
-import type { Mount } from '../../mcp/mount.ts';
-import { UserError } from '../../support/errors.ts';
-import { defineTool, listedTool } from '../../tools/tool.ts';
-import type { Providers } from '../providers.ts';
-import type { ProxyAnswer, ProxyContext } from './proxy-actions.ts';
+import { defineTool } from '../../tools/tool.ts';
+import { runProxy } from './proxy-actions.ts';
 
 export const proxy = defineTool({
   name: 'proxy',
@@ -26,40 +21,5 @@ export const proxy = defineTool({
     offset: z.int().min(0).optional().describe('Results to skip.'),
   },
   annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: true },
-  run: async (args, context: ProxyContext) => (await import('./proxy-actions.ts')).runProxy(args, context),
+  run: runProxy,
 });
-
-/** `proxy` has a mount of its own, because it passes on a server's results and protocol errors as they are. */
-export function proxyMount(providers: Providers, mounts: Mount[]): Mount {
-  return {
-    async listTools(call) {
-      // A server that starts for the first time is too late for the handshake, so its instructions go here.
-      const instructions = (await providers.forList(call))?.instructionsFor(call.session);
-      const listed = listedTool(proxy);
-      return [instructions ? { ...listed, description: `${listed.description}\n\n${instructions}` } : listed];
-    },
-    async callTool({ name, arguments: given = {}, _meta }, call) {
-      if (name !== proxy.name) return undefined;
-      try {
-        const args = parsedIfText(given.args);
-        const answer: ProxyAnswer = await proxy.run(
-          { ...given, args },
-          { providers, mounts, call, _meta, exactArgs: args },
-        );
-        return answer.passedOn ?? toResult(answer);
-      } catch (error) {
-        if (error instanceof UserError) return toResult(failure(error));
-        throw error;
-      }
-    },
-  };
-}
-
-/** Models often send a nested object as JSON text. */
-function parsedIfText(value: unknown): unknown {
-  try {
-    return typeof value === 'string' ? parseExact(value) : value;
-  } catch {
-    return value;
-  }
-}

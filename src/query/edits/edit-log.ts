@@ -10,18 +10,12 @@ import { isRecord } from '../../support/values.ts';
 import { findChanges } from './find-changes.ts';
 import { type Edit, SourceTree } from './tree.ts';
 import { TreeWatcher } from './tree-watcher.ts';
+import { keepsWatchingEdits } from './watching.ts';
 
 const MAX_EDITS = 500;
 /** Some file systems, such as a container's mounts, send no events. A full look this often finds their edits. */
 const RESCAN_MS = MINUTE;
 const RELEASE_WATCHES_MS = 10 * MINUTE;
-
-let keepsWatching = false;
-
-/** For a hub or an instance: from now on, edits are followed by watches and not searched for at each call. */
-export function keepWatchingEdits(): void {
-  keepsWatching = true;
-}
 
 const keyOf = ({ file, time }: Edit) => `${time} ${file}`;
 
@@ -54,7 +48,7 @@ export class EditLog {
     const changed = known && since >= known.since ? await known.watcher.takeChanges() : undefined;
     const isUsable = known && changed && !known.watcher.isStale;
     const tree = isUsable ? known.tree : new SourceTree(this.#root);
-    if (!isUsable && keepsWatching) this.#watch(tree, since);
+    if (!isUsable && keepsWatchingEdits()) this.#watch(tree, since);
     const isRescanDue = isUsable && performance.now() - known.scannedAt > RESCAN_MS;
     if (isRescanDue) known.scannedAt = performance.now();
     this.#release?.refresh();

@@ -1,4 +1,4 @@
-// The thread in which a command's output is cleaned, masked and shipped. See ship.entry.ts.
+// The thread in which a command's output is cleaned, masked and shipped. See ship.ts.
 
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -13,7 +13,7 @@ import { HOUR, SECOND, within } from '../../support/time.ts';
 import { Database } from './database.ts';
 import { listUnshipped } from './outbox.ts';
 import { sweepDatabase } from './retention.ts';
-import type { ShippingJob, ShippingOrder, ShippingReport } from './ship.entry.ts';
+import type { ShippingJob, ShippingOrder, ShippingReport } from './ship.ts';
 import { Shipper, STATEMENT_TIMEOUT_MS } from './shipper.ts';
 
 const ROUND_MS = 200;

@@ -2,10 +2,11 @@ import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { ROOT } from '../support/sandbox.ts';
 
-const HUB = 'src/cli/commands/hub/serve.ts';
-const HEAVY = /undici|modelcontextprotocol\/client|src\/providers\/connection\/|config\/providers\//;
+const HUB = 'src/cli/hub.entry.ts';
+const HEAVY =
+  /commander|src\/(digest|instance)\/|undici|modelcontextprotocol\/client|src\/providers\/connection\/|config\/providers\//;
 
-test('what it takes to reach providers is not loaded when a hub starts', async () => {
+test('a hub starts without the tools, the parser, and what it takes to reach providers', async () => {
   const { metafile } = await build({
     entryPoints: [HUB],
     absWorkingDir: ROOT,
@@ -20,7 +21,7 @@ test('what it takes to reach providers is not loaded when a hub starts', async (
     const files = new Set([entry]);
     for (const file of files) {
       for (const { path, kind } of metafile.inputs[file]?.imports ?? [])
-        if (kind !== 'dynamic-import') files.add(path);
+        if (kind !== 'dynamic-import' && !path.endsWith('.built.ts')) files.add(path);
     }
     return [...files].filter((file) => HEAVY.test(file));
   };

@@ -11,7 +11,6 @@ const BUNDLED = [
   '@noble/hashes',
   'commander',
   'damerau-levenshtein',
-  'env-paths',
   'ignore',
   'jsonc-parser',
   'p-retry',

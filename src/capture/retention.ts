@@ -1,6 +1,5 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { sweepRuns } from '../store/file/retention.ts';
 import { runsFolder } from '../store/file/run-file.ts';
 import { listFolder, statIfPresent, writeFileAtomic } from '../support/files.ts';
@@ -15,7 +14,7 @@ export function sweepUnnoticed(projectId: string): void {
   const isSmall = listFolder(runsFolder(projectId)).length <= MAX_RUNS_SWEPT_IN_PLACE;
   if (isSmall) sweepRuns(projectId);
   if (claimDailySweep() || !isSmall) {
-    const sweep = fileURLToPath(new URL('sweep.js', import.meta.url));
+    const sweep = join(import.meta.dirname, 'sweep.js');
     const env = { DEVTAP_HOME: dataFolder(), SystemRoot: process.env.SystemRoot };
     spawn(process.execPath, [sweep, projectId], {
       cwd: dataFolder(),

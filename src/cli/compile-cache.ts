@@ -27,7 +27,7 @@ export function runCached(folder: string, program: string, use: string): void {
     const known = modules.get(id);
     if (known) return known.exports;
     const filename = join(folder, id);
-    const source = `(function (exports, require, module, __filename) {${unloaded.get(id) ?? readFileSync(filename)}\n})`;
+    const source = `(function (exports, require, module, __filename, __dirname) {${unloaded.get(id) ?? readFileSync(filename)}\n})`;
     const recipe = [process.version, filename, size, ctimeMs].join();
     const path = join(cache, `${use}-${crc32(recipe)}`);
     // V8 crashes on damaged bytecode, and does not check it.
@@ -40,7 +40,7 @@ export function runCached(folder: string, program: string, use: string): void {
     const module = { exports: {} };
     modules.set(id, module);
     unloaded.delete(id);
-    script.runInThisContext()(module.exports, load, module, filename);
+    script.runInThisContext()(module.exports, load, module, filename, folder);
     return module.exports;
   }
 

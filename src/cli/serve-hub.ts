@@ -4,8 +4,8 @@ import { publishHubReport } from '../hub/hub-report.ts';
 import { serveOwnClient, surviveStrayErrors } from '../mcp/stdio.ts';
 import { collectGarbageRegularly } from '../query/gc-timer.ts';
 import { errorMessage } from '../support/errors.ts';
-import { keepHeapSmall } from '../support/heap.ts';
 import { warn } from '../support/terminal.ts';
+import { keepHeapSmall, optimiseSooner } from '../support/v8-flags.ts';
 import { ownProjectOf } from './choose-project.ts';
 import type { CommonFlags } from './flags/common.ts';
 import type { HubFlags } from './flags/hub.ts';
@@ -19,7 +19,7 @@ type TransportFlags = { transport?: 'stdio' } | ({ transport: 'http' | 'both' } 
 export async function serveHub(flags: CommonFlags & HubFlags & TransportFlags): Promise<void> {
   const hub = createHub({ ...flags, own: await ownProjectOf(flags) });
   surviveStrayErrors();
-  keepHeapSmallOnceBusy(hub);
+  tuneOnceBusy(hub);
   collectGarbageRegularly();
   const stopReporting = publishHubReport(hub);
   process.on('SIGHUP', () => hub.providers.reload());
@@ -40,11 +40,14 @@ export async function serveHub(flags: CommonFlags & HubFlags & TransportFlags): 
   process.exit(0);
 }
 
-function keepHeapSmallOnceBusy(hub: Hub): void {
+function tuneOnceBusy(hub: Hub): void {
   const { onToolCall } = hub;
   let calls = 0;
   hub.onToolCall = (call) => {
-    if (++calls === BUSY_CALLS) keepHeapSmall();
+    if (++calls === BUSY_CALLS) {
+      keepHeapSmall();
+      optimiseSooner();
+    }
     onToolCall?.(call);
   };
 }

@@ -1,6 +1,5 @@
 import { cpSync, existsSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { errorMessage, UserError } from '../support/errors.ts';
 import { ensureFolder, remove } from '../support/files.ts';
 import { dataFolder } from '../support/paths.ts';
@@ -8,7 +7,7 @@ import { findProgram } from '../system/find-program.ts';
 import type { Site } from './site.ts';
 
 /** The bundle is flat, so this code lies beside the program. */
-const SCRIPT = fileURLToPath(new URL('devtap.js', import.meta.url));
+const SCRIPT = join(import.meta.dirname, 'devtap.js');
 
 export const PACKAGE_FOLDER = dirname(dirname(SCRIPT));
 

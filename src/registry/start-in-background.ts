@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
-import { delimiter, dirname, resolve } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { UserError } from '../support/errors.ts';
 import { formatDuration } from '../support/format.ts';
 import { configFile, dataFolder, pathInside } from '../support/paths.ts';
@@ -61,7 +60,7 @@ export function devtapArguments(
   const given = Object.entries(flags).flatMap(([name, value]) =>
     value === undefined ? [] : `--${name}=${value}`,
   );
-  return [fileURLToPath(new URL('devtap.js', import.meta.url)), ...words, ...given];
+  return [join(import.meta.dirname, 'devtap.js'), ...words, ...given];
 }
 
 interface Attempt {

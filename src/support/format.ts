@@ -38,5 +38,7 @@ export function listSome(items: readonly string[], most = 20): string {
 /** A command line as a person would type it into a POSIX shell. */
 export function quoteCommand(words: readonly string[]): string {
   const quote = (word: string) => `'${word.replaceAll("'", `'\\''`)}'`;
-  return words.map((word) => (/^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word) ? word : quote(word))).join(' ');
+  // Unicode's classes take a millisecond to compile.
+  const isPlain = (word: string) => /^[\w@%+=:,./-]+$/.test(word) || /^[\p{L}\p{N}_@%+=:,./-]+$/u.test(word);
+  return words.map((word) => (isPlain(word) ? word : quote(word))).join(' ');
 }

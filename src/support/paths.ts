@@ -1,13 +1,14 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
-import envPaths from 'env-paths';
 
-const platformPaths = () => envPaths('devtap', { suffix: '' });
+const isWindows = process.platform === 'win32';
+const localAppData = () => process.env.LOCALAPPDATA || join(homedir(), 'AppData', 'Local');
+const roamingAppData = () => process.env.APPDATA || join(homedir(), 'AppData', 'Roaming');
 
 // Data and config ignore XDG_*: some AI clients strip it, and the hub must look where the shell does.
 
 export function defaultDataFolder(): string {
-  return process.platform === 'win32' ? platformPaths().data : join(homedir(), '.local', 'share', 'devtap');
+  return isWindows ? join(localAppData(), 'devtap', 'Data') : join(homedir(), '.local', 'share', 'devtap');
 }
 
 export function dataFolder(): string {
@@ -15,11 +16,13 @@ export function dataFolder(): string {
 }
 
 function configFolder(): string {
-  return process.platform === 'win32' ? platformPaths().config : join(homedir(), '.config', 'devtap');
+  return isWindows ? join(roamingAppData(), 'devtap', 'Config') : join(homedir(), '.config', 'devtap');
 }
 
 export function cacheFolder(): string {
-  return platformPaths().cache;
+  if (isWindows) return join(localAppData(), 'devtap', 'Cache');
+  if (process.platform === 'darwin') return join(homedir(), 'Library', 'Caches', 'devtap');
+  return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'devtap');
 }
 
 /** The user's config file: `--config`, else `DEVTAP_CONFIG`, else the default. */

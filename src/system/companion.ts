@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { targetOf } from './descriptors.ts';
 import { onEachLine } from './on-each-line.ts';
 import { borrowPipes, openPipes, type Pipe } from './pipes.ts';
@@ -49,7 +49,7 @@ export class Companion {
   /** `terminal` becomes descriptor 3 of the scripts that it runs. */
   constructor(terminal?: number) {
     if (process.platform === 'win32') return;
-    const endOrphans = fileURLToPath(new URL('end-orphans.js', import.meta.url));
+    const endOrphans = join(import.meta.dirname, 'end-orphans.js');
     this.#shell = spawn('/bin/sh', ['-c', SCRIPT, 'devtap-companion', process.execPath, endOrphans], {
       cwd: '/',
       env: SYSTEM_ENV,

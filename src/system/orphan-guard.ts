@@ -1,6 +1,6 @@
 import { type StdioOptions, spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { log } from '../support/log.ts';
 import { NO_ROOT } from './process-tree.ts';
 
@@ -38,7 +38,7 @@ function publish(): void {
 }
 
 function startWatchdog(): Socket | undefined {
-  const endOrphans = fileURLToPath(new URL('end-orphans.js', import.meta.url));
+  const endOrphans = join(import.meta.dirname, 'end-orphans.js');
   const options = { cwd: '/', detached: true, windowsHide: true } as const;
   const stdio: StdioOptions = ['pipe', 'ignore', 'ignore'];
   // Node's job object ends only the direct child, which on Windows is usually cmd.exe. There Node does the waiting.

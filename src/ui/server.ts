@@ -6,7 +6,6 @@ import { WebSocketServer } from 'ws';
 import type { Projects } from '../hub/projects.ts';
 import { serviceOf } from '../hub/routed-service.ts';
 import { keepWatchingEdits } from '../query/edits/watching.ts';
-import { keepHeapSmall } from '../support/heap.ts';
 import {
   bearerToken,
   createToken,
@@ -24,6 +23,7 @@ import {
 } from '../support/http.ts';
 import { bestEffort } from '../support/log.ts';
 import { MINUTE } from '../support/time.ts';
+import { keepHeapSmall } from '../support/v8-flags.ts';
 import { type Address, HOST, lastAddress, saveAddress } from './address.ts';
 import { BoardWatch } from './board.ts';
 import { runControl } from './controls.ts';

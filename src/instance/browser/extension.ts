@@ -1,12 +1,12 @@
 import type { IncomingMessage } from 'node:http';
-import { fileURLToPath } from 'node:url';
+import { join } from 'node:path';
 import { PAIR_PATH, SOCKET_PATH } from '../../page/protocol.ts';
 import { HttpError, isSameToken, requireMethod, sendJson } from '../../support/http.ts';
 import type { Host } from '../host.ts';
 import type { Remembered } from './remembered.ts';
 import type { PageHandshake } from './tabs/page-socket.ts';
 
-export const EXTENSION_FOLDER = fileURLToPath(new URL('../extension', import.meta.url));
+export const EXTENSION_FOLDER = join(import.meta.dirname, '../extension');
 
 /** Opens the instance's port to the extension. Returns the code with which the user pairs a site. */
 export function serveExtension(

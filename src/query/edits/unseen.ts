@@ -33,7 +33,8 @@ export function editsInDoubt(runs: ScannedRun[], edits: Edit[], probes: Probe[],
     (time <= requestedAt && (followsEdits || READ_PER_REQUEST.test(file))) ||
     updates.some((at) => at >= time && at - time < UPDATE_ANSWERS_MS);
 
-  const latest = edits.filter((edit) => edit === edits.findLast(({ file }) => file === edit.file));
+  const lastByFile = new Map(edits.map((edit) => [edit.file, edit]));
+  const latest = edits.filter((edit) => edit === lastByFile.get(edit.file));
   const recent = local.length > 0 ? latest.filter(({ time }) => now - time < RECENT_MS) : [];
   const unseen = recent.filter((edit) => edit.time > checkedAt && !isLoaded(edit));
   // A new error shows that it has read the edit. An old one that comes again shows a request.

@@ -50,8 +50,9 @@ function buildProgram(input, unbundled) {
       strict: true,
       dynamicImportInCjs: false,
       chunkFileNames: `${name}-[hash].js`,
-      // Names stay, for stack traces.
-      minify: { mangle: false, compress: false },
+      // Functions keep their names, for stack traces.
+      minify: { mangle: { toplevel: false, keepNames: true }, compress: false },
+      charset: 'ascii',
       comments: false,
     },
   });

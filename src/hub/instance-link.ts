@@ -48,7 +48,7 @@ export class InstanceLink {
     // An instance that still answers writes a deleted registration again.
     const isKept = isSame || (!registration && this.state === 'active');
     if (isKept && this.target && instanceLiveness(this.target) !== 'gone') return;
-    this.close();
+    if (this.target) this.close();
     if (!isLive || instanceLiveness(registration) === 'gone') return;
     this.target = registration;
     this.#enter('discovered');

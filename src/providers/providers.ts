@@ -5,6 +5,7 @@ import type { ListName, McpCall, Session, Unsubscribe } from '../mcp/mount.ts';
 import { UserError } from '../support/errors.ts';
 import { log } from '../support/log.ts';
 import { within } from '../support/time.ts';
+import { uptimeMs } from '../system/clock.ts';
 import type { Kind } from './catalogue.ts';
 import { Clients } from './clients.ts';
 import type { LoadedProviders } from './loaded.ts';
@@ -99,7 +100,7 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
     const loaded = await this.forCall(call);
     const reading = kind && loaded?.fleet.providers.map((provider) => provider.readExpiredLists([kind]));
     await Promise.all([
-      loaded?.fleet.started(deadline - performance.now()),
+      loaded?.fleet.started(deadline - uptimeMs()),
       reading && within(EXPIRED_LIST_WAIT_MS, Promise.all(reading)),
     ]);
     return loaded;
@@ -116,7 +117,7 @@ export class Providers extends EventEmitter<{ list: [ListName]; state: [] }> {
 
   /** Returns when it closes. */
   #openListWindow(): number {
-    this.#listDeadline ??= performance.now() + (this.#options.listWaitMs ?? FIRST_LIST_WAIT_MS);
+    this.#listDeadline ??= uptimeMs() + (this.#options.listWaitMs ?? FIRST_LIST_WAIT_MS);
     return this.#listDeadline;
   }
 

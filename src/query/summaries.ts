@@ -12,6 +12,7 @@ import type { Mask } from '../support/mask.ts';
 import type { Line } from '../support/run.ts';
 import { MINUTE } from '../support/time.ts';
 import { VERSION } from '../support/version.ts';
+import { uptimeMs } from '../system/clock.ts';
 
 /** What summaries need of a project. */
 interface RunSource {
@@ -76,7 +77,7 @@ export class Summaries {
 
   #recall(id: string): Scan {
     const scan = this.#scans.get(id) ?? { position: 0, savedPosition: 0, askedAt: 0 };
-    scan.askedAt = performance.now();
+    scan.askedAt = uptimeMs();
     this.#scans.delete(id);
     this.#scans.set(id, scan);
     for (const [oldest, { askedAt }] of this.#scans) {

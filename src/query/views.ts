@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { type Clear, retirements } from '../store/readers.ts';
 import { type Run, SourceUnreachable } from '../store/types.ts';
 import { HOUR, MINUTE } from '../support/time.ts';
+import { uptimeMs } from '../system/clock.ts';
 import { withoutRunOutput } from './edits/own-output.ts';
 import type { Edit } from './edits/tree.ts';
 import { type EditsInDoubt, editsInDoubt } from './edits/unseen.ts';
@@ -54,7 +55,7 @@ export interface ViewScope {
 /** The present of a project, oldest run first. */
 export async function viewProject(project: Project, scope: ViewScope = {}): Promise<ProjectView> {
   const { tag, timeoutMs = 0, signal } = scope;
-  const deadline = performance.now() + timeoutMs;
+  const deadline = uptimeMs() + timeoutMs;
   let changed: Promise<Edit[]> | undefined;
   for (; ; await delay(POLL_MS, undefined, { signal })) {
     // Read first: marks that another process saves later must not get ahead of the listing.
@@ -83,7 +84,7 @@ export async function viewProject(project: Project, scope: ViewScope = {}): Prom
     const edits = await editsAmong(await changed, scanned, history);
     const now = Date.now();
     const awaited = scanned.filter(({ run }) => wanted.includes(run));
-    if (performance.now() < deadline && waitUntil(awaited, edits, now) > now) continue;
+    if (uptimeMs() < deadline && waitUntil(awaited, edits, now) > now) continue;
 
     const probes = scanned.some(({ end }) => !end) ? readProbes(project.identity.id) : [];
     const runs = judgeRuns(scanned, { edits, probes, now }).filter(({ run }) => wanted.includes(run));

@@ -5,6 +5,7 @@ import type { Calls } from '../../query/drain/types.ts';
 import type { Project } from '../../query/project.ts';
 import { DEFAULT_WAIT_MS } from '../../query/state/wait.ts';
 import { type RunView, viewProject } from '../../query/views.ts';
+import { uptimeMs } from '../../system/clock.ts';
 
 const POLL_MS = 100;
 /** Codex cuts a hook's text at about 10 KB. */
@@ -12,11 +13,11 @@ const ROOM = { chars: DEFAULT_DRAIN_CHARS, bytes: 8_000, lines: Infinity };
 
 /** The runs with open errors, once any build in progress has had a moment to finish. It moves no reader's cursor. */
 export async function currentFailures(project: Project): Promise<RunView[]> {
-  const deadline = performance.now() + DEFAULT_WAIT_MS;
+  const deadline = uptimeMs() + DEFAULT_WAIT_MS;
   for (; ; await delay(POLL_MS)) {
-    const timeoutMs = deadline - performance.now();
+    const timeoutMs = deadline - uptimeMs();
     const { runs } = await viewProject(project, { timeoutMs });
-    if (performance.now() < deadline && runs.some(mayBeBuilding)) continue;
+    if (uptimeMs() < deadline && runs.some(mayBeBuilding)) continue;
     return runs.filter((run) => (run.failing || run.unchecked) && !isEarlier(run, Date.now()));
   }
 }

@@ -7,6 +7,7 @@ import { log } from '../../support/log.ts';
 import { projectDataFolder } from '../../support/paths.ts';
 import { MINUTE } from '../../support/time.ts';
 import { isRecord } from '../../support/values.ts';
+import { uptimeMs } from '../../system/clock.ts';
 import { findChanges } from './find-changes.ts';
 import { type Edit, SourceTree } from './tree.ts';
 import { TreeWatcher } from './tree-watcher.ts';
@@ -49,8 +50,8 @@ export class EditLog {
     const isUsable = known && changed && !known.watcher.isStale;
     const tree = isUsable ? known.tree : new SourceTree(this.#root);
     if (!isUsable && keepsWatchingEdits()) this.#watch(tree, since);
-    const isRescanDue = isUsable && performance.now() - known.scannedAt > RESCAN_MS;
-    if (isRescanDue) known.scannedAt = performance.now();
+    const isRescanDue = isUsable && uptimeMs() - known.scannedAt > RESCAN_MS;
+    if (isRescanDue) known.scannedAt = uptimeMs();
     this.#release?.refresh();
     const paths =
       isUsable && !isRescanDue ? changed : await findChanges(tree, this.#watching?.since ?? since);
@@ -65,7 +66,7 @@ export class EditLog {
       this.#watching = undefined;
     };
     release();
-    this.#watching = { tree, watcher: new TreeWatcher(tree), since, scannedAt: performance.now() };
+    this.#watching = { tree, watcher: new TreeWatcher(tree), since, scannedAt: uptimeMs() };
     this.#release = setTimeout(release, RELEASE_WATCHES_MS).unref();
   }
 

@@ -1,4 +1,4 @@
-import { type FileHandle, open } from 'node:fs/promises';
+import { promises } from 'node:fs';
 import { join } from 'node:path';
 import { isMissing, isUnreadableFile, listFolder, remove, statIfPresent } from '../../support/files.ts';
 import { sum } from '../../support/values.ts';
@@ -75,9 +75,9 @@ async function* readSegment(
   to: number,
   onDamage: () => void,
 ): AsyncIterable<StoredChunk> {
-  let file: FileHandle | undefined;
+  let file: promises.FileHandle | undefined;
   try {
-    file = await open(segment.path);
+    file = await promises.open(segment.path);
     const buffer = Buffer.allocUnsafe(Math.min(READ_BYTES, to - from));
     for (let position = from; position < to; ) {
       const length = Math.min(buffer.length, to - position);

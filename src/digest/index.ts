@@ -16,4 +16,4 @@ export { fingerprint } from './text.ts';
 export * from './types.ts';
 
 /** Changes whenever a stored summary would no longer match a fresh scan. */
-export const DIGEST_VERSION = 8;
+export const DIGEST_VERSION = 9;

@@ -1,3 +1,4 @@
+import { maskChosenWords } from './mask/chosen-words.ts';
 import { maskKnownForms } from './mask/forms.ts';
 import { maskNamedValues } from './mask/named-values.ts';
 import { maskRandomWords } from './mask/random-words.ts';
@@ -21,16 +22,14 @@ function compile(source: string): RegExp {
   }
 }
 
-/** Masks whatever the user's own patterns match, and secrets that their form, name or randomness gives away. */
+/** Masks whatever the user's own patterns match, and secrets that their form, name or look gives away. */
 export function createMask(patterns: readonly string[] = []): Mask {
   const own = patterns.map(compile);
   return (original) => {
     let text = original;
     for (const expression of own) text = text.replace(expression, (match) => match && MASKED);
-    if (text.includes('\n')) {
-      const above = { keyLinesLeft: 0 };
-      text = text.replace(/[^\r\n]+/g, (line) => maskSpanning(line, above));
-    }
-    return maskRandomWords(maskNamedValues(maskKnownForms(text)));
+    const above = { keyLinesLeft: 0 };
+    if (text.includes('\n')) text = text.replace(/[^\r\n]+/g, (line) => maskSpanning(line, above));
+    return maskChosenWords(maskRandomWords(maskNamedValues(maskKnownForms(text))));
   };
 }

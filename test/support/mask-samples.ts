@@ -12,6 +12,7 @@ export const MASK_SETS = [
   'seventh',
   'eighth',
   'ninth',
+  'hard',
 ];
 
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';

@@ -39,6 +39,8 @@ test.each([
   [`{"token":"${SECRET.repeat(200)}","id":3}`, '{"token":"[redacted]","id":3}'],
   [`Set-Cookie: sid=${SECRET}; SameSite=None`, 'Set-Cookie: sid=[redacted]; SameSite=None'],
   [`Authorization: Bearer ${SECRET}`, 'Authorization: Bearer [redacted]'],
+  [`connect('db', 'root', 'Gr33n!Door', 5)`, `connect('db', 'root', '[redacted]', 5)`],
+  [`| id | token |\n| 7 | ${SECRET.toLowerCase()} |`, '| id | token |\n| 7 | [redacted] |'],
 ])('masks the secret and nothing around it: %#', (line, masked) => {
   expect(mask(line)).toBe(masked);
 });
@@ -64,6 +66,12 @@ test('masks a value below its name in a run, however the lines are written', () 
   const run = new TestRun().print('  - name: DB_PASSWORD').write('    val').print('ue: swordfish');
   const text = run.print('  - name: REGION', '    value: north').exit(1).drain();
   expect(text).toMatch(/value: \[redacted\]\n.*\n.*value: north/);
+});
+
+test("in a run, a line of base64 is a secret, unless it ends a certificate's block", () => {
+  const [whole, last] = [SECRET.repeat(2).slice(0, 64), `${SECRET.slice(2)}=`];
+  const run = new TestRun().print('-----BEGIN CERTIFICATE-----', whole, last, '-----END CERTIFICATE-----');
+  expect(run.print(last).exit(1).drain()).toContain(`${last}\n-----END CERTIFICATE-----\n[redacted]`);
 });
 
 test("takes the user's patterns, and names one that is no regular expression", () => {

@@ -8,14 +8,15 @@ const TOKEN_FORMATS = new RegExp(
     (?:AKIA|ASIA)[A-Z0-9]{16}\b
     |gh[pousr]_[A-Za-z0-9]{20,}|github_pat_\w{20,}|gl(?:pat|rt|dt|ptt|cbt)-[\w.-]{20,}
     |sk-(?=[\w-]{0,60}[A-Z\d])[\w-]{20,}|[sr]k_(?:live|test)_[A-Za-z0-9]{10,}|whsec_[A-Za-z0-9+/=]{16,}
-    |xox[abcdeprs]-[\w-]{10,}|xapp-\d-[\w-]{10,}
+    |xox[abcdeprs]-(?=[\w-]{0,30}[A-Z\d])[\w%+/-]{10,}|xapp-\d-[\w-]{10,}
     |AIza[\w-]{30,}|ya29\.[\w.-]{20,}|GOCSPX-[\w-]{20,}
-    |(?:npm|hf|gsk|sbp|r8|shp(?:at|ss|ca)|do[opr]_v1|lin_api|ntn|rubygems)_[A-Za-z0-9]{30,}
-    |(?:sb_secret_|dckr_pat_|glsa_|glc_|sntry[su]_|pscale_(?:pw|tkn)_|nfp_|figd_|lsv2_|sq0(?:atp|csp)-|xai-|pplx-|xkeysib-|tskey-|PMAK-|ATATT3|AGE-SECRET-KEY-1|pypi-AgE|hv[sb]\.|dp\.(?:st|pt)\.)
-      (?=[\w.-]{0,60}\d)[\w.=+/-]{20,}
+    |(?:sk|npm|hf|gsk|sbp|r8|shp(?:at|ss|ca)|do[opr]_v1|lin_api|ntn|rubygems)_[A-Za-z0-9]{30,}
+    |(?:sb_secret_|dckr_pat_|glsa_|glc_|sntry[su]_|pscale_(?:pw|tkn)_|nfp_|figd_|lsv2_|sq0(?:atp|csp)-|xai-|pplx-|xkeysib-|tskey-|PMAK-|ATATT3|AGE-SECRET-KEY-1|pypi-AgE|hv[sb]\.|dp\.(?:st|pt)\.|pul-|SWMTKN-|pat-[a-z]{2}\d-|fm[12]_)
+      (?=[\w.-]{0,60}\d|[\w-]{40})[\w.=+/-]{20,}
     |(?:key-|dapi|SK)[\da-f]{32}\b|SG\.[\w-]{16,}\.[\w-]{16,}
-    |eyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*
+    |eyJ[\w-]{8,}\.[\w-]{8,}(?:\.[\w-]*){1,3}|sk\.eyJ[\w.-]{20,}
     |[MNO][A-Za-z\d]{23,27}\.[\w-]{6}\.(?=[\w-]{0,38}\d)[\w-]{27,40}
+    |base64:[A-Za-z\d+/]{43}=|s%3A[\w-]{24,}\.[\w%]{27,}|[\da-f]{32}-us\d{1,2}\b
     |(?:bot)?\d{8,10}:AA[\w-]{30,}
     |\$2[aby]\$\d\d\$[\w./]{53}|(?:\$argon2i?d?\$v=|pbkdf2_sha\d{1,3}\$\d)[\w$=,+/.]{30,}
   )`.source,
@@ -51,19 +52,31 @@ const FORMS: Form[] = [
   // In `http://localhost:5173/@vite/client`, what follows the colon is a port and a path.
   form(
     /:\/\/\S{1,400}@/,
-    /((?:\b|(?<=_))[a-z][a-z\d+]{1,20}:\/\/[^\s:/"'[]{0,100}:)([^\s/"]{1,300}(?=@)|[^\s@"]{1,300}(?=@))(?!@sha256:|@host\b)/i,
+    /((?:\b|(?<=_))[a-z][a-z\d+]{1,20}:\/\/[^\s:/"'[]{0,100}:)([^\s"]{1,300}(?=@[\w.-]{1,100}:\d)|[^\s/"]{1,300}(?=@)|[^\s@"]{1,300}(?=@))(?!@sha256:|@host\b)/i,
     (value, lead) =>
-      !/^\d{1,5}[/?#]/.test(value) || (!/^(?:http|ws)/i.test(lead) && !/^\d{4,5}\//.test(value)),
+      !/^\d{1,5}[/?#;]/.test(value) || (!/^(?:http|ws)/i.test(lead) && !/^\d{4,5}[/;]/.test(value)),
   ),
   form(/:\/\/\w{20,200}@/, /(:\/\/)(\w{20,200})(?=@)/, (value) => isRandom(value, 20)),
   form(/@(?:tcp|unix)\(/, /((?<![\w.-])[\w.-]{1,64}:)([^\s:]{1,200})(?=@(?:tcp|unix)\()/),
   form(/oracle:|sqlplus/, /((?:oracle:(?:thin|oci):|sqlplus (?:-\w+ )?)\w{1,64}\/)([^\s@]{1,200})(?=@)/),
-  form(/:5432:/, /(^[\w.*-]{1,200}:5432:[\w*-]{1,64}:[\w.-]{1,64}:)(\S+)$/m),
+  // Oracle's tools take `user/password@SERVICE`.
+  form(
+    /@(?:[A-Z]{2}|\/\/)/,
+    /((?:^|[ =])\w{1,64}\/)([^\s@/]{6,100})(?=@(?:[A-Z][A-Z\d_]{2}|\/\/))/m,
+    isMixedOrRandom,
+  ),
+  form(/identified by /i, /(\bidentified by )([^\s"';]{4,100})(?=;|$| [A-Z]{2})/im, isMixedOrRandom),
+  form(
+    /bundle/i,
+    /((?:bundle config .{0,100}\.[a-z]{2,4} |BUNDLE_\w{1,100}__[A-Z]{2,4}(?:=|: ")))(\w{1,100}:[^\s"]+)/,
+    isMixed,
+  ),
+  form(/:5432:/, /(^[\w.*-]{1,200}:5432:[\w*-]{1,64}:[\w.-]{1,64}:)(\S+)/m),
   form(
     /hooks/,
-    /(hooks\.slack\.com\/(?:services|workflows|triggers)\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{20,})/,
+    /(hooks\.slack\.com(?::443 "POST )?\/(?:services|workflows|triggers)\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{20,})/,
   ),
-  form(/[?&](?:code|appid)=/, /([?&](?:code|appid)=)([\w.~%/=-]{16,})/, (value) => isRandom(value, 16)),
+  form(/[?&](?:code|ticket)=/, /([?&](?:code|ticket)=)([\w.~%/=-]{16,})/, (value) => isRandom(value, 16)),
   // A link that is its own key ends in it.
   form(
     /:\/\/\S{30}/,
@@ -95,7 +108,15 @@ const FORMS: Form[] = [
   form(
     / -p /i,
     pattern`( (?:-[uU]|--user(?:name)?) \S{1,100}${ARGUMENTS}-[pP] )(${WORD})`,
-    (value) => !/^[\d.:]+(?:\/\w+)?$/.test(value) && isMixedOrRandom(value),
+    (value) =>
+      !/^[\d.:]+(?:\/\w+)?$/.test(value) &&
+      (isMixedOrRandom(value) || /^(?:[a-z]{4}-){3}[a-z]{4}$/.test(value)),
+  ),
+  // An address that has lost its scheme, or a part of it.
+  form(
+    /@[a-z(]/,
+    /((?<![\w.-])[\w.-]{1,64}:)([^\s:/@"']{7,100})(?=@(?!sha\d)[a-z(][\w.:)-]{1,100}\/)/,
+    isMixed,
   ),
   form(
     /@[\w.-]{1,100}:\d/,
@@ -110,18 +131,29 @@ const FORMS: Form[] = [
   form(/signature/i, /(signature["']?: ?["']?t=\d{1,13},v\d=)([\da-f]{32,})/i),
   // In a path, an id follows the name of its collection. What follows a version or an action is a key.
   form(
-    /\/(?:v\d|\w*hooks?|reset|verify|confirm|activate|invite)\//,
-    /(:\/\/[\w.:/-]{1,100}\/(?:v\d|(?:web)?hooks?|(?:reset|verify|confirm|activate|invite)(?:\/\w{1,8})?)\/)([\w-]{24,200})(?![\w.-])/,
+    /\/(?:v\d|\w*hooks?|\w*Webhook|reset|verify|confirm|activate|invite)[/-]/,
+    /(:\/\/[\w.:/-]{1,100}\/(?:v\d|(?:web)?hooks?(?:\/catch\/\d+)?|\w*Webhook|(?:reset|verify|confirm|activate|invite)(?:[/-]\w{1,8})?)\/)([\w-]{24,200})(?![\w.-])/,
     (value) => /[a-z\d]{12}/i.test(value) && isRandom(value, 24, 0.5),
   ),
   form(/Digest /, /(\bresponse=\\?")([\da-f]{32,128})/),
-  form(/curl /, pattern`(\bcurl${ARGUMENTS}(?:-u|--user|--proxy-user)[ =]?["']?[^\s:]{1,100}:)([^\s"']+)`),
-  form(/mysql|mariadb|7z/, pattern`(\b(?:mysql\w{0,8}|mariadb(?:-dump)?|7za?)${ARGUMENTS}-p)(${WORD})`),
   form(
-    / -[pPaw] /,
+    /curl /,
+    pattern`(\bcurl${ARGUMENTS}(?:-u|--user|--proxy-user)[ =]?["']?[^\s:]{1,100}:)((?<=['"][^\s'"]{1,101})[^\n"']+|[^\s"']+)`,
+  ),
+  form(
+    /mysql|mariadb|7z|rar /,
+    pattern`(\b(?:mysql\w{0,8}|mariadb(?:-dump)?|7za?|(?:un)?rar)${ARGUMENTS}-p)(${WORD})`,
+  ),
+  // A command as a list of words.
+  form(
+    /["']-p/,
+    /((?:mysql\w{0,8}|mariadb[\w-]{0,6}|sshpass)["'], (?:["'][^"']{0,100}["'], ){0,8}["']-p(?:["'], ["'])?)([^"',]+)/,
+  ),
+  form(
+    / -[pPawN] /,
     pattern`(\b(?:
       (?:sshpass|mongo(?:sh|dump|restore|import|export)?|(?:docker|podman|az|oc|registry|cf) login)${ARGUMENTS}-p
-      |(?:sqlcmd|bcp|zip|unzip|mosquitto_[ps]ub)${ARGUMENTS}-P|redis-cli${ARGUMENTS}-a|ldap[a-z]{3,6}${ARGUMENTS}-w
+      |(?:sqlcmd|bcp|zip|unzip|mosquitto_[ps]ub)${ARGUMENTS}-P|redis-cli${ARGUMENTS}-a|ldap[a-z]{3,6}${ARGUMENTS}-w|ssh-keygen${ARGUMENTS}-[NP]
     ) )(${WORD})`,
     (_value, lead) => !/sshpass.* (?:ssh|scp) /.test(lead),
   ),

@@ -8,6 +8,7 @@ import {
   isPlaceholder,
   isRandom,
   isSentence,
+  MARGIN,
   piecesOf,
 } from './values.ts';
 
@@ -41,18 +42,21 @@ export interface Pair {
 const TOKEN_CHARACTERS = /^[\w+/=.~:|%@!#$&-]+$/;
 /** A name or a chain of members, and the bracket after it, if there is one. */
 const EXPRESSION =
-  /^(?:[!&*(@$:{]{1,2}|\[\])?([A-Za-z_][\w$]*(?:(?:[?!]?\.|::|->)[#\w$]+)*)(?:([([<])|!?\??$)/;
+  /^(?:[!&*(@$:{]{1,2}|\[\])?([A-Za-z_][\w$]*(?:(?:[?!]?\.|::|->)(?!\d\d)[#\w$]+)*)(?:([([<])|!?\??$)/;
 const USUAL_OBJECT = /^(?:this|self|process|os|env|config|settings|secrets|var|req|request)\./;
 const SECRET_WORD = /^(?:secret|pass(?:word|wd|phrase)?|pwd?|token|creds?|credentials?|auth|key|jwt|salt)$/i;
+/** Of all public data, these also stand under names that sound secret. */
+const PUBLIC_KEY = /^(?:pk_(?:test|live)_|sb_publishable_|(?!SK)[A-Z]{2}[\da-f]{32}$)/;
 const WORD_ABOUT_A_FLAG = /^(?:is|or|and|to|option|flag|argument|requires|must|can|with|instead)$/;
 
 /** First rules out what is plainly something else, then asks as much of the value as its name calls for. */
 export function isSecret(pair: Pair): boolean {
   const { kind, syntax, value, isQuoted, before, after } = pair;
   if (kind === 'pin') return /^\d[\d-]{3,}$/.test(value) && (syntax !== 'sentence' || value.length >= 6);
-  if (isPlaceholder(value) || isDescription(value) || isMessage(pair) || isCoordinate(pair)) return false;
-  if (hasOtherMeaning(pair) || (!isQuoted && isExpression(pair))) return false;
-  if (kind !== 'password' && !TOKEN_CHARACTERS.test(value)) return false;
+  if (isPlaceholder(value) || isDescription(value) || PUBLIC_KEY.test(value)) return false;
+  if (isMessage(pair) || isCoordinate(pair) || hasOtherMeaning(pair)) return false;
+  if (!isQuoted && isExpression(pair)) return false;
+  if (kind !== 'password' && !TOKEN_CHARACTERS.test(value)) return isQuoted && isSecretOfAnySigns(pair);
   if (kind === 'key') return isSecretKey(pair);
   if (isConstant(pair)) return false;
   if (syntax === 'sentence') return isSecretInSentence(pair);
@@ -92,6 +96,8 @@ function isConstant(pair: Pair): boolean {
 /** The colon is part of the name of a package, an image or a resource: `org.auth:core:1.2`, `shop/auth:3f9c2ab`. */
 function isCoordinate({ name, syntax, value, isQuoted, before, isTight }: Pair): boolean {
   if (syntax !== 'colon' || !isTight || isQuoted) return false;
+  if (before.includes('arn:')) return true;
+  if (hasBothCases(value) && isRandom(value, 12)) return false;
   return /\w[/:]$/.test(before) || (name.includes('.') && /^[a-z][\w.-]*:(?:jar|pom|\d+\.)/.test(value));
 }
 
@@ -122,10 +128,17 @@ function repeatsName({ name, value }: Pair): boolean {
   return ofName.endsWith(ofValue) || (/^\w+$/.test(value) && ofValue.endsWith(ofName));
 }
 
+/** A mailer's `pass: 'four words of it'`, and a salt drawn from all of ASCII. */
+function isSecretOfAnySigns({ name, syntax, value }: Pair): boolean {
+  return name === 'pass' ? syntax === 'colon' : isRandom(value.replaceAll(' ', ''), 32, 0.5);
+}
+
 function isSecretKey({ name, syntax, value }: Pair): boolean {
   if (syntax === 'query') return isRandom(value, 10) || (isMixed(value) && /sig/i.test(name));
+  // Only a signature that is sent along opens anything.
+  if (/(?:^|[^-])sig(?:nature)?$/i.test(name) && /^(?:colon|label)$/.test(syntax)) return false;
   if (syntax === 'variable' && name.endsWith('_KEY')) return isRandom(value, 8) || isMixed(value);
-  if (!/^keys?$/i.test(name) && syntax !== 'sentence') return isRandom(value, 16);
+  if (!/^keys?$/i.test(name) && (syntax !== 'sentence' || /_id$/i.test(name))) return isRandom(value, 16);
   // A plain "key" is more often a cache's or a row's, and those are hashes, UUIDs or paths.
   return hasBothCases(drawnPartsOf(value).join('')) && !/[:.]/.test(value) && isRandom(value, 20);
 }
@@ -144,7 +157,7 @@ function isSecretInSentence({ name, kind, value, isQuoted, before, after }: Pair
   const isSetting =
     /\b(?:ENV|define|login \S+) $/.test(before) || /^(?:requirepass|masterauth)$/.test(before + name);
   const isSql = isQuoted && /^password$/i.test(name) && /^["'](?:;|$| [A-Z]{2})/.test(after);
-  const isChosen = /pass|pwd/i.test(name) && value.length >= 6 && (isMixed(value) || /^\d+$/.test(value));
+  const isChosen = /pass|pwd?$/i.test(name) && value.length >= 6 && (isMixed(value) || /^\d+$/.test(value));
   return isSetting || isSql || isChosen || isToken(!isQuoted && /^[a-z]+$/i.test(name) ? 12 : 8);
 }
 
@@ -154,7 +167,7 @@ function isSecretToken(pair: Pair): boolean {
   const isNumberedName = /^[a-z_-]+\d{1,2}$|_[a-z]+_/i.test(value);
   if (syntax === 'label' || syntax === 'list') return isMixed(value) && value.length >= 12 && !isNumberedName;
   if (value.length < 6 || repeatsName(pair)) return false;
-  if (isMixed(value)) return isQuoted || isLiteral(pair) || !isNumberedName;
+  if (isMixed(value)) return isQuoted || isLiteral(pair) || !isNumberedName || name === 'pass';
   if (syntax === 'variable' || syntax === 'query') return /token|pass/i.test(name);
   return (
     isQuoted && (/secret|^[a-z-]*token[a-z-]*$/.test(value) || (name === 'pass' && /^[a-z]+$/i.test(value)))
@@ -165,13 +178,16 @@ function isSecretToken(pair: Pair): boolean {
 function isSecretPassword(pair: Pair): boolean {
   const { name, syntax, value, isQuoted, after } = pair;
   const namesASecret =
-    syntax === 'label' && /^secret$/i.test(name) && /^[a-z\d]+(?:[-/.][a-z\d]+)+$/.test(value);
+    /^(?:label|flag)$/.test(syntax) &&
+    /^(?:--)?secret$/i.test(name) &&
+    /^[a-z\d]+(?:[-/._][a-z\d]+)+$|^[a-z]+:[A-Za-z]+$/.test(value);
   if (namesASecret) return false;
   if (/^\d+$/.test(value)) return value.length >= (isLiteral(pair) ? 2 : 4);
   if ((isMixed(value) && value.length >= 4) || hasScatteredCapitals(value)) return true;
   if (syntax === 'flag') return !isTalkOfFlag(pair);
-  // `password=password,` is a line of a call.
-  if (isLiteral(pair)) return !(repeatsName(pair) && /[a-z]/.test(name) && /^[,)]/.test(after));
+  // `password=password,` is a line of a call, and `"PASSWORD=password" on` an example in a message.
+  const isCallOrExample = (/[a-z]/.test(name) && /^[,)]/.test(after)) || /^" [a-z]/.test(after);
+  if (isLiteral(pair)) return !(repeatsName(pair) && isCallOrExample);
   if (syntax === 'list' || value.length < 3 || repeatsName(pair)) return false;
   return isQuoted ? syntax !== 'label' || /pass/i.test(name) : standsAsValue(pair);
 }
@@ -194,7 +210,7 @@ function isTalkOfFlag({ value, before, after }: Pair): boolean {
 function standsAsValue({ name, syntax, value, before, after }: Pair): boolean {
   if (!/^[\w !-]+$/.test(value)) return false;
   const endsLine = after.trim() === '';
-  const isWholeLine = endsLine && /^[ \t]*(?:- )?$/.test(before);
+  const isWholeLine = endsLine && before.replace(MARGIN, '') === '';
   const isType = /^(?:[A-Z][a-z]+)+$/.test(value);
   if (syntax === 'colon') {
     // A line of YAML. In code, it would end in a comma or a semicolon.

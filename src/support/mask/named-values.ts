@@ -3,7 +3,7 @@
 import { pattern } from '../pattern.ts';
 import { isSecret, type Pair, type Syntax } from './judge.ts';
 import { kindOfName, NAME_HINT } from './names.ts';
-import { isSentence, MASKED } from './values.ts';
+import { isSentence, MARGIN, MASKED } from './values.ts';
 
 /** No more than this is looked at on either side of a name, which keeps the time linear in the text. */
 const MAX_NAME_CHARS = 64;
@@ -12,28 +12,28 @@ const JUDGED_CHARS = 160;
 
 const sticky = ({ source }: RegExp) => new RegExp(source, 'y');
 
-const QUOTE = /\\{0,3}["'`]|&quot;|&#39;|%22/;
+const QUOTE = /\\{0,3}["'`]|&quot;|&#39;|%22|\\x22/;
 const NAME_REST = /[\w-]{0,40}(?:\.[\w-]{1,40}){0,4}/y;
 
 const SEPARATOR = sticky(pattern`(?<close>${QUOTE}?\]?)(?:
-  (?<field>,? {0,3}${QUOTE}?(?:(?:Parameter)?[vV]alue|content)(?:${QUOTE} ?[:=]|[:=]) ?|;s:\d+:)
+  (?<field>(?:,|: ?\{)? {0,3}${QUOTE}?(?:(?:Parameter)?[vV]alue|content)(?:${QUOTE} ?[:=]|[:=]) ?|;s:\d+:)
   |(?<compare> {0,3}[!=]==? {0,3})
-  |(?<assign>(?:: ?&?(?:[sS]tr|[sS]tring))?[ \t]{0,40}(?:=>|:=|\?=|=|%3[dD]|->(?= ))[ \t]{0,3})
+  |(?<assign>(?:: ?&?(?:[sS]tr|[sS]tring))?[ \t]{0,40}(?:=>|:=|[?\\]=|=|%3[dD]|->(?= ))[ \t]{0,3})
   |(?<colon> {0,40}(?::(?!:)|%3[aA])[ \t]{0,40})
   |(?<element>(?: [\w:]{1,20}="[^"\n]{0,150}"){0,3}>(?=[^<\s][^<\n]{0,500}<\/)|><!\[CDATA\[)
-  |(?<comma>, ?)
-  |(?<space>(?: (?:is|was|to|set to|provided|used|code|\d)\b:?)?[ \t]{1,40}(?:[|│] {1,40})?)
+  |(?<comma>, {0,20})
+  |(?<space>(?: (?:is|was|to|set to|with value|provided|used|code|\d)\b:?)?[ \t]{1,40}(?:(?:[|│]|\.{3,120}) {1,40})?)
 )`);
 
 /** What may stand before the value itself: a list's bracket, a dump's type, a string's prefix, a header's scheme. */
 const OPENING = sticky(pattern`
-  (?:\[ ?(?!\]|redacted|[A-Z]{5,8}\])|string\(\d+\) |(?:Some|Secret\w*|String|Optional|Buffer\.from|\[\]string|\[\]byte)[({[](?=b?["']))?
+  (?:\[ ?(?!\]|(?:[a-z]{6,8}|[A-Z]{5,8})\])|<<|chr |string\(\d+\) |(?:Some|Secret\w*|String|Optional|Buffer\.from|\[\]string|\[\]byte)[({[](?=b?["']))?
   (?:[bur@]?(?<quote>${QUOTE}))?
   (?<scheme>(?:[Bb]earer|Basic|basic|Token|token|Bot|Api-?[Kk]ey|Negotiate|NTLM|SSWS)(?: |%20))?`);
 
 /** A bare value ends at a space, and at what plainly begins the next field or closes the text around it. */
 const BARE_END = /\s|[&;,][\w.-]{1,40}(?:=|:["'])|\\[nrt"]|["'`](?:$|[\s,;:)\]}>])|<\/|\]\]>|$/;
-const QUERY_END = /[\s&#"'\\<>]|%26|$/;
+const QUERY_END = /[\s&#"'\\`<>\]]|%26|$/;
 const FIELD_END = /[;\r\n"']| \w{1,40}=|$/;
 const LINE_END = /[\r\n]|$/;
 /** Words after a variable's value that make the line a command or a sentence, and not more of the value. */
@@ -71,7 +71,7 @@ function secretAfter(text: string, nameStart: number, nameEnd: number) {
   const name = text.slice(nameStart, nameEnd);
   const lookedBack = text.slice(Math.max(0, nameStart - BEFORE_CHARS), nameStart);
   const before = lookedBack.slice(lookedBack.lastIndexOf('\n') + 1);
-  const kind = kindOfName(name, before.match(/(\w+) $/)?.[1]);
+  const kind = kindOfName(name, before.match(/(\w+)[ /]$/)?.[1]);
   if (!kind) return undefined;
 
   OPENING.lastIndex = SEPARATOR.lastIndex;
@@ -87,8 +87,8 @@ function secretAfter(text: string, nameStart: number, nameEnd: number) {
   if (
     quote &&
     !separator.groups.close &&
-    before.split(quote).length % 2 === 0 &&
-    /^ ?[,)+\];.%]/.test(nearby)
+    before.replaceAll('`', "'").split(quote).length % 2 === 0 &&
+    /^[ ,)+\];.%]/.test(nearby)
   )
     return undefined;
   const lengthIn = (rest: string) => (quote ? quotedLength(rest, quote) : bareLength(rest, syntax, before));
@@ -122,19 +122,21 @@ function syntaxOf(
 ): Syntax | undefined {
   const isFlag = /^--?[a-z]/i.test(name);
   if (element || field) return 'field';
-  if (comma) return close && quote ? (isFlag ? 'flag' : 'list') : undefined;
+  if (comma) return quote && (close || before.endsWith('{')) ? (isFlag ? 'flag' : 'list') : undefined;
   if (compare) return quote ? 'list' : undefined;
   if (colon)
     return !close && /^[A-Za-z]+$/.test(name) && /[A-Za-z] $/.test(before) && colon !== ':'
       ? 'label'
       : 'colon';
   if (!assign) return close && !quote ? undefined : isFlag ? 'flag' : 'sentence';
+  // An arrow after a path leads to another path.
+  if (assign.includes('->') && before.endsWith('/')) return undefined;
   if (/\s|>/.test(assign) || close) return 'assignment';
   if (/[?&]$|%(?:3F|26)$/i.test(before)) return 'query';
   if (/;$/.test(before)) return 'connection';
   // Code has a space after its commas, and a list of settings has none.
   const isInList = /=[^\s(),]+,$/.test(before) && !before.includes('(');
-  return isFlag || isInList || !/[a-z]/.test(name) || /^(?:export |\++ )?$/.test(before)
+  return isFlag || isInList || !/[a-z]/.test(name) || /^(?:export |\++ |[\w./-]+:\d+:)?$/.test(before)
     ? 'variable'
     : 'argument';
 }
@@ -149,17 +151,21 @@ function quotedLength(rest: string, quote: string): number {
 
 function bareLength(rest: string, syntax: Syntax, before: string): number {
   if (syntax === 'query') return rest.search(QUERY_END);
-  if (syntax === 'field') return rest.search(/[<\r\n]|\]\]>|,\s| ?\}(?:$|[\s,\]])|$/);
+  if (syntax === 'field') return rest.search(/[<\r\n]|\]\]>|,\s| ?\}(?:$|[\s,\]])|\);?(?:$|[\r\n])|$/);
   if (syntax === 'connection') return rest.match(/^\{[^}\n]*\}/)?.[0].length ?? rest.search(FIELD_END);
   const word = rest.slice(0, rest.search(BARE_END));
-  if (syntax === 'variable' && before === '') {
+  const opensLine = before.replace(MARGIN, '') === '';
+  // A shell quotes the whole of `NAME=some words`.
+  if (syntax === 'variable' && /[ (]["']$/.test(before) && !/^\S* .*=/.test(rest))
+    return quotedLength(rest, before.slice(-1));
+  if (syntax === 'variable' && opensLine && !before.includes('+')) {
     // A line of an env file has no syntax after its value, which may have spaces in it.
     const more = rest.slice(word.length, rest.search(LINE_END)).trimEnd();
     if (more === '') return word.replace(/,$/, '').length;
     if (/^[a-z]+$/i.test(word) && more.startsWith(' ') && !NOT_MORE_VALUE.test(more))
       return word.length + more.length;
   }
-  if ((syntax === 'colon' || syntax === 'assignment') && before.trim() === '') {
+  if ((syntax === 'colon' && opensLine) || syntax === 'assignment') {
     // So may a line of YAML or of an INI file, where only a passphrase's look tells it from a message.
     const line = rest.slice(0, rest.search(LINE_END)).trimEnd();
     const isPhrase =

@@ -12,18 +12,19 @@ export type NameKind = 'password' | 'token' | 'key' | 'pin';
 
 /** Every name that `kindOfName` knows has one of these in it. */
 export const NAME_HINT =
-  /secret|pass|pwd?|psk|token|cred|auth|key|sess|sid\b|sig|salt|pepper|pin\b|otp|login|bearer|jwt|pat\b|mnemonic|csrf|xsrf/gi;
+  /secret|pas[sw]|pwd?|ps[kw]|token|cred|auth|key|sess|sid\b|(?<!as|de)sig|salt|pepper|pin\b|otp|login|bearer|jwt|pat\b|mnemonic|csrf|xsrf|appid/gi;
 
 // These are tried on a name's words, in small letters and joined by spaces.
 const PASSWORD = pattern`(?:
-  secret|passw(?:or)?d|pass ?phrase|passcode|secret answer|mnemonic|pwd|(?:^| )psk|(?: |root|bind|admin|user|db)pw|masterauth
+  secret|pas+w(?:or)?d|authtok|pass ?phrase|passcode|secret answer|mnemonic|pwd|(?:^| )ps[kw]|(?: |root|bind|admin|user|db)pw|masterauth
   |(?:require|store|key|ssh|db|user|admin|root|smtp|mail|ftp|bind|sql)pass|(?<!(?:first|second|last|next|single|one|two|multi|render|should|did|is|all|tests?|must|can|proxy|to)) pass
   |(?:api|access|secret|private|priv|signing|encryption|master|license|account|app|auth|client|admin|service role|subscription|shared) ?key
   |(?:api|access|refresh|auth|bearer|bot|private|oauth) ?token
 )$`;
 const TOKEN =
   /(?:token|credentials?|creds|(?:^| )(?:pass|pw|auth|authorization|bearer|jwt|pat|salt|pepper|csrf|xsrf)|passwords|secrets|api keys)$/;
-const KEY = /(?:^| )(?:keys?|session|\w*sess(?:ion)? ?id|sid|sig|signature|tokens|key id|login)$/;
+const KEY =
+  /(?:^| )(?:keys?|session|\w*sess(?:ion)? ?id|sid|sig|signature|tokens|(?:private key|secret) id|login|appid)$/;
 const PIN = /(?:^| )(?:pin|otp|totp)(?: code)?$/;
 const SECRET_WORD = /(?:^| )(?:secret|password|passwd|token|(?:api|private|access) key)(?: |$)/;
 
@@ -32,19 +33,20 @@ const SAME_THING =
   /(?: (?:base|value|data|string|hash|digest|confirm|confirmation|raw|plain|pem|hex|b|old|new|prod|dev|\d+))+$/;
 /** Endings that make it the name of something else: `PASSWORD_FILE`. */
 const OTHER_THING =
-  / (?:file|path|dir|name|id|ids|url|uri|endpoint|arn|ref|type|kind|length|count|ttl|at|header|field|version|fingerprint|address|test|error|js|ts|css|py)$/;
+  / (?:file|stdin|path|dir|name|id|ids|url|uri|endpoint|arn|ref|type|kind|length|count|ttl|at|header|field|version|fingerprint|address|test|error|js|ts|css|py)$/;
 /** Beginnings that usually make it the name of a test, a message or a switch. */
 const ABOUT_A_SECRET = /^(?:test|invalid|wrong|missing|forgot|show|hide|has|is|err|error|label|msg) /;
 const NOT_SECRET = pattern`(?:^| )(?:
-  public|public key|pub|publishable|site|cache|primary|foreign|sort|partition|idempotency|routing|object|host|gpg|row|query|web ?socket
-  |page|next|continuation|cancellation|unexpected|expected|unknown|illegal|unrecognized
-) (?:key|token)$|existing secret$`;
+  public|public key|authorized keys|pub|publishable|site|cache|primary|foreign|sort|partition|idempotency|object|host|gpg|row|query|web ?socket
+  |deduplication|client request|page|next|continuation|cancellation|unexpected|expected|unknown|illegal|unrecognized
+) (?:keys?|token)$|(?:existing|checksum) secret$|^update password$`;
 
 /** `wordBefore` counts as a part of a name of one word, as in "API key". */
 export function kindOfName(name: string, wordBefore = ''): NameKind | undefined {
   const own = piecesOf(name).join(' ').toLowerCase().replace(SAME_THING, '');
-  const words = wordBefore && /^(?:key|token)$/.test(own) ? ` ${wordBefore.toLowerCase()} ${own}` : own;
-  if (NOT_SECRET.test(words)) return undefined;
+  const words =
+    wordBefore && /^(?:key|token|secret)$/.test(own) ? ` ${wordBefore.toLowerCase()} ${own}` : own;
+  if (NOT_SECRET.test(words) || /key_?hash$/i.test(name)) return undefined;
   if (PASSWORD.test(words))
     return ABOUT_A_SECRET.test(words) && !name.startsWith('TEST_') ? 'token' : 'password';
   if (TOKEN.test(words)) return 'token';

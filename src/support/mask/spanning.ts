@@ -1,22 +1,25 @@
-// Secrets that only an earlier line gives away: the body of a private key, and a value below its name.
+// Secrets that only an earlier line gives away: the body of a private key, and a value below its name or heading.
 
 import { pattern } from '../pattern.ts';
+import { looksChosen } from './chosen-words.ts';
 import { maskNamedValues } from './named-values.ts';
-import { kindOfName } from './names.ts';
-import { isRandom, MASKED } from './values.ts';
+import { TALK_OF_SECRETS } from './surroundings.ts';
+import { isEncodedLine, isRandom, MARGIN, MASKED, PUBLIC_DATA } from './values.ts';
 
-const KEY_START = /-----BEGIN [A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?-----(?!.*-----END)/;
+const KEY_START =
+  /-----BEGIN (?:[A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?|OpenVPN Static key V1|[A-Z ]{1,20} SEED)-----(?!.*-----END)/;
 const KEY_BODY = /(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{4,}={0,2}(?=(?:\\n)?["',+ ]{0,4}$)/;
 const MAX_KEY_LINES = 120;
 const MAX_NAME_LINE_CHARS = 200;
 
-/** Indentation, a diff's sign, and what Compose or a CI service puts before each line. */
-const MARGIN = /^(?:[\w.-]{1,40} {1,20}\| |[\d-]{10}T[\d:.]{8,20}Z )?[\s+~>-]{0,60}/;
-const VALUE_FIELD = pattern`(${MARGIN}["'<]?[A-Za-z]{0,12}[vV]alue["']?(?: {0,20}[:=] {0,20}|>)["']?)([^\s"'<][^"'<]*)`;
-const NAME_FIELD = /(?:name|key)["']?(?: {0,20}[:=] {0,20}|>)["']?([\w./-]+)(?:["',]{0,2}|<\/\w+>)$/i;
-const LONE_VALUE = pattern`(${MARGIN}(?:string\(\d+\) |<string>)?["']?)([^\s"'<>]{6,})(?=["']?[,;]?$|<\/string>$)`;
+const VALUE_FIELD = pattern`(${MARGIN}["'<]?(?:New |[A-Za-z]{0,12})[vV]alue["']?(?: {0,20}[:=] {0,20}|>)["']?)([^\s"'<][^"'<]*)`;
+const NAME_FIELD =
+  /(?:name|key|property)["']?(?: {0,20}[:=] {0,20}|>)["']?([\w./-]+)(?:["',]{0,2}|<\/\w+>)$/i;
+const LONE_VALUE = pattern`(${MARGIN}(?:string\(\d+\) |<string>|=>? |\d\) )?["']?)([^\s"'<>]{6,})(?=["']?[,;]?$|<\/string>$)`;
+const HEADINGS = /^[\w ]*\|[\w |]*$/;
+const TABLE_RULE = /^[ +|]{0,20}[-=]{2}[-=+| ]*$/;
 /** The line ends where a value would begin. */
-const OPEN_END = /(?:[:=(]|=>|["'],|<\/key>|: [|>][+-]?|\\)$/;
+const OPEN_END = /(?:[:=([]|=>|["'],|<\/key>|: [|>][+-]?|\\|- --[a-z-]+)$/;
 
 /** What the lines so far mean for the next one. It is plain data, so that it can be saved and copied. */
 export interface LinesAbove {
@@ -25,6 +28,8 @@ export interface LinesAbove {
   lineAbove?: string;
   /** The one before it, as a field for the type can stand between a name and its value. */
   secondAbove?: string;
+  /** The headings of the table that the latest line belongs to. */
+  columns?: string[];
 }
 
 /** Takes each line in turn, and updates `above`. */
@@ -41,19 +46,52 @@ export function maskSpanning(line: string, above: LinesAbove): string {
     );
   }
   if (line.includes('-----BEGIN') && KEY_START.test(line)) above.keyLinesLeft = MAX_KEY_LINES;
+  // A line of base64 is a key, unless it is the last of a block.
+  if (line.endsWith('=') && isEncodedLine(line) && !isEncodedLine(lineAbove ?? '') && !PUBLIC_DATA.test(line))
+    return MASKED;
   if (lineAbove === undefined) return line;
+  const row = maskTableRow(line, lineAbove, above);
+  if (row !== undefined) return row;
   if (line.includes('alue') && VALUE_FIELD.test(line)) {
     const nameLine = /\b(?:type|description)\b/i.test(lineAbove) ? secondAbove : undefined;
     const name = (lineAbove.match(NAME_FIELD) ?? nameLine?.match(NAME_FIELD))?.[1];
     return line.replace(VALUE_FIELD, (whole, lead, value) =>
-      isValueOf(name, value) ? lead + MASKED : whole,
+      (name ? isValueOf(name, value) : lead.includes('New ') && isAnnounced(value, lineAbove))
+        ? lead + MASKED
+        : whole,
     );
   }
-  if (!':=(>,|+-\\'.includes(lineAbove.charAt(lineAbove.length - 1)) || !OPEN_END.test(lineAbove))
-    return line;
-  return line.replace(LONE_VALUE, (whole, lead, value) =>
+  // A value stands alone: as the answer to a command, or below a line that ends where it would begin.
+  const mayBeOpen =
+    ':=([>,|+-\\'.includes(lineAbove.charAt(lineAbove.length - 1)) || lineAbove.includes('- --');
+  const isOpen = mayBeOpen && OPEN_END.test(lineAbove);
+  if (!isOpen && line.lastIndexOf(' ') > '=> '.length) return line;
+  const masked = line.replace(LONE_VALUE, (whole, lead, value) =>
     isAnnounced(value, lineAbove) ? lead + MASKED : whole,
   );
+  // What announces a list announces each of its items.
+  if (masked !== line && lineAbove.endsWith('[')) above.lineAbove = lineAbove;
+  return masked;
+}
+
+/** Each cell is judged under its column's heading. Undefined for a line that is in no table. */
+function maskTableRow(line: string, lineAbove: string, above: LinesAbove): string | undefined {
+  if (!line.includes('|') && !(lineAbove.includes('|') && TABLE_RULE.test(line))) {
+    above.columns = undefined;
+    return undefined;
+  }
+  const isRule = TABLE_RULE.test(line);
+  // With one bar and no rule, it may be a service's name before its output.
+  if (!above.columns && HEADINGS.test(lineAbove) && (isRule || lineAbove.startsWith('|')))
+    above.columns = lineAbove.split('|');
+  const { columns } = above;
+  if (!columns || isRule) return undefined;
+  const maskCell = (cell: string, index: number) => {
+    // In a table, a key is mostly that of a row.
+    const heading = columns[index]?.trim().replace(/^(?!api|access|secret|private)\w+_key$/, '');
+    return isValueOf(heading, cell.trim()) ? cell.replace(cell.trim(), MASKED) : cell;
+  };
+  return line.split('|').map(maskCell).join('|');
 }
 
 /** The pair is judged as if it stood on one line. */
@@ -66,8 +104,10 @@ function isValueOf(name: string | undefined, value: string): boolean {
 function isAnnounced(value: string, lineAbove: string): boolean {
   const blockName = lineAbove.match(/([\w.-]+): [|>][+-]?$/)?.[1];
   if (blockName) return isValueOf(blockName, value);
-  if (/[([:]|\.[a-z]{1,4}$/.test(value) || !isRandom(value, 8, 0.5)) return false;
-  if (/commit|hash|digest|\bids?\b/i.test(lineAbove)) return false;
-  const words = lineAbove.replace(/<\/?key>/g, '').match(/[\w-]+/g) ?? [];
-  return words.some((word, index) => /password|token/.test(kindOfName(word, words[index - 1]) ?? ''));
+  const looksSecret =
+    !/[([:]|=[^=]|=.*=.*=|\.[a-z]{1,4}$|^[A-Z_]+=/.test(value) &&
+    (isRandom(value, 8, 0.5) || looksChosen(value));
+  return (
+    Boolean(looksSecret) && TALK_OF_SECRETS.test(lineAbove) && !/commit|hash|digest|\bids?\b/i.test(lineAbove)
+  );
 }

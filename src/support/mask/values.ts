@@ -6,9 +6,10 @@ export const MASKED = '[redacted]';
 
 /** Stands for a value, or for the lack of one. */
 const PLACEHOLDER = pattern`^(?:
-  \/\^|\$\{|\$\(|\{\{|#\{|<%|\[(?:redacted|filtered|hidden|masked|object |REDACTED|FILTERED|Redacted|Object|Function|Getter)
-  |(?:\$(?:env:)?(?:[A-Z_][A-Z\d_]*|[a-z_][a-zA-Z_]*|\d)|%\w+%|%(?:\(\w+\))?[-+#]?[a-z]|\{[a-zA-Z_.]*(?:![rs])?(?:\}|$)|<[a-zA-Z][a-zA-Z_ -]*>?)(?:$|[\s/\\:&,;]|->)
-  |[^\p{L}\p{N}]*$|[xX*•.]+$|(?:your|YOUR)[-_ ]
+  \/\^|%[a-z_.]+[(%]|true\]|\$\$?\{|\$\(|\{\{|#\{|<%|\[(?:object |[a-zA-Z][a-zA-Z_ -]*(?:[\](:]|$))|\([a-z ]+\)?$|\W*(?:[rR]edacted|REDACTED|DATA\+OMITTED)|@[A-Za-z.]{8,}\(|[A-Za-z.]+\([A-Za-z_'"]{4}.*\)$
+  |[a-zA-Z_-]+(?:\.\.\.|…|[xX*]{4,})$
+  |(?:\$\$?(?:env:)?(?:[A-Z_][A-Z\d_]*|[a-z_][a-zA-Z_]*|\d)|%\w+%|%(?:\(\w+\))?[-+#]?[a-z]|\{[a-zA-Z_.]*(?:![rs])?(?:\}|$)|<[a-zA-Z][a-zA-Z_ -]*>?)(?:$|[\s/\\:&,;]|->|@\w+\.)
+  |[^\p{L}\p{N}]*$|[xX*•.]+$|(?:[a-z]+[-_]){0,2}(?:your|YOUR)[-_ ]
 )`;
 const IS_PLACEHOLDER = new RegExp(PLACEHOLDER.source, 'u');
 
@@ -19,14 +20,15 @@ const KEYWORDS =
   wordSet(`string str text char varchar bytes number int integer bool boolean any unknown object
   null nil none undefined nan true false yes no on off ok set unset empty blank required optional missing present
   invalid valid expired revoked incorrect wrong correct mismatch failed error denied unauthorized forbidden enabled
-  disabled redacted hidden masked filtered await async new function typeof this self lambda not void never default
+  disabled redacted hashed hidden masked filtered await async new function typeof this self lambda not void never default
   include omit same-origin latest auto bearer basic token`);
 
 /** Words that a message has and a passphrase seldom does. */
-const SENTENCE_WORDS =
-  wordSet(`a an the is are was be been has have must should can cannot can't could may does doesn't
-  do not no too to of or and for with at in your please enter required invalid missing expired incorrect wrong failed
-  forgot reset confirm characters password token`);
+const MESSAGE_WORDS =
+  wordSet(`is are was be been has have must should can cannot can't could may does doesn't do not no too your please enter
+  required invalid missing expired incorrect wrong failed forgot reset confirm characters password passphrase token`);
+/** A passphrase has these too, but seldom a capital before them. */
+const JOINING_WORDS = wordSet('a an the to of or and for with at in');
 
 /** Names with digits in them that are no sign of a secret. */
 const TECHNICAL = new RegExp(
@@ -44,9 +46,17 @@ const VERSION =
 /** `required|min:8` */
 const RULES = /^[a-z_]{3,}(?::[\w,]+)?(?:\|[a-z_]{3,}(?::[\w,]+)?)+$/;
 const MEASURE =
-  /^(?:\d{4}-\d\d-\d\d|\d+(?::\d+)+|#[\da-f]{6}$|0x[\da-f]{1,16}\b|\d+(?:\.\d+)?(?:ms|[smhd%]|[kmg]i?b)$)/i;
+  /^(?:\d{4}-\d\d-\d\d|\d+(?::\d+)+|#[\da-f]{6}$|0x(?:[\da-f]{1,16}|[\da-f]{40})\b|-\d+$|\d+(?:\.\d+)?(?:ms|[smhd%]|[kmg]i?b)$)/i;
 const ADDRESS =
-  /^(?:[a-z][\w+]*:\/\/|arn:|\.{1,2}[/\\]|~\/|[A-Za-z]:[\\/]|[\w./-]+\.(?:json|pem|key|crt|txt|ya?ml|[cm]?[jt]sx?|py|rb|go|rs|p12|env)\b)/;
+  /^(?:[a-z][\w+]*:\/\/|arn:|(?:[a-z]+\.){2,}[\w$]+@[\da-f]{1,8}$|\.{1,2}[/\\]|~\/|[A-Za-z]:[\\/]|[\w./-]+\.(?:json|pem|key|crt|txt|ya?ml|[cm]?[jt]sx?|py|rb|go|rs|p12|env)\b)/;
+
+/** An image, a public key, a certificate, a digest, an address, or the id of a Twilio resource. */
+export const PUBLIC_DATA =
+  /^(?:AAAA|MI[IG]|MFkw|MCow|iVBOR|R0lGOD|H4sI|\/9j\/|sha\d+[-/]|Qm|pk_|sb_publishable_|0x|(?!SK)[A-Z]{2}[\da-f]{32}$)/;
+
+/** Indentation, a diff's sign, a line's number, and what Compose or a CI service puts before each line. */
+export const MARGIN =
+  /^(?:[\w.-]{1,40} {1,20}\| |\[?[\d-]{10}T[\d:.]{8,20}Z\]? |[\w./-]{1,80}:\d{1,6}:|[ >]{0,12}\d{1,6} {0,4}[|│])?[\s+~>-]{0,60}/;
 
 /** `apiKey2` is `api`, `Key` and `2`. */
 export function piecesOf(text: string): string[] {
@@ -55,7 +65,7 @@ export function piecesOf(text: string): string[] {
 
 /** Without the words and numbers that say what it is for, as `acme_live_` does. */
 export function drawnPartsOf(value: string): string[] {
-  return value.split(/[-_.=]/).filter((part) => !/^(?:[A-Z]?[a-z]{0,11}|[A-Z]{1,11}|\d+)$/.test(part));
+  return value.split(/[-_.=]/).filter((part) => !/^(?:[A-Z]?[a-z]{0,11}|[A-Z]{1,11}|\d+n?)$/.test(part));
 }
 
 export function hasBothCases(value: string): boolean {
@@ -80,13 +90,21 @@ function shareInWords(value: string): number {
   return all === 0 ? 1 : inWords / all;
 }
 
+/** Encoders wrap their output at 60 to 76 characters, and pad its last line. Only the lines above can say what it is. */
+export function isEncodedLine(word: string): boolean {
+  return /^[A-Za-z\d+/]{60,78}$|^[A-Za-z\d+/]{20,76}==?$/.test(word);
+}
+
 export function isPlaceholder(value: string): boolean {
   return IS_PLACEHOLDER.test(value) || KEYWORDS.has(value.toLowerCase());
 }
 
 /** A version, a time, a colour, a rule, a path or an address. At most it says where a secret is, or something about it. */
 export function isDescription(value: string): boolean {
-  const isPath = value.startsWith('/') && !/[+=]/.test(value) && shareInWords(value) > 0.6;
+  const isPath =
+    value.startsWith('/') &&
+    !/[+=]/.test(value) &&
+    (/^(?:\/[a-z]{3,}){2}/.test(value) || shareInWords(value) > 0.6);
   return isPath || RULES.test(value) || VERSION.test(value) || MEASURE.test(value) || ADDRESS.test(value);
 }
 
@@ -103,9 +121,10 @@ export function isSentence(value: string): boolean {
   const words = value.split(/[\s.,:!]+/);
   if (words.some((word) => (/\d/.test(word) && isRandom(word, 6)) || isRandom(word, 10))) return false;
   const isLabel = /^\p{Lu}[\p{L}' ]+[.:?]?$/u.test(value) && words.length < 4;
-  return (
-    isLabel || words.some((word) => SENTENCE_WORDS.has(word.toLowerCase()) || /^\P{ASCII}+$/u.test(word))
-  );
+  const mayBePassphrase = /^[a-z]+(?: [a-z]+){3,7}$/.test(value) && !JOINING_WORDS.has(words[0] ?? '');
+  const isTelling = (word: string) =>
+    MESSAGE_WORDS.has(word) || (!mayBePassphrase && JOINING_WORDS.has(word));
+  return isLabel || words.some((word) => isTelling(word.toLowerCase()) || /^\P{ASCII}+$/u.test(word));
 }
 
 /** It looks made by a machine. */

@@ -81,6 +81,7 @@ const builtValues = {
   },
 };
 
+/** Leaves out the other commands. Their imports stay, and never run: a command line loads only the one that it begins with. */
 const onlyCommands = (names) => ({
   name: 'only-commands',
   resolveDynamicImport(path, importer) {

@@ -2,7 +2,7 @@ import { execSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 
 // A global install from a git URL runs this in a clone that has no dependencies yet.
-if (!isInstalled('esbuild')) {
+if (!['esbuild', 'rolldown', 'tsx'].every(isInstalled)) {
   execSync('npm ci --global=false --location=project --include=dev --ignore-scripts --no-audit --no-fund', {
     stdio: 'inherit',
   });

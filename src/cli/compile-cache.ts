@@ -11,6 +11,8 @@ import { DAY, SECOND } from '../support/time.ts';
 
 /** By then a long-lived process has compiled all that its start needs. */
 const SETTLED_MS = 2 * SECOND;
+/** Late enough not to delay a start. */
+const READ_CHUNKS_MS = 300;
 const KEEP_MS = 30 * DAY;
 
 /** Runs `program.js` of `folder`, and keeps V8's bytecode. That covers only what ran, so each `use` has its own. */
@@ -20,7 +22,7 @@ export function runCached(folder: string, program: string, use: string): void {
   const modules = new Map<string, { exports: object }>();
   const unloaded = new Map<string, Buffer>();
   const unsaved: (() => void)[] = [];
-  const settled = setTimeout(settle, SETTLED_MS).unref();
+  const settled = setTimeout(save, SETTLED_MS).unref();
 
   function load(id: string): object {
     if (!id.startsWith('./')) return require(id);
@@ -45,14 +47,11 @@ export function runCached(folder: string, program: string, use: string): void {
   }
 
   /** A process may outlive its build, which an upgrade removes. So it reads all its chunks while they are there. */
-  function settle(): void {
-    save();
-    attempt(() => {
-      for (const id of listFolder(folder).map((name) => `./${name}`)) {
-        if (id.startsWith(`./${program}-`) && !modules.has(id) && !unloaded.has(id))
-          unloaded.set(id, readFileSync(join(folder, id)));
-      }
-    });
+  function readChunks(): void {
+    for (const id of listFolder(folder).map((name) => `./${name}`)) {
+      if (id.startsWith(`./${program}-`) && !modules.has(id))
+        unloaded.set(id, readFileSync(join(folder, id)));
+    }
   }
 
   function save(): void {
@@ -61,11 +60,12 @@ export function runCached(folder: string, program: string, use: string): void {
     attempt(() => removeOlderThan(cache, KEEP_MS));
   }
 
+  setTimeout(attempt, READ_CHUNKS_MS, readChunks).unref();
   process.on('exit', save);
   load(`./${program}.js`);
 }
 
-/** Without the cache, the next start is merely slower. */
+/** For work that the program can do without. */
 function attempt(work: () => void): void {
   try {
     work();

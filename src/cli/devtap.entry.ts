@@ -16,8 +16,9 @@ else if (first === 'status' || first === 'drain') start('reading', args.includes
 else if (args.length === 1 && first === '--hub') start('hub', 'hub');
 else if (args.length === 1 && ['--help', '-h'].includes(first)) printBuilt('help.txt');
 else if (args.length === 1 && ['--version', '-V'].includes(first)) printBuilt('version.txt');
+else if (args.includes('--hub')) start('main', 'hub');
 else if (args.some((word) => SETTING_UP.includes(word))) import('./main.entry.ts');
-else start('main', args.includes('--hub') ? 'hub' : 'other');
+else start('main', 'other');
 
 function start(program: string, use: string): void {
   runCached(import.meta.dirname, program, use);

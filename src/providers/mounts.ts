@@ -9,7 +9,7 @@ import type { Providers } from './providers.ts';
 import { serverResourcesMount } from './server-resources.ts';
 import { TASKS_EXTENSION, unknownTask } from './task-ids.ts';
 import { configureServerMount } from './tools/configure-server.ts';
-import { LISTING } from './tools/listing.built.ts';
+import { LISTED_TOOLS } from './tools/listing.built.ts';
 import { proxyMount } from './tools/proxy-mount.ts';
 
 const TASK_PARAMS = z.looseObject({ taskId: z.string() });
@@ -18,12 +18,12 @@ const TASK_PARAMS = z.looseObject({ taskId: z.string() });
 export function providerMounts(providers: Providers, others: Mount[], { manage = false }): Mount[] {
   const context = { providers };
   const manageMounts = [
-    toolsMount(LISTING.manage, async () => (await import('./tools/manage.ts')).MANAGE_TOOLS, context),
+    toolsMount(LISTED_TOOLS.manage, async () => (await import('./tools/manage.ts')).MANAGE_TOOLS, context),
     configureServerMount,
   ];
   const mounts = [
     toolsMount(
-      [LISTING.serversList],
+      [LISTED_TOOLS.serversList],
       async () => [(await import('./tools/servers-list.ts')).serversList],
       context,
     ),

@@ -37,8 +37,8 @@ onLinux('a running hub takes its first call after an upgrade has removed its bui
   const hub = await connectClient({ command: process.execPath, args, cwd, env, sdk: 'legacy' });
   box.defer(hub.close);
 
+  // It saves its bytecode after it has read its chunks.
   await until('the hub to settle', () => listFolder(join(cache, 'devtap', 'compiled')).length > 0);
-  await hub.client.ping();
   rmSync(build, { recursive: true });
   expect(await hub.text('hub_get_build_errors')).toContain('no total');
 });

@@ -3,12 +3,12 @@ import { parseExact } from '../../mcp/exact-json.ts';
 import type { Mount } from '../../mcp/mount.ts';
 import { UserError } from '../../support/errors.ts';
 import type { Providers } from '../providers.ts';
-import { LISTING } from './listing.built.ts';
+import { LISTED_TOOLS } from './listing.built.ts';
 import type { ProxyAnswer } from './proxy-actions.ts';
 
 /** `proxy` has a mount of its own, because it passes on a server's results and protocol errors as they are. */
 export function proxyMount(providers: Providers, mounts: Mount[]): Mount {
-  const listed = LISTING.proxy;
+  const listed = LISTED_TOOLS.proxy;
   return {
     async listTools(call) {
       // A server that starts for the first time is too late for the handshake, so its instructions go here.

@@ -6,14 +6,16 @@ import { isCode, isMixed, isPlaceholder, MASKED } from './values.ts';
 const WORD = /(?<=^|[\s"'`(,:=>])(?=[^\s\d]{0,39}\d)[A-Za-z\d@][\w!@#$%^&*?.-]{6,39}(?=$|[\s"'),;\]}\\])/g;
 /** A cheap test that most lines fail. */
 const HINT = /[A-Za-z][!@#$%^&*?._-]?\d|\d\W?[A-Za-z]\w*[!@#$%^&*]/;
-/** A file, a host, a version, an e-mail address, an object's address, a compiler's name, an escape, a time or a hash. */
-const SOMETHING_ELSE =
-  /\.[a-z][a-z\d]{0,5}$|\d\.\d|\.\w*\.|@(?:[\d^]|[a-z\d.-]+$)|\$\d|\$\$|^\w+\$\w+\$|%[\dA-F]{2}|#L?\d+[-.]|^\d+[a-z]{1,2}\b|\d-\d\d-\d|\d[a-f]+\d[\da-f]{3}/;
+/** A file, a host, a version, an address, an escape, an anchor, a time or a hash. */
+const OTHER_DATA =
+  /\.[a-z][a-z\d]{0,5}$|\d\.\d|\.\w*\.\D|@(?:[\d^]|[a-z\d.-]+$)|%[\dA-F]{2}|#L?\d+[-.]|^\d+[a-z]{1,2}\b|\d-\d\d-\d|\d[a-f]+\d[\da-f]{3}/;
+/** `Outer$Inner`, `lambda$run$0`, `Class#method`, `this.#field` */
+const NAME_IN_CODE = /\$[\d$]|^\w+\$\w+\$|^[A-Z]\w*\$[A-Z][A-Za-z]+$|#[a-z_]{3}\w*[?!]?$|\.#/;
 /** Signs that names in code do not have. */
 const SIGN = /[!@#$%^&*]/;
 /** A digit for a vowel: `Gr33n`, `h4ck`. */
 const LEET = /[A-Za-z](?<![aeiou])[0134]{1,2}(?![aeiouj])[a-z]{2}/;
-const NUMBERED = /[a-z]{3}.*\d\d$|^[A-Z].*\d$|^[A-Z][a-z]{2,}\d+[A-Z][a-z]{2}/;
+const NUMBERED = /[a-z]{3}.*\d\d$|[A-Z].*\d$|^[A-Za-z][a-z]{2,}\d+[A-Za-z][a-z]{2}/;
 
 const ADDS_USER = /user.?(?:add|create)|(?:add|create).?(?:super)?user/i;
 
@@ -23,11 +25,10 @@ type Look = 'plainly' | 'possibly';
 export function looksChosen(word: string): Look | undefined {
   const isLeet = /[A-Z]/.test(word) && LEET.test(word) && !/[A-Z]{3}|[A-Za-z\d]{21}/.test(word);
   const look = SIGN.test(word) || isLeet ? 'plainly' : NUMBERED.test(word) ? 'possibly' : undefined;
-  if (!look || SOMETHING_ELSE.test(word) || !/[a-z]{2}/.test(word)) return undefined;
-  const numbers = word.match(/\d+/g)?.length ?? 0;
-  return numbers > 0 && numbers <= 4 && isMixed(word) && !isCode(word) && !isPlaceholder(word)
-    ? look
-    : undefined;
+  if (!look || OTHER_DATA.test(word) || NAME_IN_CODE.test(word) || isCode(word) || isPlaceholder(word))
+    return undefined;
+  const hasFewNumbers = /^\D*(?:\d+\D+){0,3}\d+\D*$/.test(word);
+  return hasFewNumbers && /[a-z]{2}/.test(word) && (SIGN.test(word) || isMixed(word)) ? look : undefined;
 }
 
 export function maskChosenWords(text: string): string {
@@ -44,12 +45,17 @@ function isPasswordThere(word: string, look: Look, around: Surroundings): boolea
   const { before, after, isQuoted, isTyped } = around;
   const hasCapital = /[A-Z]/.test(word);
   if (around.followsUser && (look === 'plainly' || hasCapital || /[:/] ?$/.test(before))) return true;
-  if (around.isLabelledPublic) return false;
-  const isTalkedOf =
-    around.talksOf(TALK_OF_PASSWORDS) || TALK_OF_PASSWORDS.test(after) || ADDS_USER.test(before);
+  if (around.isLabelledPublic || around.isAsserted) return false;
+  const isTalkedOf = around.talksOf(TALK_OF_PASSWORDS) || /passw/i.test(after) || ADDS_USER.test(before);
   const followsP = /\bp=$| -[pP] ["']?$|> PASS $/.test(before);
-  if (look === 'plainly') return isTyped || isTalkedOf || followsP || (isQuoted && hasCapital);
-  if (followsP) return isTalkedOf || hasCapital;
+  if (look === 'plainly')
+    return (
+      isTyped ||
+      isTalkedOf ||
+      followsP ||
+      (hasCapital && (isQuoted || (before.endsWith('= ') && after === '')))
+    );
+  if (followsP || /-key $/.test(before)) return isTalkedOf || hasCapital;
   if (around.isPaired) return isTalkedOf || isTyped;
   // Beside a password stand the names of users and databases. Those come first, and are in small letters.
   const isLast = /^(?:["']\)|$)/.test(after);

@@ -13,7 +13,7 @@ const TOKEN_FORMATS = new RegExp(
     |(?:sk|npm|hf|gsk|sbp|r8|shp(?:at|ss|ca)|do[opr]_v1|lin_api|ntn|rubygems)_[A-Za-z0-9]{30,}
     |(?:sb_secret_|dckr_pat_|glsa_|glc_|sntry[su]_|pscale_(?:pw|tkn)_|nfp_|figd_|lsv2_|sq0(?:atp|csp)-|xai-|pplx-|xkeysib-|tskey-|PMAK-|ATATT3|AGE-SECRET-KEY-1|pypi-AgE|hv[sb]\.|dp\.(?:st|pt)\.|pul-|SWMTKN-|pat-[a-z]{2}\d-|fm[12]_)
       (?=[\w.-]{0,60}\d|[\w-]{40})[\w.=+/-]{20,}
-    |(?:key-|dapi|SK)[\da-f]{32}\b|SG\.[\w-]{16,}\.[\w-]{16,}
+    |S[UAO][A-Z\d]{56}\b|(?:key-|dapi|SK)[\da-f]{32}\b|SG\.[\w-]{16,}\.[\w-]{16,}
     |eyJ[\w-]{8,}\.[\w-]{8,}(?:\.[\w-]*){1,3}|sk\.eyJ[\w.-]{20,}
     |[MNO][A-Za-z\d]{23,27}\.[\w-]{6}\.(?=[\w-]{0,38}\d)[\w-]{27,40}
     |base64:[A-Za-z\d+/]{43}=|s%3A[\w-]{24,}\.[\w%]{27,}|[\da-f]{32}-us\d{1,2}\b
@@ -68,8 +68,12 @@ const FORMS: Form[] = [
   form(/identified by /i, /(\bidentified by )([^\s"';]{4,100})(?=;|$| [A-Z]{2})/im, isMixedOrRandom),
   form(
     /bundle/i,
-    /((?:bundle config .{0,100}\.[a-z]{2,4} |BUNDLE_\w{1,100}__[A-Z]{2,4}(?:=|: ")))(\w{1,100}:[^\s"]+)/,
+    /(bundle.{0,150}[ "=])([\da-f]{8}:[\da-f]{8}|(?<=\.[a-z]{2,4} |__[A-Z]{2,4}=)\w{1,100}:[^\s"]+)/i,
     isMixed,
+  ),
+  form(
+    /whitespace at/,
+    /(unexpected whitespace at \[(?:[A-Z_]*(?:PASS|SECRET|KEY)[A-Z_]*=|(?![A-Z_]+=)))([^\]\n]{1,200})(?=\])/,
   ),
   form(/:5432:/, /(^[\w.*-]{1,200}:5432:[\w*-]{1,64}:[\w.-]{1,64}:)(\S+)/m),
   form(
@@ -77,10 +81,10 @@ const FORMS: Form[] = [
     /(hooks\.slack\.com(?::443 "POST )?\/(?:services|workflows|triggers)\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{20,})/,
   ),
   form(/[?&](?:code|ticket)=/, /([?&](?:code|ticket)=)([\w.~%/=-]{16,})/, (value) => isRandom(value, 16)),
-  // A link that is its own key ends in it.
+  // A link that is its own key ends in it, or has it after a number.
   form(
     /:\/\/\S{30}/,
-    /(:\/\/[\w.:-]{1,100}\/(?:[\w.-]{1,40}\/){0,5})([\w-]{32,200})(?=$|[\s"'?])/m,
+    /(:\/\/[\w.:-]{1,100}\/(?:[\w.-]{1,40}\/){0,5})([\w-]{32,200})(?=$|[\s"'?]|(?<=\/\d+\/[\w-]+)\/)/m,
     (value) => {
       const drawn = drawnPartsOf(value).join('');
       return hasBothCases(drawn) && isRandom(drawn, 30, 0.5);
@@ -142,7 +146,7 @@ const FORMS: Form[] = [
   ),
   form(
     /mysql|mariadb|7z|rar /,
-    pattern`(\b(?:mysql\w{0,8}|mariadb(?:-dump)?|7za?|(?:un)?rar)${ARGUMENTS}-p)(${WORD})`,
+    pattern`(\b(?:mysql\w{0,8}|mariadb(?:-dump)?|7za?|(?:un)?rar)${ARGUMENTS}'?-p)(${WORD})`,
   ),
   // A command as a list of words.
   form(

@@ -139,7 +139,8 @@ function isSecretKey({ name, syntax, value }: Pair): boolean {
   if (/(?:^|[^-])sig(?:nature)?$/i.test(name) && /^(?:colon|label)$/.test(syntax)) return false;
   if (syntax === 'variable' && name.endsWith('_KEY')) return isRandom(value, 8) || isMixed(value);
   if (!/^keys?$/i.test(name) && (syntax !== 'sentence' || /_id$/i.test(name))) return isRandom(value, 16);
-  // A plain "key" is more often a cache's or a row's, and those are hashes, UUIDs or paths.
+  if (syntax === 'assignment' && /^[\da-f]{32,64}$/.test(value)) return true;
+  // Elsewhere a plain "key" is more often a cache's or a row's, and those are hashes, UUIDs or paths.
   return hasBothCases(drawnPartsOf(value).join('')) && !/[:.]/.test(value) && isRandom(value, 20);
 }
 
@@ -147,8 +148,8 @@ function isSecretKey({ name, syntax, value }: Pair): boolean {
 function isSecretInSentence({ name, kind, value, isQuoted, before, after }: Pair): boolean {
   // The name is itself a value or the end of a path, or another field follows it.
   if (/[=/]$/.test(before) || /^(?:\(|[a-z_]+=)/.test(value)) return false;
-  // A template's filter.
-  if (after.startsWith(' }}')) return false;
+  // A template's filter, or the id of a job that is named so.
+  if (/^ (?:\}\}|\.{4})/.test(after)) return false;
   const isToken = (leastLength: number) =>
     isRandom(value, leastLength) && TOKEN_CHARACTERS.test(value) && !/^[a-z]{3,}[-/]/.test(value);
   // The word after a plain "secret" is usually the name of one.

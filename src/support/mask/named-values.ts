@@ -17,7 +17,7 @@ const NAME_REST = /[\w-]{0,40}(?:\.[\w-]{1,40}){0,4}/y;
 
 const SEPARATOR = sticky(pattern`(?<close>${QUOTE}?\]?)(?:
   (?<field>(?:,|: ?\{)? {0,3}${QUOTE}?(?:(?:Parameter)?[vV]alue|content)(?:${QUOTE} ?[:=]|[:=]) ?|;s:\d+:)
-  |(?<compare> {0,3}[!=]==? {0,3})
+  |(?<compare> {0,3}[!=]==? {0,3})|(?<fallback>\)? (?:\|\||\?[?:]) |\) (?:or|\{) )
   |(?<assign>(?:: ?&?(?:[sS]tr|[sS]tring))?[ \t]{0,40}(?:=>|:=|[?\\]=|=|%3[dD]|->(?= ))[ \t]{0,3})
   |(?<colon> {0,40}(?::(?!:)|%3[aA])[ \t]{0,40})
   |(?<element>(?: [\w:]{1,20}="[^"\n]{0,150}"){0,3}>(?=[^<\s][^<\n]{0,500}<\/)|><!\[CDATA\[)
@@ -117,13 +117,14 @@ function secretAfter(text: string, nameStart: number, nameEnd: number) {
 function syntaxOf(
   name: string,
   before: string,
-  { close, field, compare, assign, colon, element, comma }: Record<string, string | undefined>,
+  { close, field, compare, fallback, assign, colon, element, comma }: Record<string, string | undefined>,
   quote: string | undefined,
 ): Syntax | undefined {
   const isFlag = /^--?[a-z]/i.test(name);
   if (element || field) return 'field';
   if (comma) return quote && (close || before.endsWith('{')) ? (isFlag ? 'flag' : 'list') : undefined;
   if (compare) return quote ? 'list' : undefined;
+  if (fallback) return quote ? 'assignment' : undefined;
   if (colon)
     return !close && /^[A-Za-z]+$/.test(name) && /[A-Za-z] $/.test(before) && colon !== ':'
       ? 'label'
@@ -156,8 +157,8 @@ function bareLength(rest: string, syntax: Syntax, before: string): number {
   const word = rest.slice(0, rest.search(BARE_END));
   const opensLine = before.replace(MARGIN, '') === '';
   // A shell quotes the whole of `NAME=some words`.
-  if (syntax === 'variable' && /[ (]["']$/.test(before) && !/^\S* .*=/.test(rest))
-    return quotedLength(rest, before.slice(-1));
+  if (syntax === 'variable' && /[ (]["']$|: `$/.test(before) && !/^\S* .*=/.test(rest))
+    return quotedLength(rest, before.endsWith('"') ? '"' : "'");
   if (syntax === 'variable' && opensLine && !before.includes('+')) {
     // A line of an env file has no syntax after its value, which may have spaces in it.
     const more = rest.slice(word.length, rest.search(LINE_END)).trimEnd();
@@ -169,7 +170,8 @@ function bareLength(rest: string, syntax: Syntax, before: string): number {
     // So may a line of YAML or of an INI file, where only a passphrase's look tells it from a message.
     const line = rest.slice(0, rest.search(LINE_END)).trimEnd();
     const isPhrase =
-      /^[a-z]+(?: [a-z]+){3,}$|^[a-z]+(?: [a-z]+)* [a-z]*\d[\w!]*$/i.test(line) && !/ \d+$/.test(line);
+      /^[a-z]+(?: [a-z]+){3,}$|^[a-z]+(?: [a-z]+)* [a-z]*\d[\w!]*$/i.test(line) &&
+      !/^\w+(?: \w+)? \d+$/.test(line);
     if (isPhrase && !isSentence(line)) return line.length;
   }
   let length = word.length;

@@ -12,7 +12,7 @@ export type NameKind = 'password' | 'token' | 'key' | 'pin';
 
 /** Every name that `kindOfName` knows has one of these in it. */
 export const NAME_HINT =
-  /secret|pas[sw]|pwd?|ps[kw]|token|cred|auth|key|sess|sid\b|(?<!as|de)sig|salt|pepper|pin\b|otp|login|bearer|jwt|pat\b|mnemonic|csrf|xsrf|appid/gi;
+  /secret|pas[sw]|pwd?|ps[kw]|token|cred|auth|key|sess|sid\b|(?<!as|de)sig|salt|pepper|pin\b|otp|login|bearer|jwt|pat\b|mnemonic|csrf|xsrf|appid|licen[cs]e|appcert/gi;
 
 // These are tried on a name's words, in small letters and joined by spaces.
 const PASSWORD = pattern`(?:
@@ -24,7 +24,7 @@ const PASSWORD = pattern`(?:
 const TOKEN =
   /(?:token|credentials?|creds|(?:^| )(?:pass|pw|auth|authorization|bearer|jwt|pat|salt|pepper|csrf|xsrf)|passwords|secrets|api keys)$/;
 const KEY =
-  /(?:^| )(?:keys?|session|\w*sess(?:ion)? ?id|sid|sig|signature|tokens|(?:private key|secret) id|login|appid)$/;
+  /(?:^| )(?:keys?|session|\w*sess(?:ion)? ?id|sid|sig|signature|tokens|(?:private key|secret) id|login|appid|licen[cs]e|app certificate)$/;
 const PIN = /(?:^| )(?:pin|otp|totp)(?: code)?$/;
 const SECRET_WORD = /(?:^| )(?:secret|password|passwd|token|(?:api|private|access) key)(?: |$)/;
 
@@ -39,7 +39,7 @@ const ABOUT_A_SECRET = /^(?:test|invalid|wrong|missing|forgot|show|hide|has|is|e
 const NOT_SECRET = pattern`(?:^| )(?:
   public|public key|authorized keys|pub|publishable|site|cache|primary|foreign|sort|partition|idempotency|object|host|gpg|row|query|web ?socket
   |deduplication|client request|page|next|continuation|cancellation|unexpected|expected|unknown|illegal|unrecognized
-) (?:keys?|token)$|(?:existing|checksum) secret$|^update password$`;
+) (?:keys?|token)$|(?:existing|checksum|from) secret$|^update password$`;
 
 /** `wordBefore` counts as a part of a name of one word, as in "API key". */
 export function kindOfName(name: string, wordBefore = ''): NameKind | undefined {

@@ -21,6 +21,7 @@ const WORD = /(?<![\w+/.~%$@#\\-])(?=[\w+/.~-]{8})[\w+/~-]+(?:\.[\w+/~-]+)*(?:={
 /** A cheap test that most lines fail: a run of letters and digits that is neither a plain word nor a number. */
 const HINT = /(?:[A-Za-z]\d|\d[A-Za-z]|[A-Za-z][A-Z][a-z]|[a-z][A-Z]{2})[A-Za-z\d+/]{3}/;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const NAME_WITH_HASH = /^[A-Za-z]+[\da-f]{20,}$/;
 /** A file, a path, or a compiler's name for a symbol. */
 const NAMES_A_THING = /\.[a-z]{1,6}\d?$|\..*\/|(?:^|\/)[a-z_-]{3,}\/|\/[a-z_-]{4,}$|^_+[A-Z]|^--/;
 
@@ -57,8 +58,7 @@ function lookOf(word: string): Look | undefined {
   const parts = drawnPartsOf(word);
   const drawn = parts.join('');
   if (!parts.some((part) => part.length >= 8) || !isRandom(drawn, 8, 0.6)) return undefined;
-  if (!hasBothCases(drawn) || /^[A-Za-z]+[\da-f]{20,}$/.test(drawn))
-    return drawn.length >= 20 ? 'key' : undefined;
+  if (!hasBothCases(drawn) || NAME_WITH_HASH.test(drawn)) return drawn.length >= 20 ? 'key' : undefined;
   // Chance changes between capitals, small letters and digits far more often than a name in code does.
   if (piecesOf(drawn).length * 3.6 < drawn.length) return undefined;
   if (drawn.length >= LONGER_THAN_AN_ID) return 'token';
@@ -68,15 +68,17 @@ function lookOf(word: string): Look | undefined {
 
 function isSecretThere(look: Look, word: string, around: Surroundings): boolean {
   const { before, after } = around;
-  const isInBothCases = hasBothCases(word);
+  const isInBothCases = hasBothCases(word) && !(NAME_WITH_HASH.test(word) && /^[A-Z][a-z]/.test(word));
   if (isInBothCases && (around.followsUser || (around.isPaired && after.startsWith('@')))) return true;
-  if (/^(?:[(@$=]|\\{1,7}[^rn"\\]|::?\w)/.test(after) || around.isLabelledPublic) return false;
+  if (/^(?:[(@$=]|\\{1,7}[^rn"\\]|::?\w| \.{4})/.test(after) || around.isLabelledPublic) return false;
   if (look === 'token') return !isLineOfBlock(word, around);
+  if (around.isAsserted) return false;
 
   // Talk of a secret often names the user or the request too, and those go by UUIDs and by `type_…`.
   const isUuid = UUID.test(word);
   const hasType = /^[a-z]+[-_]/.test(word) && !isUuid;
-  if (isInBothCases && !hasType && around.isTyped) return true;
+  const isValue = look === 'key' && /^[A-Za-z\d]+$/.test(word) && (around.isQuoted || before.endsWith('='));
+  if (isInBothCases && !hasType && (around.isTyped || isValue)) return true;
   // Many services' keys are 32 hex digits. So is an MD5 sum, but that is seldom typed.
   if (/^[\da-f]{32}$/.test(word) && around.isArgument) return true;
   if (look === 'password') return isTalkedOf(TALK_OF_PASSWORDS, around) && !/^["']? [a-z]+ [a-z]/.test(after);

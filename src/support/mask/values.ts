@@ -6,7 +6,7 @@ export const MASKED = '[redacted]';
 
 /** Stands for a value, or for the lack of one. */
 const PLACEHOLDER = pattern`^(?:
-  \/\^|%[a-z_.]+[(%]|true\]|\$\$?\{|\$\(|\{\{|#\{|<%|\[(?:object |[a-zA-Z][a-zA-Z_ -]*(?:[\](:]|$))|\([a-z ]+\)?$|\W*(?:[rR]edacted|REDACTED|DATA\+OMITTED)|@[A-Za-z.]{8,}\(|[A-Za-z.]+\([A-Za-z_'"]{4}.*\)$
+  \/\^|%[a-z_.]+[(%]|true\]|\$\$?\{|\$\(|\{\{|#\{|#Fun|<%|PASSWORD$|\[(?:object |[a-zA-Z][a-zA-Z_ -]*(?:[\](:]|$))|\([a-z ]+\)?$|\W*(?:[rR]edacted|REDACTED|DATA\+OMITTED)|@[A-Za-z.]{8,}\(|[A-Za-z.]+\([A-Za-z_'"]{4}.*\)$
   |[a-zA-Z_-]+(?:\.\.\.|…|[xX*]{4,})$
   |(?:\$\$?(?:env:)?(?:[A-Z_][A-Z\d_]*|[a-z_][a-zA-Z_]*|\d)|%\w+%|%(?:\(\w+\))?[-+#]?[a-z]|\{[a-zA-Z_.]*(?:![rs])?(?:\}|$)|<[a-zA-Z][a-zA-Z_ -]*>?)(?:$|[\s/\\:&,;]|->|@\w+\.)
   |[^\p{L}\p{N}]*$|[xX*•.]+$|(?:[a-z]+[-_]){0,2}(?:your|YOUR)[-_ ]
@@ -29,6 +29,8 @@ const MESSAGE_WORDS =
   required invalid missing expired incorrect wrong failed forgot reset confirm characters password passphrase token`);
 /** A passphrase has these too, but seldom a capital before them. */
 const JOINING_WORDS = wordSet('a an the to of or and for with at in');
+
+const TRANSLATED_LABEL = /^(?:Passwort|Contraseña|Senha|Wachtwoord|Lösenord|Hasło|Пароль|密码|パスワード)$/;
 
 /** Names with digits in them that are no sign of a secret. */
 const TECHNICAL = new RegExp(
@@ -117,7 +119,7 @@ export function isCode(value: string): boolean {
 }
 
 export function isSentence(value: string): boolean {
-  if (!value.includes(' ')) return false;
+  if (!value.includes(' ')) return TRANSLATED_LABEL.test(value);
   const words = value.split(/[\s.,:!]+/);
   if (words.some((word) => (/\d/.test(word) && isRandom(word, 6)) || isRandom(word, 10))) return false;
   const isLabel = /^\p{Lu}[\p{L}' ]+[.:?]?$/u.test(value) && words.length < 4;

@@ -7,6 +7,7 @@ import {
   shellCalls,
 } from '../../query/drain/deliver.ts';
 import { fixedSinceRead, hasNews, markAsRead, unreadLines } from '../../query/drain/marks.ts';
+import { linesThrough } from '../../query/drain/uncut.ts';
 import type { Project } from '../../query/project.ts';
 import { DEFAULT_WAIT_MS } from '../../query/state/wait.ts';
 import { describeState } from '../../query/status.ts';
@@ -99,7 +100,7 @@ async function run(flags: DrainFlags): Promise<void> {
 async function printUncut(project: Project, reader: string, view: RunView, replay: boolean): Promise<void> {
   let after = replay ? view.hiddenThrough : view.summary.lineCount - unreadLines(view);
   print(`[devtap: ${view.label}] ${describeState(view.state, view.end)}:`);
-  for await (const batch of project.linesOf(view.run, { after })) {
+  for await (const batch of linesThrough(project, view.run, after, view.summary.lineCount)) {
     print(batch.map(({ text }) => project.mask(text)).join('\n'));
     after = batch.at(-1)?.number ?? after;
     await printed();

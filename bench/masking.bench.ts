@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createMask } from '../src/support/mask.ts';
-import { isHandledRight, loadMaskSamples, MASK_SETS } from '../test/support/mask-samples.ts';
+import { isHandledRight, loadMaskSamples, UNSEEN_SETS } from '../test/support/mask-samples.ts';
 import type { Figure } from './report.ts';
 
 const LOGS = join(import.meta.dirname, '..', 'test', 'fixtures', 'logs');
@@ -31,6 +31,10 @@ const WORST_PIECES = [
     'a@tcp(',
     'Zq7Lm2Xw9R,',
     'a.',
+    'Ab1!cdef ',
+    'bundle ',
+    'a/b@A',
+    '| a ',
     'value: a\n',
     ' ',
   ],
@@ -39,18 +43,18 @@ const WORST_PIECES = [
 const mask = createMask();
 
 export default async function* (): AsyncIterable<Figure> {
-  // The rules were tuned on all the earlier sets.
-  const samples = loadMaskSamples(MASK_SETS.at(-1));
-  for (const hasSecret of [true, false]) {
-    const chosen = samples.filter(({ secrets }) => secrets.length > 0 === hasSecret);
-    const right = chosen.filter((sample) => isHandledRight(sample, mask)).length;
-    yield {
-      work: `Model-labelled lines ${hasSecret ? 'with a secret, masked' : 'without one, intact'} (not tuned on)`,
-      result: `${right} of ${chosen.length}`,
-      baseline: 'none',
-      target: '≥ 98%',
-      met: right >= 0.98 * chosen.length,
-    };
+  for (const set of UNSEEN_SETS) {
+    for (const hasSecret of [true, false]) {
+      const chosen = loadMaskSamples(set).filter(({ secrets }) => secrets.length > 0 === hasSecret);
+      const right = chosen.filter((sample) => isHandledRight(sample, mask)).length;
+      yield {
+        work: `Unseen lines of ${set} tools ${hasSecret ? 'with a secret, masked' : 'without one, intact'}`,
+        result: `${right} of ${chosen.length}`,
+        baseline: 'none',
+        target: '≥ 98%',
+        met: right >= 0.98 * chosen.length,
+      };
+    }
   }
 
   const lines = readdirSync(LOGS, { recursive: true, encoding: 'utf8' })

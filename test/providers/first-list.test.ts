@@ -6,19 +6,19 @@ import { sandbox, useStoreOf } from '../support/fixtures.ts';
 test("a slow start of the hub does not use up the first listing's wait", async () => {
   const box = sandbox();
   useStoreOf(box);
-  const now = vi.spyOn(performance, 'now').mockReturnValue(0);
+  const uptime = vi.spyOn(process, 'uptime').mockReturnValue(0);
   const settings = watchSettings(box.config({}));
   const providers = new Providers(settings, { listWaitMs: 600, isReserved: () => false });
   onTestFinished(async () => {
-    now.mockRestore();
+    uptime.mockRestore();
     settings.close();
     await providers.close();
   });
   const wait = vi.spyOn((await providers.load()).fleet, 'started');
 
-  now.mockReturnValue(5_000);
+  uptime.mockReturnValue(5);
   providers.attach({ era: 'modern' });
-  now.mockReturnValue(5_100);
+  uptime.mockReturnValue(5.1);
   await providers.forList(undefined);
   expect(wait).toHaveBeenCalledWith(500);
 });

@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
+/** The rules were not tuned on these. */
+export const UNSEEN_SETS = ['common', 'uncommon'];
 export const MASK_SETS = [
   'first',
   'second',
@@ -13,6 +15,7 @@ export const MASK_SETS = [
   'eighth',
   'ninth',
   'hard',
+  ...UNSEEN_SETS,
 ];
 
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';

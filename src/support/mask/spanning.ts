@@ -4,7 +4,7 @@ import { pattern } from '../pattern.ts';
 import { looksChosen } from './chosen-words.ts';
 import { maskNamedValues } from './named-values.ts';
 import { TALK_OF_SECRETS } from './surroundings.ts';
-import { isEncodedLine, isRandom, MARGIN, MASKED, PUBLIC_DATA } from './values.ts';
+import { isDescription, isEncodedLine, isRandom, MARGIN, MASKED, PUBLIC_DATA } from './values.ts';
 
 const KEY_START =
   /-----BEGIN (?:[A-Z ]{0,30}PRIVATE KEY(?: BLOCK)?|OpenVPN Static key V1|[A-Z ]{1,20} SEED)-----(?!.*-----END)/;
@@ -105,6 +105,7 @@ function isAnnounced(value: string, lineAbove: string): boolean {
   const blockName = lineAbove.match(/([\w.-]+): [|>][+-]?$/)?.[1];
   if (blockName) return isValueOf(blockName, value);
   const looksSecret =
+    !isDescription(value) &&
     !/[([:]|=[^=]|=.*=.*=|\.[a-z]{1,4}$|^[A-Z_]+=/.test(value) &&
     (isRandom(value, 8, 0.5) || looksChosen(value));
   return (

@@ -106,7 +106,7 @@ export function isDescription(value: string): boolean {
   const isPath =
     value.startsWith('/') &&
     !/[+=]/.test(value) &&
-    (/^(?:\/[a-z]{3,}){2}/.test(value) || shareInWords(value) > 0.6);
+    (/^\/(?:tmp|[a-z]{3,}\/[a-z]{3})/.test(value) || shareInWords(value) > 0.6);
   return isPath || RULES.test(value) || VERSION.test(value) || MEASURE.test(value) || ADDRESS.test(value);
 }
 

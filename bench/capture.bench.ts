@@ -1,9 +1,10 @@
+import { equal } from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, closeSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Pty } from '../src/system/terminal/pty.ts';
 import { DEVTAP, Sandbox } from '../test/support/sandbox.ts';
-import { type Figure, medianTimes, ms, times } from './report.ts';
+import { type Figure, medianTimes, ms, startFigure, times, timesInTurns } from './report.ts';
 
 const MEGABYTE = 'compiling module 12345 of 99999: src/feature/name.ts ... ok 12ms\n'
   .repeat(2 ** 14)
@@ -27,18 +28,12 @@ export default async function* (): AsyncIterable<Figure> {
 }
 
 async function start(work: string, options): Promise<Figure> {
-  const [result, baseline] = await medianTimes(
+  const [result, baseline] = await timesInTurns(
     41,
-    () => spawnSync(process.execPath, [DEVTAP, '--', 'true'], options),
+    () => equal(spawnSync(process.execPath, [DEVTAP, '--', 'true'], options).status, 0),
     () => spawnSync(process.execPath, ['-e', '0'], options),
   );
-  return {
-    work,
-    result: `${times(result, baseline)} (${ms(result)})`,
-    baseline: `\`node -e 0\` ${ms(baseline)}`,
-    target: '≤ 1.8×',
-    met: result <= 1.8 * baseline,
-  };
+  return startFigure(work, result, baseline, 1.8);
 }
 
 async function throughput(options, megabytes: number): Promise<Figure> {

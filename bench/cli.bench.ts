@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { startRun, storeRun } from '../test/support/runs.ts';
 import { DEVTAP, Sandbox } from '../test/support/sandbox.ts';
-import { type Figure, medianTimes, ms, times } from './report.ts';
+import { type Figure, startFigure, timesInTurns } from './report.ts';
 
 const FAILURE = "src/cart.ts(3,7): error TS2322: Type 'string' is not assignable to type 'number'.\n";
 const SERVER = `Local: http://localhost:5173/\n${'GET /api/cart 200 4ms\n'.repeat(500)}`;
@@ -36,18 +36,13 @@ export default async function* (): AsyncIterable<Figure> {
     };
     const works = [node(['-e', '0']), ...COMMANDS.map(([words]) => node([DEVTAP, ...words.split(' ')]))];
     // The first rounds read what is new, and leave time for the live run to fall quiet.
-    await medianTimes(3, ...works);
-    const [baseline, ...results] = await medianTimes(21, ...works);
+    await timesInTurns(3, ...works);
+    const [baseline, ...results] = await timesInTurns(41, ...works);
     server.end({ reason: 'stopped' });
 
     for (const [index, [words, target]] of COMMANDS.entries()) {
-      yield {
-        work: `\`devtap ${words}\`${words.startsWith('-') ? '' : ', with nothing new'}`,
-        result: `${times(results[index], baseline)} (${ms(results[index])})`,
-        baseline: `\`node -e 0\` ${ms(baseline)}`,
-        target: `≤ ${target}×`,
-        met: results[index] / baseline <= target,
-      };
+      const work = `\`devtap ${words}\`${words.startsWith('-') ? '' : ', with nothing new'}`;
+      yield startFigure(work, results[index], baseline, target);
     }
   } finally {
     delete process.env.DEVTAP_HOME;

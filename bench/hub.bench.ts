@@ -6,7 +6,7 @@ import { connectClient } from '../test/support/mcp.ts';
 import { storeRun } from '../test/support/runs.ts';
 import { DEVTAP, Sandbox } from '../test/support/sandbox.ts';
 import { until } from '../test/support/until.ts';
-import { type Figure, median, medianTimes, ms, timed, times } from './report.ts';
+import { type Figure, median, medianTimes, ms, startFigure, timed } from './report.ts';
 
 const FAILURE = "src/cart.ts(3,7): error TS2322: Type 'string' is not assignable to type 'number'.\n";
 const REST_SECONDS = 30;
@@ -33,7 +33,7 @@ export default async function* (): AsyncIterable<Figure> {
 /** The first start after an install has no cached bytecode. */
 async function startUp(box: Sandbox, situation: string, { isFirst = false } = {}): Promise<Figure> {
   const [bare, hub] = [[], []];
-  for (let round = 0; round < 21; round++) {
+  for (let round = 0; round < 41; round++) {
     bare.push(await timed(() => spawnSync(process.execPath, ['-e', '0'], { env: box.env })));
     const env = isFirst ? { XDG_CACHE_HOME: join(box.root, `cache-${round}`) } : {};
     const start = performance.now();
@@ -43,15 +43,7 @@ async function startUp(box: Sandbox, situation: string, { isFirst = false } = {}
     child.stdin.end();
     await exited;
   }
-  const [result, baseline] = [median(hub), median(bare)];
-  const target = isFirst ? 5 : 3;
-  return {
-    work: `Hub start to first tool list, ${situation}`,
-    result: `${times(result, baseline)} (${ms(result)})`,
-    baseline: `\`node -e 0\` ${ms(baseline)}`,
-    target: `≤ ${target}×`,
-    met: result / baseline <= target,
-  };
+  return startFigure(`Hub start to first tool list, ${situation}`, hub, bare, isFirst ? 5 : 3);
 }
 
 /** Speaks the protocol by hand, so that no client library's time is counted. */

@@ -88,7 +88,7 @@ export default async function* (): AsyncIterable<Figure> {
 }
 
 function leastMs(work: () => unknown): number {
-  const times = [1, 2, 3].map(() => {
+  const times = Array.from({ length: 7 }, () => {
     const start = process.cpuUsage();
     work();
     const { user, system } = process.cpuUsage(start);

@@ -17,13 +17,29 @@ export async function timed(work: () => unknown): Promise<number> {
   return performance.now() - start;
 }
 
-/** Median times of several works, taken in turns so that a busy spell hits all of them alike. */
-export async function medianTimes(rounds: number, ...works: (() => unknown)[]): Promise<number[]> {
+/** The times of several works, taken in turns so that a busy spell hits all of them alike. */
+export async function timesInTurns(rounds: number, ...works: (() => unknown)[]): Promise<number[][]> {
   const times = works.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, work] of works.entries()) times[index].push(await timed(work));
   }
-  return times.map(median);
+  return times;
+}
+
+export async function medianTimes(rounds: number, ...works: (() => unknown)[]): Promise<number[]> {
+  return (await timesInTurns(rounds, ...works)).map(median);
+}
+
+/** Each start is held against Node's own in the same round, since a machine's speed changes from second to second. */
+export function startFigure(work: string, starts: number[], nodeStarts: number[], target: number): Figure {
+  const ratio = median(starts.map((time, round) => time / nodeStarts[round]));
+  return {
+    work,
+    result: `${times(ratio, 1)} (${ms(median(starts))})`,
+    baseline: `\`node -e 0\` ${ms(median(nodeStarts))}`,
+    target: `≤ ${target}×`,
+    met: ratio <= target,
+  };
 }
 
 export const ms = (value: number) => `${value.toFixed(value < 10 ? 2 : 0)} ms`;

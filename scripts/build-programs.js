@@ -50,7 +50,7 @@ function buildProgram(input, unbundled) {
       strict: true,
       dynamicImportInCjs: false,
       chunkFileNames: `${name}-[hash].js`,
-      // Functions keep their names, for stack traces.
+      // Functions and public methods keep their names, for stack traces.
       minify: { mangle: { toplevel: false, keepNames: true }, compress: false },
       charset: 'ascii',
       comments: false,

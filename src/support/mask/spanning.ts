@@ -47,8 +47,8 @@ export function maskSpanning(line: string, above: LinesAbove): string {
   }
   if (line.includes('-----BEGIN') && KEY_START.test(line)) above.keyLinesLeft = MAX_KEY_LINES;
   // A line of base64 is a key, unless it is the last of a block.
-  if (line.endsWith('=') && isEncodedLine(line) && !isEncodedLine(lineAbove ?? '') && !PUBLIC_DATA.test(line))
-    return MASKED;
+  if (line.endsWith('=') && isEncodedLine(line) && !PUBLIC_DATA.test(line))
+    return lineAbove && isEncodedLine(lineAbove) && !lineAbove.endsWith('=') ? line : MASKED;
   if (lineAbove === undefined) return line;
   const row = maskTableRow(line, lineAbove, above);
   if (row !== undefined) return row;

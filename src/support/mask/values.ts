@@ -26,7 +26,7 @@ const KEYWORDS =
 /** Words that a message has and a passphrase seldom does. */
 const MESSAGE_WORDS =
   wordSet(`is are was be been has have must should can cannot can't could may does doesn't do not no too your please enter
-  required invalid missing expired incorrect wrong failed forgot reset confirm characters password passphrase token`);
+  required invalid missing expired incorrect wrong failed forgot reset confirm needs least contains characters password passphrase token`);
 /** A passphrase has these too, but seldom a capital before them. */
 const JOINING_WORDS = wordSet('a an the to of or and for with at in');
 

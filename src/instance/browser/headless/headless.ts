@@ -16,6 +16,7 @@ const LOAD_EVENT_MS = 7 * SECOND;
 const ERROR_PAGE_MS = 2 * SECOND;
 const CLOSE_MS = 3 * SECOND;
 const VIEWPORT = { width: 1280, height: 800 };
+const MAX_VISITS = 4;
 const OVERTAKEN = /ERR_ABORTED|interrupted by another navigation|Not attached to an active page/;
 
 export interface HeadlessTab {
@@ -127,26 +128,28 @@ export class Headless {
 export async function visit({ page }: HeadlessTab, url?: string): Promise<void> {
   const options = { waitUntil: 'commit', timeout: LOAD_MS } as const;
   const address = url ?? page.url();
-  const committed = page.waitForEvent('framenavigated', { timeout: LOAD_MS }).catch(() => {});
-  try {
-    const go = () => (url === undefined ? page.reload(options) : page.goto(url, options));
-    // The page may reload itself at the same moment: after an edit, or when its server is back.
-    await go().catch(async (error) => {
-      if (!OVERTAKEN.test(errorMessage(error))) throw error;
+  for (let attempt = 1; ; attempt++) {
+    const committed = page.waitForEvent('framenavigated', { timeout: LOAD_MS }).catch(() => {});
+    try {
+      await (url === undefined ? page.reload(options) : page.goto(url, options));
+      break;
+    } catch (error) {
+      // What overtook it, or the browser's own error page, is still to come and would interrupt the next visit.
       await within(ERROR_PAGE_MS, committed);
-      await go();
-    });
-  } catch (error) {
-    // The browser's own error page is still to come, and would interrupt the next visit.
-    await within(ERROR_PAGE_MS, committed);
-    const reason = reasonOf(error);
-    throw new UserError(
-      reason.includes('ERR_HTTP_RESPONSE_CODE_FAILURE')
-        ? `${address} answered with an error status and no page. Check the path; the recorded requests have the status.`
-        : `${address} did not load (${reason}). Check that its server is running.`,
-    );
+      // The page may reload itself at the same moment, and more than once: after an edit, or when its server is back.
+      if (attempt === MAX_VISITS || !OVERTAKEN.test(errorMessage(error))) throw notLoaded(address, error);
+    }
   }
   await page.waitForLoadState('load', { timeout: LOAD_EVENT_MS }).catch(() => {});
+}
+
+function notLoaded(address: string, error: unknown): UserError {
+  const reason = reasonOf(error);
+  return new UserError(
+    reason.includes('ERR_HTTP_RESPONSE_CODE_FAILURE')
+      ? `${address} answered with an error status and no page. Check the path; the recorded requests have the status.`
+      : `${address} did not load (${reason}). Check that its server is running.`,
+  );
 }
 
 /** Playwright's message, without the name of its call and its log. */

@@ -49,7 +49,8 @@ export async function mendAgainAndAgain(world: World, hub, signal: AbortSignal):
     const message = `round${round}x broke`;
     const fixed = new RegExp(`^fixed: .*${message}`, 'm');
     edit(`echo 'check.sh:1:1: error: ${message}'; exit 2`);
-    await insist(message, new RegExp(message), async () => {
+    // A run that is killed after it has printed the message has not failed, and leaves nothing to fix.
+    await insist(message, new RegExp(`(?:Build failed|still failing)[^]*${message}`), async () => {
       await ask('scripts_run', { name: 'check' });
       return ask('get_build_errors');
     });

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { roamingAppData } from '../support/paths.ts';
 
 export const SCOPES = ['user', 'project'] as const;
 
@@ -33,7 +34,7 @@ export function userSiteOf(site: Site): Site {
 /** Where desktop applications keep their settings. */
 export function appSettingsFolder(site: Site): string {
   const { home, env, platform } = site;
-  if (platform === 'win32') return env.APPDATA || join(home, 'AppData', 'Roaming');
+  if (platform === 'win32') return roamingAppData(env, home);
   return platform === 'darwin' ? join(home, 'Library', 'Application Support') : xdgConfigFolder(site);
 }
 

@@ -2,8 +2,12 @@ import { homedir } from 'node:os';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
 
 const isWindows = process.platform === 'win32';
-const localAppData = () => process.env.LOCALAPPDATA || join(homedir(), 'AppData', 'Local');
-const roamingAppData = () => process.env.APPDATA || join(homedir(), 'AppData', 'Roaming');
+
+// Windows's two folders for a user's programs.
+export const localAppData = (env = process.env, home = homedir()) =>
+  env.LOCALAPPDATA || join(home, 'AppData', 'Local');
+export const roamingAppData = (env = process.env, home = homedir()) =>
+  env.APPDATA || join(home, 'AppData', 'Roaming');
 
 // Data and config ignore XDG_*: some AI clients strip it, and the hub must look where the shell does.
 

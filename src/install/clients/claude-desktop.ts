@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { listFolder } from '../../support/files.ts';
+import { localAppData } from '../../support/paths.ts';
 import type { Client } from '../client.ts';
 import { literal } from '../import/hub-entry.ts';
 import { appSettingsFolder, type Site } from '../site.ts';
@@ -8,7 +9,7 @@ import { jsonServer, plainEntry } from '../slots/json-server.ts';
 
 /** Installed on Windows as an MSIX package, it reads a private copy of the roaming folder. */
 function folder(site: Site): string {
-  const packages = join(site.env.LOCALAPPDATA || join(site.home, 'AppData', 'Local'), 'Packages');
+  const packages = join(localAppData(site.env, site.home), 'Packages');
   const own = site.platform === 'win32' && listFolder(packages).find((name) => name.startsWith('Claude_'));
   return join(own ? join(packages, own, 'LocalCache', 'Roaming') : appSettingsFolder(site), 'Claude');
 }
